@@ -1,0 +1,35 @@
+"""Print what the installed Home Assistant needs to run us with `--skip-pip`."""
+
+import json
+from pathlib import Path
+
+import homeassistant
+from homeassistant.const import Platform
+
+PACKAGE = Path(homeassistant.__file__).parent
+COMPONENTS = (
+    *Platform,
+    *("alexa", "analytics", "automation", "backup", "dhcp", "frontend"),
+    *("google_assistant", "hardware", "history", "logbook", "schedule", "usb"),
+)
+
+
+def requirements() -> set[str]:
+    """Follow the components' manifests."""
+    found: set[str] = set()
+    seen: set[str] = set()
+    waiting = [str(component) for component in COMPONENTS]
+    while waiting:
+        if (domain := waiting.pop()) in seen:
+            continue
+        seen.add(domain)
+        path = PACKAGE / "components" / domain / "manifest.json"
+        manifest = json.loads(path.read_text())
+        found.update(manifest.get("requirements", ()))
+        waiting += manifest.get("dependencies", ())
+    return found
+
+
+if __name__ == "__main__":
+    print(f"--constraint {(PACKAGE / 'package_constraints.txt').as_uri()}")
+    print(*sorted(requirements()), sep="\n")
