@@ -1,0 +1,131 @@
+"""The displays on one wire: routing, delays, faults and a log."""
+
+import asyncio
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+from . import commands, security
+from .display import SimulatedDisplay, now
+from .faults import Fault, spoil
+from .framing import Packet, reply_frame, take_packet
+from .timing import TimingWatch
+
+_EVERYONE = ord("*")
+
+
+class Line(Protocol):
+    """The way back to the controller."""
+
+    def write(self, data: bytes) -> None:
+        """Send bytes."""
+
+    def abort(self) -> None:
+        """Drop the connection, where there is one."""
+
+
+class Request(NamedTuple):
+    """A line of the log."""
+
+    time: float
+    monitor_id: int
+    kind: str
+    text: str
+    reply: str | None
+
+
+class Chain:
+    """One display, or several in a daisy chain."""
+
+    def __init__(self, *displays: SimulatedDisplay) -> None:
+        """Put the displays on a wire."""
+        self.displays = list(displays)
+        self.log: list[Request] = []
+        self.late_by = 2.0
+        # Asked for each request that no injected fault applies to.
+        self.random_fault: Callable[[], Fault | None] = lambda: None
+        self.on_request: Callable[[Request], None] = lambda request: None
+        self._timing = TimingWatch()
+        self.breaches = self._timing.breaches
+        self._injected: list[tuple[Fault | None, str]] = []
+        self._busy_until: dict[SimulatedDisplay, float] = {}
+        self._timers: set[asyncio.TimerHandle] = set()
+
+    def inject(self, *faults: Fault | None, on: str = "") -> None:
+        """Spoil the next requests that start with `on`, one fault each; None skips one."""
+        self._injected += [(fault, on) for fault in faults]
+
+    def texts(self, start: str = "") -> list[str]:
+        """Return the logged requests that start so."""
+        return [request.text for request in self.log if request.text.startswith(start)]
+
+    def receive(self, buffer: bytearray, line: Line) -> None:
+        """Handle every whole request in the buffer."""
+        while packet := take_packet(buffer):
+            addressed = [
+                display
+                for display in self.displays
+                if packet.address in (_EVERYONE, 0x40 + display.monitor_id)
+            ]
+            self._timing.request(next(iter(addressed), None), packet.text)
+            if not packet.intact or packet.text != packet.text.upper():
+                self.breaches.append(f"{packet.text[:6]} was malformed")
+            for display in addressed:
+                self._handle(display, packet, line)
+            if not addressed:
+                self._record(packet.address - 0x40, packet, None)
+
+    def stop(self) -> None:
+        """Drop the replies that are still to come."""
+        for timer in self._timers:
+            timer.cancel()
+        self._timers.clear()
+
+    def _handle(self, display: SimulatedDisplay, packet: Packet, line: Line) -> None:
+        fault = self._next_fault(packet.text)
+        if pin := security.carried_pin(packet.text):
+            display.pins_received.append(pin)
+        if fault is Fault.LOST_REQUEST or not display.has_mains:
+            text = None
+        elif fault is Fault.BUSY or not packet.intact:
+            text = "BE"
+        else:
+            text = commands.answer(display, packet.kind, packet.text)
+        self._record(display.monitor_id, packet, text)
+        if text is None:
+            return
+        if text.startswith("00"):
+            self._timing.switched(display, packet.kind, packet.text)
+        if display.quirks.lower_case_replies and not text.startswith(("CB02", "C13F")):
+            text = text.lower()
+
+        # A display answers in order, so a late reply holds up its next ones.
+        start = max(now(), self._busy_until.get(display, 0))
+        due = start + display.reply_delay + (self.late_by if fault is Fault.LATE else 0)
+        self._busy_until[display] = due
+        if start <= now() and due - start < 1:
+            self._timing.reply_due(due)
+        if fault is Fault.DISCONNECT:
+            self._call_at(due, line.abort)
+            return
+        frame = reply_frame(display.monitor_id, packet.kind, text)
+        for delay, piece in spoil(frame, fault, display.monitor_id):
+            self._call_at(due + delay, line.write, piece)
+
+    def _next_fault(self, text: str) -> Fault | None:
+        for index, (_, start) in enumerate(self._injected):
+            if text.startswith(start):
+                return self._injected.pop(index)[0]
+        return self.random_fault()
+
+    def _record(self, monitor_id: int, packet: Packet, reply: str | None) -> None:
+        request = Request(now(), monitor_id, packet.kind, packet.text, reply)
+        self.log.append(request)
+        self.on_request(request)
+
+    def _call_at[*Args](self, when: float, action: Callable[[*Args], None], *args: *Args) -> None:
+        def run() -> None:
+            self._timers.discard(timer)
+            action(*args)
+
+        timer = asyncio.get_running_loop().call_at(when, run)
+        self._timers.add(timer)

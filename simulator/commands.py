@@ -1,0 +1,107 @@
+"""A simulated display's answer to any request. None is silence."""
+
+from collections.abc import Callable
+from datetime import datetime
+import re
+
+from . import parameters, security
+from .display import ON, SimulatedDisplay, now
+
+_EVERY_FAMILY = ("C21D", "C217", "C216", "01D6", "C203D6", "B1", "07", "0C", "C211", "C212")
+_IN_STANDBY = ("C217", "C216", "01D6", "C203D6", "B1", "C22A02", "C22000", "CA02", "C03F")
+
+
+def answer(display: SimulatedDisplay, kind: str, text: str) -> str | None:
+    """Return the reply's text."""
+    running = now() - display.started_at
+    if not display.has_mains or running < display.start_time / 2:
+        return None
+    if running < display.start_time or not re.fullmatch("[0-9A-F]+", text):
+        return "BE"
+    if kind in "CE":
+        return parameters.answer(display, kind, text)
+    known = (*_EVERY_FAMILY, *display.family.commands)
+    name = next((name for name in known if text.startswith(name)), None)
+    if name is None:
+        return None if display.quirks.unknown_command == "silent" else "BE"
+    if name.startswith(("C21D", "CA0C")):
+        return security.answer(display, text)
+    if display.power != ON and name not in _IN_STANDBY:
+        return "BE"
+    if name in _READS:
+        return _READS[name](display) if text == name else "BE"
+    try:
+        return _WITH_FIELDS[name](display, bytes.fromhex(text.removeprefix(name)))
+    except ValueError:
+        return "BE"
+
+
+def _hex(*values: int) -> str:
+    return bytes(values).hex().upper()
+
+
+def _name(display: SimulatedDisplay, text: str) -> str:
+    if display.quirks.plain_text_names:
+        return text
+    return _hex(*text.encode().ljust(16, b"\0"))
+
+
+def _clock(display: SimulatedDisplay) -> str:
+    clock = display.clock
+    date = (clock.year - 2000, clock.month, clock.day, int(clock.strftime("%w")))
+    return _hex(*date, clock.hour, clock.minute, display.summer_time)
+
+
+def _save(display: SimulatedDisplay) -> str:
+    display.saves += 1
+    return "000C"
+
+
+def _set_power(display: SimulatedDisplay, fields: bytes) -> str:
+    if fields == b"\0\1":
+        display.turn_on()
+    elif fields == b"\0\4":
+        display.turn_off()
+    else:
+        return "BE"
+    return f"00C203D6{_hex(*fields)}"
+
+
+def _set_clock(display: SimulatedDisplay, fields: bytes) -> str:
+    year, month, day, _weekday, hour, minute, display.summer_time = fields
+    display.clock = datetime(2000 + year, month, day, hour, minute)
+    return f"C31200{_hex(*fields)}"
+
+
+def _firmware(display: SimulatedDisplay, fields: bytes) -> str:
+    (firmware_type,) = fields
+    return f"CB0200{firmware_type:02X}{display.firmware}"
+
+
+def _set_locks(display: SimulatedDisplay, fields: bytes) -> str:
+    if len(fields) != len(display.lock_record):
+        return "BE"
+    display.lock_record = fields
+    return "CB3200" if display.quirks.answers_lock_write_with_cb32 else "CB3300"
+
+
+_READS: dict[str, Callable[[SimulatedDisplay], str]] = {
+    "C217": lambda d: f"C317{_name(d, d.model)}",
+    "C216": lambda d: f"C316{_name(d, d.serial_number)}",
+    "C22A02": lambda d: f"C32A000204{d.mac}",
+    "C22000": lambda d: f"C32000{d.mac}",
+    "C03F": lambda d: f"C13F{d.firmware:16}",
+    "01D6": lambda d: f"0200D6000004{d.power:04X}",
+    "CA0F00": lambda d: f"CB0F0000{_hex(len(d.family.inputs), *d.family.inputs)}",
+    "B1": lambda d: f"A1{_hex(*d.diagnosis)}",
+    "07": lambda d: f"4E03{d.timing[0]:04X}{d.timing[1]:04X}",
+    "C211": lambda d: f"C311{_clock(d)}",
+    "CA32": lambda d: f"CB32{_hex(*d.lock_record)}",
+    "0C": _save,
+}
+_WITH_FIELDS: dict[str, Callable[[SimulatedDisplay, bytes], str]] = {
+    "C203D6": _set_power,
+    "C212": _set_clock,
+    "CA02": _firmware,
+    "CA33": _set_locks,
+}
