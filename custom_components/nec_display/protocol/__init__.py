@@ -1,0 +1,86 @@
+"""An async client for NEC External Control. It imports nothing from Home Assistant."""
+
+from . import commands, diagnosis, discovery, settings, sources
+from .display import Display, Support
+from .endpoint import DEFAULT_PORT, Endpoint, SerialEndpoint, TcpEndpoint
+from .errors import (
+    UNCLEAR,
+    AsleepError,
+    BadReplyError,
+    BusyError,
+    ConnectionLostError,
+    LockConflictError,
+    NecError,
+    NoAnswerError,
+    NotAppliedError,
+    PinRefusedAsleepError,
+    PortError,
+    RefusedError,
+    UnreachableError,
+    UnsupportedError,
+    WrongDisplayError,
+    WrongPinError,
+)
+from .frames import MONITOR_IDS
+from .link import Link
+from .models import (
+    Identity,
+    LockLevel,
+    LockSettings,
+    LockTarget,
+    Pin,
+    PowerState,
+    Priority,
+    Reading,
+    SecureMode,
+    SignalTiming,
+)
+from .secure_mode import SecureModeControl
+from .sources import Chosen, LongCounter, Parameter, Source
+
+__all__ = [
+    "DEFAULT_PORT",
+    "MONITOR_IDS",
+    "UNCLEAR",
+    "AsleepError",
+    "BadReplyError",
+    "BusyError",
+    "Chosen",
+    "ConnectionLostError",
+    "Display",
+    "Endpoint",
+    "Identity",
+    "Link",
+    "LockConflictError",
+    "LockLevel",
+    "LockSettings",
+    "LockTarget",
+    "LongCounter",
+    "NecError",
+    "NoAnswerError",
+    "NotAppliedError",
+    "Parameter",
+    "Pin",
+    "PinRefusedAsleepError",
+    "PortError",
+    "PowerState",
+    "Priority",
+    "Reading",
+    "RefusedError",
+    "SecureMode",
+    "SecureModeControl",
+    "SerialEndpoint",
+    "SignalTiming",
+    "Source",
+    "Support",
+    "TcpEndpoint",
+    "UnreachableError",
+    "UnsupportedError",
+    "WrongDisplayError",
+    "WrongPinError",
+    "commands",
+    "diagnosis",
+    "discovery",
+    "settings",
+    "sources",
+]

@@ -1,0 +1,78 @@
+"""Find out which displays are on a link, and who they are."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+from . import commands
+from .display import Display
+from .errors import UNCLEAR, BadReplyError, BusyError, UnsupportedError
+from .frames import ALL_DISPLAYS
+from .link import Link
+from .models import Identity, Priority
+from .sources import MAC_SOURCES, SERIAL_NUMBER, Query
+
+# More holes than this in a run of IDs are by design, not lost replies.
+_MOST_HOLES_TO_RETRY = 10
+
+
+async def identify(display: Display, *, with_mac: bool = True) -> Identity:
+    """Read who the display is, and from then on talk to no other."""
+    model = await display.request(commands.READ_MODEL, Priority.SETUP)
+    if not model:
+        raise BadReplyError("The model name is empty")
+    serial = await SERIAL_NUMBER.learn(display, Priority.SETUP, attempts=2)
+    display.identity = Identity(model, serial.value if serial else None)
+    if with_mac or not display.identity.serial_number:
+        mac = await read_first(display, MAC_SOURCES)
+        display.identity = replace(display.identity, mac=mac)
+    return display.identity
+
+
+async def read_first(display: Display, sources: Iterable[Query[str]]) -> str | None:
+    """Return the first value that the display gives. A refusal is not remembered."""
+    for source in sources:
+        with suppress(*UNCLEAR, UnsupportedError):
+            reading = await source.read(display, Priority.SETUP, attempts=1)
+            display.support[source.key] = reading.maximum
+            return reading.value
+    return None
+
+
+async def ask_all(link: Link) -> set[int]:
+    """Return the monitor IDs that answer to `*`."""
+    with suppress(*UNCLEAR):
+        answer = await link.exchange(
+            link.peer(ALL_DISPLAYS), commands.READ_MODEL, priority=Priority.SETUP
+        )
+        return set(answer.value)
+    return set()
+
+
+async def scan(
+    link: Link, monitor_ids: range, on_progress: Callable[[float], None]
+) -> dict[int, str | None]:
+    """Return the model at each ID that answers; None where it was too busy to say."""
+    found: dict[int, str | None] = {}
+
+    async def ask(monitor_id: int) -> None:
+        with Display(link, monitor_id) as display, suppress(*UNCLEAR):
+            try:
+                found[monitor_id] = await display.request(
+                    commands.READ_MODEL, Priority.SETUP, attempts=1
+                )
+            except BusyError:
+                found[monitor_id] = None
+
+    for done, monitor_id in enumerate(monitor_ids, 1):
+        await ask(monitor_id)
+        on_progress(done / len(monitor_ids))
+
+    # Chains are numbered in a run, so a hole, or the ID after its end, is suspect.
+    missing = [n for n in monitor_ids if not found.get(n)]
+    holes = [n for n in missing if n <= max(found, default=monitor_ids[0]) + 1]
+    for monitor_id in missing:
+        suspect = monitor_id in holes and len(holes) <= _MOST_HOLES_TO_RETRY
+        if suspect or link.peer(monitor_id).heard:
+            await ask(monitor_id)
+    return dict(sorted(found.items()))

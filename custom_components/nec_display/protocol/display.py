@@ -1,0 +1,229 @@
+"""One display: asking it with retries, making sure it is ours, and its power."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any, Self, cast
+
+from . import commands
+from .commands import Command
+from .errors import (
+    UNCLEAR,
+    AsleepError,
+    BadReplyError,
+    BusyError,
+    ConnectionLostError,
+    NoAnswerError,
+    NotAppliedError,
+    UncheckedError,
+    UnreachableError,
+    UnsupportedError,
+    WrongDisplayError,
+)
+from .frames import MONITOR_IDS
+from .link import Answer, Link
+from .models import Identity, PowerState, Priority
+
+ATTEMPTS = 3
+
+# A real M551 was deaf for 30 s after power-on.
+_LONGEST_START = 50.0
+_START_RETRY = 2.0
+# Every family has a backlight, and none is known to report it while it starts.
+_SIGN_OF_LIFE = commands.get_parameter(0x0010)
+
+# The top of the range for each thing the display has, None for each that it lacks.
+type Support = dict[str, int | None]
+
+
+class Display:
+    """A monitor ID on a link. Close it, or use it in a `with`, to give up its place."""
+
+    def __init__(
+        self,
+        link: Link,
+        monitor_id: int,
+        identity: Identity | None = None,
+        support: Support | None = None,
+    ) -> None:
+        """Given an identity, talk to no other display that turns up at this ID."""
+        if monitor_id not in MONITOR_IDS:
+            raise ValueError("A monitor ID is between 1 and 100")
+        self.link = link
+        self.peer = link.peer(monitor_id)
+        self.peer.users += 1
+        self.identity = identity
+        self.support: Support = {} if support is None else support
+        self.power: PowerState | None = None
+        self._now = asyncio.get_running_loop().time
+        self._checked_epoch: int | None = None
+        self._on_since = 0.0
+        self._closed = False
+        self._start_watch = asyncio.Lock()
+
+    def close(self) -> None:
+        """Withdraw its requests, and stop counting towards the link's load."""
+        if not self._closed:
+            self._closed = True
+            self.peer.users -= 1
+            self.link.withdraw(self)
+
+    def __enter__(self) -> Self:
+        """Return the display."""
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """Close the display."""
+        self.close()
+
+    @property
+    def asleep(self) -> bool:
+        """Return whether it last reported any kind of standby."""
+        return self.power not in (None, PowerState.ON)
+
+    @property
+    def identified(self) -> bool:
+        """Return whether it has proved who it is since the last break."""
+        return self._checked_epoch == self.peer.epoch
+
+    async def request[T](
+        self,
+        command: Command[T],
+        priority: Priority = Priority.COMMAND,
+        *,
+        attempts: int = ATTEMPTS,
+        after: Command[Any] | None = None,
+    ) -> T:
+        """Return a command's value. `after` is sent directly before it each time."""
+        unit = (command,) if after is None else (after, command)
+        while True:
+            await self._wait_until_started()
+            try:
+                return cast(T, await self._attempt(unit, priority, attempts))
+            except (*UNCLEAR, UnreachableError):
+                # It was turned on while this request stood in the queue.
+                if self._closed or not self.peer.starting_until:
+                    raise
+
+    async def check_identity(self, priority: Priority = Priority.COMMAND) -> None:
+        """Raise WrongDisplayError unless the expected display answers."""
+        command, expected = self._proof_of_identity()
+        answer = await self._exchange((command,), priority)
+        if self.identity and answer.value != expected:
+            # Also stops what is already queued for the display that was here.
+            self.peer.epoch += 1
+            raise WrongDisplayError("Another display answers here")
+        self._checked_epoch = answer.epoch
+
+    async def read_power(self, priority: Priority = Priority.COMMAND) -> PowerState:
+        """Ask for the power state."""
+        return self._note_power(await self.request(commands.READ_POWER, priority))
+
+    async def set_power(self, *, on: bool) -> None:
+        """Switch power. Requests that follow wait until the display can take them."""
+        wanted = PowerState.ON if on else PowerState.OFF
+        attempts = ATTEMPTS
+        # Read first: a needless switch would cost the 15 s wait.
+        while await self.read_power() is not wanted:
+            if not attempts:
+                raise NotAppliedError("The display did not switch")
+            attempts -= 1
+            try:
+                await self.request(commands.set_power(on=on), attempts=1)
+            except BusyError:
+                continue
+            except NoAnswerError, BadReplyError, ConnectionLostError:
+                # Perhaps only the reply was lost.
+                self._expect_start(on=on)
+                continue
+            self._expect_start(on=on)
+            self._note_power(wanted)
+            return
+
+    async def wait_until_ready(self) -> None:
+        """Sit out the wait after a change of power or input."""
+        if (wait := self.peer.hold_until - self._now()) > 0:
+            await asyncio.sleep(wait)
+        await self._wait_until_started()
+
+    async def _wait_until_started(self) -> None:
+        """After we turned it on, return once it answers again or has had its time."""
+        if not self.peer.starting_until:
+            return
+        async with self._start_watch:
+            while self._now() < self.peer.starting_until:
+                try:
+                    await self._attempt((_SIGN_OF_LIFE,), Priority.POLL, 1)
+                    break
+                except (*UNCLEAR, UnreachableError, UnsupportedError):
+                    if self._closed:
+                        raise
+                    await asyncio.sleep(_START_RETRY)
+            self.peer.starting_until = 0
+
+    async def require_awake(self, priority: Priority = Priority.COMMAND) -> None:
+        """Raise AsleepError unless it says that it is on."""
+        if await self.read_power(priority) is not PowerState.ON:
+            raise AsleepError("The display is in standby")
+
+    async def require_started(self, priority: Priority = Priority.COMMAND) -> None:
+        """Raise unless it answers as only a display that has finished starting does."""
+        with suppress(UnsupportedError, BusyError):
+            await self.request(_SIGN_OF_LIFE, priority)
+            return
+        await self.require_awake(priority)
+        if self._now() - self._on_since < _LONGEST_START:
+            raise BusyError("The display may still be starting")
+
+    async def _attempt(
+        self, unit: tuple[Command[Any], ...], priority: Priority, attempts: int
+    ) -> Any:
+        # Interruptions are no fault of the display's, so they are counted apart.
+        interruptions = ATTEMPTS
+        # A stranger's model is the first question, with nothing to check it against.
+        unchecked = self.identity is None and unit == (commands.READ_MODEL,)
+        while True:
+            try:
+                if not (unchecked or self.identified):
+                    await self.check_identity(priority)
+                epoch = None if unchecked else self._checked_epoch
+                answer = await self._exchange(unit, priority, epoch)
+            except UNCLEAR:
+                attempts -= 1
+                if attempts <= 0 or self.peer.dead:
+                    raise
+            except UncheckedError, ConnectionLostError:
+                interruptions -= 1
+                if not interruptions:
+                    raise ConnectionLostError("The connection keeps ending") from None
+            else:
+                return answer.value
+
+    async def _exchange(
+        self, unit: tuple[Command[Any], ...], priority: Priority, epoch: int | None = None
+    ) -> Answer:
+        if self._closed:
+            raise UnreachableError("The display was closed")
+        return await self.link.exchange(
+            self.peer, *unit, priority=priority, epoch=epoch, owner=self
+        )
+
+    def _proof_of_identity(self) -> tuple[Command[Any], str | None]:
+        identity = self.identity
+        if identity and identity.serial_number:
+            return commands.READ_SERIAL_NUMBER, identity.serial_number
+        if identity and identity.mac:
+            for command in (commands.READ_LAN_MAC, commands.READ_MAC):
+                if self.support.get(command.text) is not None:
+                    return command, identity.mac
+        return commands.READ_MODEL, identity.model if identity else None
+
+    def _expect_start(self, *, on: bool) -> None:
+        if on:
+            self.peer.starting_until = self._now() + _LONGEST_START
+
+    def _note_power(self, power: PowerState) -> PowerState:
+        if power is not self.power:
+            self._on_since = self._now()
+        self.power = power
+        self.peer.asleep = self.asleep
+        return power

@@ -1,0 +1,66 @@
+"""Where a wire begins: a TCP port, or anything that serialx opens."""
+
+import asyncio
+from dataclasses import dataclass, field
+import os
+
+import serialx
+
+from .errors import PortError, RefusedError, UnreachableError
+
+DEFAULT_PORT = 7142
+
+_BAUD_RATE = 9600
+_TCP_TIMEOUT = 4.0
+# A proxy needs a handshake of its own.
+_SERIAL_TIMEOUT = 10.0
+
+
+@dataclass(frozen=True, slots=True)
+class TcpEndpoint:
+    """A display's LAN port, or a serial device server."""
+
+    host: str
+    port: int = DEFAULT_PORT
+
+    async def open(self, protocol: asyncio.Protocol) -> asyncio.Transport:
+        """Connect, or raise UnreachableError."""
+        loop = asyncio.get_running_loop()
+        try:
+            async with asyncio.timeout(_TCP_TIMEOUT):
+                transport, _ = await loop.create_connection(lambda: protocol, self.host, self.port)
+        except ConnectionRefusedError:
+            raise RefusedError("The connection was refused") from None
+        except (OSError, ValueError) as error:
+            raise UnreachableError(_cause(error)) from None
+        return transport
+
+
+@dataclass(frozen=True, slots=True)
+class SerialEndpoint:
+    """A device path or a serialx URL, which can hold a key."""
+
+    device: str = field(repr=False)
+
+    async def open(self, protocol: asyncio.Protocol) -> asyncio.Transport:
+        """Open the port, or raise PortError."""
+        loop = asyncio.get_running_loop()
+        try:
+            async with asyncio.timeout(_SERIAL_TIMEOUT):
+                transport, _ = await serialx.create_serial_connection(
+                    loop, lambda: protocol, self.device, baudrate=_BAUD_RATE
+                )
+        # Each backend has errors of its own, with no common base.
+        except Exception as error:  # noqa: BLE001
+            raise PortError(_cause(error)) from None
+        return transport
+
+
+type Endpoint = TcpEndpoint | SerialEndpoint
+
+
+def _cause(error: Exception) -> str:
+    """Describe an error without its text, which may quote the address."""
+    if isinstance(error, OSError) and error.errno and error.errno > 0:
+        return os.strerror(error.errno)
+    return type(error).__name__

@@ -1,0 +1,69 @@
+"""Everything the client raises. No message holds a PIN or an address."""
+
+
+class NecError(Exception):
+    """Base of every client error."""
+
+
+class UnreachableError(NecError):
+    """The host or serial port could not be reached."""
+
+
+class RefusedError(UnreachableError):
+    """The host is there but refused the connection."""
+
+
+class PortError(UnreachableError):
+    """The serial port would not open."""
+
+
+class ConnectionLostError(UnreachableError):
+    """The connection ended before the reply came."""
+
+
+class NoAnswerError(NecError):
+    """The request went out and nothing came back."""
+
+
+class BadReplyError(NecError):
+    """What came back was damaged or made no sense."""
+
+
+class BusyError(NecError):
+    """The display cannot take the request now, or does not know it (BE)."""
+
+
+class AsleepError(BusyError):
+    """The display is in standby."""
+
+
+class PinRefusedAsleepError(AsleepError):
+    """A sleeping display answered a PIN with an error, which may mean either."""
+
+
+class UnsupportedError(NecError):
+    """The display said that it cannot do this, or not in its present state."""
+
+
+class NotAppliedError(UnsupportedError):
+    """The display acknowledged a value and then kept another."""
+
+
+class LockConflictError(UnsupportedError):
+    """Keys and remote share one lock, which cannot be both full and custom."""
+
+
+class WrongPinError(NecError):
+    """The display refused the PIN."""
+
+
+class WrongDisplayError(NecError):
+    """Another display answers at this address and monitor ID."""
+
+
+class UncheckedError(NecError):
+    """Not sent: it has to be checked again which display answers here."""
+
+
+# What a display that is busy, starting, or ignorant of a command may cause.
+UNCLEAR = (BusyError, NoAnswerError, BadReplyError)

@@ -1,0 +1,87 @@
+"""Wrap requests in frames, and pick reply frames out of a byte stream."""
+
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import xor
+import re
+
+MONITOR_IDS = range(1, 101)
+# Not a display's ID: it stands for the `*` address.
+ALL_DISPLAYS = 0
+
+_ID_BASE = 0x40
+_HEADER_SIZE = 7
+_TRAILER_SIZE = 2
+_ETX = 0x03
+_CR = 0x0D
+_REPLY_HEADER = re.compile(rb"\x0100([\x41-\xa4])([BDF])([0-9A-Fa-f]{2})\x02")
+
+
+class _Packet(bytes):
+    """Bytes with no telling `repr`: serialx logs what it writes, PIN and all."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} bytes>"
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """A reply whose length and check code were right."""
+
+    monitor_id: int
+    kind: str
+    text: str = field(repr=False)
+
+
+def encode(monitor_id: int, kind: str, text: str) -> bytes:
+    """Return the frame that carries a request to a display."""
+    if monitor_id == ALL_DISPLAYS:
+        destination = "*"
+    elif monitor_id in MONITOR_IDS:
+        destination = chr(_ID_BASE + monitor_id)
+    else:
+        raise ValueError("A monitor ID is between 1 and 100")
+    body = f"0{destination}0{kind}{len(text) + 2:02X}\x02{text}\x03".encode("latin-1")
+    return _Packet(b"\x01" + body + bytes((reduce(xor, body), _CR)))
+
+
+class FrameReader:
+    """Finds replies by their length field, and keeps less than one frame of noise."""
+
+    def __init__(self) -> None:
+        """Start with nothing received."""
+        self._buffer = b""
+
+    @property
+    def buffered(self) -> int:
+        """Return how many bytes wait for the rest of their frame."""
+        return len(self._buffer)
+
+    def feed(self, data: bytes) -> list[Frame]:
+        """Return the frames that these bytes complete."""
+        buffer = self._buffer + data
+        frames: list[Frame] = []
+        position = consumed = 0
+        unfinished: int | None = None
+        while header := _REPLY_HEADER.search(buffer, position):
+            start = header.start()
+            end = start + _HEADER_SIZE + int(header[3], 16) + _TRAILER_SIZE
+            position = start + 1
+            if end > len(buffer):
+                # Search on: a cut-off frame must not hide a whole one behind it.
+                unfinished = start if unfinished is None else unfinished
+            elif _is_intact(buffer[start:end]):
+                text = buffer[header.end() : end - 3].decode("latin-1")
+                frames.append(Frame(header[1][0] - _ID_BASE, header[2].decode(), text))
+                position = consumed = end
+                unfinished = None
+        if unfinished is None:
+            unfinished = max(consumed, len(buffer) - _HEADER_SIZE)
+        self._buffer = buffer[unfinished:]
+        return frames
+
+
+def _is_intact(frame: bytes) -> bool:
+    return frame[-3] == _ETX and frame[-1] == _CR and reduce(xor, frame[1:-1]) == 0

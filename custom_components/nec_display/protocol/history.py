@@ -1,0 +1,56 @@
+"""A display's last exchanges, with nothing in them that must stay private."""
+
+from collections import deque
+import logging
+import re
+import time
+from typing import NamedTuple
+
+_LOGGER = logging.getLogger(__name__)
+_LENGTH = 40
+_MOST_COMMANDS = 100
+
+# What to keep of each text that can hold a PIN or a MAC. Replies to a PIN are
+# cut as well, in case a real display echoes more than its manual says.
+_PUBLIC_PART = re.compile(
+    "C21D..|CA0C01....|C31D....|CB0[CA]01..|C32000|C32A......",
+    re.IGNORECASE | re.DOTALL,
+)
+
+
+class Exchange(NamedTuple):
+    """A request and its reply; either is None where there was none."""
+
+    timestamp: float
+    request: str | None
+    reply: str | None
+    milliseconds: int
+
+
+class History(deque[Exchange]):
+    """The most recent exchanges, oldest first."""
+
+    def __init__(self, monitor_id: int) -> None:
+        """Start empty."""
+        super().__init__(maxlen=_LENGTH)
+        self._monitor_id = monitor_id
+        # Polls soon push the rarer commands out of the recent ones.
+        self.by_command: dict[str, Exchange] = {}
+
+    def record(self, request: str | None, reply: str | None, seconds: float) -> None:
+        """Keep and log an exchange. Texts begin with their type letter."""
+        exchange = Exchange(time.time(), _mask(request), _mask(reply), round(seconds * 1000))
+        self.append(exchange)
+        if request:
+            # The type and four digits name a command; CA0C has two, told by length.
+            command = f"{request[:6]}/{len(request)}"
+            if command in self.by_command or len(self.by_command) < _MOST_COMMANDS:
+                self.by_command[command] = exchange
+        _LOGGER.debug("Monitor ID %d: %r -> %r (%d ms)", self._monitor_id, *exchange[1:])
+
+
+def _mask(text: str | None) -> str | None:
+    if text is None or not (public := _PUBLIC_PART.match(text, 2)):
+        return text
+    # Separators stay, since the form of a MAC reply is unconfirmed.
+    return text[: public.end()] + re.sub("[^-: ]", "*", text[public.end() :])

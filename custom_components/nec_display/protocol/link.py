@@ -1,0 +1,204 @@
+"""The queue in front of a wire, shared by all the displays on it."""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .commands import Command
+from .endpoint import Endpoint
+from .errors import UNCLEAR, UncheckedError, UnreachableError
+from .frames import ALL_DISPLAYS
+from .models import Priority
+from .peer import Peer
+from .wire import Wire
+
+# A line that is never quiet must not block us for good.
+_LONGEST_WAIT_FOR_QUIET = 4.0
+
+
+class Answer(NamedTuple):
+    """The value of a reply, and the peer's epoch when it was asked for."""
+
+    value: Any
+    epoch: int
+
+
+@dataclass(eq=False, slots=True)
+class _Job:
+    peer: Peer
+    commands: tuple[Command[Any], ...]
+    priority: Priority
+    epoch: int | None
+    owner: object
+    future: asyncio.Future[Answer]
+
+    def fail(self, error: BaseException) -> None:
+        if not self.future.done():
+            self.future.set_exception(error)
+
+
+class Link:
+    """Serves commands before polls, and live displays before silent ones."""
+
+    def __init__(self, endpoint: Endpoint) -> None:
+        """Connect on the first request."""
+        self.wire = Wire(endpoint)
+        self._loop = asyncio.get_running_loop()
+        self._jobs: list[_Job] = []
+        self._new_job = asyncio.Event()
+        self._worker: asyncio.Task[None] | None = None
+        self._closed = False
+
+    @property
+    def gap(self) -> float:
+        """Return the pause that is kept between packets now, in seconds."""
+        return self.wire.pacer.gap(self._loop.time())
+
+    @property
+    def exchange_time(self) -> float:
+        """Return how long one exchange takes up the wire, in seconds."""
+        return self.wire.pacer.reply_time + self.gap
+
+    @property
+    def monitor_ids(self) -> set[int]:
+        """Return the IDs of the displays that are in use on this link."""
+        return {peer.monitor_id for peer in self.wire.peers.values() if peer.users}
+
+    def peer(self, monitor_id: int) -> Peer:
+        """Return the one record for a monitor ID."""
+        if monitor_id not in self.wire.peers:
+            self.wire.peers[monitor_id] = Peer(monitor_id)
+        return self.wire.peers[monitor_id]
+
+    async def exchange(
+        self,
+        peer: Peer,
+        *commands: Command[Any],
+        priority: Priority,
+        epoch: int | None = None,
+        owner: object = None,
+    ) -> Answer:
+        """Send commands with nothing between them, and return the last one's answer.
+
+        Given an epoch, nothing is sent unless the peer is still in it. Cancelling
+        withdraws a request that is not out yet, and lets one that is run its course.
+        """
+        if self._closed:
+            raise UnreachableError("The link is closed")
+        job = _Job(peer, commands, priority, epoch, owner, self._loop.create_future())
+        self._jobs.append(job)
+        self._new_job.set()
+        if self._worker is None or self._worker.done():
+            self._worker = self._loop.create_task(self._serve(), name="NEC link")
+        return await job.future
+
+    def withdraw(self, owner: object) -> None:
+        """Fail the requests that were made for this owner."""
+        for job in self._jobs:
+            if job.owner is owner:
+                job.fail(UnreachableError("The request was withdrawn"))
+
+    async def disconnect(self) -> None:
+        """Fail what is queued and free the port. A later request opens it again."""
+        worker, self._worker = self._worker, None
+        jobs, self._jobs = self._jobs, []
+        for job in jobs:
+            job.fail(UnreachableError("The link was closed"))
+        if worker:
+            worker.cancel()
+            await asyncio.wait([worker])
+        await self.wire.disconnect()
+
+    async def close(self) -> None:
+        """Disconnect for good."""
+        self._closed = True
+        await self.disconnect()
+
+    async def _serve(self) -> None:
+        while job := await self._next_job():
+            try:
+                await self._run(job)
+            # Even a bug belongs to its caller, and must not strand the queue.
+            except Exception as error:  # noqa: BLE001
+                job.fail(error)
+            # Lets the caller queue its next step before a lesser job starts.
+            await asyncio.sleep(0)
+
+    async def _next_job(self) -> _Job | None:
+        """Choose only once the wire is free, so that a late command still goes first."""
+        give_up = self._loop.time() + _LONGEST_WAIT_FOR_QUIET
+        while jobs := [job for job in self._jobs if not job.future.done()]:
+            self._jobs = jobs
+            now = self._loop.time()
+            if job := self._first_in_line():
+                delay = min(self.wire.pacer.delay(job.commands[0], now), give_up - now)
+                if delay <= 0:
+                    return job
+            else:
+                delay = min(job.peer.hold_until for job in jobs) - now
+            self._new_job.clear()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(delay):
+                    await self._new_job.wait()
+            if job is None:
+                give_up = self._loop.time() + _LONGEST_WAIT_FOR_QUIET
+        self._jobs = []
+        return None
+
+    def _first_in_line(self) -> _Job | None:
+        return min(
+            self._ready_jobs(),
+            key=lambda job: (job.priority, bool(job.peer.misses)),
+            default=None,
+        )
+
+    def _ready_jobs(self) -> list[_Job]:
+        now = self._loop.time()
+        return [job for job in self._jobs if job.peer.hold_until <= now and not job.future.done()]
+
+    async def _run(self, job: _Job) -> None:
+        try:
+            await self.wire.connect()
+        except UnreachableError as error:
+            # One failed attempt speaks for the whole chain.
+            for waiting in self._ready_jobs():
+                waiting.fail(type(error)(*error.args))
+            return
+        epoch = job.peer.epoch
+        value = None
+        for index, command in enumerate(job.commands):
+            if index:
+                await asyncio.sleep(self.wire.pacer.delay(command, self._loop.time()))
+                if self._is_outranked(job):
+                    # Stays queued, and starts again from its first command.
+                    return
+            if job.future.done():
+                return
+            if job.epoch not in (None, job.peer.epoch):
+                raise UncheckedError("The display has to be identified again")
+            value = await self._send(job, command)
+        if not job.future.done():
+            job.future.set_result(Answer(value, epoch))
+
+    def _is_outranked(self, job: _Job) -> bool:
+        return job.priority > Priority.COMMAND and any(
+            other.priority is Priority.COMMAND for other in self._ready_jobs()
+        )
+
+    async def _send(self, job: _Job, command: Command[Any]) -> Any:
+        peer = job.peer
+        if peer.monitor_id == ALL_DISPLAYS:
+            return await self.wire.survey(peer, command)
+        expects_answer = (
+            job.priority <= Priority.POLL
+            and peer.answering
+            and not peer.asleep
+            and not peer.starting_until
+        )
+        try:
+            return await self.wire.transact(peer, command)
+        except UNCLEAR:
+            if expects_answer:
+                self.wire.pacer.note_trouble(self._loop.time())
+            raise

@@ -1,0 +1,129 @@
+"""The values that displays are sent and report."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+import hmac
+import re
+
+
+class Priority(IntEnum):
+    """Who gets the wire first; lower is sooner."""
+
+    COMMAND = 0
+    POLL = 1
+    SETUP = 2
+    PROBE = 3
+
+
+class SecureMode(IntEnum):
+    """When the display asks for its PIN. Bit 0 is start-up, bit 1 is control."""
+
+    OFF = 0
+    STARTUP = 1
+    CONTROL = 2
+    BOTH = 3
+
+    def exceeds(self, other: SecureMode) -> bool:
+        """Return whether this has any protection that the other lacks."""
+        return bool(self & ~other)
+
+
+class PowerState(IntEnum):
+    """Whether the display is on, or how deeply it sleeps."""
+
+    ON = 1
+    POWER_SAVE = 2
+    SUSPEND = 3
+    OFF = 4
+
+
+class LockLevel(IntEnum):
+    """How far the keys or the remote are locked, numbered as in `CA32`."""
+
+    UNLOCKED = 0
+    CUSTOM = 1
+    LOCKED = 2
+
+
+class LockTarget(IntEnum):
+    """What a `CA32` lock applies to."""
+
+    KEYS = 0
+    REMOTE = 1
+    BOTH = 2
+
+
+class Pin:
+    """Four digits that never show in a `repr`."""
+
+    __slots__ = ("digits",)
+
+    def __init__(self, digits: str) -> None:
+        """Raise ValueError unless these are exactly four ASCII digits."""
+        if not re.fullmatch("[0-9]{4}", digits):
+            raise ValueError("A PIN is four digits")
+        self.digits = digits
+
+    def matches(self, other: Pin) -> bool:
+        """Compare in constant time."""
+        return hmac.compare_digest(self.digits, other.digits)
+
+    def __repr__(self) -> str:
+        """Hide the digits."""
+        return "Pin(****)"
+
+
+@dataclass(frozen=True, slots=True)
+class Identity:
+    """What tells one display from another."""
+
+    model: str
+    serial_number: str | None = None
+    mac: str | None = None
+
+    def matches(self, other: Identity) -> bool:
+        """Compare by the strongest mark that we hold."""
+        if self.serial_number:
+            same_serial = self.serial_number == other.serial_number
+            return same_serial and self.model == other.model
+        if self.mac:
+            return self.mac == other.mac
+        return self.model == other.model
+
+
+@dataclass(frozen=True, slots=True)
+class LockReply:
+    """The answer to security lock control."""
+
+    accepted: bool
+    mode: SecureMode
+
+
+@dataclass(frozen=True, slots=True)
+class Reading[T]:
+    """A value, with the top of its range where the display gives one."""
+
+    value: T
+    maximum: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class SignalTiming:
+    """The frequencies of the input signal; both None without one."""
+
+    horizontal_khz: float | None
+    vertical_hz: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class LockSettings:
+    """The one record that newer displays keep for key and IR lock."""
+
+    target: LockTarget
+    level: LockLevel
+    custom_details: bytes
+
+    def level_of(self, target: LockTarget) -> LockLevel:
+        """Return how far the keys, or the remote, are locked."""
+        covered = self.target in (target, LockTarget.BOTH)
+        return self.level if covered else LockLevel.UNLOCKED

@@ -1,0 +1,175 @@
+"""Read and write SECURE MODE, around the PIN prompt and two-mode displays."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from . import commands
+from .display import ATTEMPTS, Display
+from .errors import (
+    UNCLEAR,
+    NecError,
+    NotAppliedError,
+    PinRefusedAsleepError,
+    UnsupportedError,
+    WrongPinError,
+)
+from .models import Pin, Priority, SecureMode
+from .sources import SECURE_MODE
+
+# Keys in the record of what a display supports.
+FOUR_MODES = "four_modes"
+ENABLE_WRITE = "CA0C01"
+
+
+class SecureModeControl:
+    """The security commands of one display."""
+
+    def __init__(
+        self, display: Display, on_report: Callable[[SecureMode], None] | None = None
+    ) -> None:
+        """Call `on_report` each time that the display states its mode."""
+        self._display = display
+        self._on_report = on_report
+        self._reported: SecureMode | None = None
+        display.peer.needs_gap = not self.readable
+
+    @property
+    def readable(self) -> bool:
+        """Return whether the display is known to tell its mode when asked."""
+        return self._display.support.get(SECURE_MODE.key) is not None
+
+    @property
+    def unreadable(self) -> bool:
+        """Return whether the display is known not to."""
+        return self._lacks(SECURE_MODE.key)
+
+    @property
+    def two_mode(self) -> bool:
+        """Return whether the display is known to have only "off" and "enable"."""
+        return self._lacks(FOUR_MODES)
+
+    async def read(
+        self, priority: Priority = Priority.COMMAND, attempts: int = ATTEMPTS
+    ) -> SecureMode | None:
+        """Return the mode in force, or None if this display cannot tell it."""
+        display = self._display
+        display.peer.needs_gap = not self.readable
+        if self.readable:
+            reading = await SECURE_MODE.read(display, priority, self._limit(attempts))
+            return self._note(reading.value)
+        if self.unreadable:
+            return None
+        # Twice the usual evidence: a mistake here would leave the lock blind.
+        learned = await SECURE_MODE.learn(display, priority, self._limit(2))
+        display.peer.needs_gap = learned is None
+        return None if learned is None else self._note(learned.value)
+
+    async def enter_pin(self, mode: SecureMode, pin: Pin) -> SecureMode:
+        """Send lock control once, and return the mode in force.
+
+        Given the mode in force, this checks the PIN and lifts a prompt.
+        """
+        reply = await self._display.request(
+            commands.lock_control(mode, pin), attempts=self._limit(ATTEMPTS)
+        )
+        self._note(reply.mode)
+        if reply.accepted:
+            return reply.mode
+        with suppress(NecError):
+            await self._display.read_power()
+        if self._display.asleep:
+            raise PinRefusedAsleepError("The display is in standby")
+        raise WrongPinError("The display refused the PIN")
+
+    async def write(self, mode: SecureMode, pin: Pin, *, or_enable: bool = False) -> SecureMode:
+        """Set the mode with lock control, and return it once the display confirms it.
+
+        With `or_enable`, a two-mode display gets mode 01 in place of one it lacks.
+        """
+        if mode <= SecureMode.STARTUP or self._display.support.get(FOUR_MODES):
+            return await self._set(mode, pin)
+        if self.two_mode:
+            if not or_enable:
+                raise UnsupportedError("The display has only two modes")
+            return await self._set(SecureMode.STARTUP, pin)
+        try:
+            return await self._set(mode, pin)
+        except (*UNCLEAR, WrongPinError, NotAppliedError) as error:
+            if self._display.support.get(FOUR_MODES):
+                raise
+            if isinstance(error, UNCLEAR):
+                if self._display.asleep or self._display.peer.dead:
+                    raise
+                await self._display.require_awake()
+                await self._display.require_started()
+        return await self._write_after_refusal(mode, pin, or_enable=or_enable)
+
+    async def write_enable(
+        self, mode: SecureMode, pin: Pin, *, or_enable: bool = False
+    ) -> SecureMode:
+        """Set the mode with security enable write where there is one, else as `write`."""
+        if self._lacks(ENABLE_WRITE) or (current := await self.read()) is None:
+            return await self.write(mode, pin, or_enable=or_enable)
+        if self.two_mode and or_enable:
+            mode = min(mode, SecureMode.STARTUP)
+        # The command may store the PIN, so lock control has to accept it first.
+        await self.enter_pin(current, pin)
+        refused = False
+        try:
+            await self._display.request(commands.write_security_enable(mode, pin))
+        except UnsupportedError:
+            pass
+        except UNCLEAR:
+            await self._display.require_awake()
+            refused = True
+        if await self.read() is mode:
+            self._display.support[ENABLE_WRITE] = 0
+            return mode
+        result = await self.write(mode, pin, or_enable=or_enable)
+        if refused and result is mode:
+            self._display.support.setdefault(ENABLE_WRITE, None)
+        return result
+
+    async def _write_after_refusal(
+        self, mode: SecureMode, pin: Pin, *, or_enable: bool
+    ) -> SecureMode:
+        """Tell a missing mode from a wrong PIN or a passing fault, which look alike."""
+        basic = SecureMode.STARTUP if or_enable else self._reported
+        if basic is None:
+            raise UnsupportedError("The display refused the mode")
+        await self._set(basic, pin)
+        try:
+            return await self._set(mode, pin)
+        except WrongPinError, NotAppliedError:
+            pass
+        except UNCLEAR:
+            # Shows that it is still listening, and which mode it is left in.
+            await self._set(basic, pin)
+        if basic is SecureMode.STARTUP:
+            self._display.support.setdefault(FOUR_MODES, None)
+        if not or_enable:
+            raise UnsupportedError("The display refused the mode")
+        return basic
+
+    async def _set(self, mode: SecureMode, pin: Pin) -> SecureMode:
+        # At the PIN prompt the first command only lifts the prompt.
+        for _ in range(2):
+            if await self.enter_pin(mode, pin) is mode:
+                return mode
+        raise NotAppliedError("The display took the PIN but not the mode")
+
+    def _note(self, mode: SecureMode) -> SecureMode:
+        self._reported = mode
+        self._display.peer.mode_in_doubt = False
+        if mode > SecureMode.STARTUP:
+            self._display.support[FOUR_MODES] = SecureMode.BOTH.value
+        if self._on_report:
+            self._on_report(mode)
+        return mode
+
+    def _lacks(self, key: str) -> bool:
+        return self._display.support.get(key, 0) is None
+
+    def _limit(self, attempts: int) -> int:
+        """Try a sleeping display once: it may take security commands, or may not."""
+        return 1 if self._display.asleep else attempts

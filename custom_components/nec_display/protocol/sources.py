@@ -1,0 +1,201 @@
+"""The things a display can be asked for, and finding out which of them it has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from . import commands
+from .commands import Command
+from .display import ATTEMPTS, Display
+from .errors import UNCLEAR, UnsupportedError
+from .models import Priority, Reading
+
+_WORD = 0x10000
+
+
+class Source[T](ABC):
+    """One value of a display's, and the exchanges that read it."""
+
+    exchanges: ClassVar[int] = 1
+
+    @property
+    @abstractmethod
+    def key(self) -> str:
+        """Return its name in the stored record of what a display supports."""
+
+    @property
+    def in_standby(self) -> bool:
+        """Return whether a sleeping display is expected to answer."""
+        return False
+
+    @abstractmethod
+    async def read(
+        self, display: Display, priority: Priority, attempts: int = ATTEMPTS
+    ) -> Reading[T]:
+        """Ask the display."""
+
+    async def learn(
+        self, display: Display, priority: Priority, attempts: int = 1
+    ) -> Reading[T] | None:
+        """Read it, or return None once it is sure that the display lacks it.
+
+        BE and silence also come from a display that sleeps or starts. So it takes
+        two refusals, each followed by proof that the display is up. Without that
+        proof an error is raised and nothing is remembered.
+        """
+        for require_proof in (display.require_started, display.require_awake):
+            try:
+                reading = await self.read(display, priority, attempts)
+            except (*UNCLEAR, UnsupportedError):
+                await require_proof(priority)
+            else:
+                display.support[self.key] = reading.maximum
+                return reading
+        display.support[self.key] = None
+        return None
+
+    async def has_appeared(self, display: Display) -> bool:
+        """Ask once more for something that the display seemed to lack."""
+        with suppress(*UNCLEAR, UnsupportedError):
+            await self.read(display, Priority.PROBE, attempts=1)
+            return True
+        return False
+
+
+@dataclass(frozen=True)
+class Query[T](Source[T]):
+    """A value that has a command of its own."""
+
+    command: Command[T]
+    answered_in_standby: bool = False
+
+    @property
+    def key(self) -> str:
+        """Return the request's text."""
+        return self.command.text
+
+    @property
+    def in_standby(self) -> bool:
+        """Return whether a sleeping display is expected to answer."""
+        return self.answered_in_standby
+
+    async def read(
+        self, display: Display, priority: Priority, attempts: int = ATTEMPTS
+    ) -> Reading[T]:
+        """Ask the display."""
+        return Reading(await display.request(self.command, priority, attempts=attempts))
+
+
+@dataclass(frozen=True)
+class Parameter(Source[int]):
+    """An op code."""
+
+    opcode: int
+
+    @property
+    def key(self) -> str:
+        """Return the op code in hex."""
+        return f"{self.opcode:04X}"
+
+    async def read(
+        self, display: Display, priority: Priority, attempts: int = ATTEMPTS
+    ) -> Reading[int]:
+        """Ask the display."""
+        command = commands.get_parameter(self.opcode)
+        return await display.request(command, priority, attempts=attempts)
+
+
+@dataclass(frozen=True)
+class Chosen(Source[int]):
+    """One of several sensors: one op code chooses it, and the next reads it."""
+
+    chooser: int
+    number: int
+    exchanges = 2
+
+    @property
+    def key(self) -> str:
+        """Return the reading op code and the sensor's number."""
+        return f"{self.chooser + 1:04X}/{self.number}"
+
+    async def read(
+        self, display: Display, priority: Priority, attempts: int = ATTEMPTS
+    ) -> Reading[int]:
+        """Choose and read as one unit. The value is signed."""
+        reading = await display.request(
+            commands.get_parameter(self.chooser + 1),
+            priority,
+            attempts=attempts,
+            after=commands.set_parameter(self.chooser, self.number),
+        )
+        return Reading(int.from_bytes(reading.value.to_bytes(2), signed=True))
+
+    async def learn(
+        self, display: Display, priority: Priority, attempts: int = 1
+    ) -> Reading[int] | None:
+        """Go by the chooser's maximum, as choosing a missing sensor is only echoed."""
+        chooser = Parameter(self.chooser)
+        if self.number == 1 or chooser.key not in display.support:
+            await chooser.learn(display, priority, attempts)
+        if self.number <= (display.support[chooser.key] or 0):
+            return await super().learn(display, priority, attempts)
+        display.support[self.key] = None
+        return None
+
+    async def has_appeared(self, display: Display) -> bool:
+        """Ask the chooser, which is the one to know."""
+        chooser = Parameter(self.chooser)
+        with suppress(*UNCLEAR, UnsupportedError):
+            count = (await chooser.read(display, Priority.PROBE, attempts=1)).maximum
+            display.support[chooser.key] = count
+            return self.number <= count
+        return False
+
+
+@dataclass(frozen=True)
+class LongCounter(Source[int]):
+    """A 32-bit count: its high word is in one op code, its low word in the next."""
+
+    high: int
+    exchanges = 2
+
+    @property
+    def key(self) -> str:
+        """Return both op codes."""
+        return f"{self.high:04X}+{self.high + 1:04X}"
+
+    async def read(
+        self, display: Display, priority: Priority, attempts: int = ATTEMPTS
+    ) -> Reading[int]:
+        """Read both words."""
+        high = await Parameter(self.high).read(display, priority, attempts)
+        low = await Parameter(self.high + 1).read(display, priority, attempts)
+        if low.value == 0:
+            # It may have carried between the two reads.
+            high = await Parameter(self.high).read(display, priority, attempts)
+        return Reading(high.value * _WORD + low.value)
+
+
+SECURE_MODE = Query(commands.READ_SECURE_MODE)
+SERIAL_NUMBER = Query(commands.READ_SERIAL_NUMBER, answered_in_standby=True)
+DIAGNOSIS = Query(commands.READ_DIAGNOSIS, answered_in_standby=True)
+TIMING = Query(commands.READ_TIMING)
+INPUTS = Query(commands.READ_INPUTS)
+CLOCK = Query(commands.READ_CLOCK)
+LOCK_SETTINGS = Query(commands.READ_LOCK_SETTINGS)
+INPUT = Parameter(commands.INPUT_OPCODE)
+MAC_SOURCES = (
+    Query(commands.READ_LAN_MAC, answered_in_standby=True),
+    Query(commands.READ_MAC, answered_in_standby=True),
+)
+FIRMWARE_SOURCES = (
+    Query(commands.READ_FIRMWARE, answered_in_standby=True),
+    Query(commands.READ_REVISION, answered_in_standby=True),
+)
+
+
+def first_supported[S: Source[Any]](display: Display, sources: Iterable[S]) -> S | None:
+    """Return the first of several generations' sources that the display has."""
+    return next((s for s in sources if display.support.get(s.key) is not None), None)
