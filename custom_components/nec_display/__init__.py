@@ -1,0 +1,71 @@
+"""NEC and Sharp NEC large-format displays over RS-232 and LAN."""
+
+from contextlib import AsyncExitStack
+
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
+
+from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
+from .coordinator import NecConfigEntry, NecCoordinator
+from .entry_data import endpoint_of, identity_of
+from .issues import Issue, async_set_issue
+from .links import async_get_pool
+from .protocol import Display
+from .services import async_setup_services
+from .storage import RecordStore
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = (
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.EVENT,
+    Platform.LOCK,
+    Platform.MEDIA_PLAYER,
+    Platform.NUMBER,
+    Platform.SELECT,
+    Platform.SENSOR,
+    Platform.SWITCH,
+)
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Register the actions."""
+    async_setup_services(hass)
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
+    """Set a display up from what is stored, whether or not it can be reached."""
+    store = RecordStore(hass, entry)
+    await store.async_load()
+
+    resources = AsyncExitStack()
+    entry.async_on_unload(resources.aclose)
+    link = await resources.enter_async_context(async_get_pool(hass).hold(endpoint_of(entry.data)))
+    display = resources.enter_context(
+        Display(link, entry.data[CONF_MONITOR_ID], identity_of(entry.data), store.record.support)
+    )
+
+    coordinator = entry.runtime_data = NecCoordinator(hass, entry, display, store)
+    coordinator.async_register_device()
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    coordinator.async_start()
+    if entry.data.get(CONF_PIN_REFUSED):
+        entry.async_start_reauth(hass)
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
+    """Stop working on a display. A pending request stays stored."""
+    unloaded = await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+    await entry.runtime_data.async_stop()
+    return unloaded
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: NecConfigEntry) -> None:
+    """Delete what is stored about a display."""
+    await RecordStore(hass, entry).async_remove()
+    for issue in Issue:
+        async_set_issue(hass, entry, issue, present=False)

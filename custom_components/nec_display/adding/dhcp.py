@@ -1,0 +1,101 @@
+"""The steps for a display that DHCP has seen."""
+
+from contextlib import suppress
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
+from homeassistant.const import CONF_HOST, CONF_MAC, CONF_PORT
+from homeassistant.helpers.device_registry import format_mac
+from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
+
+from ..const import CONF_MONITOR_ID
+from ..entry_data import identity_of
+from ..protocol import DEFAULT_PORT
+from ..text import escape_markdown
+from . import FormError, forms
+from .addresses import is_ip_address
+from .base import BaseFlow
+from .probe import Found, async_find, async_find_at_any_id, async_probe
+from .spellings import Spellings
+
+
+class DhcpFlow(BaseFlow):
+    """Offers a new display, and follows a known one to its new address."""
+
+    _found: Found
+
+    async def async_step_dhcp(self, discovery_info: DhcpServiceInfo) -> ConfigFlowResult:
+        """Show nothing until a display has answered: NEC makes other devices too."""
+        mac, host = format_mac(discovery_info.macaddress), discovery_info.ip
+        entries = self._async_current_entries(include_ignore=False)
+        if entry := next((e for e in entries if e.data.get(CONF_MAC) == mac), None):
+            return await self._async_follow(entry, host)
+        place = {CONF_HOST: host, CONF_PORT: DEFAULT_PORT, CONF_MONITOR_ID: 1}
+        try:
+            place = await Spellings(self.hass).async_usual(place)
+            self._found = await async_find_at_any_id(self.hass, place, None)
+        except FormError:
+            return self.async_abort(reason="not_a_display")
+        if entry := self._found.existing_entry(self.hass):
+            return await self._async_follow(entry, host)
+        await self.async_set_unique_id(self._found.unique_id)
+        self._abort_if_unique_id_configured()
+        self.context["title_placeholders"] = {"name": self._found.title}
+        return await self.async_step_discovered()
+
+    async def async_step_discovered(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask whether to add it, and for its PIN."""
+        error = None
+        if user_input is not None:
+            try:
+                pin = forms.read_pin(user_input)
+                found = await async_find(self.hass, self._found.place, pin, self._found.identity)
+                return await self.async_create(found)
+            except FormError as form_error:
+                error = form_error
+        return self.show(
+            "discovered",
+            forms.PIN,
+            user_input,
+            error,
+            display=escape_markdown(self._found.title),
+            host=self._found.place[CONF_HOST],
+        )
+
+    async def _async_follow(self, entry: ConfigEntry, host: str) -> ConfigFlowResult:
+        """Move the entry, and with it the displays that are chained behind it."""
+        old_host = entry.data.get(CONF_HOST, "")
+        # A host name follows by itself, and a serial entry does not use the network.
+        if old_host != host and is_ip_address(old_host):
+            chain = [
+                other
+                for other in self._async_current_entries(include_ignore=False)
+                if other.data.get(CONF_HOST) == old_host
+                and other.data[CONF_PORT] == entry.data[CONF_PORT]
+            ]
+            head = min(chain, key=lambda other: other.data[CONF_MONITOR_ID])
+            if entry is head and await self._async_has_moved(entry, host):
+                for other in chain:
+                    self.hass.config_entries.async_update_entry(
+                        other, data={**other.data, CONF_HOST: host}
+                    )
+                    self.hass.config_entries.async_schedule_reload(other.entry_id)
+        return self.async_abort(reason="already_configured")
+
+    async def _async_has_moved(self, entry: ConfigEntry, host: str) -> bool:
+        if await self._async_answers_at(entry, host):
+            return True
+        # A display that has just asked for an address is often still starting.
+        # On another port, though, the entry is a device server's and not its own.
+        return entry.data[CONF_PORT] == DEFAULT_PORT and not await self._async_answers_at(
+            entry, entry.data[CONF_HOST]
+        )
+
+    async def _async_answers_at(self, entry: ConfigEntry, host: str) -> bool:
+        place = {key: entry.data[key] for key in (CONF_PORT, CONF_MONITOR_ID)}
+        with suppress(FormError):
+            async with async_probe(self.hass, place | {CONF_HOST: host}, identity_of(entry.data)):
+                return True
+        return False

@@ -1,0 +1,77 @@
+"""The problem and signal sensors."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.components.binary_sensor import (
+    BinarySensorDeviceClass,
+    BinarySensorEntity,
+    BinarySensorEntityDescription,
+)
+from homeassistant.const import EntityCategory
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import NecConfigEntry
+from .entity import SourceDescription, SourceEntity, async_add_supported
+from .protocol import diagnosis
+from .protocol.sources import DIAGNOSIS, TIMING
+
+PARALLEL_UPDATES = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class BinarySensorRow(SourceDescription, BinarySensorEntityDescription):
+    """A yes or no that follows from a polled value."""
+
+    is_on: Callable[[Any], bool]
+    attributes: Callable[[Any], dict[str, Any] | None] = lambda _: None
+    entity_category: EntityCategory | None = EntityCategory.DIAGNOSTIC
+    entity_registry_enabled_default: bool = False
+
+
+ROWS = (
+    BinarySensorRow(
+        key="problem",
+        sources=(DIAGNOSIS,),
+        device_class=BinarySensorDeviceClass.PROBLEM,
+        # A source that is switched off is no fault of the display's.
+        is_on=lambda codes: any(code != diagnosis.NO_SIGNAL for code in codes),
+        attributes=lambda codes: {
+            "codes": [f"{code:02X}" for code in codes],
+            "problems": [diagnosis.describe(code) for code in codes],
+        },
+        entity_registry_enabled_default=True,
+    ),
+    BinarySensorRow(
+        key="signal", sources=(TIMING,), is_on=lambda timing: timing.vertical_hz is not None
+    ),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: NecConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the binary sensors."""
+    async_add_supported(entry.runtime_data, async_add_entities, HealthBinarySensor, ROWS)
+
+
+class HealthBinarySensor(SourceEntity, BinarySensorEntity):
+    """A yes or no about the display's health."""
+
+    entity_description: BinarySensorRow
+
+    @property
+    def is_on(self) -> bool | None:
+        """Return the answer."""
+        value = self.raw_value
+        return None if value is None else self.entity_description.is_on(value)
+
+    @property
+    def extra_state_attributes(self) -> dict[str, Any] | None:
+        """Return the details."""
+        value = self.raw_value
+        return None if value is None else self.entity_description.attributes(value)

@@ -1,0 +1,66 @@
+"""The Enter PIN and set clock buttons."""
+
+from dataclasses import dataclass
+
+from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
+from homeassistant.const import EntityCategory, Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .const import DOMAIN
+from .coordinator import NecConfigEntry
+from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
+from .entry_data import entity_unique_id
+from .protocol.sources import CLOCK
+
+PARALLEL_UPDATES = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ButtonRow(SourceDescription, ButtonEntityDescription):
+    """A button for displays that have a source."""
+
+    entity_registry_enabled_default: bool = False
+
+
+ENTER_PIN = ButtonEntityDescription(key="enter_pin", entity_category=EntityCategory.CONFIG)
+SET_CLOCK = ButtonRow(
+    key="set_clock", sources=(CLOCK,), every=None, entity_category=EntityCategory.CONFIG
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: NecConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the buttons."""
+    coordinator = entry.runtime_data
+    async_add_supported(coordinator, async_add_entities, ClockButton, [SET_CLOCK])
+    if not coordinator.security.options.unlock_requires_pin:
+        async_add_entities([EnterPinButton(coordinator, ENTER_PIN)])
+        return
+    # It would get anyone past the prompt without the PIN.
+    registry = er.async_get(hass)
+    unique_id = entity_unique_id(entry, ENTER_PIN.key)
+    if entity_id := registry.async_get_entity_id(Platform.BUTTON, DOMAIN, unique_id):
+        registry.async_remove(entity_id)
+
+
+class EnterPinButton(NecEntity, ButtonEntity):
+    """Lifts the PIN prompt."""
+
+    async def async_press(self) -> None:
+        """Send the stored PIN."""
+        await self.coordinator.security.async_enter_pin()
+
+
+class ClockButton(SourceEntity, ButtonEntity):
+    """Sets the display's clock."""
+
+    entity_description: ButtonRow
+
+    async def async_press(self) -> None:
+        """Send Home Assistant's local time."""
+        await self.coordinator.controls.async_set_clock()

@@ -1,0 +1,21 @@
+"""Names that several modules share."""
+
+import logging
+
+DOMAIN = "nec_display"
+LOGGER = logging.getLogger(__package__)
+MANUFACTURER = "NEC"
+
+CONF_MONITOR_ID = "monitor_id"
+CONF_SERIAL_NUMBER = "serial_number"
+# Set when the display refuses the stored PIN, and cleared with a new PIN.
+CONF_PIN_REFUSED = "pin_refused"
+
+CONF_LOCK_MODE = "lock_mode"
+CONF_UNLOCKED_MODE = "unlocked_mode"
+CONF_UNLOCK_REQUIRES_PIN = "unlock_requires_pin"
+CONF_KEEP_LOCKED = "keep_locked"
+CONF_FORCE_GAP = "force_gap"
+
+LOCK_KEY = "security_lock"
+EVENT_CHANGED_AT_DISPLAY = f"{DOMAIN}_changed_at_display"

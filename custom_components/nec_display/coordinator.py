@@ -1,0 +1,254 @@
+"""Poll one display, and hold the parts that work on it."""
+
+import asyncio
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_MAC
+from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr, update_coordinator
+from homeassistant.helpers.event import async_call_later
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
+
+from .const import DOMAIN, LOGGER
+from .controls import Controls
+from .entry_data import device_info, endpoint_of
+from .errors import reason_for
+from .issues import Issue, async_set_issue
+from .learner import Learner
+from .links import async_get_pool
+from .protocol import UNCLEAR, BusyError, Display, NecError, Priority, WrongDisplayError
+from .protocol.sources import FIRMWARE_SOURCES, MAC_SOURCES, first_supported
+from .readings import Every, Readings
+from .schedule import PollSchedule
+from .security.request import Outcome, Result
+from .security.rules import Security
+from .storage import RecordStore
+
+type NecConfigEntry = ConfigEntry[NecCoordinator]
+
+# How long a display that was just there may be starting, and not gone.
+_START_GRACE = 90.0
+# Logged as information, not as an error, by the releases that have it.
+_Unavailable: type[UpdateFailed] = getattr(
+    update_coordinator, "UpdateFailedUnreachable", UpdateFailed
+)
+
+
+class NecCoordinator(DataUpdateCoordinator[None]):
+    """Values live in `security` and `readings`, which commands update as well."""
+
+    config_entry: NecConfigEntry
+
+    def __init__(
+        self, hass: HomeAssistant, entry: NecConfigEntry, display: Display, store: RecordStore
+    ) -> None:
+        """Send nothing yet."""
+        super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
+        self.display = display
+        self.store = store
+        self.security = Security(hass, entry, display, store, on_outcome=self._on_outcome)
+        self.readings = Readings(display)
+        self.learner = Learner(display, self.readings)
+        self.controls = Controls(hass, entry, display, self.readings, self._on_control)
+        # Whether the display has answered since set-up.
+        self.in_contact = False
+        self._schedule = PollSchedule(display.link)
+        self._failures = 0
+        self._answered_at = self._slept_at = self._deferred_at = float("-inf")
+        self._was_asleep = False
+        self._tells_mode_asleep = False
+        self._cancel_watch: CALLBACK_TYPE | None = None
+        self._learning: asyncio.Task[None] | None = None
+
+        display.peer.force_gap = self.security.options.force_gap
+        self.learner.offer(FIRMWARE_SOURCES)
+        self.readings.want(FIRMWARE_SOURCES, Every.HOUR)
+
+    @callback
+    def async_start(self) -> None:
+        """Start polling in the background, so that set-up waits for no display."""
+        entry = self.config_entry
+        # As a listener this also keeps polls going when every entity is disabled.
+        entry.async_on_unload(self.async_add_listener(self._keep_what_was_learned))
+        self.security.async_drop_lapsed()
+        entry.async_create_background_task(self.hass, self.async_refresh(), "first poll")
+
+    async def async_stop(self) -> None:
+        """Stop all work, and only then save, so that the record is the last word."""
+        await self.async_shutdown()
+        self._stop_watch()
+        await self.security.async_stop()
+        await self.controls.async_stop()
+        self.display.close()
+        await self.store.async_close()
+        self._set_issue(Issue.LOCK_PENDING, present=False)
+        self._set_issue(Issue.WRONG_DISPLAY, present=False)
+
+    async def _async_update_data(self) -> None:
+        started = self.hass.loop.time()
+        self.security.async_drop_lapsed()
+        try:
+            await self._async_poll()
+        except NecError as error:
+            await self._async_handle_failure(error)
+        else:
+            self._failures = 0
+            self._set_issue(Issue.WRONG_DISPLAY, present=False)
+            self._start_learning()
+        finally:
+            # Home Assistant counts from the last whole second.
+            took = int(self.hass.loop.time()) - int(started)
+            seconds = self._schedule.next_poll(took=took, failures=self._failures)
+            self.update_interval = timedelta(seconds=seconds)
+            self.security.fresh_for = 1.2 * self._schedule.interval
+            self._watch_pending()
+
+    async def _async_poll(self) -> None:
+        display, security = self.display, self.security
+        told_mode = False
+        if (
+            security.control.readable
+            and not display.peer.dead
+            and (self._tells_mode_asleep or not display.asleep)
+        ):
+            told_mode = await self._async_read_mode(attempts=1)
+        await display.read_power(Priority.POLL)
+        self._answered_at = self.hass.loop.time()
+        self._note_power()
+        if display.asleep:
+            self._tells_mode_asleep = told_mode
+        elif not told_mode:
+            told_mode = await self._async_read_mode(attempts=2)
+        if not told_mode:
+            expected_one = security.control.readable and not display.asleep
+            security.state.async_note_no_report(expected_one=expected_one)
+        self.in_contact = True
+        security.state.async_publish()
+        security.async_drop_lapsed()
+        await security.async_resume()
+        with suppress(*UNCLEAR):
+            await self.readings.async_poll()
+
+    async def _async_read_mode(self, attempts: int) -> bool:
+        with suppress(*UNCLEAR):
+            return await self.security.control.read(Priority.POLL, attempts) is not None
+        return False
+
+    async def _async_handle_failure(self, error: NecError) -> None:
+        self.security.async_note_out_of_reach()
+        if isinstance(error, BusyError) and self._is_recent(self._answered_at):
+            return
+        self._failures += 1
+        self.readings.forget(asleep=False)
+        if isinstance(error, WrongDisplayError):
+            self._set_issue(Issue.WRONG_DISPLAY, present=True)
+        entry = self.config_entry
+        pool = async_get_pool(self.hass)
+        if await pool.async_has_moved(endpoint_of(entry.data), self.display.link):
+            self.hass.config_entries.async_schedule_reload(entry.entry_id)
+        raise _Unavailable(
+            translation_domain=DOMAIN,
+            translation_key=reason_for(error),
+            translation_placeholders={"name": entry.title},
+        ) from error
+
+    def _note_power(self) -> None:
+        if self.display.asleep:
+            self._slept_at = self.hass.loop.time()
+            if not self._was_asleep:
+                self.readings.forget(asleep=True)
+        self._was_asleep = self.display.asleep
+
+    @callback
+    def _on_control(self) -> None:
+        self._note_power()
+        self.async_update_listeners()
+
+    @callback
+    def _on_outcome(self, outcome: Outcome) -> None:
+        if outcome.result is Result.PENDING:
+            self._deferred_at = self.hass.loop.time()
+        elif outcome.result is Result.DONE:
+            first_contact = not self.in_contact
+            self.in_contact = True
+            if not self.last_update_success:
+                LOGGER.info("%s is available again", self.name)
+                self._failures = 0
+                self.update_interval = timedelta(seconds=self._schedule.next_watch(may_wake=True))
+                self.async_set_updated_data(None)
+            elif first_contact:
+                self.security.state.async_publish()
+        self._watch_pending()
+
+    def _watch_pending(self) -> None:
+        """Look more often while a request waits, and even if polling is turned off."""
+        self._stop_watch()
+        sleeping = self.display.asleep and not self._failures
+        overdue = self.security.lock_is_overdue and not sleeping
+        self._set_issue(Issue.LOCK_PENDING, present=overdue)
+        if self.security.pending is None or self._shutdown_requested:
+            return
+
+        @callback
+        def look(_now: datetime) -> None:
+            self.config_entry.async_create_background_task(self.hass, self.async_refresh(), "watch")
+
+        may_wake = self._is_recent(max(self._slept_at, self._deferred_at))
+        delay = self._schedule.next_watch(may_wake=may_wake or sleeping)
+        job = HassJob(look, cancel_on_shutdown=True)
+        self._cancel_watch = async_call_later(self.hass, delay, job)
+
+    def _stop_watch(self) -> None:
+        if self._cancel_watch:
+            self._cancel_watch()
+            self._cancel_watch = None
+
+    def _start_learning(self) -> None:
+        if self._learning is None or self._learning.done():
+            self._learning = self.config_entry.async_create_background_task(
+                self.hass, self._async_learn(), "learn"
+            )
+
+    async def _async_learn(self) -> None:
+        # What is left after an error is taken up again at the next poll.
+        with suppress(NecError):
+            while self._is_up and await self.learner.async_step():
+                self.async_update_listeners()
+
+    @property
+    def _is_up(self) -> bool:
+        return self.display.peer.answering and not self.display.asleep
+
+    @callback
+    def _keep_what_was_learned(self) -> None:
+        entry, record = self.config_entry, self.store.record
+        firmware = self.readings.value(first_supported(self.display, FIRMWARE_SOURCES))
+        mac = self.readings.value(first_supported(self.display, MAC_SOURCES))
+        new_firmware = firmware not in (None, record.firmware)
+        new_mac = mac not in (None, entry.data.get(CONF_MAC))
+        if new_firmware:
+            if record.firmware is not None:
+                LOGGER.info("%s has new firmware; asking what it supports", self.name)
+                record.support.clear()
+            record.firmware = firmware
+        if new_mac:
+            self.hass.config_entries.async_update_entry(entry, data={**entry.data, CONF_MAC: mac})
+        if new_firmware or new_mac:
+            self.async_register_device()
+        self.store.async_save_soon()
+
+    @callback
+    def async_register_device(self) -> None:
+        """Create the display's device, or bring it up to date."""
+        entry = self.config_entry
+        dr.async_get(self.hass).async_get_or_create(
+            config_entry_id=entry.entry_id, **device_info(entry, self.store.record.firmware)
+        )
+
+    def _is_recent(self, moment: float) -> bool:
+        return self.hass.loop.time() - moment < _START_GRACE
+
+    def _set_issue(self, issue: Issue, *, present: bool) -> None:
+        async_set_issue(self.hass, self.config_entry, issue, present=present)

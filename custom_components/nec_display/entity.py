@@ -1,0 +1,139 @@
+"""What the entities have in common."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from homeassistant.core import callback
+from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.entity import Entity, EntityDescription
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
+
+from .const import DOMAIN
+from .coordinator import NecCoordinator
+from .entry_data import entity_unique_id
+from .protocol import SecureMode, Source
+from .protocol.sources import first_supported
+from .readings import Every
+from .security.request import Goal
+
+
+class NecEntity(CoordinatorEntity[NecCoordinator]):
+    """An entity of one display. Its key is its translation key unless it gives one."""
+
+    _attr_has_entity_name = True
+
+    def __init__(self, coordinator: NecCoordinator, description: EntityDescription) -> None:
+        """Attach it to the display's device."""
+        super().__init__(coordinator)
+        entry = coordinator.config_entry
+        self.entity_description = description
+        self._attr_translation_key = description.translation_key or description.key
+        self._attr_unique_id = entity_unique_id(entry, description.key)
+        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, str(entry.unique_id))})
+
+
+class SecurityEntity(NecEntity):
+    """A view of the secure mode."""
+
+    async def async_added_to_hass(self) -> None:
+        """Follow the mode between polls too."""
+        await super().async_added_to_hass()
+        signal = self.coordinator.security.state.changed_signal
+        self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_change))
+
+    @property
+    def mode(self) -> SecureMode | None:
+        """Return the mode, which a stored one is not until the display is found."""
+        coordinator = self.coordinator
+        return coordinator.security.state.mode if coordinator.in_contact else None
+
+    @property
+    def assumed_state(self) -> bool:
+        """Return whether the mode is only the last one that was confirmed."""
+        security = self.coordinator.security
+        return security.control.unreadable or security.state.assumed
+
+    async def async_request(self, goal: Goal, code: str | None = None) -> None:
+        """Ask for a change, and raise if it has failed. Pending is no failure."""
+        outcome = await self.coordinator.security.async_request(goal, code, self._context)
+        if outcome.error:
+            raise outcome.error
+
+    @callback
+    def _on_change(self) -> None:
+        if context := self.coordinator.security.state.context:
+            self.async_set_context(context)
+        self.async_write_ha_state()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceDescription(EntityDescription):
+    """A row in a platform's table."""
+
+    # Each generation's way to ask, best first.
+    sources: Collection[Source[Any]]
+    # None for a value that is never polled.
+    every: Every | None = Every.FIVE_MINUTES
+    entity_registry_enabled_default: bool = False
+
+
+class SourceEntity(NecEntity):
+    """An entity that shows one source, which is polled while the entity is enabled."""
+
+    entity_description: SourceDescription
+
+    async def async_added_to_hass(self) -> None:
+        """Ask for its source to be polled."""
+        await super().async_added_to_hass()
+        row = self.entity_description
+        if row.every:
+            self.async_on_remove(self.coordinator.readings.want(row.sources, row.every))
+
+    @property
+    def source(self) -> Source[Any]:
+        """Return the source that this display has."""
+        sources = self.entity_description.sources
+        return first_supported(self.coordinator.display, sources) or next(iter(sources))
+
+    @property
+    def raw_value(self) -> Any:
+        """Return the latest value as the display gave it, or None."""
+        return self.coordinator.readings.value(self.source)
+
+    @property
+    def maximum(self) -> int | None:
+        """Return the top of the display's range; None if it no longer has the source."""
+        return self.coordinator.display.support.get(self.source.key)
+
+    @property
+    def available(self) -> bool:
+        """Return False as well when new firmware has taken the source away."""
+        return super().available and self.maximum is not None
+
+
+@callback
+def async_add_supported[D: SourceDescription](
+    coordinator: NecCoordinator,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+    create: Callable[[NecCoordinator, D], Entity],
+    rows: Iterable[D],
+) -> None:
+    """Add an entity for each row that the display has, now or once that is learned."""
+
+    def add(*supported: D) -> None:
+        async_add_entities([create(coordinator, row) for row in supported])
+
+    known: list[D] = []
+    for row in rows:
+        if is_known := first_supported(coordinator.display, row.sources) is not None:
+            known.append(row)
+        coordinator.learner.offer(
+            row.sources,
+            None if is_known else partial(add, row),
+            early=row.entity_registry_enabled_default,
+        )
+    add(*known)

@@ -1,0 +1,60 @@
+"""Turn client errors into translated ones."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+
+from . import protocol
+from .const import DOMAIN
+
+# Subclasses come before their bases.
+_REASONS: dict[type[protocol.NecError], str] = {
+    protocol.UnreachableError: "unreachable",
+    protocol.NoAnswerError: "no_answer",
+    protocol.BadReplyError: "bad_reply",
+    protocol.AsleepError: "asleep",
+    protocol.BusyError: "busy",
+    protocol.NotAppliedError: "not_applied",
+    protocol.LockConflictError: "lock_conflict",
+    protocol.UnsupportedError: "unsupported",
+    protocol.WrongPinError: "pin_refused",
+    protocol.WrongDisplayError: "wrong_display",
+}
+# The caller's own mistakes, which Home Assistant shows without a stack trace.
+_CALLER_MISTAKES = {
+    "code_required",
+    "codes_paused",
+    "default_code",
+    "invalid_code",
+    "mode_unknown",
+    "no_pin",
+    "not_loaded",
+    "reset_refused",
+    "unknown_source",
+    "wrong_code",
+}
+
+
+def reason_for(error: protocol.NecError) -> str:
+    """Return the translation key, which is also the reason in an action's response."""
+    return next(key for kind, key in _REASONS.items() if isinstance(error, kind))
+
+
+def failure(reason: str, name: str, **placeholders: str) -> HomeAssistantError:
+    """Return the error that tells a user why this display did not do something."""
+    kind = ServiceValidationError if reason in _CALLER_MISTAKES else HomeAssistantError
+    return kind(
+        translation_domain=DOMAIN,
+        translation_key=reason,
+        translation_placeholders={"name": name, **placeholders},
+    )
+
+
+@contextmanager
+def translated_errors(name: str) -> Iterator[None]:
+    """Raise a client error again in words for the user."""
+    try:
+        yield
+    except protocol.NecError as error:
+        raise failure(reason_for(error), name) from error

@@ -1,0 +1,48 @@
+"""The security event entity."""
+
+from homeassistant.components.event import EventEntity, EventEntityDescription
+from homeassistant.const import EntityCategory
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import NecConfigEntry
+from .entity import NecEntity
+from .security.state import SecurityEvent
+
+PARALLEL_UPDATES = 0
+
+SECURITY_EVENT = EventEntityDescription(
+    key="security_event",
+    event_types=[event.value for event in SecurityEvent],
+    entity_category=EntityCategory.DIAGNOSTIC,
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: NecConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the event entity."""
+    async_add_entities([SecurityEventEntity(entry.runtime_data, SECURITY_EVENT)])
+
+
+class SecurityEventEntity(NecEntity, EventEntity):
+    """Fires for what an owner would want to be told."""
+
+    @property
+    def available(self) -> bool:
+        """Stay available: codes are refused and requests lapse during an outage too."""
+        return True
+
+    async def async_added_to_hass(self) -> None:
+        """Listen for the display's security events."""
+        await super().async_added_to_hass()
+        signal = self.coordinator.security.state.event_signal
+        self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_event))
+
+    @callback
+    def _on_event(self, event: SecurityEvent, details: dict[str, str]) -> None:
+        self._trigger_event(event.value, details)
+        self.async_write_ha_state()

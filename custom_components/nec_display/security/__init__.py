@@ -1,0 +1,1 @@
+"""Everything that decides whether, and to what, the secure mode changes."""

@@ -1,0 +1,12 @@
+"""The integration's actions."""
+
+from homeassistant.core import HomeAssistant, callback
+
+from . import locking, parameters
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register every action."""
+    locking.async_register(hass)
+    parameters.async_register(hass)

@@ -1,0 +1,88 @@
+"""The security enable switch, and on/off settings."""
+
+from dataclasses import dataclass
+from typing import Any, cast
+
+from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
+from homeassistant.const import EntityCategory
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import NecConfigEntry
+from .entity import SecurityEntity, SourceDescription, SourceEntity, async_add_supported
+from .protocol import Parameter, SecureMode
+from .security.request import Goal
+
+PARALLEL_UPDATES = 0
+
+# Its category keeps it from "turn off the lobby".
+SECURITY_ENABLE = SwitchEntityDescription(
+    key="security_enable", entity_category=EntityCategory.CONFIG
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SwitchRow(SourceDescription, SwitchEntityDescription):
+    """A setting that is turned on with 1."""
+
+    off: int
+    entity_category: EntityCategory | None = EntityCategory.CONFIG
+    entity_registry_enabled_default: bool = False
+
+
+ROWS = (
+    SwitchRow(
+        key="screen_mute", sources=(Parameter(0x10B6),), off=2, entity_registry_enabled_default=True
+    ),
+    SwitchRow(key="auto_brightness", sources=(Parameter(0x022D),), off=0),
+    SwitchRow(key="power_save", sources=(Parameter(0x00E1),), off=0),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: NecConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the switches."""
+    async_add_entities([SecuritySwitch(entry.runtime_data, SECURITY_ENABLE)])
+    async_add_supported(entry.runtime_data, async_add_entities, SettingSwitch, ROWS)
+
+
+class SecuritySwitch(SecurityEntity, SwitchEntity):
+    """The master setting: on in any mode."""
+
+    @property
+    def is_on(self) -> bool | None:
+        """Return whether the display asks for its PIN at all."""
+        return None if self.mode is None else self.mode is not SecureMode.OFF
+
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        """Enable security."""
+        await self.async_request(Goal.ENABLE)
+
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        """Disable security."""
+        await self.async_request(Goal.DISABLE)
+
+
+class SettingSwitch(SourceEntity, SwitchEntity):
+    """An on/off setting."""
+
+    entity_description: SwitchRow
+
+    @property
+    def is_on(self) -> bool | None:
+        """Return whether the setting is on."""
+        value = self.raw_value
+        return None if value is None else value not in (0, self.entity_description.off)
+
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        """Turn the setting on."""
+        await self.coordinator.controls.async_set_parameter(cast(Parameter, self.source), 1)
+
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        """Turn the setting off."""
+        await self.coordinator.controls.async_set_parameter(
+            cast(Parameter, self.source), self.entity_description.off, 0
+        )

@@ -1,0 +1,26 @@
+"""Tidy what people type, and keep it from being read as markup."""
+
+import re
+import unicodedata
+
+from .protocol import Pin
+
+
+def tidy(text: str) -> str:
+    """Fold full-width forms to ASCII, and drop invisible characters and outer spaces."""
+    folded = unicodedata.normalize("NFKC", text).replace("。", ".")
+    return "".join(
+        str(unicodedata.decimal(character, character))
+        for character in folded
+        if unicodedata.category(character) != "Cf"
+    ).strip()
+
+
+def parse_pin(text: str) -> Pin:
+    """Return a typed PIN, or raise ValueError."""
+    return Pin("".join(tidy(text).split()))
+
+
+def escape_markdown(text: str) -> str:
+    """Return text that shows as itself in a dialog."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
