@@ -21,7 +21,7 @@ from .links import async_get_pool
 from .protocol import UNCLEAR, BusyError, Display, NecError, Priority, WrongDisplayError
 from .protocol.sources import FIRMWARE_SOURCES, MAC_SOURCES, first_supported
 from .readings import Every, Readings
-from .schedule import PollSchedule
+from .schedule import EXCHANGES_PER_POLL, POLL_INTERVAL, PollSchedule
 from .security.request import Outcome, Result
 from .security.rules import Security
 from .storage import RecordStore
@@ -58,7 +58,8 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self._failures = 0
         self._answered_at = self._slept_at = self._deferred_at = float("-inf")
         self._was_asleep = False
-        self._tells_mode_asleep = False
+        self._tells_mode_asleep = True
+        self._checked_at = hass.loop.time()
         self._cancel_watch: CALLBACK_TYPE | None = None
         self._learning: asyncio.Task[None] | None = None
 
@@ -129,7 +130,19 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         security.async_drop_lapsed()
         await security.async_resume()
         with suppress(*UNCLEAR):
-            await self.readings.async_poll()
+            await self._async_poll_the_rest()
+
+    async def _async_poll_the_rest(self) -> None:
+        # The secure mode and the power state have had two.
+        budget = EXCHANGES_PER_POLL - 2
+        now = self.hass.loop.time()
+        if now - self._checked_at >= Every.FIVE_MINUTES - POLL_INTERVAL / 2:
+            self._checked_at = now
+            # Displays on a chain can swap IDs without any break in contact.
+            await self.display.check_identity(Priority.POLL)
+            self.learner.may_recheck = True
+            budget -= 2
+        await self.readings.async_poll(budget)
 
     async def _async_read_mode(self, attempts: int) -> bool:
         with suppress(*UNCLEAR):

@@ -24,10 +24,9 @@ class Learner:
         """Start with nothing offered."""
         self._display = display
         self._readings = readings
-        self._now = asyncio.get_running_loop().time
         self._offers: list[_Offer] = []
         self._rechecks = 0
-        self._rechecked_at = self._now()
+        self.may_recheck = False
 
     def offer(
         self,
@@ -48,8 +47,8 @@ class Learner:
             if reading := await source.learn(self._display, Priority.PROBE):
                 self._readings.note(source, reading)
                 self._announce()
-        elif self._now() - self._rechecked_at >= Every.FIVE_MINUTES:
-            self._rechecked_at = self._now()
+        elif self.may_recheck:
+            self.may_recheck = False
             await self._async_recheck()
         else:
             return False

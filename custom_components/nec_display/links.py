@@ -18,7 +18,7 @@ from .protocol import Endpoint, Link, SerialEndpoint, TcpEndpoint
 _KEPT_UNUSED = 60.0
 
 
-@dataclass
+@dataclass(eq=False)
 class _Shared:
     link: Link
     holders: int = 0
@@ -32,17 +32,16 @@ class LinkPool:
         """Close everything when Home Assistant stops."""
         self._hass = hass
         self._shared: dict[Endpoint, _Shared] = {}
+        self._path_lookup = asyncio.Lock()
         hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, self._async_close)
 
     @asynccontextmanager
     async def hold(self, endpoint: Endpoint) -> AsyncIterator[Link]:
         """Lend the link for an endpoint, however that is spelled."""
-        key = await self._async_key(endpoint) or endpoint
+        key = await self._async_key(endpoint)
         if (shared := self._shared.get(key)) is None:
             self._forget_unused()
             shared = self._shared[key] = _Shared(Link(endpoint))
-        elif not shared.holders:
-            shared.link.wire.endpoint = endpoint
         shared.holders += 1
         try:
             yield shared.link
@@ -53,22 +52,26 @@ class LinkPool:
                 await shared.link.disconnect()
 
     async def async_has_moved(self, endpoint: Endpoint, link: Link) -> bool:
-        """Return whether a device path now leads to another port than this link's."""
-        if (key := await self._async_key(endpoint)) is None:
-            return False
-        return key not in self._shared or self._shared[key].link is not link
+        """Return whether plugging an adapter in or out has given a path another link."""
+        shared = self._shared.get(await self._async_key(endpoint))
+        return shared is None or shared.link is not link
 
-    async def _async_key(self, endpoint: Endpoint) -> Endpoint | None:
-        """Return the one spelling of an endpoint, or None for a device that is absent."""
+    async def _async_key(self, endpoint: Endpoint) -> Endpoint:
+        """Return the spelling under which the endpoint's link is, or will be, kept."""
         if isinstance(endpoint, TcpEndpoint):
             return endpoint
-        if "://" not in endpoint.device:
-            return await self._hass.async_add_executor_job(_real_device, endpoint.device)
-        with suppress(ValueError):
-            url = urlsplit(endpoint.device)
-            if url.scheme in ("socket", "tcp") and url.hostname and url.port:
-                return TcpEndpoint(url.hostname, url.port)
-        return endpoint
+        if "://" in endpoint.device:
+            return _tcp_behind(endpoint.device) or endpoint
+        # Paths are compared as they are now, since a by-id link comes and goes.
+        async with self._path_lookup:
+            paths = [key for key in self._shared if isinstance(key, SerialEndpoint)]
+            twins = await self._hass.async_add_executor_job(_same_device, endpoint, paths)
+        return max(twins, key=self._standing, default=endpoint)
+
+    def _standing(self, key: Endpoint) -> tuple[bool, bool]:
+        """Prefer the link that has the port open, then one that is in use."""
+        shared = self._shared.get(key)
+        return (shared.link.wire.connected, shared.holders > 0) if shared else (False, False)
 
     def _forget_unused(self) -> None:
         oldest = self._hass.loop.time() - _KEPT_UNUSED
@@ -82,11 +85,19 @@ class LinkPool:
         await asyncio.gather(*(shared.link.close() for shared in self._shared.values()))
 
 
-def _real_device(path: str) -> SerialEndpoint | None:
-    try:
-        return SerialEndpoint(os.path.realpath(path, strict=True))
-    except OSError, ValueError:
-        return None
+def _tcp_behind(url: str) -> TcpEndpoint | None:
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if parts.scheme in ("socket", "tcp") and parts.hostname and parts.port:
+            return TcpEndpoint(parts.hostname, parts.port)
+    return None
+
+
+def _same_device(endpoint: SerialEndpoint, others: list[SerialEndpoint]) -> list[SerialEndpoint]:
+    with suppress(ValueError):
+        device = os.path.realpath(endpoint.device)
+        return [other for other in others if os.path.realpath(other.device) == device]
+    return []
 
 
 @callback

@@ -19,9 +19,8 @@ from .readings import Every
 
 PARALLEL_UPDATES = 0
 
-PLAYER = MediaPlayerEntityDescription(
-    key="display", name=None, device_class=MediaPlayerDeviceClass.TV
-)
+# Assist finds entities by name alone, so the display's own name must be the lock's only.
+PLAYER = MediaPlayerEntityDescription(key="screen", device_class=MediaPlayerDeviceClass.TV)
 
 VOLUME = Parameter(0x0062)
 MUTE = Parameter(0x008D)

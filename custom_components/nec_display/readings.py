@@ -12,8 +12,6 @@ from homeassistant.core import CALLBACK_TYPE
 from .protocol import UNCLEAR, Display, Priority, Reading, Source, UnsupportedError
 from .protocol.sources import first_supported
 
-# With the secure mode and the power state, that makes five a poll.
-_EXCHANGES_PER_POLL = 3
 # A value is not read at the same moment of each poll.
 _SLACK = 10
 
@@ -43,7 +41,6 @@ class Readings:
         self._wants: list[_Want] = []
         self._values: dict[str, Reading[Any]] = {}
         self._read_at: dict[str, float] = {}
-        self._checked_at = self._now()
 
     def want(self, sources: Collection[Source[Any]], every: Every) -> CALLBACK_TYPE:
         """Poll the first of these that the display has, until the result is called."""
@@ -82,14 +79,8 @@ class Readings:
             self._values.pop(source.key, None)
             self._read_at[source.key] = self._now()
 
-    async def async_poll(self) -> None:
-        """Spend this poll's share of the wire on the values that are most overdue."""
-        budget = _EXCHANGES_PER_POLL
-        if self._now() - self._checked_at >= Every.FIVE_MINUTES - _SLACK:
-            # Displays on a chain can swap IDs without any break in contact.
-            self._checked_at = self._now()
-            await self._display.check_identity(Priority.POLL)
-            budget -= 1
+    async def async_poll(self, budget: int) -> None:
+        """Spend this many exchanges on the values that are most overdue."""
         for source in self._due():
             if source.exchanges <= budget and self._display.peer.answering:
                 budget -= source.exchanges

@@ -5,8 +5,8 @@ from itertools import count
 from .protocol import Link
 
 POLL_INTERVAL = 30.0
+EXCHANGES_PER_POLL = 5
 
-_EXCHANGES_PER_POLL = 5
 # A little under half, as the reply time is only an average.
 _SHARE_OF_LINK = 0.47
 # Leaves four seconds of the ten for the exchanges that follow a wake-up.
@@ -31,7 +31,7 @@ class PollSchedule:
     @property
     def interval(self) -> float:
         """Return the seconds between two polls of a display that answers."""
-        needed = self._round_time * _EXCHANGES_PER_POLL / _SHARE_OF_LINK
+        needed = self._round_time * EXCHANGES_PER_POLL / _SHARE_OF_LINK
         return max(POLL_INTERVAL, needed)
 
     def next_poll(self, *, took: float, failures: int) -> float:

@@ -29,7 +29,7 @@ CONF_LAST_ID = "last_id"
 CONF_FORGET_PIN = "forget_pin"
 
 
-def _whole_number(highest: int) -> vol.All:
+def _whole_number(highest: int) -> vol.All[int]:
     config = NumberSelectorConfig(min=1, max=highest, mode=NumberSelectorMode.BOX)
     return vol.All(NumberSelector(config), vol.Coerce(int))
 

@@ -12,8 +12,6 @@ from .link import Link
 from .models import Identity, Priority
 from .sources import MAC_SOURCES, SERIAL_NUMBER, Query
 
-# More holes than this in a run of IDs are by design, not lost replies.
-_MOST_HOLES_TO_RETRY = 10
 
 
 async def identify(display: Display, *, with_mac: bool = True) -> Identity:
@@ -68,11 +66,9 @@ async def scan(
         await ask(monitor_id)
         on_progress(done / len(monitor_ids))
 
-    # Chains are numbered in a run, so a hole, or the ID after its end, is suspect.
-    missing = [n for n in monitor_ids if not found.get(n)]
-    holes = [n for n in missing if n <= max(found, default=monitor_ids[0]) + 1]
-    for monitor_id in missing:
-        suspect = monitor_id in holes and len(holes) <= _MOST_HOLES_TO_RETRY
-        if suspect or link.peer(monitor_id).heard:
+    # Chains are numbered in a run, so a silent ID next to a display may be a lost reply.
+    for monitor_id in monitor_ids:
+        suspect = monitor_id == monitor_ids[0] or {monitor_id - 1, monitor_id + 1} & found.keys()
+        if not found.get(monitor_id) and (suspect or link.peer(monitor_id).heard):
             await ask(monitor_id)
     return dict(sorted(found.items()))

@@ -20,13 +20,14 @@ _TYPICAL_REPLY = 0.15
 class Pacer:
     """Keeps the 600 ms gap, except where every display is known to need none."""
 
-    def __init__(self, peers: Collection[Peer]) -> None:
+    def __init__(self, peers: Collection[Peer], now: float) -> None:
         """Watch a live collection of the wire's displays."""
         self._peers = peers
         self._last_traffic = float("-inf")
         self._last_reply = ""
         self._cautious_until = 0.0
-        self._rest_until = 0.0
+        # Someone may have used the wire a moment ago, under another address.
+        self._rest_until = now + _TYPICAL_REPLY + GAP
         self._resting = False
         self._hurried = False
         self.reply_time = _TYPICAL_REPLY

@@ -51,10 +51,10 @@ class Peer:
 
     def note_frame(self, now: float) -> None:
         """Fit the timeout to how slow it is, which late replies show too."""
-        lag = now - min(self._recent_requests(now), default=now)
+        if asked := self._recent_requests(now):
+            patience = max(SHORTEST_TIMEOUT, 1.5 * (now - asked[0]), 0.9 * self.timeout)
+            self.timeout = min(patience, LONGEST_TIMEOUT)
         self._unanswered = []
-        patience = max(SHORTEST_TIMEOUT, 1.5 * lag, 0.8 * self.timeout)
-        self.timeout = min(patience, LONGEST_TIMEOUT)
         self.heard = True
         self.misses = 0
 

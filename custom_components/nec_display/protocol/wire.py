@@ -36,15 +36,20 @@ class Wire:
         """Open nothing yet."""
         self.endpoint = endpoint
         self.peers: dict[int, Peer] = {}
-        self.pacer = Pacer(self.peers.values())
         self._now = asyncio.get_running_loop().time
+        self.pacer = Pacer(self.peers.values(), self._now())
         self._connection: Connection | None = None
         self._flight: _Flight | None = None
         self._silent_since: float | None = None
 
+    @property
+    def connected(self) -> bool:
+        """Return whether the socket or port is open."""
+        return self._connection is not None and not self._connection.ended
+
     async def connect(self) -> None:
         """Have a connection, replacing one that seems to lead nowhere."""
-        if self._connection and not self._connection.ended and not self._seems_dead():
+        if self.connected and not self._seems_dead():
             return
         await self.disconnect()
         self._silent_since = None

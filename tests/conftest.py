@@ -1,0 +1,79 @@
+import asyncio
+from contextlib import AsyncExitStack
+from datetime import UTC, datetime
+from itertools import count
+
+from hypothesis import settings
+import pytest
+import pytest_socket
+import time_machine
+
+from custom_components.nec_display.const import DOMAIN
+from simulator import Chain, LanPort, SerialPort
+
+from .building import Site
+from .clock import FastClock
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def loopback_only(socket_enabled):
+    pytest_socket.socket_allow_hosts(["127.0.0.0/8"], allow_unix_socket=True)
+
+
+@pytest.fixture
+async def clock():
+    loop = asyncio.get_running_loop()
+    loop.set_debug(False)
+    with time_machine.travel(datetime(2026, 12, 21, 20, tzinfo=UTC), tick=False) as traveller:
+        yield FastClock(loop, traveller)
+
+
+class Wires:
+    """Puts simulated displays on real sockets and ptys."""
+
+    def __init__(self, stack, folder):
+        self._stack = stack
+        self._paths = (folder / f"by-id-{number}" for number in count())
+        self.chains = []
+
+    async def lan(self, *displays, host="127.0.0.1", port=0):
+        return await self._start(LanPort(Chain(*displays), host, port))
+
+    async def serial(self, *displays):
+        return await self._start(SerialPort(Chain(*displays), next(self._paths)))
+
+    async def _start(self, port):
+        self.chains.append(port.chain)
+        return await self._stack.enter_async_context(port)
+
+
+@pytest.fixture
+async def wires(tmp_path):
+    """Every test that uses it also proves that the timing rules were kept."""
+    async with AsyncExitStack() as stack:
+        wires = Wires(stack, tmp_path)
+        yield wires
+    assert [breach for chain in wires.chains for breach in chain.breaches] == []
+
+
+@pytest.fixture
+async def site(clock, wires, hass, enable_custom_integrations, caplog):
+    """Every test that uses it also proves that no error was left in the log."""
+    # The real component would scan this machine's ports.
+    hass.config.components.add("usb")
+    yield Site(hass, wires)
+    for flow in hass.config_entries.flow.async_progress():
+        hass.config_entries.flow.async_abort(flow["flow_id"])
+    await hass.async_block_till_done()
+    for entry in hass.config_entries.async_entries(DOMAIN):
+        await hass.config_entries.async_unload(entry.entry_id)
+    errors = [
+        record.getMessage()
+        for record in caplog.get_records("call")
+        # Older releases log an unavailable display as an error.
+        if record.levelname == "ERROR" and not record.getMessage().startswith("Error fetching")
+    ]
+    assert errors == []

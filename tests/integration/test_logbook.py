@@ -1,0 +1,45 @@
+import asyncio
+from datetime import timedelta
+
+from pytest_homeassistant_custom_component.components.recorder.common import (
+    async_wait_recording_done,
+)
+
+from homeassistant.components.logbook.helpers import async_determine_event_types
+from homeassistant.components.logbook.processor import EventProcessor
+from homeassistant.core import Context
+from homeassistant.helpers.entity_component import async_update_entity
+from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
+
+from simulator import SimulatedDisplay
+from tests.building import Site
+
+
+# The recorder has a thread of its own, so this test runs on the real clock.
+async def test_logbook_tells_who_changed_the_lock(
+    recorder_mock, wires, hass, enable_custom_integrations, hass_admin_user
+):
+    hass.config.components.update(("usb", "frontend"))
+    assert await async_setup_component(hass, "logbook", {})
+    start = dt_util.utcnow()
+    panel = SimulatedDisplay()
+    panel.reply_delay = 0
+    screen = await Site(hass, wires).add(panel, settle=0)
+    while screen.state() != "unlocked":  # noqa: ASYNC110
+        await asyncio.sleep(0.05)
+    await screen.lock(context=Context(hass_admin_user.id))
+    panel.mode = 0
+    await async_update_entity(hass, screen.lock_id)
+    await async_wait_recording_done(hass)
+
+    types = async_determine_event_types(hass, [screen.lock_id], None)
+    processor = EventProcessor(hass, types, [screen.lock_id])
+    rows = await recorder_mock.async_add_executor_job(
+        processor.get_events, start, dt_util.utcnow() + timedelta(seconds=1)
+    )
+    await hass.config_entries.async_unload(screen.entry.entry_id)
+    *_, locked, changed, unlocked = rows
+    assert (locked["state"], locked["context_user_id"]) == ("locked", hass_admin_user.id)
+    assert changed["message"] == unlocked["context_message"] == "changed to off at the display"
+    assert (unlocked["state"], unlocked.get("context_user_id")) == ("unlocked", None)

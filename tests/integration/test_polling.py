@@ -1,0 +1,187 @@
+"""What is polled and when, what is learned, and availability."""
+
+import asyncio
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+import logging
+
+import pytest
+
+from simulator import FAMILIES, Fault, Quirks, SimulatedDisplay
+from tests.building import LEARNING, POLL
+
+
+async def requests_during(screen, seconds):
+    screen.chain.log.clear()
+    await asyncio.sleep(seconds)
+    return Counter(screen.chain.texts())
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("everything", [False, True])
+async def test_steady_polling_keeps_to_five_exchanges(site, family, everything):
+    screen = await site.add(family, settle=LEARNING)
+    if everything:
+        await screen.enable()
+    counts = await requests_during(screen, 3600)
+    assert counts.total() <= 5 * 120
+    assert counts["01D6"] in (119, 120, 121)
+    assert screen.panel.pins_received in ([], ["1234"])
+    if not everything:
+        assert min(counts["0010"], counts["B1"], counts["0279"]) >= 11
+        assert counts["0060"] >= 119
+        assert counts["0012"] == 0
+
+
+@pytest.mark.parametrize("standby", ["busy", "silent"])
+async def test_sleeping_display_stays_available_and_is_asked_little(site, standby):
+    screen = await site.add(SimulatedDisplay(mode=2, quirks=Quirks(security_in_standby=standby)), settle=LEARNING)
+    await screen.sleep()
+    await requests_during(screen, 3600)
+    assert all(request.reply not in (None, "BE") for request in screen.chain.log)
+    assert (screen.state(), screen.attributes()["assumed_state"]) == ("locked", True)
+    assert (screen.state("screen"), screen.state("backlight")) == ("off", "unknown")
+
+
+async def test_mode_is_followed_in_standby_where_it_is_told(site):
+    screen = await site.add(SimulatedDisplay(mode=2, quirks=Quirks(security_in_standby="answers")))
+    await screen.sleep()
+    screen.panel.mode = 0
+    await asyncio.sleep(POLL)
+    assert screen.state() == "unlocked"
+
+
+@pytest.mark.parametrize("wire", ["lan", "serial"])
+async def test_outage_is_logged_once_and_heals(site, wire, caplog):
+    panel = SimulatedDisplay()
+    screen = await site.add(panel, port=await getattr(site.wires, wire)(panel), settle=LEARNING)
+    caplog.clear()
+    await screen.unplug()
+    assert {screen.state(key) for key in ("security_lock", "screen", "model_name")} == {"unavailable"}
+    await asyncio.sleep(600)
+    await screen.port.start()
+    await asyncio.sleep(POLL + 5)
+    assert (screen.state(), screen.state("backlight")) == ("unlocked", "70")
+    ours = [r for r in caplog.records if "nec_display" in r.name and r.levelno >= logging.INFO]
+    assert len(ours) == 2
+
+
+async def test_display_that_stays_busy_becomes_unavailable(site):
+    screen = await site.add(settle=LEARNING)
+    screen.chain.random_fault = lambda: Fault.BUSY
+    await asyncio.sleep(60)
+    assert (screen.state(), screen.attributes()["assumed_state"]) == ("unlocked", True)
+    await asyncio.sleep(90)
+    assert screen.state() == "unavailable"
+
+
+async def test_entry_loads_without_its_display_and_shows_no_stored_lock(site, hass):
+    screen = await site.add(SimulatedDisplay(mode=2), settle=LEARNING)
+    screen.panel.cut_mains()
+    states = screen.watch()
+    started = hass.loop.time()
+    assert await hass.config_entries.async_reload(screen.entry.entry_id)
+    assert hass.loop.time() - started < 0.1
+    await asyncio.sleep(POLL)
+    assert states == ["unavailable", "unknown", "unavailable"]
+    assert (screen.device.model, screen.device.sw_version) == ("X551UHD", "R1.400")
+    assert screen.state("backlight") == "unavailable"
+
+
+async def test_support_is_kept_until_the_firmware_changes(site):
+    screen = await site.add("M551", settle=LEARNING)
+    screen.chain.log.clear()
+    await screen.reload()
+    await asyncio.sleep(LEARNING)
+    assert [request for request in screen.chain.log if request.reply == "BE"] == []
+
+    screen.panel.family = replace(FAMILIES["M551"], commands=FAMILIES["M551"].commands | {"CA0C02"}, needs_gap=False)
+    del screen.panel.parameters[0x10B6]
+    screen.panel.firmware = "R2.000"
+    await screen.reload()
+    await asyncio.sleep(LEARNING)
+    assert (screen.device.sw_version, screen.state()) == ("R2.000", "unlocked")
+    assert (screen.state("screen_mute"), screen.state("backlight")) == ("unavailable", "70")
+
+
+async def test_what_was_refused_in_one_state_is_found_later(site):
+    panel = SimulatedDisplay()
+    aspect = panel.parameters.pop(0x0270)
+    screen = await site.add(panel, settle=LEARNING)
+    assert "aspect" not in screen.entities
+    panel.parameters[0x0270] = aspect
+    panel.temperatures.append(20)
+    await asyncio.sleep(3600)
+    assert {"aspect", "temperature_4"} <= screen.entities.keys()
+
+
+async def test_probing_never_delays_the_lock(site, hass):
+    screen = await site.add(settle=1.5)
+    probed = len(screen.chain.log)
+    started = hass.loop.time()
+    await screen.lock()
+    assert hass.loop.time() - started <= 2.2 * 0.15
+    await asyncio.sleep(10)
+    assert len(screen.chain.log) > probed + 20
+
+
+async def test_polls_are_spread_over_time(site):
+    screens = [await site.add(settle=0) for _ in range(8)]
+    await asyncio.gather(*(screen.reload() for screen in screens))
+    await asyncio.sleep(LEARNING)
+    times = sorted(next(r.time for r in reversed(s.chain.log) if r.text == "CA0C02") for s in screens)
+    assert min(later - earlier for earlier, later in pairwise(times)) > 0.5
+    assert times[-1] - times[0] > 18
+
+
+async def test_crowded_chain_is_half_idle_and_backs_off_from_the_dead(site):
+    panels = [SimulatedDisplay("M751" if n % 2 else "M551", n) for n in range(1, 9)]
+    port = await site.wires.serial(*panels)
+    screens = [await site.add(panel, port=port, settle=0) for panel in panels]
+    await asyncio.sleep(900)
+    assert (await requests_during(screens[0], 1800)).total() * 0.75 <= 900
+
+    panels[0].cut_mains()
+    await asyncio.sleep(600)
+    await requests_during(screens[0], 1800)
+    asked = Counter(request.monitor_id for request in port.chain.log)
+    assert asked[1] <= 8
+    assert asked[2] > 80
+
+
+async def test_ids_swapped_on_a_chain_are_noticed(site):
+    panels = [SimulatedDisplay(monitor_id=n) for n in (1, 2)]
+    port = await site.wires.serial(*panels)
+    screen = await site.add(panels[0], port=port, settle=LEARNING)
+    panels[0].monitor_id, panels[1].monitor_id = 2, 1
+    await asyncio.sleep(330)
+    assert (screen.state(), screen.issues) == ("unavailable", {"wrong_display"})
+
+
+@pytest.mark.parametrize("plugged_at_start", [True, False])
+async def test_two_spellings_of_a_port_are_one_link(site, hass, tmp_path, plugged_at_start):
+    panels = [SimulatedDisplay("M551", n) for n in (1, 2)]
+    port = await site.wires.serial(*panels)
+    first = await site.add(panels[0], port=port)
+    (alias := tmp_path / "ttyUSB0").symlink_to(port.device)
+    port.device = str(alias)
+    second = await site.add(panels[1], port=port)
+    if not plugged_at_start:
+        await first.unplug()
+        await asyncio.gather(first.reload(), second.reload())
+        await port.start()
+        await asyncio.sleep(3 * POLL)
+    assert first.entry.runtime_data.display.link is second.entry.runtime_data.display.link
+    await hass.config_entries.async_unload(first.entry.entry_id)
+    assert await second.action("lock") == ("done", None)
+
+
+async def test_socket_url_shares_the_link_of_its_host(site):
+    panels = [SimulatedDisplay(monitor_id=n) for n in (1, 2)]
+    port = await site.wires.lan(*panels)
+    await site.add(panels[0], port=port)
+    form = await site.open("serial")
+    result = await site.submit(form, device=f"socket://{port.host}:{port.port}", monitor_id=2)
+    assert result["data"]["serial_number"] == panels[1].serial_number
+    assert port.connections_made == 2

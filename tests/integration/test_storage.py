@@ -1,0 +1,109 @@
+"""What is stored, and the diagnostics file."""
+
+import asyncio
+import json
+from pathlib import Path
+
+import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.helpers.json import json_dumps
+
+from custom_components.nec_display.diagnostics import async_get_config_entry_diagnostics
+from simulator import SimulatedDisplay
+from tests.building import LEARNING, POLL, Screen
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+def fixture(name):
+    return json.loads((FIXTURES / name).read_text())
+
+
+@pytest.fixture
+def load(site, hass, hass_storage):
+    """Set up the version 1 entry, on a sleeping display, with this storage file."""
+
+    async def load(stored):
+        saved = fixture("config_entry_v1.json")
+        panel = SimulatedDisplay(pin="0042", mode=1)
+        panel.serial_number = saved["data"]["serial_number"]
+        panel.turn_off()
+        port = await site.wires.lan(panel)
+        saved["data"]["port"] = port.port
+        entry = MockConfigEntry(**saved)
+        entry.add_to_hass(hass)
+        hass_storage[f"nec_display.{entry.entry_id}"] = stored
+        await hass.config_entries.async_setup(entry.entry_id)
+        await asyncio.sleep(10)
+        return Screen(hass, entry, panel, port)
+
+    return load
+
+
+async def test_format_version_1_opens_whole(load, hass_storage):
+    stored = fixture("storage_v1.json")
+    screen = await load(fixture("storage_v1.json"))
+    assert (screen.state(), screen.state("security_mode"), screen.issues) == ("locking", "startup", set())
+    assert (screen.device.sw_version, screen.attributes("backlight")["max"]) == ("R1.400", 100)
+    assert await screen.action("unlock", code="0042") == ("failed", "codes_paused")
+    await screen.reload()
+    assert hass_storage[stored["key"]]["data"] == stored["data"]
+    screen.panel.turn_on()
+    await asyncio.sleep(2 * POLL)
+    assert (screen.state(), screen.panel.mode) == ("locked", 3)
+    assert screen.entities["security_lock"].unique_id == "X551UHD_7Z123456NB_security_lock"
+
+
+@pytest.mark.parametrize("field", fixture("storage_v1.json")["data"])
+async def test_one_damaged_field_costs_only_itself(load, field):
+    stored = fixture("storage_v1.json")
+    stored["data"][field] = [7]
+    screen = await load(stored)
+    assert screen.issues == {"storage_damaged"}
+    assert screen.state() == ("unlocked" if field == "pending" else "locking")
+
+
+@pytest.mark.parametrize("stored", [{"version": 1, "data": [1]}, {"version": 0, "data": {}}])
+async def test_useless_file_is_reported_and_replaced(load, stored):
+    screen = await load(stored)
+    assert (screen.state(), screen.issues) == ("unknown", {"storage_damaged"})
+    assert await screen.action("lock") == ("pending", "asleep")
+
+
+async def test_newer_file_is_left_alone(load, hass_storage, caplog):
+    stored = fixture("storage_v1.json") | {"version": 2}
+    screen = await load(stored)
+    assert screen.entry.state is ConfigEntryState.SETUP_ERROR
+    assert hass_storage[stored["key"]]["version"] == 2
+    caplog.clear()
+
+
+async def test_removal_leaves_nothing(site, hass, hass_storage):
+    screen = await site.add()
+    await screen.lock()
+    await hass.config_entries.async_remove(screen.entry.entry_id)
+    await asyncio.sleep(POLL)
+    assert [key for key in hass_storage if key.startswith("nec_display")] == []
+    assert screen.port.session is None
+
+
+@pytest.mark.parametrize("wire", ["lan", "serial"])
+async def test_diagnostics_show_the_exchanges_but_no_pin_or_address(site, hass, wire):
+    panel = SimulatedDisplay(pin="7391")
+    port = await getattr(site.wires, wire)(panel)
+    screen = await site.add(panel, port=port, pin="7391")
+    await screen.call("security_enable", "turn_on")
+    await asyncio.sleep(LEARNING + 600)
+    await screen.unplug()
+    await screen.action("unlock")
+    report = await async_get_config_entry_diagnostics(hass, screen.entry)
+    exchanges = {(row["request"], row["reply"]) for row in report["each_command"]}
+    assert ("A C21D00********", "B C31D0000") in exchanges
+    assert ("A C22A02", "B C32A000204************") in exchanges
+    assert (report["supported"]["0010"], "CA0F00" in report["unsupported"]) == (100, True)
+    assert (len(report["last_exchanges"]), report["security"]["pending"]["goal"]) == (40, "unlock")
+    text = json_dumps(report).lower()
+    for secret in ("7391", "07030901", "3337333333393331", "127.0", "by-id", "d49234", "d4:92"):
+        assert secret not in text
