@@ -10,7 +10,8 @@ PACKAGE = Path(homeassistant.__file__).parent
 COMPONENTS = (
     *Platform,
     *("alexa", "analytics", "automation", "backup", "dhcp", "frontend"),
-    *("google_assistant", "hardware", "history", "logbook", "schedule", "usb"),
+    *("google_assistant", "hardware", "hassio", "history", "logbook", "marketplace"),
+    *("schedule", "usb"),
 )
 
 
@@ -24,7 +25,8 @@ def requirements() -> set[str]:
             continue
         seen.add(domain)
         path = PACKAGE / "components" / domain / "manifest.json"
-        manifest = json.loads(path.read_text())
+        # Older releases lack some of them.
+        manifest = json.loads(path.read_text()) if path.exists() else {}
         found.update(manifest.get("requirements", ()))
         waiting += manifest.get("dependencies", ())
     return found

@@ -5,13 +5,12 @@ from contextlib import contextmanager
 
 import pytest
 
-from homeassistant.core import callback
-from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.event import async_track_state_change_event
-
 from homeassistant.config_entries import SOURCE_USER
+from homeassistant.core import callback
 from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr, entity_registry as er, issue_registry as ir
+from homeassistant.helpers.event import async_track_state_change_event
 
 from custom_components.nec_display.const import DOMAIN
 from simulator import LanPort, SimulatedDisplay

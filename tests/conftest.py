@@ -8,11 +8,10 @@ import pytest
 import pytest_socket
 import time_machine
 
-from custom_components.nec_display.const import DOMAIN
-from simulator import Chain, LanPort, SerialPort
-
 from .building import Site
 from .clock import FastClock
+from custom_components.nec_display.const import DOMAIN
+from simulator import Chain, LanPort, SerialPort
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -9,6 +9,7 @@ from homeassistant.helpers.typing import ConfigType
 
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
 from .coordinator import NecConfigEntry, NecCoordinator
+from .device import async_register_device
 from .entry_data import endpoint_of, identity_of
 from .issues import Issue, async_set_issue
 from .links import async_get_pool
@@ -49,7 +50,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
     )
 
     coordinator = entry.runtime_data = NecCoordinator(hass, entry, display, store)
-    coordinator.async_register_device()
+    async_register_device(hass, entry, store.record)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     coordinator.async_start()
     if entry.data.get(CONF_PIN_REFUSED):

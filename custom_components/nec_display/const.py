@@ -4,7 +4,6 @@ import logging
 
 DOMAIN = "nec_display"
 LOGGER = logging.getLogger(__package__)
-MANUFACTURER = "NEC"
 
 CONF_MONITOR_ID = "monitor_id"
 CONF_SERIAL_NUMBER = "serial_number"

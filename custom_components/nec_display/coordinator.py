@@ -5,15 +5,15 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_MAC
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
-from homeassistant.helpers import device_registry as dr, update_coordinator
+from homeassistant.helpers import update_coordinator
 from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
 from .const import DOMAIN, LOGGER
 from .controls import Controls
-from .entry_data import device_info, endpoint_of
+from .device import async_note_details
+from .entry_data import endpoint_of
 from .errors import reason_for
 from .issues import Issue, async_set_issue
 from .learner import Learner
@@ -236,29 +236,12 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     @callback
     def _keep_what_was_learned(self) -> None:
-        entry, record = self.config_entry, self.store.record
-        firmware = self.readings.value(first_supported(self.display, FIRMWARE_SOURCES))
-        mac = self.readings.value(first_supported(self.display, MAC_SOURCES))
-        new_firmware = firmware not in (None, record.firmware)
-        new_mac = mac not in (None, entry.data.get(CONF_MAC))
-        if new_firmware:
-            if record.firmware is not None:
-                LOGGER.info("%s has new firmware; asking what it supports", self.name)
-                record.support.clear()
-            record.firmware = firmware
-        if new_mac:
-            self.hass.config_entries.async_update_entry(entry, data={**entry.data, CONF_MAC: mac})
-        if new_firmware or new_mac:
-            self.async_register_device()
-        self.store.async_save_soon()
-
-    @callback
-    def async_register_device(self) -> None:
-        """Create the display's device, or bring it up to date."""
-        entry = self.config_entry
-        dr.async_get(self.hass).async_get_or_create(
-            config_entry_id=entry.entry_id, **device_info(entry, self.store.record.firmware)
+        firmware, mac = (
+            self.readings.value(first_supported(self.display, sources))
+            for sources in (FIRMWARE_SOURCES, MAC_SOURCES)
         )
+        async_note_details(self.hass, self.config_entry, self.store.record, firmware, mac)
+        self.store.async_save_soon()
 
     def _is_recent(self, moment: float) -> bool:
         return self.hass.loop.time() - moment < _START_GRACE

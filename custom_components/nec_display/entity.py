@@ -12,8 +12,8 @@ from homeassistant.helpers.entity import Entity, EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
-from .const import DOMAIN
 from .coordinator import NecCoordinator
+from .device import identifiers
 from .entry_data import entity_unique_id
 from .protocol import SecureMode, Source
 from .protocol.sources import first_supported
@@ -33,7 +33,7 @@ class NecEntity(CoordinatorEntity[NecCoordinator]):
         self.entity_description = description
         self._attr_translation_key = description.translation_key or description.key
         self._attr_unique_id = entity_unique_id(entry, description.key)
-        self._attr_device_info = DeviceInfo(identifiers={(DOMAIN, str(entry.unique_id))})
+        self._attr_device_info = DeviceInfo(identifiers=identifiers(entry))
 
 
 class SecurityEntity(NecEntity):

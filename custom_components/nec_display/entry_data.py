@@ -6,7 +6,6 @@ from typing import Any, Self
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_MAC, CONF_MODEL, CONF_PIN, CONF_PORT
-from homeassistant.helpers.device_registry import CONNECTION_NETWORK_MAC, DeviceInfo
 
 from .const import (
     CONF_FORCE_GAP,
@@ -16,8 +15,6 @@ from .const import (
     CONF_SERIAL_NUMBER,
     CONF_UNLOCK_REQUIRES_PIN,
     CONF_UNLOCKED_MODE,
-    DOMAIN,
-    MANUFACTURER,
 )
 from .protocol import Endpoint, Identity, Pin, SecureMode, SerialEndpoint, TcpEndpoint
 
@@ -70,17 +67,3 @@ def usable_pin(data: Mapping[str, Any]) -> Pin | None:
 def entity_unique_id(entry: ConfigEntry, key: str) -> str:
     """Return the unique ID of one of the display's entities."""
     return f"{entry.unique_id}_{key}"
-
-
-def device_info(entry: ConfigEntry, firmware: str | None) -> DeviceInfo:
-    """Describe the display to the device registry."""
-    identity = identity_of(entry.data)
-    return DeviceInfo(
-        identifiers={(DOMAIN, str(entry.unique_id))},
-        connections={(CONNECTION_NETWORK_MAC, identity.mac)} if identity.mac else set(),
-        manufacturer=MANUFACTURER,
-        model=identity.model,
-        name=entry.title,
-        serial_number=identity.serial_number,
-        sw_version=firmware,
-    )

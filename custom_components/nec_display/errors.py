@@ -31,6 +31,7 @@ _CALLER_MISTAKES = {
     "no_pin",
     "not_loaded",
     "reset_refused",
+    "said_turn_off",
     "unknown_source",
     "wrong_code",
 }

@@ -1,13 +1,12 @@
 """Find out, behind all other traffic, what a display has."""
 
-import asyncio
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
 from .protocol import Display, Priority, Source
 from .protocol.sources import SECURE_MODE, first_supported
-from .readings import Every, Readings
+from .readings import Readings
 
 
 @dataclass
@@ -46,12 +45,12 @@ class Learner:
         elif source := self._first_undecided():
             if reading := await source.learn(self._display, Priority.PROBE):
                 self._readings.note(source, reading)
-                self._announce()
         elif self.may_recheck:
             self.may_recheck = False
             await self._async_recheck()
         else:
             return False
+        self._announce()
         return True
 
     def _first_undecided(self) -> Source[Any] | None:

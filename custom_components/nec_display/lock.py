@@ -12,6 +12,7 @@ from .coordinator import NecConfigEntry
 from .entity import SecurityEntity
 from .errors import failure
 from .security.request import Goal
+from .voice import was_told_to_turn_off
 
 PARALLEL_UPDATES = 0
 
@@ -69,6 +70,8 @@ class SecurityLock(SecurityEntity, LockEntity):
 
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock the display."""
+        if was_told_to_turn_off(self.hass, self._context):
+            raise failure("said_turn_off", self.coordinator.config_entry.title)
         # Home Assistant fills a default code in for everyone, voice and scenes too.
         if self.coordinator.security.options.unlock_requires_pin and self._has_default_code:
             raise failure("default_code", self.coordinator.config_entry.title)

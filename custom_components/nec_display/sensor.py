@@ -27,6 +27,7 @@ from .coordinator import NecConfigEntry, NecCoordinator
 from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
 from .protocol import Chosen, LongCounter, Parameter, PowerState, Source
 from .protocol.sources import MAC_SOURCES, TIMING
+from .readings import Every
 
 PARALLEL_UPDATES = 0
 
@@ -148,6 +149,7 @@ async def async_setup_entry(
     else:
         add(MODEL, POWER)
         coordinator.learner.offer(MAC_SOURCES, lambda: add(MAC))
+        entry.async_on_unload(coordinator.readings.want(MAC_SOURCES, Every.HOUR))
     async_add_supported(coordinator, async_add_entities, HealthSensor, ROWS)
 
 

@@ -75,7 +75,9 @@ async def test_the_sdk_drives_the_simulator(wires, wire):
 
     def drive():
         lan = wire == "lan"
-        sdk = NECPD.from_ip_address(port.host, port.port) if lan else NECPD.from_com_port(port.device)
+        sdk = (
+            NECPD.from_ip_address(port.host, port.port) if lan else NECPD.from_com_port(port.device)
+        )
         sdk.helper_set_destination_monitor_id(1)
         assert sdk.command_get_terminal_list()[2] == list(lister.family.inputs)
         assert sdk.helper_get_total_operating_hours() == 0x401238 / 60

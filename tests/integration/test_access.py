@@ -143,7 +143,9 @@ async def test_code_that_nothing_checked_does_not_end_a_pause(site):
 @pytest.mark.parametrize("family", ["X-UHD", "M551"])
 @pytest.mark.parametrize("prompting_modes", [(1, 3), (1, 2, 3), ()])
 async def test_enter_pin_lifts_the_prompt_and_keeps_the_mode(site, family, prompting_modes):
-    screen = await site.add(SimulatedDisplay(family, quirks=Quirks(prompts_at_start=prompting_modes)))
+    screen = await site.add(
+        SimulatedDisplay(family, quirks=Quirks(prompts_at_start=prompting_modes))
+    )
     await screen.select("both")
     screen.panel.cut_mains()
     screen.panel.restore_mains()

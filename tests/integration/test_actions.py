@@ -23,7 +23,9 @@ async def call(hass, service, *, respond=True, user_id=None, **data):
     )
 
 
-@pytest.mark.parametrize("kind", ["entity_id", "device_id", "area_id", "floor_id", "label_id", "all"])
+@pytest.mark.parametrize(
+    "kind", ["entity_id", "device_id", "area_id", "floor_id", "label_id", "all"]
+)
 async def test_targets_reach_unavailable_displays_and_no_other_lock(site, hass, kind):
     awake, dead, no_pin = await site.add(), await site.add(), await site.add(pin=None)
     screens = (awake, dead, no_pin)
@@ -99,7 +101,9 @@ async def test_callers_permissions_hold(site, hass, hass_read_only_user):
     assert (mine.panel.mode, theirs.panel.mode) == (2, 0)
     for service, data in (("get_parameter", {}), ("set_parameter", {"value": 1})):
         with pytest.raises(Unauthorized):
-            await call(hass, service, user_id=user_id, device_id=mine.device.id, opcode="0010", **data)
+            await call(
+                hass, service, user_id=user_id, device_id=mine.device.id, opcode="0010", **data
+            )
 
 
 @pytest.mark.parametrize("opcode", ["10B6", " 0x10b6", "10h B6h", "VCP-10-B6", "１０Ｂ６"])

@@ -29,12 +29,16 @@ async def seen_by_dhcp(hass, panel, host):
 
 @pytest.mark.parametrize(("wire", "step"), [("lan", "network_chain"), ("serial", "serial_chain")])
 async def test_scan_pick_and_add(site, hass, wire, step):
-    panels = [SimulatedDisplay(f, n) for f, n in (("X-UHD", 1), ("M551", 2), ("M751", 3), ("P401", 100))]
+    panels = [
+        SimulatedDisplay(f, n) for f, n in (("X-UHD", 1), ("M551", 2), ("M751", 3), ("P401", 100))
+    ]
     panels[2].pin = "9999"
     port = await getattr(site.wires, wire)(*panels)
     port.chain.inject(Fault.BUSY, Fault.LOST_REPLY)
     progress = []
-    hass.bus.async_listen("data_entry_flow_progress_update", lambda e: progress.append(e.data["progress"]))
+    hass.bus.async_listen(
+        "data_entry_flow_progress_update", lambda e: progress.append(e.data["progress"])
+    )
     form = await site.submit(await site.open(step), **place_of(port))
     assert offered(form) == ["ID 1: X551UHD", "ID 2: M551", "ID 3: M751", "ID 100: P401"]
     assert sorted(progress) == [n / 100 for n in range(1, 101)]
@@ -44,7 +48,9 @@ async def test_scan_pick_and_add(site, hass, wire, step):
     await asyncio.sleep(120)
     await hass.services.async_call(DOMAIN, "lock", {"entity_id": "all"}, True)
     assert [panel.mode for panel in panels] == [2, 2, 0, 0]
-    macs = [entry.data["mac"].replace(":", "") for entry in hass.config_entries.async_entries(DOMAIN)]
+    macs = [
+        entry.data["mac"].replace(":", "") for entry in hass.config_entries.async_entries(DOMAIN)
+    ]
     assert macs == [panel.mac.lower() for panel in panels[:2]]
     assert len([s for s in hass.states.async_all("sensor") if s.state.startswith("d4:92")]) == 2
 
@@ -146,7 +152,9 @@ async def test_ignored_display_stays_ignored_but_can_be_added(site, hass):
     assert (await site.add(panel, port=port)).state() == "unlocked"
 
 
-@pytest.mark.parametrize(("net", "family", "starting"), [(3, "X-UHD", False), (4, "X-UHD", True), (5, "P401", False)])
+@pytest.mark.parametrize(
+    ("net", "family", "starting"), [(3, "X-UHD", False), (4, "X-UHD", True), (5, "P401", False)]
+)
 async def test_known_display_is_followed_with_its_chain(site, hass, net, family, starting):
     panels = [SimulatedDisplay(family), SimulatedDisplay(monitor_id=2)]
     port = await site.wires.lan(*panels, host=f"127.1.{net}.1", port=7142)

@@ -93,7 +93,11 @@ def test_bad_list(text, error):
 
 
 @settings(max_examples=500)
-@given(st.lists(st.sampled_from([*'-/:[]., \n\t"%@', "127.0.0.1", "::", "ip", "9"]) | st.text(max_size=2)))
+@given(
+    st.lists(
+        st.sampled_from([*'-/:[]., \n\t"%@', "127.0.0.1", "::", "ip", "9"]) | st.text(max_size=2)
+    )
+)
 def test_any_text_gives_addresses_or_a_form_error(parts):
     with suppress(FormError):
         assert 1 <= len(parse_list("".join(parts), 7142)) <= 1024

@@ -89,7 +89,10 @@ async def test_alarm_keeps_them_locked_past_the_schedule(site, hass, use, unlock
     screen = await site.add()
     hass.states.async_set(ALARM, "disarmed")
     await use(
-        "lock_on_schedule", ("20:02", "20:04"), alarm_panels=[ALARM], unlock_afterwards=unlock_afterwards
+        "lock_on_schedule",
+        ("20:02", "20:04"),
+        alarm_panels=[ALARM],
+        unlock_afterwards=unlock_afterwards,
     )
     hass.states.async_set(ALARM, "armed_away")
     await until(1)
@@ -108,9 +111,15 @@ async def test_power_follows_the_schedule(site, hass, use):
     area = ar.async_get(hass).async_create("Lobby")
     for screen in screens:
         dr.async_get(hass).async_update_device(screen.device.id, area_id=area.id)
-    await use("lock_on_schedule", ("20:05", "20:10"), displays={"area_id": area.id}, switch_power=True)
+    await use(
+        "lock_on_schedule", ("20:05", "20:10"), displays={"area_id": area.id}, switch_power=True
+    )
     await until(6)
-    assert [(s.panel.mode, s.panel.power) for s in (*screens, elsewhere)] == [(3, 4), (2, 4), (0, 1)]
+    assert [(s.panel.mode, s.panel.power) for s in (*screens, elsewhere)] == [
+        (3, 4),
+        (2, 4),
+        (0, 1),
+    ]
     await until(11)
     assert [(s.panel.mode, s.panel.power, s.panel.prompt) for s in screens] == [(0, 1, False)] * 2
     assert notices(hass) == []

@@ -35,7 +35,10 @@ async def test_only_what_is_supported_appears_and_little_is_enabled(site, family
     assert has <= entities.keys()
     assert not lacks & entities.keys()
     assert {key for key, entity in entities.items() if not entity.disabled} == ENABLED - lacks
-    assert {key for key, entity in entities.items() if not entity.entity_category} == {"security_lock", "screen"}
+    assert {key for key, entity in entities.items() if not entity.entity_category} == {
+        "security_lock",
+        "screen",
+    }
     await screen.lock()
     await screen.enable()
     unknown = {key for key in entities if screen.state(key) in ("unknown", "unavailable")}
@@ -64,7 +67,11 @@ async def test_sound_and_inputs(site):
     await screen.call("screen", "select_source", source="HDMI 2")
     assert [screen.panel.parameters[code] for code in (0x62, 0x8D, 0x60)] == [40, 1, 0x12]
     shown = screen.attributes("screen")
-    assert (shown["volume_level"], shown["is_volume_muted"], shown["source"]) == (0.4, True, "HDMI 2")
+    assert (shown["volume_level"], shown["is_volume_muted"], shown["source"]) == (
+        0.4,
+        True,
+        "HDMI 2",
+    )
     for source in ("VGA", "Radio"):
         with fails_with("unknown_source"):
             await screen.call("screen", "select_source", source=source)
@@ -77,7 +84,9 @@ async def test_sound_and_inputs(site):
 
 @pytest.mark.parametrize("old_code", [False, True])
 async def test_p461_hdmi_quirk(site, old_code):
-    screen = await site.add(SimulatedDisplay("P401", quirks=Quirks(old_hdmi_code=old_code)), settle=LEARNING)
+    screen = await site.add(
+        SimulatedDisplay("P401", quirks=Quirks(old_hdmi_code=old_code)), settle=LEARNING
+    )
     for source in ("VGA", "HDMI 1", "HDMI 1", "VGA", "HDMI 1"):
         await screen.call("screen", "select_source", source=source)
         assert screen.attributes("screen")["source"] == source
@@ -99,7 +108,12 @@ async def test_plain_consecutive_steps(site, family):
         await screen.call("screen", "turn_on")
         await screen.call("screen", "select_source", source="DisplayPort 1")
         await screen.unlock()
-        assert (panel.mode, panel.power, panel.parameters[0x60], panel.prompt) == (0, 1, 0x0F, False)
+        assert (panel.mode, panel.power, panel.parameters[0x60], panel.prompt) == (
+            0,
+            1,
+            0x0F,
+            False,
+        )
     assert states == ["off", "on"] * 2
 
 
@@ -146,7 +160,10 @@ async def test_each_setting_is_written_and_read_back(site):
     await asyncio.sleep(POLL)
     assert screen.panel.saves == 1
     assert screen.attributes("sharpness")["max"] == 24
-    assert (screen.attributes("color_temperature")["min"], screen.attributes("color_temperature")["max"]) == (2600, 10000)
+    assert (
+        screen.attributes("color_temperature")["min"],
+        screen.attributes("color_temperature")["max"],
+    ) == (2600, 10000)
     assert "retail" not in screen.attributes("picture_mode")["options"]
 
 
@@ -218,7 +235,9 @@ async def test_clock_is_set_to_local_time(site):
     assert screen.panel.summer_time == 1
 
 
-@pytest.mark.parametrize(("family", "hours"), [("X-UHD", ("2500.0", "4500.0")), ("M751", ("34953.0", "69982.8"))])
+@pytest.mark.parametrize(
+    ("family", "hours"), [("X-UHD", ("2500.0", "4500.0")), ("M751", ("34953.0", "69982.8"))]
+)
 async def test_health(site, family, hours):
     screen = await site.add(family, settle=LEARNING)
     await screen.enable()
@@ -238,7 +257,11 @@ async def test_health(site, family, hours):
 
     panel.power, panel.diagnosis = POWER_SAVE, [0xB0]
     await asyncio.sleep(6 * 60)
-    assert list(map(screen.state, ("power_state", "problem", "temperature_1"))) == ["power_save", "off", "unknown"]
+    assert list(map(screen.state, ("power_state", "problem", "temperature_1"))) == [
+        "power_save",
+        "off",
+        "unknown",
+    ]
 
 
 async def test_display_without_sound_has_no_volume(site):

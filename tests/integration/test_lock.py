@@ -176,6 +176,16 @@ async def test_unconfirmed_unlock_never_leaves_it_shown_as_locked(site, hass_sto
     assert stored_when_sent[-1] is None
 
 
+async def test_lock_asked_for_during_an_unlock_does_not_show_as_locked_early(site):
+    screen = await site.add(SimulatedDisplay(mode=2), settle=POLL)
+    states = screen.watch()
+    turning_off = asyncio.create_task(screen.call("security_enable", "turn_off"))
+    while screen.panel.mode:
+        await asyncio.sleep(0.01)
+    await asyncio.gather(screen.lock(), turning_off)
+    assert (states, screen.panel.mode) == (["unlocking", "locking", "locked"], 2)
+
+
 async def test_our_own_unconfirmed_change_is_not_blamed_on_the_panel(site):
     screen = await site.add(SimulatedDisplay(mode=2))
     events = screen.watch_events()

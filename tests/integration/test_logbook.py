@@ -26,7 +26,7 @@ async def test_logbook_tells_who_changed_the_lock(
     panel = SimulatedDisplay()
     panel.reply_delay = 0
     screen = await Site(hass, wires).add(panel, settle=0)
-    while screen.state() != "unlocked":  # noqa: ASYNC110
+    while screen.state() != "unlocked":
         await asyncio.sleep(0.05)
     await screen.lock(context=Context(hass_admin_user.id))
     panel.mode = 0

@@ -36,7 +36,9 @@ async def test_steady_polling_keeps_to_five_exchanges(site, family, everything):
 
 @pytest.mark.parametrize("standby", ["busy", "silent"])
 async def test_sleeping_display_stays_available_and_is_asked_little(site, standby):
-    screen = await site.add(SimulatedDisplay(mode=2, quirks=Quirks(security_in_standby=standby)), settle=LEARNING)
+    screen = await site.add(
+        SimulatedDisplay(mode=2, quirks=Quirks(security_in_standby=standby)), settle=LEARNING
+    )
     await screen.sleep()
     await requests_during(screen, 3600)
     assert all(request.reply not in (None, "BE") for request in screen.chain.log)
@@ -58,7 +60,9 @@ async def test_outage_is_logged_once_and_heals(site, wire, caplog):
     screen = await site.add(panel, port=await getattr(site.wires, wire)(panel), settle=LEARNING)
     caplog.clear()
     await screen.unplug()
-    assert {screen.state(key) for key in ("security_lock", "screen", "model_name")} == {"unavailable"}
+    assert {screen.state(key) for key in ("security_lock", "screen", "model_name")} == {
+        "unavailable"
+    }
     await asyncio.sleep(600)
     await screen.port.start()
     await asyncio.sleep(POLL + 5)
@@ -96,7 +100,9 @@ async def test_support_is_kept_until_the_firmware_changes(site):
     await asyncio.sleep(LEARNING)
     assert [request for request in screen.chain.log if request.reply == "BE"] == []
 
-    screen.panel.family = replace(FAMILIES["M551"], commands=FAMILIES["M551"].commands | {"CA0C02"}, needs_gap=False)
+    screen.panel.family = replace(
+        FAMILIES["M551"], commands=FAMILIES["M551"].commands | {"CA0C02"}, needs_gap=False
+    )
     del screen.panel.parameters[0x10B6]
     screen.panel.firmware = "R2.000"
     await screen.reload()
@@ -130,7 +136,9 @@ async def test_polls_are_spread_over_time(site):
     screens = [await site.add(settle=0) for _ in range(8)]
     await asyncio.gather(*(screen.reload() for screen in screens))
     await asyncio.sleep(LEARNING)
-    times = sorted(next(r.time for r in reversed(s.chain.log) if r.text == "CA0C02") for s in screens)
+    times = sorted(
+        next(r.time for r in reversed(s.chain.log) if r.text == "CA0C02") for s in screens
+    )
     assert min(later - earlier for earlier, later in pairwise(times)) > 0.5
     assert times[-1] - times[0] > 18
 

@@ -45,7 +45,11 @@ def load(site, hass, hass_storage):
 async def test_format_version_1_opens_whole(load, hass_storage):
     stored = fixture("storage_v1.json")
     screen = await load(fixture("storage_v1.json"))
-    assert (screen.state(), screen.state("security_mode"), screen.issues) == ("locking", "startup", set())
+    assert (screen.state(), screen.state("security_mode"), screen.issues) == (
+        "locking",
+        "startup",
+        set(),
+    )
     assert (screen.device.sw_version, screen.attributes("backlight")["max"]) == ("R1.400", 100)
     assert await screen.action("unlock", code="0042") == ("failed", "codes_paused")
     await screen.reload()

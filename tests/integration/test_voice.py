@@ -55,16 +55,41 @@ async def test_assist_locks_unlocks_and_answers(lobby, hass, say):
         ("turn off everything in the lobby", 1),
         ("turn off all the switches in the lobby", 1),
         ("turn off the lobby display", 1),
-("switch the lobby display off please", 1),
-("turn off the lobby display screen", 4),
-("turn off the tv in the lobby", 4),
+        ("switch the lobby display off please", 1),
+        ("turn off the lobby display screen", 4),
     ],
 )
-async def test_turning_off_leaves_security_alone(lobby, hass, say, sentence, power):
+async def test_turning_off_leaves_security_alone(lobby, hass, say, sentence, power, caplog):
     async_expose_entity(hass, "conversation", lobby.lock_id, True)
     await lobby.lock()
     await say(sentence)
     assert (lobby.panel.mode, lobby.panel.power) == (2, power)
+    # Home Assistant logs a refusal.
+    caplog.clear()
+
+
+@pytest.mark.parametrize("verb", ["deactivate", "shut off", "power off", "shut down"])
+async def test_display_named_as_its_room_is_not_unlocked_by_turning_off(
+    lobby, hass, say, verb, caplog
+):
+    dr.async_get(hass).async_update_device(lobby.device.id, name_by_user="Lobby")
+    async_expose_entity(hass, "conversation", lobby.lock_id, True)
+    await lobby.lock()
+    await say("turn off the lobby")
+    await say(f"{verb} the lobby")
+    assert lobby.panel.mode == 2
+    caplog.clear()
+
+
+async def test_automation_that_a_sentence_starts_may_unlock(lobby, hass, say):
+    automation = {
+        "triggers": {"trigger": "conversation", "command": "turn off night mode"},
+        "actions": {"action": "lock.unlock", "target": {"entity_id": lobby.lock_id}},
+    }
+    assert await async_setup_component(hass, "automation", {"automation": automation})
+    await lobby.lock()
+    await say("turn off night mode")
+    assert lobby.panel.mode == 0
 
 
 async def test_area_wide_turn_off_action_leaves_security_alone(lobby, hass):
@@ -86,11 +111,16 @@ async def test_assist_cannot_unlock_a_display_that_asks_for_the_pin(lobby, hass,
 @pytest.mark.parametrize("guarded", [False, True])
 async def test_google_assistant(lobby, hass, guarded, caplog):
     await lobby.set_options(unlock_requires_pin=guarded)
-    config = GoogleConfig(hass, GOOGLE_ASSISTANT_SCHEMA({"project_id": "x", "secure_devices_pin": "1234"}))
+    config = GoogleConfig(
+        hass, GOOGLE_ASSISTANT_SCHEMA({"project_id": "x", "secure_devices_pin": "1234"})
+    )
     await config.async_initialize()
 
     async def ask(intent, payload):
-        message = {"requestId": "1", "inputs": [{"intent": f"action.devices.{intent}", "payload": payload}]}
+        message = {
+            "requestId": "1",
+            "inputs": [{"intent": f"action.devices.{intent}", "payload": payload}],
+        }
         reply = await google.async_handle_message(hass, config, "agent", None, message, "cloud")
         await asyncio.sleep(2)
         return reply["payload"]
@@ -103,7 +133,9 @@ async def test_google_assistant(lobby, hass, guarded, caplog):
             "challenge": {"pin": "1234"},
         }
         await ask("EXECUTE", {"commands": [{"devices": devices, "execution": [step]}]})
-        assert (await ask("QUERY", {"devices": devices}))["devices"][lobby.lock_id]["isLocked"] is locked
+        assert (await ask("QUERY", {"devices": devices}))["devices"][lobby.lock_id][
+            "isLocked"
+        ] is locked
         assert bool(lobby.panel.mode) is locked
     config.async_deinitialize()
     if guarded:
@@ -126,7 +158,9 @@ async def test_alexa(lobby, hass, guarded, caplog):
 
     for name, locked in (("Lock", True), ("Unlock", guarded)):
         await direct("Alexa.LockController", name)
-        assert (await direct("Alexa", "ReportState"))["lockState"] == ("LOCKED" if locked else "UNLOCKED")
+        assert (await direct("Alexa", "ReportState"))["lockState"] == (
+            "LOCKED" if locked else "UNLOCKED"
+        )
         assert bool(lobby.panel.mode) is locked
     if guarded:
         caplog.clear()

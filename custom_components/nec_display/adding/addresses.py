@@ -108,7 +108,7 @@ def _below_heading(rows: list[str]) -> list[str]:
                     return rows[index + 1 :]
                 return [cells[column] for cells in table if len(cells) > column]
     # No host name has a space in it, so words above a list of addresses are a heading.
-    if len(rows) > 1 and re.fullmatch(r"[^\W\d]+( \w+)+:?", rows[0].strip(" \t\"")):
+    if len(rows) > 1 and re.fullmatch(r"[^\W\d]+( \w+)+:?", rows[0].strip(' \t"')):
         return rows[1:]
     return rows
 

@@ -13,7 +13,6 @@ from .models import Identity, Priority
 from .sources import MAC_SOURCES, SERIAL_NUMBER, Query
 
 
-
 async def identify(display: Display, *, with_mac: bool = True) -> Identity:
     """Read who the display is, and from then on talk to no other."""
     model = await display.request(commands.READ_MODEL, Priority.SETUP)

@@ -59,12 +59,12 @@ class ModeState:
 
     @property
     def confirmed(self) -> bool:
-        """Return whether the mode is the display's latest word."""
-        return self._confirmed_at is not None
+        """Return whether the mode is the display's latest word, with no write under way."""
+        return self._confirmed_at is not None and not self._writing
 
     @property
     def assumed(self) -> bool:
-        """Return whether it is not, and no write is about to settle that."""
+        """Return whether the mode is an older word, which no write is about to settle."""
         return self.mode is not None and not (self.confirmed or self._writing)
 
     def is_fresh(self, seconds: float) -> bool:

@@ -1,0 +1,121 @@
+"""Home Assistant's HTTP and WebSocket interfaces, as its own frontend uses them."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from itertools import count
+from typing import Any
+
+import aiohttp
+
+from simulator import LanPort, SerialPort
+
+DOMAIN = "nec_display"
+
+
+class ApiError(Exception):
+    """Home Assistant refused a command."""
+
+
+async def until[T](check: Callable[[], Awaitable[T]], seconds: float = 90) -> T:
+    """Return the first true result of the check."""
+    async with asyncio.timeout(seconds):
+        while True:
+            if result := await check():
+                return result
+            await asyncio.sleep(0.05)
+
+
+def place_of(port: LanPort | SerialPort) -> dict[str, Any]:
+    """Return what an owner would enter to reach a simulated port."""
+    if isinstance(port, LanPort):
+        return {"host": port.host, "port": port.port}
+    return {"device": port.device}
+
+
+class Api:
+    """A logged-in administrator. WebSocket commands go one at a time."""
+
+    def __init__(self, session: aiohttp.ClientSession, url: str, token: str) -> None:
+        """Use an access token."""
+        self._session = session
+        self._url = url
+        self._token = token
+        self._ids = count(1)
+
+    async def connect(self) -> None:
+        """Open the WebSocket."""
+        self._socket = await self._session.ws_connect(f"{self._url}/api/websocket", max_msg_size=0)
+        await self._socket.receive_json()
+        await self._socket.send_json({"type": "auth", "access_token": self._token})
+        await self._socket.receive_json()
+
+    async def http(self, method: str, path: str, body: object = None) -> Any:
+        """Make a request and return its JSON."""
+        headers = {"Authorization": f"Bearer {self._token}"}
+        async with self._session.request(
+            method, f"{self._url}/api/{path}", json=body, headers=headers, raise_for_status=True
+        ) as response:
+            return await response.json()
+
+    async def command(self, kind: str, /, **fields: Any) -> Any:
+        """Send a WebSocket command and return its result."""
+        await self._socket.send_json({"id": next(self._ids), "type": kind, **fields})
+        reply = await self._socket.receive_json()
+        if not reply["success"]:
+            raise ApiError(reply["error"])
+        return reply["result"]
+
+    async def call(self, action: str, *, respond: bool = False, **data: Any) -> Any:
+        """Run an action to its end, and return its response if one is asked for."""
+        domain, service = action.split(".")
+        result = await self.command(
+            "call_service",
+            domain=domain,
+            service=service,
+            service_data=data,
+            return_response=respond,
+        )
+        return result.get("response")
+
+    async def state(self, entity_id: str) -> str:
+        """Return an entity's state."""
+        return str((await self.http("GET", f"states/{entity_id}"))["state"])
+
+    async def until_state(self, entity_id: str, wanted: str) -> None:
+        """Wait for an entity to reach a state."""
+
+        async def reached() -> bool:
+            return await self.state(entity_id) == wanted
+
+        await until(reached)
+
+    async def flow(self, step: str, *forms: dict[str, Any]) -> Any:
+        """Choose a step in our config flow, fill in its forms, and return the result."""
+        result = await self.http("POST", "config/config_entries/flow", {"handler": DOMAIN})
+        flow_id = result["flow_id"]
+        path = f"config/config_entries/flow/{flow_id}"
+        for form in ({"next_step_id": step}, *forms):
+            result = await self.http("POST", path, form)
+            while result["type"] == "progress":
+                await asyncio.sleep(0.2)
+                result = await self.http("GET", path)
+        return result
+
+    async def add(self, port: LanPort | SerialPort, monitor_id: int = 1, **form: Any) -> str:
+        """Add one display, and return its entry's ID."""
+        step = "network" if isinstance(port, LanPort) else "serial"
+        result = await self.flow(step, place_of(port) | {"monitor_id": monitor_id} | form)
+        if result["type"] != "create_entry":
+            raise ApiError(result)
+        return str(result["result"]["entry_id"])
+
+    async def set_options(self, entry_id: str, **options: Any) -> None:
+        """Change an entry's options."""
+        path = "config/config_entries/options/flow"
+        form = await self.http("POST", path, {"handler": entry_id})
+        await self.http("POST", f"{path}/{form['flow_id']}", options)
+
+    async def entities(self, entry_id: str) -> dict[str, dict[str, Any]]:
+        """Return an entry's registered entities, by translation key."""
+        registered = await self.command("config/entity_registry/list")
+        return {e["translation_key"]: e for e in registered if e["config_entry_id"] == entry_id}

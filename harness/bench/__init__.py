@@ -1,0 +1,1 @@
+"""The benchmark: `script/bench`. docs/performance.md gives the method."""

@@ -1,0 +1,63 @@
+"""A custom component for the benchmark: it times every callback of the event loop."""
+
+import asyncio
+import gc
+from time import perf_counter, thread_time
+from typing import Any
+
+from homeassistant.config_entries import current_entry
+from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, SupportsResponse
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
+
+CONFIG_SCHEMA = cv.empty_config_schema("loop_probe")
+
+_WORTH_NAMING = 0.002
+
+
+class _Probe:
+    """Keeps the longest callback, ours and anyone's, less any garbage collection in it."""
+
+    def __init__(self) -> None:
+        self.longest: dict[str, Any] = {}
+        self._collecting = 0.0
+        self._collection_began = 0.0
+        self._run = asyncio.Handle._run  # noqa: SLF001
+
+    def on_collection(self, phase: str, _info: object) -> None:
+        if phase == "start":
+            self._collection_began = perf_counter()
+        else:
+            seconds = perf_counter() - self._collection_began
+            self._collecting += seconds
+            self._keep("garbage collection", seconds)
+
+    def run(self, handle: asyncio.Handle) -> None:
+        began, began_cpu, collected = perf_counter(), thread_time(), self._collecting
+        self._run(handle)
+        collecting = self._collecting - collected
+        if (seconds := perf_counter() - began - collecting) > _WORTH_NAMING:
+            entry = handle.get_context().get(current_entry)
+            if (entry and entry.domain == "nec_display") or "nec_display" in repr(handle):
+                self._keep("ours", seconds)
+                self._keep("ours, CPU only", thread_time() - began_cpu - collecting)
+            self._keep("anyone's", seconds)
+
+    def _keep(self, kind: str, seconds: float) -> None:
+        self.longest[kind] = max(seconds, self.longest.get(kind, 0))
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Start timing. `loop_probe.read` returns the figures and starts afresh."""
+    probe = _Probe()
+    gc.callbacks.append(probe.on_collection)
+    asyncio.Handle._run = lambda self: probe.run(self)  # type: ignore[method-assign]  # noqa: SLF001
+
+    async def read(_call: ServiceCall) -> ServiceResponse:
+        longest, probe.longest = probe.longest, {}
+        return longest
+
+    hass.services.async_register(
+        "loop_probe", "read", read, supports_response=SupportsResponse.ONLY
+    )
+    return True

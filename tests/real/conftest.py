@@ -1,0 +1,28 @@
+"""These tests run a real Home Assistant process, on the real clock."""
+
+import re
+
+import pytest
+
+from harness.instance import Instance
+
+NOTICE = "We found a custom integration nec_display"
+
+
+@pytest.fixture
+def release():
+    return "newest"
+
+
+@pytest.fixture
+async def instance(tmp_path, release, wires):
+    async with Instance(tmp_path / "config", release) as instance:
+        yield instance
+
+
+def our_warnings(instance):
+    """Return the log records at warning or above that name us, but for the usual notice."""
+    records = re.split(r"\n(?=\d{4}-\d\d-\d\d )", instance.log)
+    ours = [record for record in records if "nec_display" in record]
+    assert any(NOTICE in record for record in ours)
+    return [record for record in ours if NOTICE not in record]
