@@ -103,7 +103,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             took = int(self.hass.loop.time()) - int(started)
             seconds = self._schedule.next_poll(took=took, failures=self._failures)
             self.update_interval = timedelta(seconds=seconds)
-            self.security.fresh_for = 1.2 * self._schedule.interval
+            self.security.state.fresh_for = 1.2 * self._schedule.interval
             self._watch_pending()
 
     async def _async_poll(self) -> None:

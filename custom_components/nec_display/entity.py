@@ -58,9 +58,9 @@ class SecurityEntity(NecEntity):
         return security.control.unreadable or security.state.assumed
 
     async def async_request(self, goal: Goal, code: str | None = None) -> None:
-        """Ask for a change, and raise if it has failed. Pending is no failure."""
+        """Ask for a change, and raise if it has failed. Pending or replaced is no failure."""
         outcome = await self.coordinator.security.async_request(goal, code, self._context)
-        if outcome.error:
+        if outcome.error and outcome.reason != "superseded":
             raise outcome.error
 
     @callback

@@ -138,8 +138,7 @@ async def test_latest_request_wins(site, requests, mode, asleep):
     for request in requests:
         calls.append(asyncio.create_task(ways[request]()))
         await asyncio.sleep(0.01)
-    await asyncio.gather(*calls, return_exceptions=True)
-    assert calls[-1].exception() is None
+    await asyncio.gather(*calls)
     wake_at_once(screen.panel)
     await asyncio.sleep(POLL)
     assert screen.panel.mode == mode

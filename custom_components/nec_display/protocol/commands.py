@@ -29,6 +29,8 @@ class Command[T]:
     # How long the display must be left alone afterwards, in seconds.
     wait: float = 0
     carries_pin: bool = False
+    # It cannot be probed beforehand, so a refusal is no sign of trouble on the wire.
+    may_be_unknown: bool = False
 
     def is_answered_by(self, frame: Frame) -> bool:
         """Return whether the frame has the shape of this command's reply."""
@@ -73,7 +75,13 @@ def lock_control(mode: SecureMode, pin: Pin) -> Command[LockReply]:
 def write_security_enable(mode: SecureMode, pin: Pin) -> Command[None]:
     """Set the secure mode with the command that may also store the PIN."""
     digits = pin.digits.encode().hex().encode().hex()
-    return Command(f"CA0C01{mode:02X}00{digits}", "CB0[CA]01", replies.success, carries_pin=True)
+    return Command(
+        f"CA0C01{mode:02X}00{digits}",
+        "CB0[CA]01",
+        replies.success,
+        carries_pin=True,
+        may_be_unknown=True,
+    )
 
 
 def set_power(*, on: bool) -> Command[None]:

@@ -12,6 +12,7 @@ from .errors import (
     BadReplyError,
     BusyError,
     ConnectionLostError,
+    NecError,
     NoAnswerError,
     NotAppliedError,
     UncheckedError,
@@ -154,9 +155,11 @@ class Display:
                 try:
                     await self._attempt((_SIGN_OF_LIFE,), Priority.POLL, 1)
                     break
-                except (*UNCLEAR, UnreachableError, UnsupportedError):
+                except UnsupportedError, WrongDisplayError:
+                    break
+                except NecError:
                     if self._closed:
-                        raise
+                        return
                     await asyncio.sleep(_START_RETRY)
             self.peer.starting_until = 0
 

@@ -192,6 +192,7 @@ class Link:
             return await self.wire.survey(peer, command)
         expects_answer = (
             job.priority <= Priority.POLL
+            and not command.may_be_unknown
             and peer.answering
             and not peer.asleep
             and not peer.starting_until

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Coroutine
 from datetime import timedelta
+from functools import partial
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import Context, HomeAssistant, callback
@@ -27,6 +28,7 @@ from ..storage import RecordStore
 from .access import Access
 from .request import Goal, Outcome, Request, Result
 from .state import ModeState, SecurityEvent
+from .writer import ModeWriter
 
 _LAPSE_AFTER = timedelta(hours=12)
 _OVERDUE_AFTER = timedelta(minutes=15)
@@ -55,11 +57,9 @@ class Security:
         self.state = ModeState(hass, entry, display, store)
         self.access = Access(hass, entry, store.record, self.state)
         self.control = SecureModeControl(display, self.state.async_note_report)
-        # How old a polled mode may be and still spare a lock its read, in seconds.
-        self.fresh_for = 0.0
+        self._writer = ModeWriter(entry, self.control, self.state, store)
         self._turn = asyncio.Lock()
         self._latest = store.record.pending
-        self._typed: Request | None = None
         self._tried_asleep = False
         self._tasks: set[asyncio.Task[Outcome]] = set()
         self._stopped = False
@@ -79,7 +79,7 @@ class Security:
     @property
     def heading_for_locked(self) -> bool | None:
         """Return where the lock is going, or None if it is at rest."""
-        if (request := self._typed or self._record.pending) is None:
+        if (request := self._record.pending or self._writer.active) is None:
             return None
         target = request.goal.target(self.state.mode, self.options, was_read=True)
         # Merely checking that a display is as asked should not make the lock flicker.
@@ -126,16 +126,12 @@ class Security:
             return
 
     async def async_enter_pin(self) -> None:
-        """Lift the PIN prompt by sending the mode that is in force."""
+        """Lift the PIN prompt with the stored PIN."""
         async with self._turn:
             pin = self.access.require_stored_pin()
             with translated_errors(self._entry.title):
-                mode = await self.control.read()
-                # An assumed "off" has no prompt to lift, and sending it could unlock.
-                if mode is None and not (mode := self.state.mode):
-                    raise failure("mode_unknown", self._entry.title)
                 try:
-                    await self.control.enter_pin(mode, pin)
+                    await self._writer.async_enter_pin(pin)
                 except WrongPinError:
                     self.access.async_note_pin_refused()
                     raise
@@ -222,7 +218,8 @@ class Security:
         if self._is_superseded(request):
             return self._failed("superseded")
         try:
-            await self._async_apply(request, self.access.require_stored_pin())
+            check = partial(self._require_still_allowed, request)
+            await self._writer.async_apply(request, self.access.require_stored_pin(), check)
         except HomeAssistantError as error:
             return Outcome.failed(error)
         except WrongPinError:
@@ -242,11 +239,12 @@ class Security:
     ) -> Outcome:
         """Try a typed code once. It is not kept, so it replaces nothing until it works."""
         async with self._turn:
-            self._typed = request
-            self.state.async_publish(request.context)
             try:
                 self.access.require_no_pause(request)
-                if await self._async_apply(request, code, always_send=not request.goal.only_adds):
+                # A code that could call off a lock is always put to the display.
+                if await self._writer.async_apply(
+                    request, code, prove_pin=not request.goal.only_adds
+                ):
                     self._record.throttle.note_right()
             except HomeAssistantError as error:
                 return Outcome.failed(error)
@@ -263,42 +261,16 @@ class Security:
                     self._settle(earlier)
                 self._on_outcome(Outcome(Result.DONE))
             finally:
-                self._typed = None
                 self.state.async_publish(request.context)
         await self._store.async_save_requests()
         return Outcome(Result.DONE)
 
-    async def _async_apply(self, request: Request, pin: Pin, *, always_send: bool = False) -> bool:
-        """Bring the display to the goal, and return whether that took the PIN."""
-        goal, state = request.goal, self.state
-        was_read = self.control.readable and state.is_fresh(self.fresh_for)
-        # A polled mode is good enough to write on, but not to do nothing on.
-        if (
-            not was_read
-            or goal not in (Goal.LOCK, Goal.UNLOCK)
-            or goal.target(state.mode, self.options, was_read=True) is state.mode
-        ):
-            was_read = await self.control.read() is not None
+    def _require_still_allowed(self, request: Request) -> None:
+        """Judge again by the mode in force, and by what was asked for meanwhile."""
         if self.access.lacks_code(request, self._protection):
             raise failure("code_required", self._entry.title)
-        mode = goal.target(state.mode, self.options, was_read=was_read)
-        needs_write = always_send or not was_read or mode is not state.mode
-        if needs_write:
-            mode = await self._async_write(request, mode, pin)
-        self._record.locked_by_us = self.options.is_locked(mode)
-        if goal is Goal.LOCK and not self._record.locked_by_us:
-            raise failure("two_mode_conflict", self._entry.title)
-        return needs_write
-
-    async def _async_write(self, request: Request, mode: SecureMode, pin: Pin) -> SecureMode:
-        by_switch = request.goal in (Goal.ENABLE, Goal.DISABLE)
-        write = self.control.write_enable if by_switch else self.control.write
-        # A two-mode display may turn any higher mode into 01.
-        fallback = min(mode, SecureMode.STARTUP)
-        with self.state.writing(request.context, mode, fallback) as lowering:
-            if lowering:
-                await self._store.async_save()
-            return await write(mode, pin, or_enable=request.goal.only_adds)
+        if self._is_superseded(request):
+            raise failure("superseded", self._entry.title)
 
     def _defer(self, request: Request) -> None:
         request.deferred = True

@@ -49,6 +49,8 @@ class ModeState:
         self.mode = self._last_reported = store.record.mode
         # Whose doing the next change of state is.
         self.context: Context | None = None
+        # How old a polled mode may be and still spare a lock its read, in seconds.
+        self.fresh_for = 0.0
         self._confirmed_at: float | None = None
         self._confirmed_epoch = 0
         self._missed_reads = 0
@@ -67,11 +69,12 @@ class ModeState:
         """Return whether the mode is an older word, which no write is about to settle."""
         return self.mode is not None and not (self.confirmed or self._writing)
 
-    def is_fresh(self, seconds: float) -> bool:
+    @property
+    def is_fresh(self) -> bool:
         """Return whether it was confirmed lately, with no break in contact since."""
         return (
             self._confirmed_at is not None
-            and self._hass.loop.time() - self._confirmed_at <= seconds
+            and self._hass.loop.time() - self._confirmed_at <= self.fresh_for
             and self._confirmed_epoch == self._display.peer.epoch
         )
 
@@ -114,7 +117,8 @@ class ModeState:
         self._expected |= dict.fromkeys(modes, context)
         self._writing = True
         self._confirmed_at = None
-        self._sync_record()
+        if self._lowering:
+            self.async_publish()
         try:
             yield self._lowering
         finally:

@@ -51,7 +51,11 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Start timing. `loop_probe.read` returns the figures and starts afresh."""
     probe = _Probe()
     gc.callbacks.append(probe.on_collection)
-    asyncio.Handle._run = lambda self: probe.run(self)  # type: ignore[method-assign]  # noqa: SLF001
+
+    def run(self: asyncio.Handle) -> None:
+        probe.run(self)
+
+    asyncio.Handle._run = run  # type: ignore[method-assign]  # noqa: SLF001
 
     async def read(_call: ServiceCall) -> ServiceResponse:
         longest, probe.longest = probe.longest, {}
