@@ -49,6 +49,10 @@ class Api:
         await self._socket.send_json({"type": "auth", "access_token": self._token})
         await self._socket.receive_json()
 
+    async def close(self) -> None:
+        """Close the WebSocket."""
+        await self._socket.close()
+
     async def http(self, method: str, path: str, body: object = None) -> Any:
         """Make a request and return its JSON."""
         headers = {"Authorization": f"Bearer {self._token}"}

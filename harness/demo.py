@@ -28,7 +28,11 @@ async def furnish(instance: Instance, stack: AsyncExitStack) -> dict[str, Simula
     }
     lobby, reception, canteen, corridor = displays.values()
     chain = SerialPort(Chain(canteen, corridor), instance.folder / "ttyDEMO")
-    ports = (LanPort(Chain(lobby)), LanPort(Chain(reception)), chain)
+    ports: tuple[LanPort | SerialPort, ...] = (
+        LanPort(Chain(lobby)),
+        LanPort(Chain(reception)),
+        chain,
+    )
     for port in ports:
         await stack.enter_async_context(port)
     instance.link()

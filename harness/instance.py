@@ -1,7 +1,7 @@
 """A real Home Assistant process on loopback, with a configuration folder of its own."""
 
 import asyncio
-from contextlib import suppress
+from contextlib import AsyncExitStack, suppress
 import json
 from pathlib import Path
 import socket
@@ -93,6 +93,7 @@ class Instance:
         await until(self._is_running, 240)
         seconds = time.monotonic() - began
         await self.api.connect()
+        self._connections.push_async_callback(self.api.close)
         return seconds
 
     async def stop(self, *, kill: bool = False) -> None:
@@ -109,13 +110,15 @@ class Instance:
 
     async def __aenter__(self) -> Self:
         """Start nothing yet."""
-        self._session = aiohttp.ClientSession(timeout=aiohttp.ClientTimeout())
+        self._connections = AsyncExitStack()
+        session = aiohttp.ClientSession(timeout=aiohttp.ClientTimeout())
+        self._session = await self._connections.enter_async_context(session)
         return self
 
     async def __aexit__(self, *_: object) -> None:
         """Stop."""
         await self.stop()
-        await self._session.close()
+        await self._connections.aclose()
 
     async def _token(self) -> str:
         if self.process and self.process.returncode is not None:

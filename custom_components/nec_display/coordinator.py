@@ -19,7 +19,7 @@ from .issues import Issue, async_set_issue
 from .learner import Learner
 from .links import async_get_pool
 from .protocol import UNCLEAR, BusyError, Display, NecError, Priority, WrongDisplayError
-from .protocol.sources import FIRMWARE_SOURCES, MAC_SOURCES, first_supported
+from .protocol.sources import FIRMWARE_SOURCES, INPUTS, MAC_SOURCES, first_supported
 from .readings import Every, Readings
 from .schedule import EXCHANGES_PER_POLL, POLL_INTERVAL, PollSchedule
 from .security.request import Outcome, Result
@@ -30,6 +30,8 @@ type NecConfigEntry = ConfigEntry[NecCoordinator]
 
 # How long a display that was just there may be starting, and not gone.
 _START_GRACE = 90.0
+# Writing every entity after every probe would keep a large start busy for nothing.
+_STEPS_PER_UPDATE = 12
 # Logged as information, not as an error, by the releases that have it.
 _Unavailable: type[UpdateFailed] = getattr(
     update_coordinator, "UpdateFailedUnreachable", UpdateFailed
@@ -225,10 +227,15 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             )
 
     async def _async_learn(self) -> None:
+        steps = 0
         # What is left after an error is taken up again at the next poll.
         with suppress(NecError):
             while self._is_up and await self.learner.async_step():
-                self.async_update_listeners()
+                steps += 1
+                if steps % _STEPS_PER_UPDATE == 0:
+                    self.async_update_listeners()
+        if steps:
+            self.async_update_listeners()
 
     @property
     def _is_up(self) -> bool:
@@ -241,6 +248,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             for sources in (FIRMWARE_SOURCES, MAC_SOURCES)
         )
         async_note_details(self.hass, self.config_entry, self.store.record, firmware, mac)
+        self.store.record.inputs = self.readings.value(INPUTS) or self.store.record.inputs
         self.store.async_save_soon()
 
     def _is_recent(self, moment: float) -> bool:

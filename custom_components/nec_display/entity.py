@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from homeassistant.core import callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity import Entity, EntityDescription
@@ -123,10 +124,14 @@ def async_add_supported[D: SourceDescription](
     rows: Iterable[D],
 ) -> None:
     """Add an entity for each row that the display has, now or once that is learned."""
+    entry = coordinator.config_entry
 
     def add(*supported: D) -> None:
         async_add_entities([create(coordinator, row) for row in supported])
 
+    registered = er.async_entries_for_config_entry(er.async_get(coordinator.hass), entry.entry_id)
+    # Most are disabled, and building them only to be dropped slows a large start.
+    disabled = {entity.unique_id for entity in registered if entity.disabled}
     known: list[D] = []
     for row in rows:
         if is_known := first_supported(coordinator.display, row.sources) is not None:
@@ -136,4 +141,4 @@ def async_add_supported[D: SourceDescription](
             None if is_known else partial(add, row),
             early=row.entity_registry_enabled_default,
         )
-    add(*known)
+    add(*(row for row in known if entity_unique_id(entry, row.key) not in disabled))

@@ -105,7 +105,7 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     def source_list(self) -> list[str]:
         """Return the display's own list, or else the known inputs within its range."""
         top = self.coordinator.display.support.get(INPUT.key) or 0xFF
-        listed = self.coordinator.readings.value(INPUTS)
+        listed = self.coordinator.store.record.inputs
         codes = listed or [code for code in _INPUT_NAMES if code <= top]
         names = [_input_name(code) for code in codes]
         return names if self.source in (None, *names) else [*names, str(self.source)]
@@ -134,7 +134,7 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     async def async_select_source(self, source: str) -> None:
         """Choose an input."""
         code = _INPUT_CODES.get(source)
-        listed = self.coordinator.readings.value(INPUTS)
+        listed = self.coordinator.store.record.inputs
         if code is None or (listed and source not in self.source_list):
             raise failure(
                 "unknown_source",

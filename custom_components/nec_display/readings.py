@@ -60,12 +60,10 @@ class Readings:
 
     def forget(self, *, asleep: bool) -> None:
         """Drop what standby, or else an outage, has made stale."""
-        for source, every in self._wanted():
+        for source, _ in self._wanted():
             if not (asleep and source.in_standby):
                 self._read_at.pop(source.key, None)
-                # What hardly ever changes is still worth showing.
-                if every is not Every.HOUR:
-                    self._values.pop(source.key, None)
+                self._values.pop(source.key, None)
 
     def first_unread(self) -> Source[Any] | None:
         """Return a wanted source that has not been asked for yet."""

@@ -37,6 +37,7 @@ class Record:
 
     support: Support = field(default_factory=dict)
     firmware: str | None = None
+    inputs: tuple[int, ...] = ()
     mode: SecureMode | None = None
     changed_by: str | None = None
     locked_by_us: bool = False
@@ -128,6 +129,7 @@ def _dump(record: Record) -> dict[str, Any]:
     return {
         "support": dict(record.support),
         "firmware": record.firmware,
+        "inputs": list(record.inputs),
         "mode": None if record.mode is None else record.mode.name.lower(),
         "changed_by": record.changed_by,
         "locked_by_us": record.locked_by_us,
@@ -161,6 +163,7 @@ _READERS: dict[str, Callable[[Any], object]] = {
         key: None if top is None else _checked(int, top) for key, top in support.items()
     },
     "firmware": lambda text: _checked(str, text),
+    "inputs": lambda codes: tuple(_checked(int, code) for code in codes),
     "mode": lambda name: SecureMode[name.upper()],
     "changed_by": lambda text: _checked(str, text),
     "locked_by_us": lambda flag: _checked(bool, flag),

@@ -56,7 +56,8 @@ class LanBench:
         row("Start with 500", start_500, "s", 10 * start_50)
         each_50 = (memory_50 - memory_empty) / 50
         row("Memory a display, at 50", each_50, "MB", 0.5)
-        row("Memory a display, at 500", (memory_500 - memory_empty) / 500, "MB", min(0.5, each_50))
+        row("Memory a display, at 500", (memory_500 - memory_empty) / 500, "MB", 0.5)
+        row("  all 500 against all 50", (memory_500 - memory_empty) / 50 / each_50, "x", 10)
         await self._event_loop()
         self._table.breaches(self._chains)
 

@@ -201,3 +201,18 @@ async def test_options_that_contradict_are_refused(site):
         assert (await screen.set_options(**options))["errors"] == {"base": error}
     await screen.set_options(force_gap=True)
     assert screen.entry.runtime_data.display.link.gap > 0.6
+
+
+async def test_two_hosts_on_one_port_number_stay_apart(site):
+    first = await site.wires.lan(SimulatedDisplay(), host="127.0.0.2")
+    await site.add(first.chain.displays[0], port=first)
+    second = await site.wires.lan(SimulatedDisplay(), port=first.port)
+    assert (await site.try_adding(second, host="localhost"))["data"]["host"] == "localhost"
+    third = await site.wires.lan(SimulatedDisplay(), host="127.0.0.3", port=first.port)
+    assert (await site.try_adding(third))["data"]["host"] == "127.0.0.3"
+
+
+@pytest.mark.parametrize("device", ["socket://127.0.0.1:port", "unknown://127.0.0.1", "/dev/\0"])
+async def test_nonsense_device_is_explained(site, device):
+    form = await site.submit(await site.open("serial"), device=device)
+    assert form["errors"] == {"base": "cannot_open_port"}

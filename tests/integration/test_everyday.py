@@ -270,3 +270,10 @@ async def test_display_without_sound_has_no_volume(site):
     screen = await site.add(SimulatedDisplay(replace(family, parameters=silent)), settle=LEARNING)
     with pytest.raises(ServiceNotSupported):
         await screen.call("screen", "volume_set", volume_level=0.5)
+
+
+async def test_value_that_cannot_be_read_is_unknown_not_stale(site):
+    screen = await site.add(settle=LEARNING)
+    del screen.panel.parameters[0x0010]
+    await asyncio.sleep(6 * 60)
+    assert screen.state("backlight") == "unknown"

@@ -249,3 +249,20 @@ async def test_mistyped_code_does_not_start_reauth(site):
     with fails_with("invalid_code"):
         await screen.unlock(code="11")
     assert (screen.state(), screen.reauth_flows) == ("locked", [])
+
+
+async def test_typed_code_on_a_display_that_will_not_change_says_so(site):
+    screen = await site.add(SimulatedDisplay(mode=3), pin=None)
+    # As if someone kept pressing buttons: each command only lifts the prompt.
+    screen.panel.prompt = True
+    screen.chain.on_request = lambda _: setattr(screen.panel, "prompt", True)
+    with fails_with("mode_refused"):
+        await screen.unlock(code="1234")
+    assert screen.state() == "locked"
+
+
+async def test_lock_straight_after_a_reload_shows_at_once(site, hass):
+    screen = await site.add()
+    await hass.config_entries.async_reload(screen.entry.entry_id)
+    await screen.lock()
+    assert screen.state() == "locked"

@@ -260,3 +260,13 @@ async def test_lock_on_a_display_that_has_just_returned_shows_at_once(site):
     await screen.port.start()
     assert await screen.action("lock") == ("done", None)
     assert screen.state() == "locked"
+
+
+async def test_request_waiting_for_a_start_is_kept_from_another_display(site):
+    screen = await site.add()
+    await screen.sleep()
+    await screen.call("screen", "turn_on")
+    screen.chain.displays[:] = [stranger := SimulatedDisplay()]
+    screen.port.hang_up()
+    assert await screen.action("lock") == ("pending", "wrong_display")
+    assert stranger.pins_received == []

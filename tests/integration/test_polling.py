@@ -177,8 +177,14 @@ async def test_two_spellings_of_a_port_are_one_link(site, hass, tmp_path, plugge
     second = await site.add(panels[1], port=port)
     if not plugged_at_start:
         await first.unplug()
+        alias.unlink()
+        # Long enough for the pool to forget that they were one.
+        for screen in (first, second):
+            await hass.config_entries.async_unload(screen.entry.entry_id)
+        await asyncio.sleep(2 * POLL)
         await asyncio.gather(first.reload(), second.reload())
         await port.start()
+        alias.symlink_to(first.entry.data["device"])
         await asyncio.sleep(3 * POLL)
     assert first.entry.runtime_data.display.link is second.entry.runtime_data.display.link
     await hass.config_entries.async_unload(first.entry.entry_id)
@@ -193,3 +199,14 @@ async def test_socket_url_shares_the_link_of_its_host(site):
     result = await site.submit(form, device=f"socket://{port.host}:{port.port}", monitor_id=2)
     assert result["data"]["serial_number"] == panels[1].serial_number
     assert port.connections_made == 2
+
+
+async def test_c431_that_has_no_mac_command_and_does_need_the_gap(site):
+    c431 = FAMILIES["C431"]
+    family = replace(c431, commands=c431.commands - {"C22A02"}, needs_gap=True)
+    screen = await site.add(SimulatedDisplay(family), force_gap=True, settle=0)
+    # Until the option is set, nothing tells that it needs the gap.
+    screen.chain.breaches.clear()
+    await asyncio.sleep(LEARNING)
+    await screen.lock()
+    assert (screen.state(), "mac_address" in screen.entities) == ("locked", False)

@@ -51,6 +51,7 @@ async def test_format_version_1_opens_whole(load, hass_storage):
         set(),
     )
     assert (screen.device.sw_version, screen.attributes("backlight")["max"]) == ("R1.400", 100)
+    assert screen.attributes("screen")["source_list"] == ["HDMI 1", "HDMI 2"]
     assert await screen.action("unlock", code="0042") == ("failed", "codes_paused")
     await screen.reload()
     assert hass_storage[stored["key"]]["data"] == stored["data"]
@@ -63,7 +64,7 @@ async def test_format_version_1_opens_whole(load, hass_storage):
 @pytest.mark.parametrize("field", fixture("storage_v1.json")["data"])
 async def test_one_damaged_field_costs_only_itself(load, field):
     stored = fixture("storage_v1.json")
-    stored["data"][field] = [7]
+    stored["data"][field] = ["?"]
     screen = await load(stored)
     assert screen.issues == {"storage_damaged"}
     assert screen.state() == ("unlocked" if field == "pending" else "locking")

@@ -70,10 +70,12 @@ class ManyFlow(BaseFlow):
             return self.show(*self._scan_form, self._scan_error)
         if not self._models:
             return self.async_abort(reason="chain_already_added")
-        return self._show_pick(None, None)
+        return await self.async_step_pick()
 
-    async def async_step_pick(self, user_input: dict[str, Any]) -> ConfigFlowResult:
-        """Take the choice of displays, and their PIN."""
+    async def async_step_pick(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Ask which displays to add, and for their PIN."""
+        if user_input is None:
+            return self._show_pick(None, None)
         try:
             pin = forms.read_pin(user_input)
         except FormError as error:

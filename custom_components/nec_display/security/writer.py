@@ -39,7 +39,8 @@ class ModeWriter:
         `check` is called once the mode in force is known, and may raise to call it off.
         """
         self.active = request
-        self._state.async_publish(request.context)
+        if request is not self._store.record.pending:
+            self._state.async_publish(request.context)
         try:
             was_read = await self._async_read_for(request.goal)
             check()

@@ -20,22 +20,27 @@ class _Probe:
 
     def __init__(self) -> None:
         self.longest: dict[str, Any] = {}
-        self._collecting = 0.0
-        self._collection_began = 0.0
+        self._collected = 0.0
+        self._collection_began: float | None = None
         self._run = asyncio.Handle._run  # noqa: SLF001
 
     def on_collection(self, phase: str, _info: object) -> None:
         if phase == "start":
             self._collection_began = perf_counter()
         else:
-            seconds = perf_counter() - self._collection_began
-            self._collecting += seconds
-            self._keep("garbage collection", seconds)
+            total = self._time_collecting()
+            self._keep("garbage collection", total - self._collected)
+            self._collected, self._collection_began = total, None
+
+    def _time_collecting(self) -> float:
+        """Count a collection that another thread has not finished, too."""
+        began = self._collection_began
+        return self._collected + (0 if began is None else perf_counter() - began)
 
     def run(self, handle: asyncio.Handle) -> None:
-        began, began_cpu, collected = perf_counter(), thread_time(), self._collecting
+        began, began_cpu, collected = perf_counter(), thread_time(), self._time_collecting()
         self._run(handle)
-        collecting = self._collecting - collected
+        collecting = self._time_collecting() - collected
         if (seconds := perf_counter() - began - collecting) > _WORTH_NAMING:
             entry = handle.get_context().get(current_entry)
             if (entry and entry.domain == "nec_display") or "nec_display" in repr(handle):

@@ -1,0 +1,160 @@
+"""The files that describe the integration agree with its code."""
+
+import ast
+from importlib import import_module
+import json
+import re
+import struct
+
+from awesomeversion import AwesomeVersion
+import pytest
+import yaml
+
+from homeassistant.helpers import selector
+from homeassistant.helpers.entity import EntityDescription
+
+from custom_components.nec_display import PLATFORMS, errors
+from custom_components.nec_display.adding import probe, report
+from custom_components.nec_display.issues import Issue
+from harness.instance import ROOT
+
+COMPONENT = ROOT / "custom_components" / "nec_display"
+MANIFEST = json.loads((COMPONENT / "manifest.json").read_text())
+TEXTS = json.loads((COMPONENT / "translations" / "en.json").read_text())
+ICONS = json.loads((COMPONENT / "icons.json").read_text())
+SERVICES = yaml.safe_load((COMPONENT / "services.yaml").read_text())
+TREES = {path: ast.parse(path.read_text()) for path in COMPONENT.rglob("*.py")}
+NODES = [node for tree in TREES.values() for node in ast.walk(tree)]
+
+
+def strings_in(node):
+    return {
+        n.value for n in ast.walk(node) if isinstance(n, ast.Constant) and isinstance(n.value, str)
+    }
+
+
+def first_arguments(*callees):
+    calls = [node for node in NODES if isinstance(node, ast.Call) and node.args]
+    named = [call for call in calls if ast.unparse(call.func).rpartition(".")[2] in callees]
+    return set().union(*(strings_in(call.args[0]) for call in named))
+
+
+def keyword_values(name):
+    keywords = [node for node in NODES if isinstance(node, ast.keyword) and node.arg == name]
+    return set().union(*(strings_in(keyword.value) for keyword in keywords))
+
+
+def descriptions(platform):
+    module = import_module(f"custom_components.nec_display.{platform}")
+    candidates = (*vars(module).values(), *getattr(module, "ROWS", ()))
+    return [row for row in candidates if isinstance(row, EntityDescription)]
+
+
+def test_manifest_and_hacs():
+    assert list(MANIFEST) == ["domain", "name", *sorted(list(MANIFEST)[2:])]
+    assert (MANIFEST["domain"], MANIFEST["dependencies"]) == (COMPONENT.name, ["usb"])
+    assert MANIFEST["requirements"] == ["serialx>=1.7.0"]
+    assert {"macaddress": "D49234*"} in MANIFEST["dhcp"]
+    assert AwesomeVersion(MANIFEST["version"]).strategy == "SemVer"
+    hacs = json.loads((ROOT / "hacs.json").read_text())
+    assert (hacs["name"], hacs["filename"]) == (MANIFEST["name"], f"{COMPONENT.name}.zip")
+    for blueprint in (ROOT / "blueprints").rglob("*.yaml"):
+        assert f"min_version: {hacs['homeassistant']}" in blueprint.read_text()
+
+
+def test_brand_icon():
+    assert struct.unpack(">II", (COMPONENT / "brand" / "icon.png").read_bytes()[16:24]) == (
+        256,
+        256,
+    )
+
+
+def test_client_and_simulator_stand_alone():
+    for folder, banned in (
+        (COMPONENT / "protocol", r"homeassistant|\.\."),
+        (ROOT / "simulator", "custom_comp"),
+    ):
+        sources = [path.read_text() for path in folder.glob("*.py")]
+        assert len(sources) > 5
+        assert not any(re.search(rf"(from|import) ({banned})", source) for source in sources)
+
+
+async def test_every_action_is_described(site, hass):
+    await site.add()
+    registered = hass.services.async_services_for_domain("nec_display")
+    assert (
+        registered.keys() == SERVICES.keys() == TEXTS["services"].keys() == ICONS["services"].keys()
+    )
+    for name, service in SERVICES.items():
+        assert service["fields"].keys() == TEXTS["services"][name]["fields"].keys()
+        for field in service["fields"].values():
+            selector.validate_selector(field["selector"])
+        if "target" in service:
+            selector.TargetSelector(service["target"])
+
+
+@pytest.mark.parametrize("platform", PLATFORMS)
+def test_every_entity_has_its_texts_and_an_icon(platform):
+    rows = {row.translation_key or row.key: row for row in descriptions(platform)}
+    texts, icons = TEXTS["entity"][platform], ICONS["entity"].get(platform, {})
+    assert rows.keys() == texts.keys() >= icons.keys()
+    for key, row in rows.items():
+        assert ("name" in texts[key]) is (row.name is not None)
+        assert key in icons or row.device_class or platform == "lock"
+        options = set(getattr(row, "options", None) or ())
+        if platform == "select" and hasattr(row, "sources"):
+            options = {option for choices in row.sources.values() for option in choices.values()}
+        assert options <= texts[key].get("state", {}).keys()
+
+
+def test_every_error_and_issue_has_its_text():
+    used = (
+        first_arguments("failure", "_failed")
+        | set(errors._REASONS.values())
+        | errors._CALLER_MISTAKES
+    )
+    used |= keyword_values("translation_key") - {"mode", "temperature", "fan"}
+    assert used == TEXTS["exceptions"].keys()
+    assert set(Issue) == TEXTS["issues"].keys()
+
+
+def test_every_flow_message_has_its_text():
+    config = TEXTS["config"]
+    used = first_arguments("FormError") | set(probe._ERRORS.values()) | {"other_monitor_id"}
+    assert used == config["error"].keys()
+    from_core = {"already_in_progress", "reauth_successful", "reconfigure_successful"}
+    assert keyword_values("reason") | from_core == config["abort"].keys()
+    shown = first_arguments("show", "_async_ask_for_display", "_async_ask_for_chain")
+    assert shown | keyword_values("step_id") - {"init"} == config["step"].keys()
+    assert first_arguments("_progress") == config["progress"].keys()
+    assert set(re.findall("{(.*?)}", config["abort"]["report"])) == report.placeholders({}).keys()
+    assert TEXTS["options"]["error"].keys() <= strings_in(
+        TREES[COMPONENT / "adding" / "options.py"]
+    )
+
+
+async def test_every_field_is_labelled_and_explained(site, hass):
+    screen = await site.add()
+    menu = await hass.config_entries.flow.async_init("nec_display", context={"source": "user"})
+    assert set(menu["menu_options"]) == TEXTS["config"]["step"]["user"]["menu_options"].keys()
+    forms = [("config", await site.open(step)) for step in menu["menu_options"]]
+    forms.append(("options", await hass.config_entries.options.async_init(screen.entry.entry_id)))
+    for section, form in forms:
+        step = TEXTS[section]["step"][form["step_id"]]
+        assert (
+            set(map(str, form["data_schema"].schema))
+            <= step["data"].keys()
+            == step["data_description"].keys()
+        )
+
+
+def test_quality_scale_answers_every_rule():
+    rules = yaml.safe_load((COMPONENT / "quality_scale.yaml").read_text())["rules"]
+    assert len(rules) == 54
+    assert all(rule == "done" or rule["comment"] for rule in rules.values())
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), (page.name, target)
