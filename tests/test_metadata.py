@@ -11,7 +11,6 @@ import pytest
 import yaml
 
 from homeassistant.helpers import selector
-from homeassistant.helpers.entity import EntityDescription
 
 from custom_components.nec_display import PLATFORMS, errors
 from custom_components.nec_display.adding import probe, report
@@ -47,7 +46,11 @@ def keyword_values(name):
 def descriptions(platform):
     module = import_module(f"custom_components.nec_display.{platform}")
     candidates = (*vars(module).values(), *getattr(module, "ROWS", ()))
-    return [row for row in candidates if isinstance(row, EntityDescription)]
+    return [
+        row
+        for row in candidates
+        if hasattr(row, "key") and hasattr(row, "entity_category") and not isinstance(row, type)
+    ]
 
 
 def test_manifest_and_hacs():

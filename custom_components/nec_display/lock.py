@@ -70,7 +70,7 @@ class SecurityLock(SecurityEntity, LockEntity):
 
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock the display."""
-        if was_told_to_turn_off(self.hass, self._context):
+        if was_told_to_turn_off(self.hass):
             raise failure("said_turn_off", self.coordinator.config_entry.title)
         # Home Assistant fills a default code in for everyone, voice and scenes too.
         if self.coordinator.security.options.unlock_requires_pin and self._has_default_code:

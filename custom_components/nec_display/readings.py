@@ -95,6 +95,7 @@ class Readings:
             # First reads are made in the background, behind everything else.
             first_read = float("-inf") if self._display.asleep else self._now()
             age = self._now() - self._read_at.get(source.key, first_read)
-            if age >= every - _SLACK and (source.in_standby or not self._display.asleep):
+            due = every is Every.POLL or age >= every - _SLACK
+            if due and (source.in_standby or not self._display.asleep):
                 urgency[source] = (every is Every.POLL, age / every)
         return sorted(urgency, key=urgency.__getitem__, reverse=True)

@@ -121,6 +121,15 @@ async def test_list_reports_on_each_address(site):
     }
 
 
+async def test_two_names_of_one_new_display_add_it_once(site):
+    port = await site.wires.lan(SimulatedDisplay())
+    form = await site.open("network_list")
+    result = await site.submit(form, hosts="localhost 127.0.0.1 127.0.0.2", port=port.port)
+    rows = report(result)
+    assert {rows["added"], rows["known"]} == {"localhost", "127.0.0.1"}
+    assert port.connections_made <= 2
+
+
 async def test_list_is_probed_in_parallel_with_a_bound(site):
     first = await site.wires.lan()
     others = [await site.wires.lan(host=f"127.0.0.{n}", port=first.port) for n in range(2, 71)]

@@ -37,9 +37,10 @@ class Subject:
 
 
 class Soak:
-    def __init__(self, site, storage, seed):
+    def __init__(self, site, storage, seed, stop_at=""):
         self.site, self.hass, self.storage = site, site.hass, storage
         self.random = Random(seed)
+        self._stop_at = stop_at
         self.findings, self.counts = [], Counter()
         self.subjects, self.ports, self.panels = [], {}, []
         self.calm = True
@@ -96,7 +97,7 @@ class Soak:
             await asyncio.sleep(self.random.choice((0, 0.05, 0.3, 1, 3, 12)))
             if done % OPERATIONS_BETWEEN_CHECKS == 0 or done == operations:
                 await self._heal_and_check()
-                if self.findings:
+                if any(line.startswith(self._stop_at) for line in self.findings):
                     self.findings.append(f"(by operation {done})")
                     return
 

@@ -1,16 +1,27 @@
 """The soak, short unless `script/soak` asks for more, and proof that it can fail."""
 
 from dataclasses import replace
+from itertools import count
 import os
+from random import Random
 
 import pytest
 
+from homeassistant.helpers import update_coordinator
+
 from .soak import Soak
-from custom_components.nec_display import storage
+from custom_components.nec_display import schedule, storage
 from custom_components.nec_display.protocol import Display, history, pacing, wire
 
 OPERATIONS = int(os.environ.get("SOAK_OPERATIONS", "400"))
 SEED = int(os.environ.get("SOAK_SEED", "1"))
+
+
+@pytest.fixture(autouse=True)
+def same_poll_times(monkeypatch):
+    """Makes a run depend on its seed alone."""
+    monkeypatch.setattr(schedule, "_displays", count())
+    monkeypatch.setattr(update_coordinator, "randint", Random(SEED).randint)
 
 
 async def test_soak_finds_nothing(site, hass_storage):
@@ -73,5 +84,5 @@ def keep_ports_open(patch):
 async def test_soak_catches_a_broken_product(site, hass_storage, sabotage, operations, finding):
     with pytest.MonkeyPatch.context() as patch:
         sabotage(patch)
-        findings = await Soak(site, hass_storage, 1).run(operations)
+        findings = await Soak(site, hass_storage, 1, stop_at=finding).run(operations)
     assert any(line.startswith(finding) for line in findings), findings
