@@ -41,6 +41,7 @@ class Api:
         self._url = url
         self._token = token
         self._ids = count(1)
+        self._replies: asyncio.Queue[aiohttp.WSMessage] = asyncio.Queue()
 
     async def connect(self) -> None:
         """Open the WebSocket."""
@@ -48,10 +49,18 @@ class Api:
         await self._socket.receive_json()
         await self._socket.send_json({"type": "auth", "access_token": self._token})
         await self._socket.receive_json()
+        # Home Assistant drops a client that does not read its pings.
+        self._reader = asyncio.create_task(self._read())
 
     async def close(self) -> None:
         """Close the WebSocket."""
         await self._socket.close()
+        await self._reader
+
+    async def _read(self) -> None:
+        async for message in self._socket:
+            self._replies.put_nowait(message)
+        self._replies.shutdown()
 
     async def http(self, method: str, path: str, body: object = None) -> Any:
         """Make a request and return its JSON."""
@@ -64,7 +73,7 @@ class Api:
     async def command(self, kind: str, /, **fields: Any) -> Any:
         """Send a WebSocket command and return its result."""
         await self._socket.send_json({"id": next(self._ids), "type": kind, **fields})
-        reply = await self._socket.receive_json()
+        reply = (await self._replies.get()).json()
         if not reply["success"]:
             raise ApiError(reply["error"])
         return reply["result"]

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 import homeassistant
 from homeassistant.const import Platform
@@ -24,12 +25,17 @@ def requirements() -> set[str]:
         if (domain := waiting.pop()) in seen:
             continue
         seen.add(domain)
-        path = PACKAGE / "components" / domain / "manifest.json"
-        # Older releases lack some of them.
-        manifest = json.loads(path.read_text()) if path.exists() else {}
+        manifest = _manifest(domain)
         found.update(manifest.get("requirements", ()))
         waiting += manifest.get("dependencies", ())
-    return found
+    # Older releases' usb component imports this without listing it.
+    return found | {name for name in _manifest("esphome")["requirements"] if "aioesphome" in name}
+
+
+def _manifest(domain: str) -> Any:
+    path = PACKAGE / "components" / domain / "manifest.json"
+    # Older releases lack some components.
+    return json.loads(path.read_text()) if path.exists() else {}
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@ import asyncio
 from contextlib import AsyncExitStack
 from datetime import UTC, datetime
 from itertools import count
+import socket
 
 from hypothesis import settings
 import pytest
@@ -18,7 +19,14 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(autouse=True)
-def loopback_only(socket_enabled):
+def loopback_only(socket_enabled, monkeypatch):
+    # Where localhost is ::1 as well, the simulator is not there.
+    resolve = socket.getaddrinfo
+    monkeypatch.setattr(
+        socket,
+        "getaddrinfo",
+        lambda *a, **k: [r for r in resolve(*a, **k) if r[0] == socket.AF_INET],
+    )
     pytest_socket.socket_allow_hosts(["127.0.0.0/8"], allow_unix_socket=True)
 
 

@@ -180,6 +180,8 @@ class NecCoordinator(DataUpdateCoordinator[None]):
     def _on_control(self) -> None:
         self._note_power()
         self.async_update_listeners()
+        # After power-on, the values that standby made unknown need not wait for a poll.
+        self._start_learning()
 
     @callback
     def _on_outcome(self, outcome: Outcome) -> None:

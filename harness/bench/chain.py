@@ -62,7 +62,7 @@ class ChainBench:
     async def _add(self, port: LanPort) -> None:
         """Add the chain, and hand it what a lone display of its kind was found to support.
 
-        Finding that out for all 25 takes most of an hour in the background.
+        Finding that out for all 25 takes over half an hour in the background.
         """
         await self._ha.start()
         lone = await self._stack.enter_async_context(LanPort(Chain(SimulatedDisplay("M551"))))

@@ -117,6 +117,15 @@ async def test_plain_consecutive_steps(site, family):
     assert states == ["off", "on"] * 2
 
 
+async def test_values_return_as_soon_as_it_has_started(site):
+    screen = await site.add(settle=LEARNING)
+    site.hass.config_entries.async_update_entry(screen.entry, pref_disable_polling=True)
+    await screen.sleep()
+    await screen.call("screen", "turn_on")
+    await asyncio.sleep(45)
+    assert (screen.attributes("screen")["source"], screen.state("backlight")) == ("HDMI 1", "70")
+
+
 async def test_turn_off_does_not_overtake_a_lock(site):
     screen = await site.add("P401", settle=LEARNING)
     await asyncio.gather(screen.lock(), screen.call("screen", "turn_off"))

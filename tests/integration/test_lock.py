@@ -215,6 +215,9 @@ async def test_refused_stored_pin_starts_reauth_and_is_not_tried_again(site, loc
             await screen.lock()
         await screen.reload()
         assert (screen.state(), len(screen.reauth_flows)) == ("unlocked", 1)
+    site.hass.config_entries.flow.async_abort(screen.reauth_flows[0]["flow_id"])
+    assert await screen.action("lock") == ("failed", "pin_refused")
+    await asyncio.sleep(1)
     assert screen.panel.wrong_pins == 1
 
     await site.submit(screen.reauth_flows[0], pin="9999")

@@ -82,6 +82,7 @@ async def test_new_user(instance, scene, wires):
     user, displays = scene
     await lock_and_unlock(user, displays)
     await add_a_display(user, wires)
+    await add_one_on_a_serial_port(user, wires)
     await scan_a_chain(user, wires)
     await paste_a_list(user, wires)
     await change_options(user, instance, displays["Lobby display"])
@@ -128,6 +129,18 @@ async def add_a_display(user, wires):
     await user.press("Submit")
     await user.see("<b>X</b> *1*", "added")
     assert panel.pins_received == ["1234", "0042"]
+
+
+async def add_one_on_a_serial_port(user, wires):
+    port = await wires.serial(SimulatedDisplay("P401"))
+    await user.start_adding("One display on a serial port")
+    await user.see("set EXTERNAL CONTROL to RS-232C", "serial")
+    await user.page.locator("ha-selector-serial_port").click()
+    await user.text(re.compile("manual", re.IGNORECASE)).click()
+    await user.page.locator("ha-selector-serial_port input").last.fill(port.device)
+    await user.fill(pin="1234")
+    await user.press("Submit")
+    await user.see("The PIN could not be checked", "pin-unchecked")
 
 
 async def scan_a_chain(user, wires):

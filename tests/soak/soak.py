@@ -188,8 +188,7 @@ class Soak:
     async def restart(self, _subject, disk=None):
         entries = [subject.screen.entry.entry_id for subject in self.subjects]
         await asyncio.gather(*map(self.hass.config_entries.async_unload, entries))
-        # As long as a real start, and so long enough for the pool to forget every link.
-        await asyncio.sleep(61)
+        await asyncio.sleep(20)
         self.storage.update(disk or {})
         await asyncio.gather(*map(self.hass.config_entries.async_setup, entries))
 

@@ -37,8 +37,11 @@ class Access:
         """Return the stored PIN, or say why there is none."""
         if pin := self.stored_pin:
             return pin
-        reason = "pin_refused" if CONF_PIN in self._entry.data else "no_pin"
-        raise failure(reason, self._entry.title)
+        if CONF_PIN not in self._entry.data:
+            raise failure("no_pin", self._entry.title)
+        # The earlier request for a new PIN may have been dismissed.
+        self._entry.async_start_reauth(self._hass)
+        raise failure("pin_refused", self._entry.title)
 
     def check_code(self, request: Request, code: str | None) -> Pin | None:
         """Return a code that only the display can judge, or None to use the stored PIN."""
