@@ -25,9 +25,8 @@ homeassistant:
 logger:
   default: warning
 conversation:
-history:
-logbook:
 """
+RECORDER = "history:\nlogbook:\n"
 
 
 def python_of(release: str) -> Path:
@@ -51,7 +50,7 @@ class Instance:
         self._login: dict[str, str] | None = None
 
         (folder / ".storage").mkdir(parents=True)
-        (folder / "configuration.yaml").write_text(_CONFIGURATION)
+        (folder / "configuration.yaml").write_text(_CONFIGURATION + RECORDER)
         # Skips the steps that would set up cloud integrations.
         self._store("onboarding", 4, {"done": ["core_config", "analytics", "integration"]})
         http = {"server_host": ["127.0.0.1"], "server_port": port}

@@ -2,34 +2,41 @@
 
 import asyncio
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import update_coordinator
-from homeassistant.helpers.event import async_call_later
+from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
 from .const import DOMAIN, LOGGER
 from .controls import Controls
-from .device import async_note_details
+from .device import async_note_details, identifiers
 from .entry_data import endpoint_of
 from .errors import reason_for
 from .issues import Issue, async_set_issue
 from .learner import Learner
 from .links import async_get_pool
-from .protocol import UNCLEAR, BusyError, Display, NecError, Priority, WrongDisplayError
+from .protocol import (
+    UNCLEAR,
+    BusyError,
+    Display,
+    NecError,
+    NoAnswerError,
+    Priority,
+    WrongDisplayError,
+)
 from .protocol.sources import FIRMWARE_SOURCES, INPUTS, MAC_SOURCES, first_supported
 from .readings import Every, Readings
-from .schedule import EXCHANGES_PER_POLL, POLL_INTERVAL, PollSchedule
+from .schedule import EXCHANGES_PER_POLL, POLL_INTERVAL, START_GRACE, PollSchedule
 from .security.request import Outcome, Result
 from .security.rules import Security
 from .storage import RecordStore
+from .watch import PendingWatch
 
 type NecConfigEntry = ConfigEntry[NecCoordinator]
 
-# How long a display that was just there may be starting, and not gone.
-_START_GRACE = 90.0
 # Writing every entity after every probe would keep a large start busy for nothing.
 _STEPS_PER_UPDATE = 12
 # Logged as information, not as an error, by the releases that have it.
@@ -50,6 +57,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
         self.display = display
         self.store = store
+        self.device_info = DeviceInfo(identifiers=identifiers(entry))
         self.security = Security(hass, entry, display, store, on_outcome=self._on_outcome)
         self.readings = Readings(display)
         self.learner = Learner(display, self.readings)
@@ -58,11 +66,11 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self.in_contact = False
         self._schedule = PollSchedule(display.link)
         self._failures = 0
-        self._answered_at = self._slept_at = self._deferred_at = float("-inf")
+        self._answered_at = float("-inf")
         self._was_asleep = False
         self._tells_mode_asleep = True
         self._checked_at = hass.loop.time()
-        self._cancel_watch: CALLBACK_TYPE | None = None
+        self._watch = PendingWatch(hass, entry, self.security, self._schedule, self.async_refresh)
         self._learning: asyncio.Task[None] | None = None
 
         display.peer.force_gap = self.security.options.force_gap
@@ -81,13 +89,12 @@ class NecCoordinator(DataUpdateCoordinator[None]):
     async def async_stop(self) -> None:
         """Stop all work, and only then save, so that the record is the last word."""
         await self.async_shutdown()
-        self._stop_watch()
+        self._watch.async_stop()
         await self.security.async_stop()
         await self.controls.async_stop()
         self.display.close()
         await self.store.async_close()
-        self._set_issue(Issue.LOCK_PENDING, present=False)
-        self._set_issue(Issue.WRONG_DISPLAY, present=False)
+        self._set_wrong_display(present=False)
 
     async def _async_update_data(self) -> None:
         started = self.hass.loop.time()
@@ -98,7 +105,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             await self._async_handle_failure(error)
         else:
             self._failures = 0
-            self._set_issue(Issue.WRONG_DISPLAY, present=False)
+            self._set_wrong_display(present=False)
             self._start_learning()
         finally:
             # Home Assistant counts from the last whole second.
@@ -106,7 +113,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             seconds = self._schedule.next_poll(took=took, failures=self._failures)
             self.update_interval = timedelta(seconds=seconds)
             self.security.state.fresh_for = 1.2 * self._schedule.interval
-            self._watch_pending()
+            self._watch.async_update(sleeping=self._is_sleeping)
 
     async def _async_poll(self) -> None:
         display, security = self.display, self.security
@@ -153,12 +160,12 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     async def _async_handle_failure(self, error: NecError) -> None:
         self.security.async_note_out_of_reach()
-        if isinstance(error, BusyError) and self._is_recent(self._answered_at):
+        if self._may_be_starting(error):
             return
         self._failures += 1
         self.readings.forget(asleep=False)
         if isinstance(error, WrongDisplayError):
-            self._set_issue(Issue.WRONG_DISPLAY, present=True)
+            self._set_wrong_display(present=True)
         entry = self.config_entry
         pool = async_get_pool(self.hass)
         if await pool.async_has_moved(endpoint_of(entry.data), self.display.link):
@@ -169,11 +176,16 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             translation_placeholders={"name": entry.title},
         ) from error
 
+    def _may_be_starting(self, error: NecError) -> bool:
+        """Woken by its remote or its own timer, a display is silent and then busy."""
+        since = self.hass.loop.time() - self._answered_at
+        if isinstance(error, NoAnswerError) and self.display.asleep:
+            return since < START_GRACE / 2
+        return isinstance(error, BusyError) and since < START_GRACE
+
     def _note_power(self) -> None:
-        if self.display.asleep:
-            self._slept_at = self.hass.loop.time()
-            if not self._was_asleep:
-                self.readings.forget(asleep=True)
+        if self.display.asleep and not self._was_asleep:
+            self.readings.forget(asleep=True)
         self._was_asleep = self.display.asleep
 
     @callback
@@ -185,9 +197,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     @callback
     def _on_outcome(self, outcome: Outcome) -> None:
-        if outcome.result is Result.PENDING:
-            self._deferred_at = self.hass.loop.time()
-        elif outcome.result is Result.DONE:
+        if outcome.result is Result.DONE:
             first_contact = not self.in_contact
             self.in_contact = True
             if not self.last_update_success:
@@ -197,30 +207,8 @@ class NecCoordinator(DataUpdateCoordinator[None]):
                 self.async_set_updated_data(None)
             elif first_contact:
                 self.security.state.async_publish()
-        self._watch_pending()
-
-    def _watch_pending(self) -> None:
-        """Look more often while a request waits, and even if polling is turned off."""
-        self._stop_watch()
-        sleeping = self.display.asleep and not self._failures
-        overdue = self.security.lock_is_overdue and not sleeping
-        self._set_issue(Issue.LOCK_PENDING, present=overdue)
-        if self.security.pending is None or self._shutdown_requested:
-            return
-
-        @callback
-        def look(_now: datetime) -> None:
-            self.config_entry.async_create_background_task(self.hass, self.async_refresh(), "watch")
-
-        may_wake = self._is_recent(max(self._slept_at, self._deferred_at))
-        delay = self._schedule.next_watch(may_wake=may_wake or sleeping)
-        job = HassJob(look, cancel_on_shutdown=True)
-        self._cancel_watch = async_call_later(self.hass, delay, job)
-
-    def _stop_watch(self) -> None:
-        if self._cancel_watch:
-            self._cancel_watch()
-            self._cancel_watch = None
+        deferred = outcome.result is Result.PENDING
+        self._watch.async_update(sleeping=self._is_sleeping, just_deferred=deferred)
 
     def _start_learning(self) -> None:
         if self._learning is None or self._learning.done():
@@ -240,6 +228,10 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             self.async_update_listeners()
 
     @property
+    def _is_sleeping(self) -> bool:
+        return self.display.asleep and not self._failures
+
+    @property
     def _is_up(self) -> bool:
         return self.display.peer.answering and not self.display.asleep
 
@@ -253,8 +245,5 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self.store.record.inputs = self.readings.value(INPUTS) or self.store.record.inputs
         self.store.async_save_soon()
 
-    def _is_recent(self, moment: float) -> bool:
-        return self.hass.loop.time() - moment < _START_GRACE
-
-    def _set_issue(self, issue: Issue, *, present: bool) -> None:
-        async_set_issue(self.hass, self.config_entry, issue, present=present)
+    def _set_wrong_display(self, *, present: bool) -> None:
+        async_set_issue(self.hass, self.config_entry, Issue.WRONG_DISPLAY, present=present)

@@ -7,14 +7,12 @@ from typing import Any
 
 from homeassistant.core import callback
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity import Entity, EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .coordinator import NecCoordinator
-from .device import identifiers
 from .entry_data import entity_unique_id
 from .protocol import SecureMode, Source
 from .protocol.sources import first_supported
@@ -34,7 +32,7 @@ class NecEntity(CoordinatorEntity[NecCoordinator]):
         self.entity_description = description
         self._attr_translation_key = description.translation_key or description.key
         self._attr_unique_id = entity_unique_id(entry, description.key)
-        self._attr_device_info = DeviceInfo(identifiers=identifiers(entry))
+        self._attr_device_info = coordinator.device_info
 
 
 class SecurityEntity(NecEntity):

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_MAC, CONF_MODEL, CONF_PIN, CONF_PORT
+from homeassistant.const import (
+    CONF_DEVICE,
+    CONF_HOST,
+    CONF_MAC,
+    CONF_MODEL,
+    CONF_PIN,
+    CONF_PORT,
+    Platform,
+)
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
 
 from .const import (
     CONF_FORCE_GAP,
@@ -15,6 +25,8 @@ from .const import (
     CONF_SERIAL_NUMBER,
     CONF_UNLOCK_REQUIRES_PIN,
     CONF_UNLOCKED_MODE,
+    DOMAIN,
+    LOCK_KEY,
 )
 from .protocol import Endpoint, Identity, Pin, SecureMode, SerialEndpoint, TcpEndpoint
 
@@ -67,3 +79,9 @@ def usable_pin(data: Mapping[str, Any]) -> Pin | None:
 def entity_unique_id(entry: ConfigEntry, key: str) -> str:
     """Return the unique ID of one of the display's entities."""
     return f"{entry.unique_id}_{key}"
+
+
+def lock_entity_id(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
+    """Return the entity ID of the display's lock, if it has been registered."""
+    unique_id = entity_unique_id(entry, LOCK_KEY)
+    return er.async_get(hass).async_get_entity_id(Platform.LOCK, DOMAIN, unique_id)

@@ -9,7 +9,7 @@ from .protocol.sources import SECURE_MODE, first_supported
 from .readings import Readings
 
 
-@dataclass
+@dataclass(slots=True)
 class _Offer:
     sources: Collection[Source[Any]]
     on_supported: Callable[[], None] | None

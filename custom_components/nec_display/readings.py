@@ -25,7 +25,7 @@ class Every(IntEnum):
     HOUR = 3600
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class _Want:
     sources: Collection[Source[Any]]
     every: Every

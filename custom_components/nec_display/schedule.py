@@ -6,6 +6,8 @@ from .protocol import Link
 
 POLL_INTERVAL = 30.0
 EXCHANGES_PER_POLL = 5
+# How long a display that was just there may be starting, and not gone.
+START_GRACE = 90.0
 
 # A little under half, as the reply time is only an average.
 _SHARE_OF_LINK = 0.47

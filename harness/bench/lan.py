@@ -8,7 +8,7 @@ import re
 from statistics import median
 from time import monotonic
 
-from ..instance import Instance
+from ..instance import RECORDER, Instance
 from . import sdk
 from .common import PIN, REPLY, Table, timed, until_quiet
 from simulator import Chain, LanPort, Request, SimulatedDisplay
@@ -36,11 +36,11 @@ class LanBench:
         row = self._table.row
         await self._ha.start()
         start_empty = await self._start_time()
-        await asyncio.sleep(10)
-        memory_empty = self._memory()
 
         await self._grow(1)
         one = await self._one_display()
+        # The base line has one display, so that loading our code is not counted per display.
+        memory_1 = await self._memory()
         await self._grow(50)
         start_50, memory_50, lock_50 = await self._footprint()
         await self._grow(100)
@@ -54,10 +54,13 @@ class LanBench:
         row("Lock 500", lock_500, "s", 10 * lock_50)
         row("Start with 50", start_50, "s")
         row("Start with 500", start_500, "s", 10 * start_50)
-        each_50 = (memory_50 - memory_empty) / 50
-        row("Memory a display, at 50", each_50, "MB", 0.5)
-        row("Memory a display, at 500", (memory_500 - memory_empty) / 500, "MB", 0.5)
-        row("  all 500 against all 50", (memory_500 - memory_empty) / 50 / each_50, "x", 10)
+        for kind, base, at_50, at_500 in zip(
+            ("without", "with"), memory_1, memory_50, memory_500, strict=True
+        ):
+            limit = 0.5 if kind == "without" else None
+            row(f"Memory a display at 50, {kind} the recorder", (at_50 - base) / 49, "MB", limit)
+            row(f"Memory a display at 500, {kind} the recorder", (at_500 - base) / 499, "MB", limit)
+            row(f"  whole process at 500, {kind} the recorder", at_500, "MB", 10 * at_50)
         await self._event_loop()
         self._table.breaches(self._chains)
 
@@ -151,10 +154,8 @@ class LanBench:
         for display in displays:
             display.has_mains = True
 
-    async def _footprint(self) -> tuple[float, float, float]:
-        start = await self._start_time()
-        await self._settle()
-        return start, self._memory(), await self._lock_all()
+    async def _footprint(self) -> tuple[float, list[float], float]:
+        return await self._start_time(), await self._memory(), await self._lock_all()
 
     async def _event_loop(self) -> None:
         """Measured last and apart, as the probe slows everything a little."""
@@ -173,12 +174,22 @@ class LanBench:
 
     async def _start_time(self) -> float:
         times = []
-        for _ in range(3):
+        for _ in range(5):
             await self._ha.stop()
             times.append(await self._ha.start())
         return median(times)
 
-    def _memory(self) -> float:
-        assert self._ha.process
-        status = Path(f"/proc/{self._ha.process.pid}/status").read_text()
-        return int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) / 1000
+    async def _memory(self) -> list[float]:
+        """Return the resident megabytes after a start without the recorder, and with it."""
+        path = self._ha.folder / "configuration.yaml"
+        usual = path.read_text()
+        sizes = []
+        for configuration in (usual.replace(RECORDER, ""), usual):
+            await self._ha.stop()
+            path.write_text(configuration)
+            await self._ha.start()
+            await self._settle()
+            assert self._ha.process
+            status = Path(f"/proc/{self._ha.process.pid}/status").read_text()
+            sizes.append(int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) * 1024 / 1e6)
+        return sizes

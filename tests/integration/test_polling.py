@@ -46,6 +46,26 @@ async def test_sleeping_display_stays_available_and_is_asked_little(site, standb
     assert (screen.state("screen"), screen.state("backlight")) == ("off", "unknown")
 
 
+@pytest.mark.parametrize("woken_after", [0, 10, 20])
+async def test_display_woken_by_its_remote_stays_available(site, woken_after):
+    screen = await site.add(SimulatedDisplay(mode=2), settle=LEARNING)
+    await screen.sleep()
+    await asyncio.sleep(woken_after)
+    states = screen.watch()
+    screen.panel.turn_on()
+    await asyncio.sleep(3 * POLL)
+    assert (states, screen.state("screen")) == ([], "on")
+
+
+async def test_sleeping_display_switched_off_at_the_wall_is_unavailable(site):
+    screen = await site.add(settle=LEARNING)
+    await screen.sleep()
+    screen.panel.cut_mains()
+    await asyncio.sleep(2 * POLL + 5)
+    assert screen.state() == "unavailable"
+    assert await screen.action("lock") == ("pending", "no_answer")
+
+
 async def test_mode_is_followed_in_standby_where_it_is_told(site):
     screen = await site.add(SimulatedDisplay(mode=2, quirks=Quirks(security_in_standby="answers")))
     await screen.sleep()

@@ -117,9 +117,14 @@ class Soak:
             result = "failed"
             try:
                 result = (await way() or ("accepted",))[0]
+            except asyncio.CancelledError:
+                result = "cancelled"
+                raise
             finally:
                 self.counts[f"request {result}"] += 1
-                if result == "failed" and subject.calls[-1:] == [asyncio.current_task()]:
+                if result in ("failed", "cancelled") and subject.calls[-1:] == [
+                    asyncio.current_task()
+                ]:
                     subject.wanted = None
 
         subject.wanted = lock

@@ -24,7 +24,8 @@ def same_poll_times(monkeypatch):
     monkeypatch.setattr(update_coordinator, "randint", Random(SEED).randint)
 
 
-async def test_soak_finds_nothing(site, hass_storage):
+async def test_soak_finds_nothing(site, hass_storage, caplog):
+    caplog.set_level("WARNING", "homeassistant")
     soak = Soak(site, hass_storage, SEED)
     started = site.hass.loop.time()
     findings = await soak.run(OPERATIONS)

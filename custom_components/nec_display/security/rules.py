@@ -317,7 +317,7 @@ class Security:
         return unlocked and self._record.locked_by_us
 
     def _why_not_now(self, error: NecError) -> str:
-        asleep = isinstance(error, UNCLEAR) and self._display.asleep
+        asleep = isinstance(error, UNCLEAR) and self._display.asleep and not self._display.peer.dead
         return "asleep" if asleep else reason_for(error)
 
     def _failed(self, reason: str) -> Outcome:

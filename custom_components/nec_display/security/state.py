@@ -5,14 +5,13 @@ from contextlib import contextmanager
 from enum import StrEnum
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import ATTR_ENTITY_ID, Platform
+from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.core import Context, HomeAssistant, callback
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util.signal_type import SignalType
 
-from ..const import DOMAIN, EVENT_CHANGED_AT_DISPLAY, LOCK_KEY
-from ..entry_data import Options, entity_unique_id
+from ..const import DOMAIN, EVENT_CHANGED_AT_DISPLAY
+from ..entry_data import Options, lock_entity_id
 from ..protocol import Display, SecureMode
 from ..storage import RecordStore
 
@@ -152,9 +151,7 @@ class ModeState:
         self._store.record.changed_by = _BY_DISPLAY
         self.context = Context()
         modes = {"mode": mode.name.lower(), "previous_mode": previous.name.lower()}
-        lock = er.async_get(self._hass).async_get_entity_id(
-            Platform.LOCK, DOMAIN, entity_unique_id(self._entry, LOCK_KEY)
-        )
+        lock = lock_entity_id(self._hass, self._entry)
         self._hass.bus.async_fire(
             EVENT_CHANGED_AT_DISPLAY, {ATTR_ENTITY_ID: lock, **modes}, context=self.context
         )

@@ -25,6 +25,7 @@ from homeassistant.helpers.target import TargetSelection, async_extract_referenc
 
 from ..const import DOMAIN, LOGGER
 from ..coordinator import NecConfigEntry
+from ..entry_data import lock_entity_id
 from ..errors import failure
 from ..security.request import Goal, Outcome
 
@@ -92,10 +93,10 @@ def _targets(call: ServiceCall) -> dict[str, NecConfigEntry | None]:
     registry = er.async_get(hass)
     target = dict(call.data)
     if target.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL:
+        # By unique ID: going through a building's whole registry would hold up the loop.
+        locks = (lock_entity_id(hass, e) for e in hass.config_entries.async_entries(DOMAIN))
         target[ATTR_ENTITY_ID] = [
-            lock.entity_id
-            for lock in registry.entities.values()
-            if _is_our_lock(lock) and not lock.disabled
+            lock for lock in locks if lock and not registry.entities[lock].disabled
         ]
     selected = async_extract_referenced_entity_ids(hass, TargetSelection(target))
     selected.log_missing(set(), LOGGER)
