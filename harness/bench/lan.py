@@ -189,7 +189,10 @@ class LanBench:
             path.write_text(configuration)
             await self._ha.start()
             await self._settle()
-            assert self._ha.process
-            status = Path(f"/proc/{self._ha.process.pid}/status").read_text()
-            sizes.append(int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) * 1024 / 1e6)
+            sizes.append(self._resident_megabytes())
         return sizes
+
+    def _resident_megabytes(self) -> float:
+        assert self._ha.process
+        status = Path(f"/proc/{self._ha.process.pid}/status").read_text()
+        return int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) * 1024 / 1e6
