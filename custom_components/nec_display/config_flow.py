@@ -118,8 +118,8 @@ class NecConfigFlow(ManyFlow, DhcpFlow, domain=DOMAIN):
         data = place | {key: value for key, value in entry.data.items() if key not in replaced}
         if pin:
             data[CONF_PIN] = pin.digits
-            if not probe.found.pin_checked:
-                return self.async_update_reload_and_abort(entry, data=data, reason="pin_unchecked")
+        if probe.found.pin_unchecked:
+            return self.async_update_reload_and_abort(entry, data=data, reason="pin_unchecked")
         return self.async_update_reload_and_abort(entry, data=data)
 
 

@@ -83,7 +83,7 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
         """Return all but what the display is known to lack."""
         features = MediaPlayerEntityFeature.TURN_ON | MediaPlayerEntityFeature.TURN_OFF
         for source, feature in _FEATURES.items():
-            if self.coordinator.display.support.get(source.key, 0) is not None:
+            if not self.coordinator.display.lacks(source.key):
                 features |= feature
         return features
 

@@ -45,9 +45,8 @@ class BaseFlow(ConfigFlow):
         if found.existing_entry(self.hass):
             return self.async_abort(reason="already_configured")
         self.hass.data.setdefault(FIRST_RECORDS, {})[found.unique_id] = found.record
-        unchecked = found.pin and not found.pin_checked
         return self.async_create_entry(
             title=found.title,
             data=found.data,
-            description="pin_unchecked" if unchecked else None,
+            description="pin_unchecked" if found.pin_unchecked else None,
         )

@@ -53,6 +53,11 @@ class Found:
     pin_checked: bool = False
 
     @property
+    def pin_unchecked(self) -> bool:
+        """Return whether a PIN was given that the display could not be asked about."""
+        return self.pin is not None and not self.pin_checked
+
+    @property
     def unique_id(self) -> str:
         """Return an ID that is the same at any address, if the display gives us one."""
         identity = self.identity

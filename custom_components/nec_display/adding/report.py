@@ -39,7 +39,7 @@ async def async_add(hass: HomeAssistant, finding: Awaitable[Found]) -> Verdict:
     result = await asyncio.shield(hass.async_create_task(flow))
     if result["type"] is not FlowResultType.CREATE_ENTRY:
         return Verdict.KNOWN
-    return Verdict.UNCHECKED if found.pin and not found.pin_checked else Verdict.ADDED
+    return Verdict.UNCHECKED if found.pin_unchecked else Verdict.ADDED
 
 
 def placeholders(verdicts: dict[str, Verdict]) -> dict[str, str]:

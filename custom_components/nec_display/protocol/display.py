@@ -86,6 +86,10 @@ class Display:
         """Return whether it has proved who it is since the last break."""
         return self._checked_epoch == self.peer.epoch
 
+    def lacks(self, key: str) -> bool:
+        """Return whether it is known not to support this; False while that is open."""
+        return self.support.get(key, 0) is None
+
     async def request[T](
         self,
         command: Command[T],

@@ -41,12 +41,12 @@ class SecureModeControl:
     @property
     def unreadable(self) -> bool:
         """Return whether the display is known not to."""
-        return self._lacks(SECURE_MODE.key)
+        return self._display.lacks(SECURE_MODE.key)
 
     @property
     def two_mode(self) -> bool:
         """Return whether the display is known to have only "off" and "enable"."""
-        return self._lacks(FOUR_MODES)
+        return self._display.lacks(FOUR_MODES)
 
     async def read(
         self, priority: Priority = Priority.COMMAND, attempts: int = ATTEMPTS
@@ -108,7 +108,7 @@ class SecureModeControl:
         self, mode: SecureMode, pin: Pin, *, or_enable: bool = False
     ) -> SecureMode:
         """Set the mode with security enable write where there is one, else as `write`."""
-        if self._lacks(ENABLE_WRITE) or (current := await self.read()) is None:
+        if self._display.lacks(ENABLE_WRITE) or (current := await self.read()) is None:
             return await self.write(mode, pin, or_enable=or_enable)
         if self.two_mode and or_enable:
             mode = min(mode, SecureMode.STARTUP)
@@ -166,9 +166,6 @@ class SecureModeControl:
         if self._on_report:
             self._on_report(mode)
         return mode
-
-    def _lacks(self, key: str) -> bool:
-        return self._display.support.get(key, 0) is None
 
     def _limit(self, attempts: int) -> int:
         """Try a sleeping display once: it may take security commands, or may not."""
