@@ -136,8 +136,11 @@ async def add_one_on_a_serial_port(user, wires):
     await user.start_adding("One display on a serial port")
     await user.see("set EXTERNAL CONTROL to RS-232C", "serial")
     await user.page.locator("ha-selector-serial_port").click()
-    await user.text(re.compile("manual", re.IGNORECASE)).click()
-    await user.page.locator("ha-selector-serial_port input").last.fill(port.device)
+    by_hand = user.text(re.compile("manual", re.IGNORECASE))
+    await by_hand.click()
+    # Until the picker has closed, it takes whatever is typed.
+    await expect(by_hand).to_be_hidden()
+    await user.page.get_by_role("textbox", name="Serial port").fill(port.device)
     await user.fill(pin="1234")
     await user.press("Submit")
     await user.see("The PIN could not be checked", "pin-unchecked")
