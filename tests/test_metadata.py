@@ -99,10 +99,11 @@ async def test_every_action_is_described(site, hass):
 @pytest.mark.parametrize("platform", PLATFORMS)
 def test_every_entity_has_its_texts_and_an_icon(platform):
     rows = {row.translation_key or row.key: row for row in descriptions(platform)}
-    texts, icons = TEXTS["entity"][platform], ICONS["entity"].get(platform, {})
+    rows = {key: row for key, row in rows.items() if row.name is not None}
+    texts, icons = (file["entity"].get(platform, {}) for file in (TEXTS, ICONS))
     assert rows.keys() == texts.keys() >= icons.keys()
     for key, row in rows.items():
-        assert ("name" in texts[key]) is (row.name is not None)
+        assert texts[key]["name"]
         assert key in icons or row.device_class or platform == "lock"
         options = set(getattr(row, "options", None) or ())
         if platform == "select" and hasattr(row, "sources"):

@@ -16,6 +16,7 @@ from .links import async_get_pool
 from .protocol import Display
 from .services import async_setup_services
 from .storage import RecordStore
+from .voice import async_setup_voice
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = (
@@ -32,8 +33,9 @@ PLATFORMS = (
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the actions."""
+    """Register the actions and the sentences."""
     async_setup_services(hass)
+    await async_setup_voice(hass)
     return True
 
 

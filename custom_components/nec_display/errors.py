@@ -31,7 +31,6 @@ _CALLER_MISTAKES = {
     "no_pin",
     "not_loaded",
     "reset_refused",
-    "said_turn_off",
     "unknown_source",
     "wrong_code",
 }

@@ -12,12 +12,10 @@ from .coordinator import NecConfigEntry
 from .entity import SecurityEntity
 from .errors import failure
 from .security.request import Goal
-from .voice import was_told_to_turn_off
 
 PARALLEL_UPDATES = 0
 
-# With no name of its own it goes by the display's: "lock the lobby display".
-LOCK = LockEntityDescription(key=LOCK_KEY, name=None)
+LOCK = LockEntityDescription(key=LOCK_KEY)
 
 # Lets an empty code through, so that locking needs none and our own errors are shown.
 _CODE_FORMAT = "^([0-9]{4})?$"
@@ -34,6 +32,11 @@ async def async_setup_entry(
 
 class SecurityLock(SecurityEntity, LockEntity):
     """Locked while the mode has anything beyond the unlocked mode."""
+
+    @property
+    def suggested_object_id(self) -> None:
+        """Keep the entity ID that of the device, with no "lock" added."""
+        return None
 
     @property
     def is_locked(self) -> bool | None:
@@ -70,8 +73,6 @@ class SecurityLock(SecurityEntity, LockEntity):
 
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock the display."""
-        if was_told_to_turn_off(self.hass):
-            raise failure("said_turn_off", self.coordinator.config_entry.title)
         # Home Assistant fills a default code in for everyone, voice and scenes too.
         if self.coordinator.security.options.unlock_requires_pin and self._has_default_code:
             raise failure("default_code", self.coordinator.config_entry.title)

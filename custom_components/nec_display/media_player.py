@@ -19,8 +19,10 @@ from .readings import Every
 
 PARALLEL_UPDATES = 0
 
-# Assist finds entities by name alone, so the display's own name must be the lock's only.
-PLAYER = MediaPlayerEntityDescription(key="screen", device_class=MediaPlayerDeviceClass.TV)
+# Assist gives "turn off" to the entity that owns the name, and to a lock that means unlock.
+PLAYER = MediaPlayerEntityDescription(
+    key="screen", name=None, device_class=MediaPlayerDeviceClass.TV
+)
 
 VOLUME = Parameter(0x0062)
 MUTE = Parameter(0x008D)
@@ -77,6 +79,11 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
         await super().async_added_to_hass()
         for source, every in _POLLED.items():
             self.async_on_remove(self.coordinator.readings.want((source,), every))
+
+    @property
+    def suggested_object_id(self) -> str:
+        """End the entity ID in "screen", in every language."""
+        return "Screen"
 
     @property
     def supported_features(self) -> MediaPlayerEntityFeature:
