@@ -102,6 +102,15 @@ FAMILIES = {
         temperature_sensors=3,
         fans=1,
     ),
+    # From summaries of its manual. Bit 2 of its mode guards the administrator settings.
+    "MExx2": Family(
+        "ME552",
+        frozenset({"CA0C02", "C22000", "C03F", "CA32", "CA33"}),
+        _BASIC | _MINUTES,
+        highest_mode=7,
+        needs_gap=False,
+        inputs=(0x11, 0x12, 0x82, 0x87, 0x89),
+    ),
 }
 
 

@@ -4,8 +4,8 @@ import re
 
 from .display import ON, SimulatedDisplay
 
-_LOCK_CONTROL = re.compile("C21D0([0-3])0([0-9])0([0-9])0([0-9])0([0-9])")
-_ENABLE_WRITE = re.compile("CA0C010([0-3])00" + "333([0-9])" * 4)
+_LOCK_CONTROL = re.compile("C21D0([0-7])0([0-9])0([0-9])0([0-9])0([0-9])")
+_ENABLE_WRITE = re.compile("CA0C010([0-7])00" + "333([0-9])" * 4)
 
 
 def carried_pin(text: str) -> str | None:

@@ -67,8 +67,9 @@ async def wires(tmp_path):
 
 
 @pytest.fixture
-async def site(clock, wires, hass, enable_custom_integrations, caplog):
+async def site(clock, wires, hass, enable_custom_integrations, caplog, tmp_path):
     """Every test that uses it also proves that no error was left in the log."""
+    hass.config.config_dir = str(tmp_path)
     # The real component would scan this machine's ports.
     hass.config.components.add("usb")
     yield Site(hass, wires)

@@ -15,6 +15,7 @@ from homeassistant.helpers import selector
 from custom_components.nec_display import PLATFORMS, errors
 from custom_components.nec_display.adding import probe, report
 from custom_components.nec_display.issues import Issue
+from custom_components.nec_display.security.offers import BUTTONS_FREE
 from harness.instance import ROOT
 
 COMPONENT = ROOT / "custom_components" / "nec_display"
@@ -119,7 +120,7 @@ def test_every_error_and_issue_has_its_text():
     )
     used |= keyword_values("translation_key") - {"mode", "temperature", "fan"}
     assert used == TEXTS["exceptions"].keys()
-    assert set(Issue) == TEXTS["issues"].keys()
+    assert {*Issue, BUTTONS_FREE} == TEXTS["issues"].keys()
 
 
 def test_every_flow_message_has_its_text():

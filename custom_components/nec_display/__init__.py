@@ -10,12 +10,13 @@ from homeassistant.helpers.typing import ConfigType
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
 from .coordinator import NecConfigEntry, NecCoordinator
 from .device import async_register_device
-from .entry_data import endpoint_of, identity_of
 from .issues import Issue, async_set_issue
 from .links import async_get_pool
 from .protocol import Display
+from .security.offers import async_withdraw_offer
 from .services import async_setup_services
-from .storage import RecordStore
+from .stored.entry import endpoint_of, identity_of
+from .stored.store import RecordStore
 from .voice import async_setup_voice
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -70,5 +71,6 @@ async def async_unload_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool
 async def async_remove_entry(hass: HomeAssistant, entry: NecConfigEntry) -> None:
     """Delete what is stored about a display."""
     await RecordStore(hass, entry).async_remove()
+    async_withdraw_offer(hass, entry)
     for issue in Issue:
         async_set_issue(hass, entry, issue, present=False)

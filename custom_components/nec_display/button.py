@@ -11,8 +11,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .const import DOMAIN
 from .coordinator import NecConfigEntry
 from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
-from .entry_data import entity_unique_id
 from .protocol.sources import CLOCK
+from .stored.entry import entity_unique_id
 
 PARALLEL_UPDATES = 0
 
@@ -38,7 +38,7 @@ async def async_setup_entry(
     """Add the buttons."""
     coordinator = entry.runtime_data
     async_add_supported(coordinator, async_add_entities, ClockButton, [SET_CLOCK])
-    if not coordinator.security.options.unlock_requires_pin:
+    if not coordinator.security.state.options.unlock_requires_pin:
         async_add_entities([EnterPinButton(coordinator, ENTER_PIN)])
         return
     # It would get anyone past the prompt without the PIN.

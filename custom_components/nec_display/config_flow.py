@@ -16,8 +16,8 @@ from .adding.probe import async_find, async_probe
 from .adding.report import FOUND
 from .adding.spellings import Spellings
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
-from .entry_data import identity_of
 from .protocol import Pin
+from .stored.entry import identity_of
 from .text import escape_markdown
 
 _PLACE_KEYS = (CONF_HOST, CONF_PORT, CONF_DEVICE, CONF_MONITOR_ID)

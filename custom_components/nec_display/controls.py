@@ -43,13 +43,15 @@ class Controls:
         display: Display,
         readings: Readings,
         on_change: Callable[[], None],
+        on_power_chosen: Callable[[], None],
     ) -> None:
-        """Call `on_change` after each write."""
+        """Call `on_change` after each write, and `on_power_chosen` when the owner asks for that."""
         self._hass = hass
         self._entry = entry
         self._display = display
         self._readings = readings
         self._on_change = on_change
+        self._on_power_chosen = on_power_chosen
         self._turn = asyncio.Lock()
         self._latest: dict[Hashable, object] = {}
         self._unsaved = False
@@ -57,12 +59,25 @@ class Controls:
 
     async def async_set_power(self, *, on: bool) -> None:
         """Turn the display on or off."""
+        self._on_power_chosen()
+        await self._async_in_turn("power", partial(self._async_switch, on=on))
 
-        async def write() -> None:
-            await self._async_save()
-            await self._display.set_power(on=on)
+    async def async_switch(self, *, on: bool) -> None:
+        """Switch power for a purpose of our own, raising the client's errors."""
+        async with self._turn:
+            try:
+                await self._async_switch(on=on)
+            finally:
+                self._on_change()
 
-        await self._async_in_turn("power", write)
+    async def async_write[T](
+        self, source: Source[T], write: Callable[[], Awaitable[Reading[T]]]
+    ) -> Reading[T]:
+        """Make a write that no later one may replace, raising the client's errors."""
+        async with self._turn:
+            reading = await self._async_write(source, write)
+        self._on_change()
+        return reading
 
     async def async_set_parameter(self, parameter: Parameter, value: int, *also_right: int) -> None:
         """Set an op code, which may read back as any of `also_right` too."""
@@ -93,12 +108,9 @@ class Controls:
 
     async def async_set_any(self, parameter: Parameter, value: int) -> Reading[int]:
         """Set any op code, and return what it reads as afterwards."""
-        async with self._turn:
-            with translated_errors(self._entry.title):
-                write = partial(settings.write_parameter, self._display, parameter, value)
-                reading = await self._async_write(parameter, write)
-        self._on_change()
-        return reading
+        write = partial(settings.write_parameter, self._display, parameter, value)
+        with translated_errors(self._entry.title):
+            return await self.async_write(parameter, write)
 
     async def async_stop(self) -> None:
         """Save now what was going to be saved shortly."""
@@ -106,6 +118,10 @@ class Controls:
             async with asyncio.timeout(_SAVE_TIMEOUT_AT_UNLOAD):
                 await self._async_save()
         self._unsaved = False
+
+    async def _async_switch(self, *, on: bool) -> None:
+        await self._async_save()
+        await self._display.set_power(on=on)
 
     async def _async_set[T](
         self,

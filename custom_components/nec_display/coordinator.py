@@ -10,10 +10,9 @@ from homeassistant.helpers import update_coordinator
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
-from .const import DOMAIN, LOGGER
+from .const import CONF_FORCE_GAP, DOMAIN, LOGGER
 from .controls import Controls
 from .device import async_note_details, identifiers
-from .entry_data import endpoint_of
 from .errors import reason_for
 from .issues import Issue, async_set_issue
 from .learner import Learner
@@ -30,9 +29,9 @@ from .protocol import (
 from .protocol.sources import FIRMWARE_SOURCES, INPUTS, MAC_SOURCES, first_supported
 from .readings import Every, Readings
 from .schedule import EXCHANGES_PER_POLL, POLL_INTERVAL, START_GRACE, PollSchedule
-from .security.request import Outcome, Result
-from .security.rules import Security
-from .storage import RecordStore
+from .security import Outcome, Result, Security
+from .stored.entry import endpoint_of
+from .stored.store import RecordStore
 from .watch import PendingWatch
 
 type NecConfigEntry = ConfigEntry[NecCoordinator]
@@ -58,10 +57,14 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self.display = display
         self.store = store
         self.device_info = DeviceInfo(identifiers=identifiers(entry))
-        self.security = Security(hass, entry, display, store, on_outcome=self._on_outcome)
         self.readings = Readings(display)
         self.learner = Learner(display, self.readings)
-        self.controls = Controls(hass, entry, display, self.readings, self._on_control)
+        self.controls = Controls(
+            hass, entry, display, self.readings, self._on_control, self._on_power_chosen
+        )
+        self.security = Security(
+            hass, entry, display, store, self.controls, self.readings, on_outcome=self._on_outcome
+        )
         # Whether the display has answered since set-up.
         self.in_contact = False
         self._schedule = PollSchedule(display.link)
@@ -73,7 +76,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self._watch = PendingWatch(hass, entry, self.security, self._schedule, self.async_refresh)
         self._learning: asyncio.Task[None] | None = None
 
-        display.peer.force_gap = self.security.options.force_gap
+        display.peer.force_gap = entry.options.get(CONF_FORCE_GAP, False)
         self.learner.offer(FIRMWARE_SOURCES)
         self.readings.want(FIRMWARE_SOURCES, Every.HOUR)
 
@@ -83,7 +86,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         entry = self.config_entry
         # As a listener this also keeps polls going when every entity is disabled.
         entry.async_on_unload(self.async_add_listener(self._keep_what_was_learned))
-        self.security.async_drop_lapsed()
+        self.security.state.async_start()
         entry.async_create_background_task(self.hass, self.async_refresh(), "first poll")
 
     async def async_stop(self) -> None:
@@ -98,7 +101,6 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     async def _async_update_data(self) -> None:
         started = self.hass.loop.time()
-        self.security.async_drop_lapsed()
         try:
             await self._async_poll()
         except NecError as error:
@@ -112,14 +114,14 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             took = int(self.hass.loop.time()) - int(started)
             seconds = self._schedule.next_poll(took=took, failures=self._failures)
             self.update_interval = timedelta(seconds=seconds)
-            self.security.state.fresh_for = 1.2 * self._schedule.interval
+            self.security.pursuit.trust_polls_for(1.2 * self._schedule.interval)
             self._watch.async_update(sleeping=self._is_sleeping)
 
     async def _async_poll(self) -> None:
         display, security = self.display, self.security
         told_mode = False
         if (
-            security.control.readable
+            security.state.known.traits.has_read
             and not display.peer.dead
             and (self._tells_mode_asleep or not display.asleep)
         ):
@@ -131,13 +133,8 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             self._tells_mode_asleep = told_mode
         elif not told_mode:
             told_mode = await self._async_read_mode(attempts=2)
-        if not told_mode:
-            expected_one = security.control.readable and not display.asleep
-            security.state.async_note_no_report(expected_one=expected_one)
-        self.in_contact = True
-        security.state.async_publish()
-        security.async_drop_lapsed()
-        await security.async_resume()
+        self._note_contact()
+        await security.async_after_poll(told_mode=told_mode)
         with suppress(*UNCLEAR):
             await self._async_poll_the_rest()
 
@@ -155,11 +152,11 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     async def _async_read_mode(self, attempts: int) -> bool:
         with suppress(*UNCLEAR):
-            return await self.security.control.read(Priority.POLL, attempts) is not None
+            return await self.security.eyes.async_read_mode(Priority.POLL, attempts)
         return False
 
     async def _async_handle_failure(self, error: NecError) -> None:
-        self.security.async_note_out_of_reach()
+        await self.security.async_after_failed_poll(reason_for(error))
         if self._may_be_starting(error):
             return
         self._failures += 1
@@ -187,6 +184,16 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         if self.display.asleep and not self._was_asleep:
             self.readings.forget(asleep=True)
         self._was_asleep = self.display.asleep
+        self.security.eyes.async_look()
+
+    def _note_contact(self) -> None:
+        if not self.in_contact:
+            self.in_contact = True
+            self.security.state.async_refresh_entities()
+
+    @callback
+    def _on_power_chosen(self) -> None:
+        self.security.async_note_power_chosen()
 
     @callback
     def _on_control(self) -> None:
@@ -197,16 +204,13 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     @callback
     def _on_outcome(self, outcome: Outcome) -> None:
-        if outcome.result is Result.DONE:
-            first_contact = not self.in_contact
-            self.in_contact = True
+        if outcome.result is Result.DONE and not outcome.assumed:
+            self._note_contact()
             if not self.last_update_success:
                 LOGGER.info("%s is available again", self.name)
                 self._failures = 0
                 self.update_interval = timedelta(seconds=self._schedule.next_watch(may_wake=True))
                 self.async_set_updated_data(None)
-            elif first_contact:
-                self.security.state.async_publish()
         deferred = outcome.result is Result.PENDING
         self._watch.async_update(sleeping=self._is_sleeping, just_deferred=deferred)
 

@@ -6,8 +6,8 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
 from .const import DOMAIN, LOGGER
-from .entry_data import identity_of
-from .storage import Record
+from .stored.entry import identity_of
+from .stored.record import Record
 
 
 def identifiers(entry: ConfigEntry) -> set[tuple[str, str]]:

@@ -8,6 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from .coordinator import NecConfigEntry
+from .security.state import mode_name
 
 _PRIVATE = {CONF_DEVICE, CONF_HOST, CONF_MAC, CONF_PIN, CONF_PORT}
 
@@ -18,7 +19,7 @@ async def async_get_config_entry_diagnostics(
     """Return what the display supports and its last exchanges."""
     coordinator = entry.runtime_data
     display, security = coordinator.display, coordinator.security
-    mode, pending = security.state.mode, security.pending
+    known, pending = security.state.known, security.state.wish.latest
     history = display.peer.history
     support = sorted(display.support.items())
     return {
@@ -29,8 +30,13 @@ async def async_get_config_entry_diagnostics(
         "last_error": repr(getattr(coordinator.last_exception, "__cause__", None)),
         "power": display.power and display.power.name.lower(),
         "security": {
-            "mode": None if mode is None else mode.name.lower(),
-            "confirmed": security.state.confirmed,
+            "mode": None if known.mode is None else mode_name(known.mode),
+            "confirmed": known.confirmed,
+            "other_bits": known.other_bits,
+            "two_mode": known.two_mode,
+            "may_have_restarted": known.may_have_restarted,
+            "keys": known.keys,
+            "keys_before": coordinator.store.record.keys_before,
             "pending": pending and {"goal": pending.goal, "since": pending.since},
         },
         "supported": {key: top for key, top in support if top is not None},

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from homeassistant.core import callback
+from homeassistant.core import Context, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity import Entity, EntityDescription
@@ -13,11 +13,11 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .coordinator import NecCoordinator
-from .entry_data import entity_unique_id
-from .protocol import SecureMode, Source
+from .policy import Goal, View
+from .protocol import Source
 from .protocol.sources import first_supported
 from .readings import Every
-from .security.request import Goal
+from .stored.entry import entity_unique_id
 
 
 class NecEntity(CoordinatorEntity[NecCoordinator]):
@@ -45,16 +45,17 @@ class SecurityEntity(NecEntity):
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_change))
 
     @property
-    def mode(self) -> SecureMode | None:
-        """Return the mode, which a stored one is not until the display is found."""
-        coordinator = self.coordinator
-        return coordinator.security.state.mode if coordinator.in_contact else None
+    def view(self) -> View:
+        """Return what to show, which a stored mode is not until the display is found."""
+        view = self.coordinator.security.state.view
+        if self.coordinator.in_contact:
+            return view
+        return view._replace(mode=None, locked=None, guards=None)
 
     @property
     def assumed_state(self) -> bool:
         """Return whether the mode is only the last one that was confirmed."""
-        security = self.coordinator.security
-        return security.control.unreadable or security.state.assumed
+        return self.view.assumed
 
     async def async_request(self, goal: Goal, code: str | None = None) -> None:
         """Ask for a change, and raise if it has failed. Pending or replaced is no failure."""
@@ -63,8 +64,8 @@ class SecurityEntity(NecEntity):
             raise outcome.error
 
     @callback
-    def _on_change(self) -> None:
-        if context := self.coordinator.security.state.context:
+    def _on_change(self, context: Context | None) -> None:
+        if context:
             self.async_set_context(context)
         self.async_write_ha_state()
 

@@ -30,6 +30,7 @@ _CALLER_MISTAKES = {
     "mode_unknown",
     "no_pin",
     "not_loaded",
+    "power_not_permitted",
     "reset_refused",
     "unknown_source",
     "wrong_code",

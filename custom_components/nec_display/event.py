@@ -8,7 +8,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import NecConfigEntry
 from .entity import NecEntity
-from .security.state import SecurityEvent
+from .security import SecurityEvent
 
 PARALLEL_UPDATES = 0
 
@@ -39,7 +39,7 @@ class SecurityEventEntity(NecEntity, EventEntity):
     async def async_added_to_hass(self) -> None:
         """Listen for the display's security events."""
         await super().async_added_to_hass()
-        signal = self.coordinator.security.state.event_signal
+        signal = self.coordinator.security.state.announcer.signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_event))
 
     @callback

@@ -16,6 +16,7 @@ class Issue(StrEnum):
     LOCK_PENDING = "lock_pending"
     WRONG_DISPLAY = "wrong_display"
     STORAGE_DAMAGED = "storage_damaged"
+    STARTUP_KEPT = "startup_kept"
 
 
 @callback
@@ -32,7 +33,9 @@ def async_set_issue(
         DOMAIN,
         issue_id,
         is_fixable=False,
-        severity=ir.IssueSeverity.ERROR,
+        severity=ir.IssueSeverity.WARNING
+        if issue is Issue.STARTUP_KEPT
+        else ir.IssueSeverity.ERROR,
         translation_key=issue,
         # Titles are shown as text, and descriptions as Markdown.
         translation_placeholders={

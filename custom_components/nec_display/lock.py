@@ -11,7 +11,7 @@ from .const import LOCK_KEY
 from .coordinator import NecConfigEntry
 from .entity import SecurityEntity
 from .errors import failure
-from .security.request import Goal
+from .policy import Goal
 
 PARALLEL_UPDATES = 0
 
@@ -31,7 +31,7 @@ async def async_setup_entry(
 
 
 class SecurityLock(SecurityEntity, LockEntity):
-    """Locked while the mode has anything beyond the unlocked mode."""
+    """Locked while the mode has all that locking adds."""
 
     @property
     def suggested_object_id(self) -> None:
@@ -41,30 +41,36 @@ class SecurityLock(SecurityEntity, LockEntity):
     @property
     def is_locked(self) -> bool | None:
         """Return whether the display is locked."""
-        options = self.coordinator.security.options
-        return None if self.mode is None else options.is_locked(self.mode)
+        return self.view.locked
 
     @property
     def is_locking(self) -> bool:
         """Return whether a lock is under way or pending."""
-        return self.coordinator.security.heading_for_locked is True
+        return self.view.heading_for_locked is True
 
     @property
     def is_unlocking(self) -> bool:
         """Return whether an unlock is under way or pending."""
-        return self.coordinator.security.heading_for_locked is False
+        return self.view.heading_for_locked is False
 
     @property
     def changed_by(self) -> str | None:
         """Return where the mode was last changed."""
-        return self.coordinator.store.record.changed_by
+        return self.coordinator.security.state.known.changed_by
+
+    @property
+    def extra_state_attributes(self) -> dict[str, Any]:
+        """Say what a person with no PIN is kept from."""
+        return {"guards": self.view.guards}
 
     @property
     def code_format(self) -> str | None:
         """Make the dashboard ask for a code when the next step takes one."""
         security = self.coordinator.security
-        may_be_locked = self.is_locked is not False or self.is_locking
-        guarded = security.options.unlock_requires_pin and may_be_locked
+        options = security.state.options
+        mode = self.view.mode
+        may_have_more = mode is None or mode & ~options.unlocked_mode or self.is_locking
+        guarded = options.unlock_requires_pin and may_have_more
         return _CODE_FORMAT if guarded or not security.access.stored_pin else None
 
     async def async_lock(self, **kwargs: Any) -> None:
@@ -74,7 +80,7 @@ class SecurityLock(SecurityEntity, LockEntity):
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock the display."""
         # Home Assistant fills a default code in for everyone, voice and scenes too.
-        if self.coordinator.security.options.unlock_requires_pin and self._has_default_code:
+        if self.coordinator.security.state.options.unlock_requires_pin and self._has_default_code:
             raise failure("default_code", self.coordinator.config_entry.title)
         await self.async_request(Goal.UNLOCK, kwargs.get(ATTR_CODE))
 

@@ -11,9 +11,9 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import NecConfigEntry
 from .entity import SecurityEntity, SourceDescription, SourceEntity, async_add_supported
+from .policy import Goal
 from .protocol import LockLevel, LockSettings, LockTarget, Parameter, SecureMode, Source
 from .protocol.sources import LOCK_SETTINGS
-from .security.request import Goal
 
 PARALLEL_UPDATES = 0
 
@@ -97,14 +97,14 @@ class SecuritySelect(SecurityEntity, SelectEntity):
     @property
     def options(self) -> list[str]:
         """Return the modes, less those that the display is known to lack."""
-        two_mode = self.coordinator.security.control.two_mode
+        two_mode = self.coordinator.security.state.known.traits.has_four_modes is False
         highest = SecureMode.STARTUP if two_mode else SecureMode.BOTH
         return [mode.name.lower() for mode in SecureMode if mode <= highest]
 
     @property
     def current_option(self) -> str | None:
         """Return the mode."""
-        return None if self.mode is None else self.mode.name.lower()
+        return None if self.view.mode is None else SecureMode(self.view.mode).name.lower()
 
     async def async_select_option(self, option: str) -> None:
         """Set the mode."""
@@ -138,6 +138,7 @@ class SettingSelect(SourceEntity, SelectEntity):
         """Make a choice."""
         value = next(value for value, name in self._choices.items() if name == option)
         controls = self.coordinator.controls
+        self.coordinator.security.require_may_write(self.source)
         if isinstance(source := self.source, Parameter):
             await controls.async_set_parameter(source, value)
         else:

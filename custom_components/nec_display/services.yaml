@@ -1,5 +1,5 @@
 lock: &locking
-  target:
+  target: &locks
     entity:
       integration: nec_display
       domain: lock
@@ -9,6 +9,29 @@ lock: &locking
         text:
           type: password
 unlock: *locking
+close_up:
+  target: *locks
+  fields:
+    tag: &tag
+      required: true
+      example: office_hours
+      selector:
+        text:
+    only_if_missed: &off
+      default: false
+      selector:
+        boolean:
+    switch_power: *off
+open_up:
+  target: *locks
+  fields:
+    tag: *tag
+    only_if_missed: *off
+    switch_power: *off
+    unlock:
+      default: true
+      selector:
+        boolean:
 get_parameter:
   fields:
     device_id: &device

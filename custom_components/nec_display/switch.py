@@ -10,8 +10,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import NecConfigEntry
 from .entity import SecurityEntity, SourceDescription, SourceEntity, async_add_supported
-from .protocol import Parameter, SecureMode
-from .security.request import Goal
+from .policy import Goal
+from .protocol import Parameter
 
 PARALLEL_UPDATES = 0
 
@@ -55,7 +55,7 @@ class SecuritySwitch(SecurityEntity, SwitchEntity):
     @property
     def is_on(self) -> bool | None:
         """Return whether the display asks for its PIN at all."""
-        return None if self.mode is None else self.mode is not SecureMode.OFF
+        return None if self.view.mode is None else bool(self.view.mode)
 
     async def async_turn_on(self, **kwargs: Any) -> None:
         """Enable security."""

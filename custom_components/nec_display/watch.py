@@ -9,7 +9,7 @@ from homeassistant.helpers.event import async_call_later
 
 from .issues import Issue, async_set_issue
 from .schedule import START_GRACE, PollSchedule
-from .security.rules import Security
+from .security import Security
 
 
 class PendingWatch:
@@ -43,7 +43,7 @@ class PendingWatch:
         if sleeping or just_deferred:
             self._eager_until = now + START_GRACE
         self._reset(overdue=self._security.lock_is_overdue and not sleeping)
-        if self._security.pending:
+        if self._security.has_work:
             delay = self._schedule.next_watch(may_wake=now < self._eager_until)
             job = HassJob(self._look, cancel_on_shutdown=True)
             self._cancel_timer = async_call_later(self._hass, delay, job)

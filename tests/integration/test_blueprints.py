@@ -23,7 +23,6 @@ ALARM = "alarm_control_panel.office"
 async def use(site, hass, tmp_path):
     """Make an automation from a blueprint. The clock stands at 20:00."""
     shutil.copytree(BLUEPRINTS, tmp_path / "blueprints")
-    hass.config.config_dir = str(tmp_path)
     await hass.config.async_set_time_zone("UTC")
     assert await async_setup_component(hass, "persistent_notification", {})
 

@@ -2,7 +2,7 @@ blueprint:
   name: Alert when an NEC display is unlocked at the panel
   description: >-
     Notifies you when someone unlocks a display from its own menu. It works for displays that
-    report their security mode.
+    report their security mode, or have the option "Read the mode with a wrong PIN".
   domain: automation
   homeassistant:
     min_version: 2026.5.0

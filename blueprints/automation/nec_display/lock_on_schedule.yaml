@@ -2,7 +2,8 @@ blueprint:
   name: Lock NEC displays on a schedule
   description: >-
     Locks displays while a schedule helper is on, or an alarm is armed, and unlocks them
-    afterwards. A notification lists any display that is pending or has failed.
+    afterwards. A display that somebody locked or turned off by day stays so. A notification lists
+    any display that is pending, has failed or was left locked.
   domain: automation
   homeassistant:
     min_version: 2026.5.0
@@ -37,7 +38,7 @@ blueprint:
       selector:
         boolean:
     switch_power:
-      name: Also turn the displays off when locking, and on when unlocking
+      name: Also turn the displays off at closing, and on again at opening
       default: false
       selector:
         boolean:
@@ -55,8 +56,6 @@ max: 25
 variables:
   schedule: !input schedule
   alarm_panels: !input alarm_panels
-  unlock_afterwards: !input unlock_afterwards
-  switch_power: !input switch_power
 
 triggers:
   - trigger: state
@@ -67,7 +66,6 @@ triggers:
     to: [armed_away, armed_home, armed_night, armed_vacation, armed_custom_bypass, disarmed]
   - trigger: homeassistant
     event: start
-    id: start
 
 actions:
   - variables:
@@ -79,37 +77,45 @@ actions:
         {{ is_state(schedule, 'off')
            and alarm_panels | map('states') | reject('eq', 'disarmed') | list | count == 0 }}
       lock: "{{ is_state(schedule, 'on') or armed }}"
+      # After a restart or an outage, each display knows whether it has missed anything.
+      was: "{{ trigger.from_state.state if trigger.from_state | default(none) else 'unknown' }}"
+      just_closed: >-
+        {{ trigger.platform is none or (was in ['off', 'disarmed', 'arming']
+           and trigger.to_state.state not in ['off', 'disarmed']) }}
+      just_opened: "{{ was is match('on$|armed_|pending|triggered|disarming') }}"
       notification_id: "nec_display_{{ this.entity_id }}"
   - condition: template
-    value_template: "{{ lock or (all_clear and unlock_afterwards) }}"
+    value_template: "{{ lock or all_clear }}"
 
-  - action: "nec_display.{{ 'lock' if lock else 'unlock' }}"
-    target: !input displays
-    response_variable: response
-  - variables:
-      # Only players of displays in the response, so that other TVs in an area are left alone.
-      players: >-
-        {{ response.displays | map('device_id') | select | map('device_entities') | sum(start=[])
-           | select('in', integration_entities('nec_display'))
-           | select('match', 'media_player\\.') | select('has_value') | list }}
-
-  - if: "{{ switch_power and not lock and players | count > 0 }}"
+  - if: "{{ lock }}"
     then:
-      - action: media_player.turn_on
-        target:
-          entity_id: "{{ players }}"
-        continue_on_error: true
-      # Waits for the displays to start, so that only real trouble is reported.
-      - action: nec_display.unlock
+      - action: nec_display.close_up
         target: !input displays
+        data:
+          tag: "{{ this.entity_id }}"
+          only_if_missed: "{{ not just_closed }}"
+          switch_power: !input switch_power
         response_variable: response
+    else:
+      - action: nec_display.open_up
+        target: !input displays
+        data:
+          tag: "{{ this.entity_id }}"
+          only_if_missed: "{{ not just_opened }}"
+          switch_power: !input switch_power
+          unlock: !input unlock_afterwards
+        response_variable: response
+  # Where nothing was due, the last notification still stands.
+  - condition: template
+    value_template: >-
+      {{ response.displays.values() | rejectattr('reason', 'eq', 'no_change') | list | count > 0 }}
 
   - variables:
       title: "Displays not {{ 'locked' if lock else 'unlocked' }} yet"
       message: >-
-        {% for lock_id, outcome in response.displays.items() if outcome.result != 'done' -%}
-        - {{ (state_attr(lock_id, 'friendly_name') or lock_id)
-             | regex_replace('([^\\w ]|_)', '\\\\\\1') }}:
+        {% for lock_id, outcome in response.displays.items()
+           if outcome.reason not in [none, 'no_change'] -%}
+        - {{ (device_name(lock_id) or lock_id) | regex_replace('([^\\w ]|_)', '\\\\\\1') }}:
         {{- ' ' ~ outcome.result }} ({{ outcome.reason | replace('_', ' ') }}){{ '\n' }}
         {%- endfor %}
   - if: "{{ message != '' }}"
@@ -119,24 +125,8 @@ actions:
           notification_id: "{{ notification_id }}"
           title: "{{ title }}"
           message: "{{ message }}"
+      - sequence: !input notify_actions
     else:
       - action: persistent_notification.dismiss
         data:
           notification_id: "{{ notification_id }}"
-
-  # A display whose lock is not done stays on, as it might not take the lock in standby.
-  - variables:
-      locked_devices: >-
-        {{ response.displays.items() | selectattr('1.result', 'eq', 'done') | map('first')
-           | map('device_id') | list }}
-      to_turn_off: >-
-        {{ locked_devices | map('device_entities') | sum(start=[]) | select('in', players) | list }}
-  - if: "{{ switch_power and lock and to_turn_off | count > 0 }}"
-    then:
-      - action: media_player.turn_off
-        target:
-          entity_id: "{{ to_turn_off }}"
-        continue_on_error: true
-
-  - if: "{{ message != '' }}"
-    then: !input notify_actions

@@ -10,7 +10,7 @@ from homeassistant.const import CONF_PIN
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import CONF_MONITOR_ID
-from ..storage import FIRST_RECORDS
+from ..stored.store import FIRST_RECORDS
 from . import FormError
 from .probe import Found, OtherMonitorIdError
 
@@ -48,5 +48,12 @@ class BaseFlow(ConfigFlow):
         return self.async_create_entry(
             title=found.title,
             data=found.data,
-            description="pin_unchecked" if found.pin_unchecked else None,
+            options=found.options,
+            description=_remark(found),
         )
+
+
+def _remark(found: Found) -> str | None:
+    if found.options:
+        return "startup_kept"
+    return "pin_unchecked" if found.pin_unchecked else None

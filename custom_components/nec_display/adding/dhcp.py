@@ -9,8 +9,8 @@ from homeassistant.helpers.device_registry import format_mac
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 
 from ..const import CONF_MONITOR_ID
-from ..entry_data import identity_of
 from ..protocol import DEFAULT_PORT
+from ..stored.entry import identity_of
 from ..text import escape_markdown
 from . import FormError, forms
 from .addresses import is_ip_address

@@ -18,9 +18,9 @@ from homeassistant.helpers.selector import (
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import CONF_MONITOR_ID
-from ..entry_data import endpoint_of
 from ..links import async_get_pool
 from ..protocol import Pin, TcpEndpoint, discovery
+from ..stored.entry import endpoint_of
 from . import FormError, forms, report
 from .addresses import CONF_HOSTS, parse_list
 from .base import BaseFlow
@@ -43,7 +43,7 @@ class ManyFlow(BaseFlow):
     _scan_form: tuple[str, VolDictType, dict[str, Any]]
     _scan_error: FormError | None = None
     _models: dict[int, str | None]
-    _verdicts: dict[str, Verdict]
+    _verdicts: dict[str, set[Verdict]]
     _picked: dict[str, Any] | None = None
 
     async def async_step_network_chain(
@@ -120,7 +120,7 @@ class ManyFlow(BaseFlow):
 
     async def async_step_report(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Tell how each display went. A mistyped PIN does not cost the scan."""
-        if self._picked and set(self._verdicts.values()) == {Verdict.WRONG_PIN}:
+        if self._picked and all(each == {Verdict.WRONG_PIN} for each in self._verdicts.values()):
             return self._show_pick(self._picked, FormError("wrong_pin", CONF_PIN))
         return self.async_abort(
             reason="report", description_placeholders=report.placeholders(self._verdicts)
@@ -161,7 +161,7 @@ class ManyFlow(BaseFlow):
             await self._async_add_all(searches, 1)
 
     async def _async_add_all(self, searches: _Searches, at_once: int) -> None:
-        verdicts: dict[str, Verdict] = {}
+        verdicts: dict[str, set[Verdict]] = {}
         waiting = iter(searches.items())
 
         async def work() -> None:

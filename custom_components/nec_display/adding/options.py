@@ -11,14 +11,30 @@ from homeassistant.helpers.selector import BooleanSelector, SelectSelector, Sele
 from ..const import (
     CONF_FORCE_GAP,
     CONF_KEEP_LOCKED,
+    CONF_LOCK_KEYS,
     CONF_LOCK_MODE,
+    CONF_READ_BY_WRONG_PIN,
     CONF_UNLOCK_REQUIRES_PIN,
     CONF_UNLOCKED_MODE,
+    CONF_WAKE_TO_LOCK,
 )
-from ..entry_data import Options
 from ..protocol import SecureMode
+from ..stored.entry import options_of
 
-_NEED_STORED_PIN = (CONF_UNLOCK_REQUIRES_PIN, CONF_KEEP_LOCKED)
+_NEED_STORED_PIN = (
+    CONF_UNLOCK_REQUIRES_PIN,
+    CONF_KEEP_LOCKED,
+    CONF_WAKE_TO_LOCK,
+    CONF_READ_BY_WRONG_PIN,
+)
+_FLAGS = (
+    CONF_UNLOCK_REQUIRES_PIN,
+    CONF_KEEP_LOCKED,
+    CONF_LOCK_KEYS,
+    CONF_WAKE_TO_LOCK,
+    CONF_READ_BY_WRONG_PIN,
+    CONF_FORCE_GAP,
+)
 
 
 def _modes(*modes: str) -> SelectSelector:
@@ -33,26 +49,26 @@ class NecOptionsFlow(OptionsFlowWithReload):
         errors = {} if user_input is None else self._conflicts(user_input)
         if user_input is not None and not errors:
             return self.async_create_entry(data=user_input)
-        shown = Options.of(user_input or self.config_entry.options)
+        shown = user_input or self.config_entry.options
         fields = (
-            (CONF_LOCK_MODE, shown.lock_mode.name.lower(), _modes("control", "startup", "both")),
-            (CONF_UNLOCKED_MODE, shown.unlocked_mode.name.lower(), _modes("off", "startup")),
-            (CONF_UNLOCK_REQUIRES_PIN, shown.unlock_requires_pin, BooleanSelector()),
-            (CONF_KEEP_LOCKED, shown.keep_locked, BooleanSelector()),
-            (CONF_FORCE_GAP, shown.force_gap, BooleanSelector()),
+            (CONF_LOCK_MODE, "control", _modes("control", "startup", "both")),
+            (CONF_UNLOCKED_MODE, "off", _modes("off", "startup")),
+            *((flag, False, BooleanSelector()) for flag in _FLAGS),
         )
-        schema = {vol.Required(key, default=value): field for key, value, field in fields}
+        schema = {
+            vol.Required(key, default=shown.get(key, usual)): field for key, usual, field in fields
+        }
         return self.async_show_form(step_id="init", data_schema=vol.Schema(schema), errors=errors)
 
     def _conflicts(self, entered: dict[str, Any]) -> dict[str, str]:
         entry = self.config_entry
-        options = Options.of(entered)
-        if not options.is_locked(options.lock_mode):
+        options = options_of(entered)
+        if not options.is_locked(options.lock_mode, two_mode=False):
             return {"base": "modes_alike"}
         if (
-            options.unlocked_mode is SecureMode.STARTUP
+            options.unlocked_mode == SecureMode.STARTUP
             and entry.state is ConfigEntryState.LOADED
-            and entry.runtime_data.security.control.two_mode
+            and entry.runtime_data.security.state.known.traits.has_four_modes is False
         ):
             return {"base": "two_mode_conflict"}
         if CONF_PIN not in entry.data and any(entered[key] for key in _NEED_STORED_PIN):

@@ -12,11 +12,21 @@ from homeassistant.core import HomeAssistant
 
 from .. import protocol
 from ..const import CONF_MONITOR_ID, CONF_SERIAL_NUMBER, DOMAIN
-from ..entry_data import endpoint_of, identity_of
 from ..links import async_get_pool
-from ..protocol import UNCLEAR, Display, Identity, Pin, Priority, SecureModeControl, discovery
+from ..policy import Memory
+from ..protocol import (
+    UNCLEAR,
+    Display,
+    Identity,
+    Pin,
+    Priority,
+    SecureMode,
+    SecureModeControl,
+    discovery,
+)
 from ..protocol.sources import FIRMWARE_SOURCES
-from ..storage import Record
+from ..stored.entry import endpoint_of, identity_of, preset_options
+from ..stored.record import Record
 from . import FormError
 
 # Subclasses come before their bases.
@@ -83,6 +93,12 @@ class Found:
         }
         return self.place | {key: value for key, value in facts.items() if value}
 
+    @property
+    def options(self) -> dict[str, str]:
+        """Return the options that its mode calls for."""
+        memory = self.record.memory
+        return preset_options(self.identity.model, (memory.mode or 0) | memory.other_bits)
+
     def existing_entry(self, hass: HomeAssistant) -> ConfigEntry | None:
         """Return the entry that this display already has, by whatever address."""
         for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
@@ -107,8 +123,11 @@ class Probe:
         self.found.pin = pin
         await self._display.read_power(Priority.SETUP)
         with suppress(*UNCLEAR):
-            mode = self.found.record.mode = await control.read(Priority.SETUP)
-            if pin and mode is not None:
+            if (mode := await control.read(Priority.SETUP)) is None:
+                return
+            self.found.record.memory = Memory(mode & SecureMode.BOTH, mode & ~SecureMode.BOTH)
+            self.found.record.preset_due = False
+            if pin:
                 await control.enter_pin(mode, pin)
                 self.found.pin_checked = True
 
@@ -150,7 +169,7 @@ async def async_probe(
                 raise no_answer(place) from None
             if expected and not expected.matches(identity):
                 raise FormError("wrong_display")
-            yield Probe(display, Found(place, identity, Record(display.support)))
+            yield Probe(display, Found(place, identity, Record(display.support, preset_due=True)))
 
 
 async def async_find(

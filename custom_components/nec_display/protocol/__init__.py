@@ -1,6 +1,6 @@
 """An async client for NEC External Control. It imports nothing from Home Assistant."""
 
-from . import commands, diagnosis, discovery, settings, sources
+from . import commands, diagnosis, discovery, families, key_locks, settings, sources
 from .display import Display, Support
 from .endpoint import DEFAULT_PORT, Endpoint, SerialEndpoint, TcpEndpoint
 from .errors import (
@@ -81,6 +81,8 @@ __all__ = [
     "commands",
     "diagnosis",
     "discovery",
+    "families",
+    "key_locks",
     "settings",
     "sources",
 ]

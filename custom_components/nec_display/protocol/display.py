@@ -86,6 +86,11 @@ class Display:
         """Return whether it has proved who it is since the last break."""
         return self._checked_epoch == self.peer.epoch
 
+    @property
+    def ready(self) -> bool:
+        """Return whether no wait after a change of power or input is running."""
+        return self._closed or not (self.peer.starting_until or self.peer.hold_until > self._now())
+
     def lacks(self, key: str) -> bool:
         """Return whether it is known not to support this; False while that is open."""
         return self.support.get(key, 0) is None
@@ -108,6 +113,16 @@ class Display:
                 # It was turned on while this request stood in the queue.
                 if self._closed or not self.peer.starting_until:
                     raise
+
+    async def request_once[T](self, command: Command[T]) -> T:
+        """Return a command's value, sending it no second time whatever happens."""
+        for _ in range(ATTEMPTS):
+            if not self.identified:
+                await self.check_identity()
+            with suppress(UncheckedError):
+                answer = await self._exchange((command,), Priority.COMMAND, self._checked_epoch)
+                return cast(T, answer.value)
+        raise ConnectionLostError("The connection keeps ending")
 
     async def check_identity(self, priority: Priority = Priority.COMMAND) -> None:
         """Raise WrongDisplayError unless the expected display answers."""

@@ -16,12 +16,19 @@ class Priority(IntEnum):
 
 
 class SecureMode(IntEnum):
-    """When the display asks for its PIN. Bit 0 is start-up, bit 1 is control."""
+    """When the display asks for its PIN. Bit 0 is start-up, bit 1 is control.
+
+    Bit 2 guards the administrator settings of an MExx2.
+    """
 
     OFF = 0
     STARTUP = 1
     CONTROL = 2
     BOTH = 3
+    ADMINISTRATOR = 4
+    ADMINISTRATOR_AND_STARTUP = 5
+    ADMINISTRATOR_AND_CONTROL = 6
+    ADMINISTRATOR_AND_BOTH = 7
 
     def exceeds(self, other: SecureMode) -> bool:
         """Return whether this has any protection that the other lacks."""

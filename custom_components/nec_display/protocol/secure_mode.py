@@ -13,7 +13,7 @@ from .errors import (
     UnsupportedError,
     WrongPinError,
 )
-from .models import Pin, Priority, SecureMode
+from .models import LockReply, Pin, Priority, SecureMode
 from .sources import SECURE_MODE
 
 # Keys in the record of what a display supports.
@@ -64,6 +64,29 @@ class SecureModeControl:
         display.peer.needs_gap = learned is None
         return None if learned is None else self._note(learned.value)
 
+    def forget_doubt(self) -> None:
+        """Let `mode_in_doubt` speak of the next write alone."""
+        self._display.peer.mode_in_doubt = False
+
+    async def send(self, mode: SecureMode, pin: Pin) -> LockReply:
+        """Send lock control in exactly one frame, and return its reply unjudged."""
+        reply = await self._display.request_once(commands.lock_control(mode, pin))
+        self._note(reply.mode)
+        return reply
+
+    async def send_enable(self, mode: SecureMode, pin: Pin) -> None:
+        """Send security enable write in exactly one frame. It may store the PIN."""
+        await self._display.request_once(commands.write_security_enable(mode, pin))
+
+    async def ask_with(
+        self, mode: SecureMode, wrong_pin: Pin, priority: Priority, attempts: int
+    ) -> LockReply:
+        """Get the mode in force from the error for a wrong PIN. That may cause a lock-out."""
+        command = commands.lock_control(mode, wrong_pin)
+        reply = await self._display.request(command, priority, attempts=self._limit(attempts))
+        self._note(reply.mode)
+        return reply
+
     async def enter_pin(self, mode: SecureMode, pin: Pin) -> SecureMode:
         """Send lock control once, and return the mode in force.
 
@@ -85,7 +108,9 @@ class SecureModeControl:
         """Set the mode with lock control, and return it once the display confirms it.
 
         With `or_enable`, a two-mode display gets mode 01 in place of one it lacks.
+        An administrator lock that the display last reported is kept.
         """
+        mode = self._keeping_administrator_lock(mode)
         if mode <= SecureMode.STARTUP or self._display.support.get(FOUR_MODES):
             return await self._set(mode, pin)
         if self.two_mode:
@@ -110,6 +135,7 @@ class SecureModeControl:
         """Set the mode with security enable write where there is one, else as `write`."""
         if self._display.lacks(ENABLE_WRITE) or (current := await self.read()) is None:
             return await self.write(mode, pin, or_enable=or_enable)
+        mode = self._keeping_administrator_lock(mode)
         if self.two_mode and or_enable:
             mode = min(mode, SecureMode.STARTUP)
         # The command may store the PIN, so lock control has to accept it first.
@@ -157,6 +183,9 @@ class SecureModeControl:
             if await self.enter_pin(mode, pin) is mode:
                 return mode
         raise NotAppliedError("The display took the PIN but not the mode")
+
+    def _keeping_administrator_lock(self, mode: SecureMode) -> SecureMode:
+        return SecureMode(mode | (self._reported or 0) & SecureMode.ADMINISTRATOR)
 
     def _note(self, mode: SecureMode) -> SecureMode:
         self._reported = mode

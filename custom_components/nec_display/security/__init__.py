@@ -1,1 +1,7 @@
-"""Everything that decides whether, and to what, the secure mode changes."""
+"""Carry out what `policy` decides, for one display at a time."""
+
+from .announcer import SecurityEvent
+from .outcome import Outcome, Result
+from .requests import Security
+
+__all__ = ["Outcome", "Result", "Security", "SecurityEvent"]

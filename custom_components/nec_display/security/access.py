@@ -6,27 +6,28 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 
 from ..const import CONF_PIN_REFUSED
-from ..entry_data import Options, usable_pin
 from ..errors import failure
-from ..protocol import Pin, SecureMode
-from ..storage import Record
+from ..policy import Goal
+from ..protocol import Pin
+from ..stored.entry import usable_pin
+from ..stored.store import RecordStore
 from ..text import parse_pin
-from .request import Goal, Request
-from .state import ModeState, SecurityEvent
+from .announcer import SecurityEvent
+from .state import ProtectionState
 
 
 class Access:
     """Checks codes, and guards the stored PIN."""
 
     def __init__(
-        self, hass: HomeAssistant, entry: ConfigEntry, record: Record, state: ModeState
+        self, hass: HomeAssistant, entry: ConfigEntry, store: RecordStore, state: ProtectionState
     ) -> None:
         """Work from the entry's PIN and options."""
         self._hass = hass
         self._entry = entry
-        self._throttle = record.throttle
+        self._store = store
+        self._throttle = store.record.throttle
         self._state = state
-        self._options = Options.of(entry.options)
 
     @property
     def stored_pin(self) -> Pin | None:
@@ -35,55 +36,61 @@ class Access:
 
     def require_stored_pin(self) -> Pin:
         """Return the stored PIN, or say why there is none."""
+        self.require_pin_was_given()
         if pin := self.stored_pin:
             return pin
-        if CONF_PIN not in self._entry.data:
-            raise failure("no_pin", self._entry.title)
-        # The earlier request for a new PIN may have been dismissed.
-        self._entry.async_start_reauth(self._hass)
         raise failure("pin_refused", self._entry.title)
 
-    def check_code(self, request: Request, code: str | None) -> Pin | None:
-        """Return a code that only the display can judge, or None to use the stored PIN."""
+    def require_pin_was_given(self) -> None:
+        """Refuse if no PIN is stored, and ask again for a new one if it was refused."""
+        if CONF_PIN not in self._entry.data:
+            raise failure("no_pin", self._entry.title)
+        if self.stored_pin is None:
+            # The earlier request for a new PIN may have been dismissed.
+            self._entry.async_start_reauth(self._hass)
+
+    def check_code(self, goal: Goal, code: str | None) -> Pin | bool:
+        """Return a code that only the display can judge, or else whether the right one came."""
         stored = self.stored_pin
-        guarded = self._options.unlock_requires_pin
-        ignored = request.goal is Goal.LOCK and (guarded or self._throttle.minutes_left)
+        guarded = self._state.options.unlock_requires_pin
+        ignored = goal is Goal.LOCK and (guarded or self._throttle.minutes_left)
         if not code or (stored and ignored):
-            return None
+            return False
         try:
             typed = parse_pin(code)
         except ValueError:
             raise failure("invalid_code", self._entry.title) from None
-        self.require_no_pause(request)
+        self.require_no_pause(goal)
         if stored and typed.matches(stored):
-            self._throttle.note_right()
-            request.authorised = True
-            return None
+            self.async_note_right_code()
+            return True
         if stored and guarded:
             raise self.async_note_wrong_code()
-        request.authorised = True
         return typed
 
-    def require_no_pause(self, request: Request) -> None:
+    def require_no_pause(self, goal: Goal) -> None:
         """Refuse a typed code during a pause, except for locking."""
-        if request.goal is not Goal.LOCK and (minutes := self._throttle.minutes_left):
+        if goal is not Goal.LOCK and (minutes := self._throttle.minutes_left):
             raise failure("codes_paused", self._entry.title, minutes=str(minutes))
 
-    def lacks_code(self, request: Request, protection: SecureMode) -> bool:
-        """Return whether the request would take protection away without the code."""
-        if not self._options.unlock_requires_pin:
-            return False
-        if request.authorised or request.goal.only_adds:
-            return False
-        target = request.goal.target(protection, self._options)
-        return request.goal is Goal.UNLOCK or protection.exceeds(target)
+    @callback
+    def async_note_right_code(self) -> None:
+        """End the count of wrong codes."""
+        if self._throttle.wrong_codes:
+            self._throttle.note_right()
+            self._store.async_save_soon()
+
+    @callback
+    def async_note_unproven_code(self) -> None:
+        """Count a code that got an error, even if standby may account for that."""
+        self._throttle.note_wrong()
+        self._store.async_save_soon()
 
     @callback
     def async_note_wrong_code(self) -> HomeAssistantError:
         """Count and announce a wrong code, and return the error for it."""
-        self._throttle.note_wrong()
-        self._state.async_publish()
-        self._state.async_fire(SecurityEvent.WRONG_CODE)
+        self.async_note_unproven_code()
+        self._state.announcer.async_fire(SecurityEvent.WRONG_CODE)
         return failure("wrong_code", self._entry.title)
 
     @callback
@@ -92,4 +99,4 @@ class Access:
         data = {**self._entry.data, CONF_PIN_REFUSED: True}
         self._hass.config_entries.async_update_entry(self._entry, data=data)
         self._entry.async_start_reauth(self._hass)
-        self._state.async_publish()
+        self._state.async_refresh_entities()

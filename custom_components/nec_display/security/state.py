@@ -1,159 +1,142 @@
-"""What is known of a display's secure mode, how surely, and who changed it."""
-
-from collections.abc import Iterator
-from contextlib import contextmanager
-from enum import StrEnum
+"""Hold a display's wish and knowledge, and show, store and announce each change."""
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util.signal_type import SignalType
 
-from ..const import DOMAIN, EVENT_CHANGED_AT_DISPLAY
-from ..entry_data import Options, lock_entity_id
+from .. import policy
+from ..const import DOMAIN, LOGGER
+from ..policy import ChangedBy, Knowledge, Request, Wish, events
 from ..protocol import Display, SecureMode
-from ..storage import RecordStore
-
-_BY_HOME_ASSISTANT = "home_assistant"
-_BY_DISPLAY = "display"
-_MISSED_READS_UNTIL_UNKNOWN = 2
-
-
-class SecurityEvent(StrEnum):
-    """The event entity's event types."""
-
-    UNLOCKED_AT_DISPLAY = "unlocked_at_display"
-    WRONG_CODE = "wrong_code"
-    PENDING_APPLIED = "pending_applied"
-    PENDING_LAPSED = "pending_lapsed"
+from ..stored.entry import options_of, usable_pin
+from ..stored.store import RecordStore
+from . import traits
+from .announcer import Announcer, SecurityEvent
+from .offers import async_offer_lock_keys, async_preset_late
 
 
-class ModeState:
-    """Takes a mode only from the display, and drops it when it cannot be trusted."""
+class ProtectionState:
+    """The only owner of both. It decides nothing."""
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, display: Display, store: RecordStore
     ) -> None:
-        """Start from the stored mode, as an assumption."""
+        """Start from what is stored, as an assumption."""
         self._hass = hass
         self._entry = entry
         self._display = display
         self._store = store
-        self._options = Options.of(entry.options)
-        self.changed_signal = SignalType[()](f"{DOMAIN}_{entry.entry_id}_changed")
-        self.event_signal = SignalType[SecurityEvent, dict[str, str]](
-            f"{DOMAIN}_{entry.entry_id}_event"
+        self.announcer = Announcer(hass, entry)
+        self.changed_signal = SignalType[Context | None](f"{DOMAIN}_{entry.entry_id}_changed")
+        self.options = options_of(entry.options)
+        self.wish, memory = store.record.wish, store.record.memory
+        # A dropped request is announced once there is an entity to do that.
+        self._not_restored: Request | None = None
+        if store.is_restored:
+            LOGGER.info("The stored state of %s has come from a backup or a copy", entry.title)
+            wish, memory = policy.after_restore(self.wish, memory, self.options)
+            self._not_restored = None if wish.setting else self.wish.setting
+            self.wish = wish
+        self.known = events.started(
+            memory, traits.of(display), pin_stands=usable_pin(entry.data) is not None
         )
-        self.mode = self._last_reported = store.record.mode
-        # Whose doing the next change of state is.
-        self.context: Context | None = None
-        # How old a polled mode may be and still spare a lock its read, in seconds.
-        self.fresh_for = 0.0
-        self._confirmed_at: float | None = None
-        self._confirmed_epoch = 0
-        self._missed_reads = 0
-        self._lowering = False
-        # Modes that we asked for and may yet see, and for whom we asked.
-        self._expected: dict[SecureMode, Context] = {}
-        self._writing = False
+        traits.keep(display, self.known.traits)
+        # What a typed code is being tried for. It is shown, but not stored.
+        self._trial: Wish | None = None
+        # Whose doing our own changes are.
+        self._context: Context | None = None
+        self.view = policy.view(self.wish, self.known, self.options)
+        self._save_soon()
 
-    @property
-    def confirmed(self) -> bool:
-        """Return whether the mode is the display's latest word, with no write under way."""
-        return self._confirmed_at is not None and not self._writing
+    @callback
+    def async_start(self) -> None:
+        """Say what set-up had to keep to itself."""
+        async_offer_lock_keys(self._hass, self._entry, self.known, self.options)
+        if self._not_restored:
+            self.async_announce_lapse(self._not_restored, "restored")
 
-    @property
-    def assumed(self) -> bool:
-        """Return whether the mode is an older word, which no write is about to settle."""
-        return self.mode is not None and not (self.confirmed or self._writing)
+    @callback
+    def async_set_wish(self, wish: Wish, context: Context | None = None) -> None:
+        """Replace the wish, and credit what follows to the context if there is one."""
+        self._context = context or self._context
+        self.wish = wish
+        self._save_soon()
+        self._publish(self._context)
 
-    @property
-    def is_fresh(self) -> bool:
-        """Return whether it was confirmed lately, with no break in contact since."""
-        return (
-            self._confirmed_at is not None
-            and self._hass.loop.time() - self._confirmed_at <= self.fresh_for
-            and self._confirmed_epoch == self._display.peer.epoch
+    @callback
+    def async_set_trial(self, trial: Wish | None, context: Context | None) -> None:
+        """Show what a typed code is being tried for, or that it no longer is."""
+        self._context = context
+        self._trial = trial
+        self._publish(context)
+
+    @callback
+    def async_note(self, known: Knowledge) -> None:
+        """Replace the knowledge with what one of the policy's events has made of it."""
+        before, self.known = self.known, known
+        if known.traits != before.traits:
+            traits.keep(self._display, known.traits)
+            async_offer_lock_keys(self._hass, self._entry, known, self.options)
+        context = self._context if self.wish.latest or self._trial else None
+        if known.last_word not in (None, before.last_word):
+            context = self._note_new_word(before)
+        if known.memory != before.memory:
+            self._save_soon()
+        self._publish(context)
+        if known.attempt.may_have_lifted and not before.attempt.may_have_lifted:
+            self.announcer.async_fire(SecurityEvent.PROMPT_LIFTED)
+
+    @callback
+    def async_note_read(self, mode: SecureMode) -> None:
+        """Take a mode that was read, and no write has had a say in."""
+        if self._store.record.preset_due and not self.known.unanswered:
+            async_preset_late(self._hass, self._entry, mode)
+            self.options = options_of(self._entry.options)
+        self.async_note(events.told(self.known, mode))
+
+    @callback
+    def async_announce_lapse(self, request: Request, reason: str) -> None:
+        """Say that a pending request was dropped."""
+        LOGGER.info("Dropped the pending %s of %s: %s", request.goal, self._entry.title, reason)
+        self.announcer.async_fire(
+            SecurityEvent.PENDING_LAPSED, request=request.goal.value, reason=reason
         )
 
     @callback
-    def async_note_report(self, mode: SecureMode) -> None:
-        """Take the display's word."""
-        previous, self._last_reported = self._last_reported, mode
-        news = mode is not self.mode or not self.confirmed
-        self.mode = mode
-        self._confirmed_at = self._hass.loop.time()
-        self._confirmed_epoch = self._display.peer.epoch
-        self._missed_reads = 0
-        if mode is not previous:
-            if mode in self._expected:
-                self._store.record.changed_by = _BY_HOME_ASSISTANT
-                self.context = self._expected[mode]
-            elif previous is not None:
-                self._note_change_at_display(previous, mode)
-        if not self._writing:
-            self._expected = {}
-            if news:
-                self.async_publish()
+    def async_refresh_entities(self) -> None:
+        """Write the entities, for something that the view does not hold."""
+        async_dispatcher_send(self._hass, self.changed_signal, None)
 
-    @callback
-    def async_note_no_report(self, *, expected_one: bool) -> None:
-        """Make the mode an assumption, or unknown if an awake display keeps it from us."""
-        self._confirmed_at = None
-        self._missed_reads = self._missed_reads + 1 if expected_one else 0
-        if self._missed_reads >= _MISSED_READS_UNTIL_UNKNOWN:
-            self.mode = None
+    def _note_new_word(self, before: Knowledge) -> Context | None:
+        """Return whose doing it is."""
+        known, record = self.known, self._store.record
+        record.preset_due = False
+        if before.last_word is None or known.changed_by is not ChangedBy.DISPLAY:
+            return self._context
+        was_locked, is_locked = (
+            self.options.is_locked(each.last_word or 0, each.two_mode) for each in (before, known)
+        )
+        modes = {"mode": mode_name(known.last_word), "previous_mode": mode_name(before.last_word)}
+        self.announcer.async_fire_changed_at_display(modes, context := Context())
+        if was_locked and not is_locked:
+            self.announcer.async_fire(SecurityEvent.UNLOCKED_AT_DISPLAY, **modes)
+        elif is_locked and not was_locked:
+            record.locked_by_hand = True
+        return context
 
-    @contextmanager
-    def writing(self, context: Context, *modes: SecureMode) -> Iterator[bool]:
-        """Surround a write of one of these modes; yield whether it lowers the mode.
-
-        Until the display has answered a lowering write, the stored mode is unknown,
-        so that neither a lost reply nor a crash leaves an open display shown as locked.
-        """
-        self._lowering = self.mode is not None and self.mode.exceeds(modes[0])
-        self._expected |= dict.fromkeys(modes, context)
-        self._writing = True
-        self._confirmed_at = None
-        if self._lowering:
-            self.async_publish()
-        try:
-            yield self._lowering
-        finally:
-            if not self._display.peer.mode_in_doubt:
-                self._expected = {}
-            else:
-                self._confirmed_at = None
-                if self._lowering:
-                    self.mode = None
-            self._writing = self._lowering = False
-            self._sync_record()
-
-    @callback
-    def async_publish(self, context: Context | None = None) -> None:
-        """Show and save what has changed."""
-        self.context = self.context or context
-        self._sync_record()
+    def _save_soon(self) -> None:
+        record = self._store.record
+        record.wish, record.memory = self.wish, self.known.memory
         self._store.async_save_soon()
-        async_dispatcher_send(self._hass, self.changed_signal)
-        self.context = None
 
-    @callback
-    def async_fire(self, event: SecurityEvent, **details: str) -> None:
-        """Fire the event entity."""
-        async_dispatcher_send(self._hass, self.event_signal, event, details)
+    def _publish(self, context: Context | None) -> None:
+        view = policy.view(self._trial or self.wish, self.known, self.options)
+        if view != self.view:
+            self.view = view
+            async_dispatcher_send(self._hass, self.changed_signal, context)
 
-    def _sync_record(self) -> None:
-        self._store.record.mode = None if self._lowering else self.mode
 
-    def _note_change_at_display(self, previous: SecureMode, mode: SecureMode) -> None:
-        self._store.record.changed_by = _BY_DISPLAY
-        self.context = Context()
-        modes = {"mode": mode.name.lower(), "previous_mode": previous.name.lower()}
-        lock = lock_entity_id(self._hass, self._entry)
-        self._hass.bus.async_fire(
-            EVENT_CHANGED_AT_DISPLAY, {ATTR_ENTITY_ID: lock, **modes}, context=self.context
-        )
-        if self._options.is_locked(previous) and not self._options.is_locked(mode):
-            self.async_fire(SecurityEvent.UNLOCKED_AT_DISPLAY, **modes)
+def mode_name(mode: int | None) -> str:
+    """Return the public name of a mode that is known."""
+    return SecureMode(mode or 0).name.lower()

@@ -2,11 +2,12 @@
 
 from homeassistant.core import HomeAssistant, callback
 
-from . import locking, parameters
+from . import after_hours, locking, parameters
 
 
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register every action."""
     locking.async_register(hass)
+    after_hours.async_register(hass)
     parameters.async_register(hass)

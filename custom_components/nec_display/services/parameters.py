@@ -63,8 +63,9 @@ async def _async_get(call: ServiceCall) -> ServiceResponse:
 async def _async_set(call: ServiceCall) -> ServiceResponse:
     coordinator, parameter = _coordinator(call), _parameter(call)
     name = coordinator.config_entry.title
-    if parameter.opcode in _RESETS and coordinator.security.options.unlock_requires_pin:
+    if parameter.opcode in _RESETS and coordinator.security.state.options.unlock_requires_pin:
         raise failure("reset_refused", name)
+    coordinator.security.require_may_write(parameter)
     reading = await coordinator.controls.async_set_any(parameter, call.data[_VALUE])
     if call.return_response:
         return _response(parameter, reading)

@@ -1,8 +1,7 @@
 """Typed views of what a config entry holds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import (
@@ -17,44 +16,40 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
-from .const import (
-    CONF_FORCE_GAP,
+from ..const import (
     CONF_KEEP_LOCKED,
+    CONF_LOCK_KEYS,
     CONF_LOCK_MODE,
     CONF_PIN_REFUSED,
+    CONF_READ_BY_WRONG_PIN,
     CONF_SERIAL_NUMBER,
     CONF_UNLOCK_REQUIRES_PIN,
     CONF_UNLOCKED_MODE,
+    CONF_WAKE_TO_LOCK,
     DOMAIN,
     LOCK_KEY,
 )
-from .protocol import Endpoint, Identity, Pin, SecureMode, SerialEndpoint, TcpEndpoint
+from ..policy import Options
+from ..protocol import Endpoint, Identity, Pin, SecureMode, SerialEndpoint, TcpEndpoint, families
 
 
-@dataclass(frozen=True)
-class Options:
-    """The options, with their defaults."""
+def options_of(options: Mapping[str, Any]) -> Options:
+    """Read the options that concern protection, with their defaults."""
+    return Options(
+        lock_mode=SecureMode[options.get(CONF_LOCK_MODE, "control").upper()].value,
+        unlocked_mode=SecureMode[options.get(CONF_UNLOCKED_MODE, "off").upper()].value,
+        unlock_requires_pin=options.get(CONF_UNLOCK_REQUIRES_PIN, False),
+        keep_locked=options.get(CONF_KEEP_LOCKED, False),
+        lock_keys=options.get(CONF_LOCK_KEYS, False),
+        wake_to_lock=options.get(CONF_WAKE_TO_LOCK, False),
+        read_by_wrong_pin=options.get(CONF_READ_BY_WRONG_PIN, False),
+    )
 
-    lock_mode: SecureMode
-    unlocked_mode: SecureMode
-    unlock_requires_pin: bool
-    keep_locked: bool
-    force_gap: bool
 
-    @classmethod
-    def of(cls, options: Mapping[str, Any]) -> Self:
-        """Read an entry's options."""
-        return cls(
-            SecureMode[options.get(CONF_LOCK_MODE, "control").upper()],
-            SecureMode[options.get(CONF_UNLOCKED_MODE, "off").upper()],
-            options.get(CONF_UNLOCK_REQUIRES_PIN, False),
-            options.get(CONF_KEEP_LOCKED, False),
-            options.get(CONF_FORCE_GAP, False),
-        )
-
-    def is_locked(self, mode: SecureMode) -> bool:
-        """Return whether the lock counts as locked in this mode."""
-        return mode.exceeds(self.unlocked_mode)
+def preset_options(model: str, mode: int) -> dict[str, str]:
+    """Keep a start-up lock that a new display has on, unless that may be its only lock."""
+    has_more = mode > SecureMode.STARTUP or (families.family_of(model).modes or 0) > 2
+    return {CONF_UNLOCKED_MODE: "startup"} if mode & SecureMode.STARTUP and has_more else {}
 
 
 def endpoint_of(data: Mapping[str, Any]) -> Endpoint:

@@ -1,0 +1,71 @@
+"""How a wish comes and goes."""
+
+from datetime import datetime, timedelta
+
+from . import events
+from .knowledge import Knowledge, Memory
+from .limits import lacks_code, may_lower
+from .options import Options
+from .steps import Action, Step
+from .wish import Goal, Request, Wish
+
+DOUBT_AFTER = timedelta(minutes=15)
+
+
+def accept(wish: Wish, known: Knowledge, options: Options, request: Request) -> Wish | None:
+    """Return the wish with the request merged in, or None if that needs the code."""
+    if not request.goal.only_adds:
+        # Calling off a lock that is on its way is as good as unlocking.
+        promised = wish.target(known.mode, options, known.two_mode) if wish.latest else 0
+        # The last attempt's reading is old by now.
+        known = events.began(known, poll_is_fresh=False)
+        if lacks_code(request, known, options, promised):
+            return None
+    return wish.merge(request, options)
+
+
+def after_poll(
+    wish: Wish, known: Knowledge, options: Options, now: datetime
+) -> tuple[Wish, Knowledge]:
+    """Lock again what we locked, where that is wanted or our own doubt has opened it."""
+    if wish.latest:
+        return wish, known
+    if known.two_mode_since and now - known.two_mode_since >= DOUBT_AFTER:
+        known = events.doubted(known)
+    mode = known.mode
+    if not known.locked_by_us or mode is None or options.is_locked(mode, known.two_mode):
+        return wish, known
+    untried = known.traits.has_four_modes is None and options.is_locked(mode, two_mode=True)
+    if options.keep_locked or untried:
+        return Wish(adding=Request(Goal.LOCK, now)), known
+    return wish, known._replace(locked_by_us=False)
+
+
+def after_restore(wish: Wish, memory: Memory, options: Options) -> tuple[Wish, Memory]:
+    """Trust a restored backup for nothing that could open a display, or show one as locked."""
+    memory = memory._replace(mode=None, woken_by_us=False)
+    if wish.setting and may_lower(wish.setting, Knowledge(), options):
+        wish = _without_setting(wish, options, keep_lock=True)
+    return wish, memory
+
+
+def settle(wish: Wish, known: Knowledge, options: Options, step: Step) -> tuple[Wish, Knowledge]:
+    """Return what is left of the wish after a verdict."""
+    if step.action is Action.WAIT:
+        deferred = (part and part._replace(deferred=True) for part in wish)
+        return Wish(*deferred), known._replace(tried_asleep=known.tried_asleep or step.is_asleep)
+    if step.action is Action.REFUSE_SETTING:
+        keep_lock = step.reason in ("too_old", "pin_refused")
+        return _without_setting(wish, options, keep_lock=keep_lock), known
+    if wish.latest is None or wish.latest_is(Goal.ENTER_PIN) or step.reason == "wrong_code":
+        return Wish(), known
+    locked = options.is_locked(known.mode or 0, known.two_mode)
+    return Wish(), known._replace(locked_by_us=locked)
+
+
+def _without_setting(wish: Wish, options: Options, *, keep_lock: bool) -> Wish:
+    """Drop the whole mode. What it held of a lock never lapses."""
+    setting = wish.setting
+    if keep_lock and setting and setting.covers_lock(options):
+        return Wish(adding=(wish.adding or setting)._replace(goal=Goal.LOCK))
+    return Wish(adding=wish.adding)

@@ -1,0 +1,44 @@
+"""Which requests take protection away, and which of those need the code."""
+
+from .knowledge import Keys, Knowledge
+from .options import BOTH, STARTUP, Options
+from .wish import Goal, Request, Wish
+
+
+def protects(wish: Wish, known: Knowledge, options: Options) -> bool:
+    """Return whether the wish leaves the display locked."""
+    if wish.latest is None or wish.lifts_prompt:
+        return False
+    target = wish.target(known.mode, options, known.two_mode)
+    return options.is_locked(target, known.two_mode)
+
+
+def may_lower(setting: Request, known: Knowledge, options: Options) -> bool:
+    """Return whether a whole mode is anything but a plain gain, and so must not wait for ever."""
+    mode = setting.mode(options)
+    if mode is None or not options.is_locked(mode, known.two_mode):
+        return True
+    return bool((_most(known) if known.mode is None else known.mode) & ~mode)
+
+
+def lacks_code(setting: Request, known: Knowledge, options: Options, promised: int = 0) -> bool:
+    """Return whether a whole mode could lower the true or the promised one without the code.
+
+    The last word stands in for a mode that can be read: it is judged again before a write.
+    """
+    if not options.unlock_requires_pin or setting.authorised:
+        return False
+    if setting.goal in (Goal.UNLOCK, Goal.ENTER_PIN):
+        return True
+    mode = setting.mode(options) or 0
+    if known.keys is not Keys.UNTOUCHED and not options.is_locked(mode, known.two_mode):
+        return True
+    trusted = known.certain or not known.is_blind(options)
+    in_force = known.mode if trusted and known.mode is not None else _most(known)
+    return bool((in_force | promised) & ~mode)
+
+
+def _most(known: Knowledge) -> int:
+    """Return the most that may be in force. It takes both display and manual to rule a bit out."""
+    two_mode = known.traits.has_four_modes is False and known.traits.family_modes == 2
+    return STARTUP if two_mode else BOTH

@@ -1,0 +1,221 @@
+"""The one place that decides what a display is sent."""
+
+from datetime import datetime, timedelta
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+from .knowledge import TRIES, Basis, Keys, Knowledge
+from .limits import lacks_code, may_lower, protects
+from .options import CONTROL, STARTUP, Options
+from .wish import Goal, Wish
+
+LAPSE_AFTER = timedelta(hours=12)
+WAKE_AGAIN_AFTER = timedelta(minutes=15)
+
+
+class Action(IntEnum):
+    """The first five send nothing: they end the attempt, or drop a part of the wish."""
+
+    NOTHING = auto()
+    DONE = auto()
+    WAIT = auto()
+    REFUSE_SETTING = auto()
+    REFUSE = auto()
+    IDENTIFY = auto()
+    CHECK = auto()
+    READ = auto()
+    WRITE = auto()
+    WRITE_ENABLE = auto()
+    SAVE_KEYS = auto()
+    LOCK_KEYS = auto()
+    RESTORE_KEYS = auto()
+    WAKE = auto()
+    SLEEP = auto()
+
+    @property
+    def is_verdict(self) -> bool:
+        """Return whether it sends nothing."""
+        return self <= Action.REFUSE
+
+
+class Step(NamedTuple):
+    """An action, with the whole mode for a write and the reason for a wait or refusal."""
+
+    action: Action
+    mode: int = 0
+    reason: str = ""
+
+    @property
+    def is_asleep(self) -> bool:
+        """Return whether it is a wait for the display to wake."""
+        return self == _ASLEEP
+
+
+_ASLEEP = Step(Action.WAIT, reason="asleep")
+
+
+def next_step(wish: Wish, known: Knowledge, options: Options, now: datetime) -> Step:
+    """Return what to do next."""
+    step = _towards(wish, known, options, now) if wish.latest else Step(Action.NOTHING)
+    if not step.action.is_verdict or known.attempt.out_of_reach:
+        return step
+    if step.is_asleep and _may_wake(wish, known, options, now):
+        return Step(Action.WAKE)
+    # A lock beneath a refused mode gets its turn before the display sleeps again.
+    if known.woken_by_us and not (step.action is Action.REFUSE_SETTING and wish.adding):
+        return Step(Action.SLEEP)
+    return step
+
+
+def _towards(wish: Wish, known: Knowledge, options: Options, now: datetime) -> Step:
+    if reason := _objection(wish, known, options, now):
+        return Step(Action.REFUSE_SETTING, reason=reason)
+    target = wish.target(known.mode, options, known.two_mode)
+    if _is_reached(wish, known, options, target):
+        return _finish(wish, known, options, target)
+    step = _hindrance(known) or _look_first(wish, known, options, target)
+    step = step or _write(wish, known, options, target)
+    needs_pin = step.action in (Action.WRITE, Action.WRITE_ENABLE, Action.WAIT)
+    if needs_pin and not (known.pin_stands or known.attempt.typed):
+        # A lock waits for the new PIN. An unlock that was said to have failed must not.
+        if wish.setting and may_lower(wish.setting, known, options):
+            return Step(Action.REFUSE_SETTING, reason="pin_refused")
+        return Step(Action.WAIT, reason="pin_refused")
+    return step
+
+
+def _objection(wish: Wish, known: Knowledge, options: Options, now: datetime) -> str | None:
+    """Return why the whole mode that is wished for must be dropped, if it must."""
+    if (setting := wish.setting) is None:
+        return None
+    # A clock that was wrong must not keep it alive either.
+    if may_lower(setting, known, options) and abs(now - setting.since) >= LAPSE_AFTER:
+        return "too_old"
+    if lacks_code(setting, known, options):
+        return "code_required"
+    if setting.goal is Goal.ENTER_PIN:
+        # An assumed "off" has no prompt to lift, and sending it could unlock.
+        return "mode_unknown" if known.is_blind(options) and not known.mode else None
+    lacks_mode = (setting.mode(options) or 0) & CONTROL and known.traits.has_four_modes is False
+    return "mode_refused" if lacks_mode else None
+
+
+def _is_reached(wish: Wish, known: Knowledge, options: Options, target: int) -> bool:
+    attempt = known.attempt
+    if known.mode != target:
+        return False
+    # The PIN would lift the prompt of a display that has restarted, for whoever started it.
+    may_prompt = bool(target & STARTUP) and known.may_have_restarted
+    must_send_pin = (
+        (wish.lifts_prompt and (bool(target) or wish.latest_is(Goal.ENTER_PIN)))
+        # Only the display can judge a typed code, and it could call off a lock.
+        or (attempt.typed and wish.adding is None)
+        # A mode that it lacks has to be told from a wrong PIN.
+        or (bool(attempt.refusals) and not may_prompt)
+    )
+    if must_send_pin and not attempt.pin_taken:
+        return False
+    if known.certain:
+        return True
+    # The last word can vouch for protection, but not for the lack of it.
+    vouched = wish.adding or options.is_locked(target, known.two_mode)
+    if not (vouched and known.is_blind(options)) or wish.lifts_prompt:
+        return False
+    # Writing an unlocked mode again could lower one that was set at the panel.
+    guarded = options.unlock_requires_pin and not options.is_locked(target, known.two_mode)
+    return may_prompt or guarded
+
+
+def _finish(wish: Wish, known: Knowledge, options: Options, target: int) -> Step:
+    """See to the keys, now that the mode is right."""
+    locked = options.is_locked(target, known.two_mode)
+    if wish.latest_is(Goal.LOCK) and not locked:
+        return Step(Action.REFUSE, reason="two_mode_conflict")
+    if known.attempt.keys_obeyed is False:
+        return Step(Action.REFUSE, reason="keys_refused")
+    if known.attempt.keys_obeyed or wish.latest_is(Goal.ENTER_PIN):
+        return Step(Action.DONE)
+    hindrance = _ASLEEP if known.asleep and not known.attempt.out_of_reach else _hindrance(known)
+    if locked and options.lock_keys and known.two_mode:
+        if hindrance and known.keys in (Keys.LOCKED, Keys.PARTLY_LOCKED):
+            return Step(Action.DONE)
+        first = known.keys is Keys.UNTOUCHED
+        return hindrance or Step(Action.SAVE_KEYS if first else Action.LOCK_KEYS)
+    if wish.setting and not locked and known.keys is not Keys.UNTOUCHED:
+        return hindrance or Step(Action.RESTORE_KEYS)
+    return Step(Action.DONE)
+
+
+def _hindrance(known: Knowledge) -> Step | None:
+    attempt = known.attempt
+    if attempt.out_of_reach:
+        return Step(Action.WAIT, reason=attempt.trouble or "")
+    if known.tried_asleep:
+        return _ASLEEP
+    if attempt.failures and not attempt.checked:
+        return Step(Action.CHECK)
+    return Step(Action.WAIT, reason=attempt.trouble or "") if attempt.failures >= TRIES else None
+
+
+def _look_first(wish: Wish, known: Knowledge, options: Options, target: int) -> Step | None:
+    """Return what has to be asked before the PIN may go out."""
+    attempt, setting = known.attempt, wish.setting
+    opens = setting is not None and setting.goal is not Goal.BOTH
+    if opens and known.traits.shares_wire and not attempt.identified:
+        return Step(Action.IDENTIFY)
+    if known.certain:
+        return None
+    if known.is_blind(options):
+        # It may have gone to sleep since the last poll.
+        repeats_lock = known.mode == target and target & STARTUP and not wish.lifts_prompt
+        return Step(Action.CHECK) if repeats_lock and not attempt.checked else None
+    # The last poll is good enough to lock or unlock on, but not to do nothing on.
+    builds_on_poll = (
+        attempt.basis is Basis.LAST_POLL
+        and known.mode != target
+        and wish.latest_is(Goal.LOCK, Goal.UNLOCK)
+        and (setting is None or setting.goal is Goal.UNLOCK)
+        and not (known.other_bits or known.traits.family_modes == 8)
+    )
+    return None if builds_on_poll else Step(Action.READ)
+
+
+def _write(wish: Wish, known: Knowledge, options: Options, target: int) -> Step:
+    attempt, traits = known.attempt, known.traits
+    if attempt.pin_denied and attempt.typed:
+        return Step(Action.REFUSE, reason="wrong_code")
+    if attempt.ignored >= TRIES and (traits.has_four_modes is not False or attempt.ignored > TRIES):
+        # Somebody may be raising the prompt again and again, which must not cost a lock.
+        if wish.setting and not protects(wish, known, options):
+            return Step(Action.REFUSE_SETTING, reason="mode_refused")
+        return Step(Action.WAIT, reason="busy")
+    if attempt.refusals and not attempt.pin_taken:
+        # A mode that every display has shows whether it was the PIN.
+        if wish.adding:
+            return _write_mode(known, (known.mode or 0) | STARTUP)
+        if known.certain and known.mode is not None:
+            return _write_mode(known, known.mode)
+        return Step(Action.REFUSE_SETTING, reason="mode_refused")
+    # Firmware may know more than its manual, and a finding of two modes may be wrong.
+    unsettled = traits.family_modes is None and not known.showed_two_modes
+    if traits.has_four_modes is None or unsettled:
+        target = wish.target(known.mode, options, two_mode=False)
+    by_switch = wish.latest_is(Goal.ENABLE, Goal.DISABLE)
+    has_command = traits.has_read and traits.has_enable_write is not False
+    if by_switch and has_command and attempt.enable_answered is None:
+        # That command may store the PIN, so lock control has to accept it first.
+        if not attempt.pin_taken:
+            return _write_mode(known, known.mode or 0)
+        return Step(Action.WRITE_ENABLE, target | known.other_bits)
+    return _write_mode(known, target)
+
+
+def _write_mode(known: Knowledge, mode: int) -> Step:
+    return Step(Action.WRITE, mode | known.other_bits)
+
+
+def _may_wake(wish: Wish, known: Knowledge, options: Options, now: datetime) -> bool:
+    if not options.wake_to_lock or known.attempt.typed or known.attempt.woken:
+        return False
+    rested = known.woken_at is None or now - known.woken_at >= WAKE_AGAIN_AFTER
+    return (rested or known.woken_by_us) and protects(wish, known, options)

@@ -1,0 +1,53 @@
+"""Options that a display's owner is offered, or is given, for what the display turns out to be."""
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_MODEL
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import CONF_UNLOCKED_MODE, DOMAIN
+from ..issues import Issue, async_set_issue
+from ..policy import Knowledge, Options
+from ..stored.entry import preset_options
+
+BUTTONS_FREE = "buttons_free"
+# The entries that the one issue is about.
+OFFERED: HassKey[set[str]] = HassKey(f"{DOMAIN}_{BUTTONS_FREE}")
+
+
+@callback
+def async_offer_lock_keys(
+    hass: HomeAssistant, entry: ConfigEntry, known: Knowledge, options: Options
+) -> None:
+    """Count the display in or out of the issue that offers `lock_keys`."""
+    if not known.two_mode or options.lock_keys:
+        async_withdraw_offer(hass, entry)
+        return
+    hass.data.setdefault(OFFERED, set()).add(entry.entry_id)
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        BUTTONS_FREE,
+        is_fixable=True,
+        severity=ir.IssueSeverity.WARNING,
+        translation_key=BUTTONS_FREE,
+    )
+
+
+@callback
+def async_withdraw_offer(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Delete the issue only with its last display: that also forgets that it was ignored."""
+    offered = hass.data.get(OFFERED, set())
+    if offered == {entry.entry_id}:
+        ir.async_delete_issue(hass, DOMAIN, BUTTONS_FREE)
+    offered.discard(entry.entry_id)
+
+
+@callback
+def async_preset_late(hass: HomeAssistant, entry: ConfigEntry, mode: int) -> None:
+    """Do what set-up would have done, had the display been awake."""
+    preset = preset_options(entry.data[CONF_MODEL], mode)
+    if preset and CONF_UNLOCKED_MODE not in entry.options:
+        hass.config_entries.async_update_entry(entry, options={**entry.options, **preset})
+        async_set_issue(hass, entry, Issue.STARTUP_KEPT, present=True)

@@ -1,0 +1,66 @@
+"""Take the policy's steps until it gives a verdict."""
+
+from collections.abc import Callable
+
+from homeassistant.util import dt as dt_util
+
+from .. import policy
+from ..policy import Step, Wish, events
+from ..protocol import Display, Pin
+from .access import Access
+from .eyes import Eyes
+from .hands import Hands
+from .state import ProtectionState
+
+
+class Pursuit:
+    """One attempt at a time; the caller sees to that."""
+
+    def __init__(
+        self, display: Display, state: ProtectionState, access: Access, eyes: Eyes, hands: Hands
+    ) -> None:
+        """Work on one display."""
+        self._display = display
+        self._state = state
+        self._access = access
+        self._eyes = eyes
+        self._hands = hands
+        # How old a polled mode may be and still spare a lock its read, in seconds.
+        self._fresh_for = 0.0
+
+    def trust_polls_for(self, seconds: float) -> None:
+        """Follow the poll interval."""
+        self._fresh_for = seconds
+
+    def begin(self, *, asked: bool, typed: bool = False) -> None:
+        """Forget what the last attempt has tried; for a caller, all that any has."""
+        self._eyes.async_look()
+        self._eyes.async_mind_the_gap()
+        known = events.asked(self._state.known) if asked else self._state.known
+        fresh = self._eyes.has_read_within(self._fresh_for)
+        self._state.async_note(events.began(known, poll_is_fresh=fresh, typed=typed))
+
+    def decide(self, wish: Wish) -> Step:
+        """Return the policy's next step, by the latest that is known."""
+        self._eyes.async_look()
+        return policy.next_step(wish, self._state.known, self._state.options, dt_util.utcnow())
+
+    async def async_verdict(
+        self, wanted: Callable[[], Wish | None], code: Pin | None = None
+    ) -> Step | None:
+        """Return the verdict on what is wanted, or None once that is called off."""
+        state = self._state
+        while (wish := wanted()) is not None:
+            if (step := self.decide(wish)).action.is_verdict:
+                return step
+            if not self._display.ready:
+                # Much can change in that time, so the step is decided again.
+                await self._display.wait_until_ready()
+                continue
+            pin = code or self._access.stored_pin
+            await self._hands.async_perform(step, pin, for_lock=wish.adding is not None)
+            if step.action is policy.Action.WRITE and state.known.attempt.pin_taken:
+                self._eyes.async_note_written()
+            if self._access.stored_pin and not state.known.pin_stands:
+                self._access.async_note_pin_refused()
+        return None

@@ -1,0 +1,231 @@
+"""The way in for every request and poll that concerns a display's protection."""
+
+import asyncio
+from collections.abc import Callable, Coroutine
+from datetime import timedelta
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import Context, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.util import dt as dt_util
+
+from .. import policy
+from ..controls import Controls
+from ..errors import failure
+from ..policy import Action, Goal, Request, Step, Wish, events
+from ..policy.limits import protects
+from ..protocol import Display, Pin, Source
+from ..readings import Readings
+from ..stored.store import RecordStore
+from .access import Access
+from .eyes import Eyes
+from .hands import Hands
+from .keys import KeyLocks
+from .outcome import Outcome
+from .pursuit import Pursuit
+from .state import ProtectionState
+from .worker import Worker, outcome_of
+
+_OVERDUE_AFTER = timedelta(minutes=15)
+
+
+class Security:
+    """One display's protection."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        display: Display,
+        store: RecordStore,
+        controls: Controls,
+        readings: Readings,
+        *,
+        on_outcome: Callable[[Outcome], None],
+    ) -> None:
+        """Call `on_outcome` after each caller's request that went to the display."""
+        self._hass = hass
+        self._entry = entry
+        self._store = store
+        self._on_outcome = on_outcome
+        self.state = state = ProtectionState(hass, entry, display, store)
+        self.access = Access(hass, entry, store, state)
+        self._keys = KeyLocks(display, controls, readings, store.record)
+        self.eyes = Eyes(display, state, self.access, self._keys)
+        hands = Hands(display, state, store, self.eyes, controls, self._keys)
+        self.pursuit = Pursuit(display, state, self.access, self.eyes, hands)
+        self._worker = Worker(hass, entry, state, store, self.pursuit, on_outcome)
+        self._trials: set[asyncio.Task[Outcome]] = set()
+        self._last_accepted: Request | None = None
+        self._stopped = False
+
+    @property
+    def has_work(self) -> bool:
+        """Return whether something waits for the display."""
+        latest = self.state.wish.latest
+        return bool(latest and latest.deferred) or self.state.known.woken_by_us
+
+    @property
+    def lock_is_overdue(self) -> bool:
+        """Return whether added protection has been pending for too long."""
+        state = self.state
+        if not (state.wish.adding or protects(state.wish, state.known, state.options)):
+            return False
+        latest = state.wish.latest
+        return bool(latest and dt_util.utcnow() - latest.since >= _OVERDUE_AFTER)
+
+    async def async_request(
+        self, goal: Goal, code: str | None, context: Context | None, *, by_hand: bool = True
+    ) -> Outcome:
+        """Carry out a request. It goes on even if the caller is cancelled.
+
+        A lock that is made `by_hand` is one that an opening does not undo.
+        """
+        state, context = self.state, context or Context()
+        try:
+            if self._stopped:
+                raise failure("not_loaded", self._entry.title)
+            typed = self.access.check_code(goal, code)
+            request = Request(goal, dt_util.utcnow(), authorised=bool(typed))
+            if by_hand and protects(
+                Wish().merge(request, state.options), state.known, state.options
+            ):
+                self._store.record.locked_by_hand = True
+            if isinstance(typed, Pin):
+                work = self._async_try_code(request, typed, context, self._last_accepted)
+                return await self._async_run_once(work)
+            answer = self._accept(request, context)
+        except HomeAssistantError as error:
+            return Outcome.failed(error)
+        return await answer
+
+    async def async_enter_pin(self) -> None:
+        """Lift the PIN prompt with the stored PIN."""
+        self.access.require_stored_pin()
+        if error := (await self._async_run_once(self._async_enter_pin())).error:
+            raise error
+
+    async def async_after_poll(self, *, told_mode: bool) -> None:
+        """Lock again where that is wanted, and try what is pending."""
+        state = self.state
+        self.eyes.async_note_heard()
+        self.eyes.async_look()
+        if not told_mode:
+            expected = not (state.known.asleep or state.known.is_blind(state.options))
+            state.async_note(events.not_told(state.known, expected=expected))
+        if self._stopped or self._worker.turn.locked():
+            return
+        wish, known = policy.after_poll(state.wish, state.known, state.options, dt_util.utcnow())
+        state.async_note(known)
+        if wish != state.wish:
+            state.async_set_wish(wish, Context())
+        if wish.latest or known.woken_by_us:
+            await asyncio.wait([self._worker.async_try()])
+
+    async def async_after_failed_poll(self, reason: str) -> None:
+        """Note the outage, and drop a request that has become too old during it."""
+        self.state.async_note(events.out_of_reach(self.state.known, reason))
+        if self._stopped or self._worker.turn.locked():
+            return
+        if (step := self.pursuit.decide(self.state.wish)).action is Action.REFUSE_SETTING:
+            await self._worker.async_conclude(step)
+
+    @callback
+    def async_note_power_chosen(self) -> None:
+        """Leave the display as the owner now wants it, even if we had woken it."""
+        self.state.async_note(events.wake_ended(self.state.known))
+
+    def require_may_write(self, source: Source[Any]) -> None:
+        """Refuse to free keys that stand in for a lock which needs the code."""
+        if self.state.options.unlock_requires_pin and self._keys.holds(source):
+            raise failure("code_required", self._entry.title)
+
+    async def async_wait_for_requests(self) -> None:
+        """Return once the requests made so far have had their turn."""
+        await self._worker.async_wait()
+
+    async def async_stop(self) -> None:
+        """Break off all requests. The wish stays in the record."""
+        self._stopped = True
+        for task in self._trials:
+            task.cancel()
+        await asyncio.gather(self._worker.async_stop(), *self._trials, return_exceptions=True)
+
+    def _accept(self, request: Request, context: Context) -> asyncio.Future[Outcome]:
+        state = self.state
+        self.access.require_pin_was_given()
+        self.eyes.async_look()
+        if (wish := policy.accept(state.wish, state.known, state.options, request)) is None:
+            raise failure("code_required", self._entry.title)
+        self._last_accepted = request
+        # A repeated request joins the attempt, which a stream of them would otherwise starve.
+        is_news = _gist(wish) != _gist(state.wish)
+        state.async_set_wish(wish, context)
+        return self._worker.async_enlist(request, is_news=is_news)
+
+    async def _async_run_once(self, work: Coroutine[None, None, Outcome]) -> Outcome:
+        """Run an attempt that is never kept for later."""
+        task = self._entry.async_create_background_task(self._hass, work, "try once")
+        self._trials.add(task)
+        task.add_done_callback(self._trials.discard)
+        await asyncio.wait([task])
+        return self._failed("not_loaded") if task.cancelled() else task.result()
+
+    async def _async_try_code(
+        self, request: Request, code: Pin, context: Context, follows: Request | None
+    ) -> Outcome:
+        """Try a typed code. It is not kept, so it replaces nothing until it works."""
+        state = self.state
+        async with self._worker.turn:
+            self.access.require_no_pause(request.goal)
+            if self._last_accepted is not follows:
+                return self._failed("superseded")
+            trial = state.wish.merge(request, state.options)
+            state.async_set_trial(trial, context)
+            try:
+                step = await self._async_pursue_once(trial, code)
+                if step.action is Action.DONE and self._last_accepted is follows:
+                    state.async_set_wish(Wish())
+            finally:
+                state.async_set_trial(None, context)
+            outcome = self._judge_code(step)
+            await self._store.async_save_requests()
+        self._on_outcome(outcome)
+        return outcome
+
+    def _judge_code(self, verdict: Step) -> Outcome:
+        known = self.state.known
+        if known.attempt.pin_taken:
+            self.access.async_note_right_code()
+        elif known.attempt.pin_denied and not known.asleep:
+            return Outcome.failed(self.access.async_note_wrong_code())
+        elif known.attempt.pin_denied:
+            self.access.async_note_unproven_code()
+        if verdict.action is Action.WAIT:
+            return self._failed("code_not_kept")
+        return outcome_of(verdict, self._entry.title, assumed=not known.certain)
+
+    async def _async_enter_pin(self) -> Outcome:
+        async with self._worker.turn:
+            # Whoever presses the button has reason to think that a prompt is up.
+            self.state.async_note(events.unwatched(self.state.known))
+            step = await self._async_pursue_once(Wish(Request(Goal.ENTER_PIN, dt_util.utcnow())))
+        if step.action is Action.DONE:
+            return outcome_of(step, self._entry.title)
+        return self._failed(step.reason)
+
+    async def _async_pursue_once(self, wish: Wish, code: Pin | None = None) -> Step:
+        state = self.state
+        self.pursuit.begin(asked=True, typed=code is not None)
+        step = await self.pursuit.async_verdict(lambda: wish, code)
+        assert step
+        state.async_note(policy.settle(wish, state.known, state.options, step)[1])
+        return step
+
+    def _failed(self, reason: str) -> Outcome:
+        return Outcome.failed(failure(reason, self._entry.title))
+
+
+def _gist(wish: Wish) -> list[tuple[Goal, bool] | None]:
+    return [part and (part.goal, part.authorised) for part in wish]

@@ -1,0 +1,164 @@
+"""The one task that works on a display's wish, and answers those who wait for it."""
+
+import asyncio
+from collections.abc import Callable
+from typing import NamedTuple
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+
+from .. import policy
+from ..errors import failure
+from ..policy import Action, Goal, Request, Step, Wish
+from ..stored.store import RecordStore
+from .announcer import SecurityEvent
+from .outcome import Outcome, Result
+from .pursuit import Pursuit
+from .state import ProtectionState
+
+
+class _Caller(NamedTuple):
+    request: Request
+    answer: asyncio.Future[Outcome]
+
+
+class Worker:
+    """It runs only while there is something to try, and outlives a cancelled caller."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        state: ProtectionState,
+        store: RecordStore,
+        pursuit: Pursuit,
+        on_outcome: Callable[[Outcome], None],
+    ) -> None:
+        """Call `on_outcome` for each answer to a caller."""
+        self._hass = hass
+        self._entry = entry
+        self._state = state
+        self._store = store
+        self._pursuit = pursuit
+        self._on_outcome = on_outcome
+        # Held for a whole attempt, by this task or by one with a typed code.
+        self.turn = asyncio.Lock()
+        self._task: asyncio.Task[None] | None = None
+        self._callers: list[_Caller] = []
+        self._must_begin = False
+
+    @callback
+    def async_enlist(self, request: Request, *, is_news: bool) -> asyncio.Future[Outcome]:
+        """Return the answer to a request that has just been merged into the wish."""
+        if is_news or not self._callers:
+            self.async_try()
+        self._callers.append(caller := _Caller(request, self._hass.loop.create_future()))
+        return caller.answer
+
+    @callback
+    def async_try(self) -> asyncio.Task[None]:
+        """Begin an attempt, after the step that is under way."""
+        self._must_begin = True
+        if self._task is None or self._task.done():
+            self._task = self._entry.async_create_background_task(
+                self._hass, self._async_work(), "protect", eager_start=False
+            )
+            self._task.add_done_callback(self._on_done)
+        return self._task
+
+    async def async_conclude(self, verdict: Step) -> None:
+        """Apply a verdict, and answer its callers once a crash could not undo it."""
+        before = self._state.wish
+        answers = self._settle(verdict)
+        try:
+            if answers or self._state.wish != before:
+                await self._store.async_save_requests()
+        finally:
+            self._answer(answers)
+
+    async def async_wait(self) -> None:
+        """Return once the attempts that are under way or due have ended."""
+        if self._task:
+            await asyncio.wait([self._task])
+        async with self.turn:
+            return
+
+    async def async_stop(self) -> None:
+        """Break off the attempt. The wish stays in the record."""
+        if self._task:
+            self._task.cancel()
+            await asyncio.wait([self._task])
+
+    def _settle(self, step: Step) -> list[tuple[_Caller, Outcome]]:
+        state, before = self._state, self._state.wish
+        wish, known = policy.settle(before, state.known, state.options, step)
+        state.async_note(known)
+        state.async_set_wish(wish)
+        if step.action is Action.DONE:
+            for part in before:
+                if part and part.deferred and before.holds(part.goal, state.options):
+                    state.announcer.async_fire(
+                        SecurityEvent.PENDING_APPLIED, request=part.goal.value
+                    )
+        only_setting = step.action is Action.REFUSE_SETTING
+        dropped = before.setting if only_setting else before.latest
+        if (only_setting or step.action is Action.REFUSE) and dropped and dropped.deferred:
+            state.async_announce_lapse(dropped, step.reason)
+        outcome = outcome_of(step, self._entry.title, assumed=not known.certain)
+        answered = self._take(lambda goal: not (only_setting and goal.only_adds))
+        return [(caller, outcome) for caller in answered]
+
+    async def _async_work(self) -> None:
+        while self._must_begin:
+            async with self.turn:
+                self._must_begin = False
+                self._answer(self._overtaken())
+                self._pursuit.begin(asked=bool(self._callers))
+                while verdict := await self._pursuit.async_verdict(
+                    lambda: None if self._must_begin else self._state.wish
+                ):
+                    await self.async_conclude(verdict)
+                    if verdict.action is not Action.REFUSE_SETTING:
+                        break
+
+    def _overtaken(self) -> list[tuple[_Caller, Outcome]]:
+        """Answer those whose request the wish no longer holds, unless it got through first."""
+        state, answers = self._state, []
+        for caller in self._take(lambda goal: not state.wish.holds(goal, state.options)):
+            step = self._pursuit.decide(Wish().merge(caller.request, state.options))
+            if step.action is not Action.DONE or not state.known.attempt.pin_taken:
+                step = Step(Action.REFUSE, reason="superseded")
+            answers.append((caller, outcome_of(step, self._entry.title)))
+        return answers
+
+    def _take(self, wanted: Callable[[Goal], bool]) -> list[_Caller]:
+        taken = [caller for caller in self._callers if wanted(caller.request.goal)]
+        self._callers = [caller for caller in self._callers if not wanted(caller.request.goal)]
+        return taken
+
+    def _answer(self, answers: list[tuple[_Caller, Outcome]]) -> None:
+        for caller, outcome in answers:
+            self._on_outcome(outcome)
+            if not caller.answer.done():
+                caller.answer.set_result(outcome)
+
+    def _on_done(self, task: asyncio.Task[None]) -> None:
+        """Leave no caller waiting for a task that was broken off."""
+        if task is not self._task:
+            return
+        state = self._state
+        for caller in self._take(lambda _: True):
+            kept = state.wish.holds(caller.request.goal, state.options)
+            step = Step(Action.WAIT if kept else Action.REFUSE, reason="not_loaded")
+            if not caller.answer.done():
+                caller.answer.set_result(outcome_of(step, self._entry.title))
+
+
+def outcome_of(verdict: Step, name: str, *, assumed: bool = False) -> Outcome:
+    """Return a verdict as a caller is told it."""
+    if verdict.action is Action.DONE:
+        return Outcome(Result.DONE, assumed=assumed)
+    # The lock is kept, but it takes the owner to make it land.
+    if verdict.action is Action.WAIT and verdict.reason != "pin_refused":
+        return Outcome(Result.PENDING, verdict.reason)
+    return Outcome.failed(failure(verdict.reason, name))

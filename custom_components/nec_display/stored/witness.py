@@ -1,0 +1,37 @@
+"""Tell a record that came back from a backup from one that has only sat out a restart.
+
+The witness is an empty file in the cache folder, which backups leave out. The record
+holds the file's stamp, and that includes its change time, which no copy can keep.
+"""
+
+from contextlib import suppress
+import os
+from pathlib import Path
+from secrets import randbelow
+
+_SECOND = 10**9
+
+
+def stamp(witness: Path) -> str | None:
+    """Return the witness's stamp, or None if it is not there."""
+    with suppress(OSError):
+        status = witness.stat()
+        return f"{status.st_mtime_ns}/{status.st_ctime_ns}"
+    return None
+
+
+def renew(witness: Path) -> str | None:
+    """Outdate every copy of the record that exists, and return the new stamp."""
+    with suppress(OSError):
+        witness.parent.mkdir(parents=True, exist_ok=True)
+        witness.touch()
+        # Two renewals can fall within one tick of the file system's clock.
+        modified = witness.stat().st_mtime_ns - randbelow(_SECOND)
+        os.utime(witness, ns=(modified, modified))
+    return stamp(witness)
+
+
+def remove(witness: Path) -> None:
+    """Delete the witness."""
+    with suppress(OSError):
+        witness.unlink()

@@ -1,0 +1,20 @@
+"""Every kind of display with every set of options that means something on it."""
+
+from itertools import product
+
+from .model import KINDS
+from custom_components.nec_display.policy import Options
+
+# Locking must add something to what unlocking leaves.
+MODE_PAIRS = ((2, 0), (1, 0), (3, 0), (2, 1), (3, 1))
+EITHER = (False, True)
+
+
+def option_sets(name):
+    kind = KINDS[name]
+    lock_keys = EITHER if kind.modes == 2 else (False,)
+    by_wrong_pin = (False,) if kind.has_read else EITHER
+    return [
+        Options(*modes, unlock_requires_pin=guarded, lock_keys=keys, read_by_wrong_pin=reads)
+        for modes, guarded, keys, reads in product(MODE_PAIRS, EITHER, lock_keys, by_wrong_pin)
+    ]

@@ -1,0 +1,382 @@
+"""Run the policy against the model display in every order, up to a number of happenings.
+
+A happening is a request, a fault, a restart, a night passing, or anything that people
+or the mains do. Polls and the policy's own steps come between them in any number.
+
+`keep_locked` and `wake_to_lock` are taken both ways each time that they are consulted,
+which covers each setting of them, and changing them at any moment too.
+"""
+
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+
+from . import model
+from .judge import BrokenRuleError, Judge, Ledger, Owed
+from .model import BE, NO_MAINS, ON, SILENCE, STANDBY, STARTING, Panel
+from custom_components.nec_display import policy
+from custom_components.nec_display.policy import Action, Goal, Keys, Request, Wish, events
+
+NOW = datetime(2026, 12, 21, tzinfo=UTC)
+YESTERDAY = NOW - timedelta(days=1)
+LONGEST_ATTEMPT = 60
+POLLS_TO_SETTLE = 4
+NO_ATTEMPT = policy.Attempt()
+GOALS = [goal for goal in Goal if goal is not Goal.ENTER_PIN]
+
+
+class World(NamedTuple):
+    panel: Panel
+    wish: Wish
+    known: policy.Knowledge
+    ledger: Ledger
+    # During an attempt: what a crash would go back to, and whether the display has spoken.
+    disk: tuple | None = None
+    told_in_attempt: bool = False
+
+
+class Explorer:
+    def __init__(self, kind, options):
+        self.kind, self.options, self.judge = kind, options, Judge(kind, options)
+        self._keeping = options._replace(keep_locked=True)
+        self._waking = options._replace(wake_to_lock=True)
+        self._came_from = {}
+        self._settled = set()
+
+    @property
+    def states(self):
+        return len(self._came_from)
+
+    def run(self, happenings):
+        """Raise BrokenRuleError, with the way there, if a rule can be broken."""
+        layer = [(world, None, "start") for world in self._starts()]
+        for left in range(happenings, -1, -1):
+            waiting, layer = layer, []
+            while waiting:
+                world, parent, name = waiting.pop()
+                world = _reduced(world, may_crash=bool(left))
+                if world in self._came_from:
+                    continue
+                self._came_from[world] = (parent, name)
+                try:
+                    self._check_shown(world)
+                    if world.disk is None:
+                        self._check_settles(world)
+                    for name, after, is_fault in self._own_moves(world, bool(left)):
+                        (layer if is_fault else waiting).append((after, world, name))
+                    if left:
+                        layer += [(after, world, name) for name, after in self._happenings(world)]
+                except BrokenRuleError as error:
+                    error.add_note(self._story(world))
+                    raise
+
+    def _starts(self):
+        """Yield a display in each mode: just added, and locked or unlocked by us before."""
+        kind = self.kind
+        new = policy.Traits(kind.has_read, None, None, kind.modes_by_name)
+        old = new._replace(has_enable_write=kind.has_enable_write, has_four_modes=kind.modes > 2)
+        for mode in range(min(kind.modes, 4)):
+            whole = mode | (model.ADMINISTRATOR if kind.modes > 4 else 0)
+            known = events.started(policy.Memory(), new, pin_stands=True)
+            yield World(Panel(whole), Wish(), known, Ledger(unseen=True))
+            locked = self.options.is_locked(mode, kind.modes == 2)
+            keys = locked and self.options.lock_keys and kind.modes == 2
+            memory = policy.Memory(
+                mode, whole - mode, None, locked, Keys.LOCKED if keys else Keys.UNTOUCHED
+            )
+            known = events.started(memory, old, pin_stands=True)._replace(may_have_restarted=False)
+            yield World(Panel(whole, keys_locked=keys), Wish(), known, Ledger(word=mode))
+
+    def _happenings(self, world):
+        panel, wish, known, ledger, disk, _ = world
+        for goal in GOALS:
+            coded = goal is Goal.UNLOCK and self.options.unlock_requires_pin
+            request = Request(goal, NOW, authorised=coded)
+            if (merged := policy.accept(wish, known, self.options, request)) is not None:
+                owed = self.judge.asked(ledger.owed, goal.value, coded)
+                asked = self._begun(world._replace(known=events.asked(known)))
+                yield goal.value, asked._replace(wish=merged, ledger=_owing(asked.ledger, owed))
+        for name, after in model.by_hand(self.kind, panel):
+            unseen = ledger.unseen or after.mode != panel.mode
+            noted = ledger._replace(unseen=unseen, raced=disk is not None)
+            saved = disk and (*disk[:2], disk[2]._replace(unseen=disk[2].unseen or unseen))
+            yield name, world._replace(panel=after, ledger=noted, disk=saved)
+        yield "restart", self._restarted(world)
+        if disk is None:
+            yield "night", _aged(world)
+            if not known.pin_stands:
+                yield "new PIN given", self._given_new_pin(world)
+
+    def _own_moves(self, world, faults):
+        """Return (name, world, whether it took a fault) for a poll, or for the policy's step."""
+        if world.disk is None:
+            return [("poll", after, False) for after in self._polled(world)]
+        steps = [policy.next_step(world.wish, world.known, self.options, NOW)]
+        if steps[0].action in (Action.WAIT, Action.SLEEP):
+            steps.append(policy.next_step(world.wish, world.known, self._waking, NOW))
+        moves = []
+        for step in dict.fromkeys(steps):
+            if step.action.is_verdict:
+                moves.append((step, self._decided(world, step), False))
+                continue
+            outcomes = getattr(self, f"_{step.action.name.lower()}")(world, step.mode, faults)
+            moves += [(step, *outcome) for outcome in outcomes if faults or not outcome[1]]
+        return moves
+
+    def _begun(self, world):
+        known = events.began(world.known, poll_is_fresh=True)
+        disk = world.disk or _on_disk(world)
+        return World(world.panel, world.wish, known, world.ledger._replace(raced=False), disk)
+
+    def _polled(self, world):
+        panel, known = world.panel, world.known
+        if panel.power in (STARTING, NO_MAINS):
+            lost = self._lost_touch(self._resumed(world))
+            yield lost if lost.disk else _idle(lost)
+            return
+        known = events.power_seen(known, asleep=panel.power == STANDBY)
+        for answer in [BE] if self._is_blind(known) else model.read(panel):
+            if answer == BE:
+                stale = world.ledger._replace(stale=True)
+                after = world._replace(known=events.not_told(known, expected=False), ledger=stale)
+            else:
+                after = _told(world, events.told(known, answer), answer)
+            kept, not_kept = (
+                policy.after_poll(after.wish, after.known, options, NOW)
+                for options in (self._keeping, self.options)
+            )
+            for wish, polled in [kept] if kept == not_kept else [kept, not_kept]:
+                ledger = (
+                    after.ledger if wish == after.wish else _owing(after.ledger, Owed(lock=True))
+                )
+                yield self._resumed(after._replace(wish=wish, known=polled, ledger=ledger))
+
+    def _resumed(self, world):
+        return self._begun(world) if world.wish.latest or world.known.woken_by_us else _idle(world)
+
+    def _decided(self, world, step):
+        owed = world.ledger.owed
+        if step.action is Action.DONE:
+            self.judge.done(world.ledger, world.panel, doubts_modes=self._doubts_modes(world))
+            owed = Owed()
+        elif step.action in (Action.REFUSE, Action.REFUSE_SETTING):
+            owed = self.judge.refused(owed, step.reason)
+        wish, known = policy.settle(world.wish, world.known, self.options, step)
+        world = world._replace(wish=wish, known=known, ledger=_owing(world.ledger, owed))
+        return world if step.action is Action.REFUSE_SETTING else _idle(world)
+
+    def _check(self, world, _mode, _faults):
+        yield self._lost_touch(world), world.panel.power in (ON, STANDBY)
+        if world.panel.power in (ON, STANDBY):
+            asleep, for_lock = world.panel.power == STANDBY, world.wish.adding is not None
+            known = events.checked(world.known, NOW, asleep=asleep, for_lock=for_lock)
+            yield world._replace(known=known), False
+
+    def _read(self, world, _mode, _faults):
+        answers = model.read(world.panel)
+        yield world._replace(known=events.unclear(world.known, "busy", tries=3)), BE not in answers
+        for answer in answers:
+            if answer != BE:
+                yield _told(world, events.told(world.known, answer), answer), False
+
+    def _write(self, world, mode, faults):
+        world = self._sending(world, mode)
+        panel, known = world.panel, world.known
+        if faults:
+            yield self._unanswered(world, maybe_taken=False), True
+            yield self._unanswered(world, maybe_taken=True), True
+        for after, reply in model.lock_control(self.kind, panel, mode, not panel.other_pin):
+            sent = self._reached(world, mode, after)
+            if faults:
+                yield self._restarted(sent), True
+                yield self._unanswered(sent, maybe_taken=True), True
+            if reply in (BE, SILENCE):
+                yield self._unanswered(sent, maybe_taken=reply == SILENCE), False
+                continue
+            accepted, told = reply
+            if accepted:
+                heard = events.pin_taken(known, told, NOW)
+            else:
+                heard = events.told(events.write_ended(known, maybe_taken=False), told)
+                heard = events.power_seen(heard, asleep=panel.power == STANDBY)
+                heard = events.pin_denied(heard, NOW)
+            yield _told(sent, heard, told), False
+
+    def _write_enable(self, world, mode, faults):
+        if not world.known.attempt.pin_taken:
+            raise BrokenRuleError(2, "enable write with a PIN that was not just accepted")
+        world = self._sending(world, mode)
+        for after, reply in model.enable_write(self.kind, world.panel, mode):
+            sent = self._reached(world, mode, after)
+            if faults:
+                yield self._restarted(sent), True
+            for answered in {False, reply not in (BE, SILENCE)}:
+                known = events.enable_written(world.known, answered=answered)
+                yield sent._replace(known=known), not answered and reply not in (BE, SILENCE)
+
+    def _save_keys(self, world, _mode, _faults):
+        if world.panel.keys_locked:
+            raise BrokenRuleError(5, "our own key lock is saved as the owner's")
+        for after, is_fault in self._keys(world, False, Keys.SAVED, None):
+            yield after._replace(disk=_on_disk(after)), is_fault
+
+    def _lock_keys(self, world, _mode, _faults):
+        return self._keys(world, True, Keys.LOCKED, True)
+
+    def _restore_keys(self, world, _mode, _faults):
+        self.judge.freed_keys(world.ledger)
+        world = world._replace(known=events.keys_changed(world.known, Keys.SAVED))
+        return self._keys(world._replace(disk=_on_disk(world)), False, Keys.UNTOUCHED, True)
+
+    def _keys(self, world, locked, keys, obeyed):
+        failed = world._replace(known=events.unclear(world.known, "busy", tries=3))
+        yield failed, world.panel.power == ON
+        if world.panel.power == ON:
+            panel = world.panel._replace(keys_locked=locked)
+            yield failed._replace(panel=panel), True
+            known = events.keys_changed(world.known, keys, obeyed=obeyed)
+            yield world._replace(panel=panel, known=known), False
+
+    def _wake(self, world, _mode, _faults):
+        world = world._replace(known=events.waking(world.known, NOW))
+        world = world._replace(disk=_on_disk(world))
+        panel = world.panel
+        yield self._lost_touch(world), panel.power in (ON, STANDBY)
+        if panel.power in (ON, STANDBY):
+            for after in model.started(panel) if panel.power == STANDBY else [panel]:
+                yield self._lost_touch(world._replace(panel=after)), True
+                known = events.power_seen(world.known, asleep=False)
+                yield world._replace(panel=after._replace(power=ON), known=known), False
+
+    def _sleep(self, world, _mode, _faults):
+        yield self._lost_touch(world), world.panel.power in (ON, STANDBY)
+        if world.panel.power in (ON, STANDBY):
+            world = world._replace(panel=world.panel._replace(power=STANDBY, prompt=False))
+            yield self._lost_touch(world), True
+            known = events.wake_ended(events.power_seen(world.known, asleep=True))
+            yield world._replace(known=known), False
+
+    def _sending(self, world, mode):
+        world = world._replace(known=events.sending(world.known, mode))
+        if not (world.ledger.word or 0) & ~mode:
+            return world
+        world = world._replace(ledger=world.ledger._replace(moved=True))
+        return world._replace(disk=_on_disk(world))
+
+    def _reached(self, world, mode, panel):
+        """Judge a frame that has reached the display, and what is shown before its reply."""
+        if not world.panel.other_pin:
+            self.judge.wrote(
+                *(mode, world.panel, panel, world.ledger),
+                blind=self._is_blind(world.known),
+                told_in_attempt=world.told_in_attempt,
+            )
+        moved = world.ledger.moved or panel.mode != world.panel.mode
+        world = world._replace(panel=panel, ledger=world.ledger._replace(moved=moved))
+        self._check_shown(world._replace(ledger=world.ledger._replace(stale=False)))
+        return world
+
+    def _unanswered(self, world, maybe_taken):
+        known = events.unclear(events.write_ended(world.known, maybe_taken=maybe_taken), "busy")
+        return world._replace(known=known)
+
+    def _lost_touch(self, world):
+        """A start is taken to be deaf for long enough that something fails."""
+        panel = world.panel._replace(power=ON) if world.panel.power == STARTING else world.panel
+        known = events.out_of_reach(world.known, "no_answer")
+        return world._replace(panel=panel, known=known, ledger=world.ledger._replace(stale=True))
+
+    def _restarted(self, world, pin_stands=None):
+        wish, memory, ledger = world.disk or _on_disk(world)
+        pin_stands = world.known.pin_stands if pin_stands is None else pin_stands
+        known = events.started(memory, world.known.traits, pin_stands=pin_stands)
+        moved = ledger.moved or world.panel.mode & 3 != ledger.word
+        return World(
+            world.panel, wish, known, ledger._replace(stale=True, raced=False, moved=moved)
+        )
+
+    def _given_new_pin(self, world):
+        world = world._replace(panel=world.panel._replace(other_pin=False))
+        return self._restarted(world, pin_stands=True)
+
+    def _is_blind(self, known):
+        return not (self.kind.has_read or (self.options.read_by_wrong_pin and known.pin_stands))
+
+    def _doubts_modes(self, world):
+        """Return whether faults have, for now, passed a display with four modes off as two."""
+        return world.known.traits.has_four_modes is False
+
+    def _check_shown(self, world):
+        shown = policy.view(world.wish, world.known, self.options)
+        blind, doubts = self._is_blind(world.known), self._doubts_modes(world)
+        self.judge.shown(shown, world.ledger, world.panel, blind=blind, doubts_modes=doubts)
+
+    def _check_settles(self, world):
+        """Rule 5: with the display on, the right PIN and no more faults, all comes to rest."""
+        panel = world.panel
+        panels = model.started(panel) if panel.power in (STANDBY, NO_MAINS) else [panel]
+        for up in panels:
+            healed = world._replace(panel=up)
+            if up.other_pin or not world.known.pin_stands:
+                healed = self._given_new_pin(healed)
+            self._come_to_rest(healed, POLLS_TO_SETTLE, LONGEST_ATTEMPT)
+
+    def _come_to_rest(self, world, polls, steps):
+        world = _reduced(world, may_crash=False)
+        if world in self._settled:
+            return
+        if world.disk is None:
+            known = world.known
+            polls, steps = polls - 1, LONGEST_ATTEMPT
+            idle = world.ledger.owed == Owed() and not (world.wish.latest or known.woken_by_us)
+            if idle and not any(after.disk for after in self._polled(world)):
+                self._settled.add(world)
+                return
+        if polls < 0 or steps < 0:
+            raise BrokenRuleError(5, f"it never comes to rest: {world}")
+        for _, after, _ in self._own_moves(world, faults=False):
+            self._come_to_rest(after, polls, steps - 1)
+        self._settled.add(world)
+
+    def _story(self, world):
+        lines = []
+        while world:
+            parent, name = self._came_from[world]
+            lines.append(f"{name} -> {world.panel}")
+            world = parent
+        return "\n".join((str(self.kind), str(self.options), *reversed(lines)))
+
+
+def _on_disk(world):
+    return world.wish, world.known.memory, world.ledger
+
+
+def _idle(world):
+    known = world.known._replace(attempt=NO_ATTEMPT)
+    return World(world.panel, world.wish, known, world.ledger._replace(raced=False))
+
+
+def _reduced(world, *, may_crash):
+    """Leave out what has no say in what comes next, and would multiply the states."""
+    known, attempt = world.known, world.known.attempt
+    if attempt.may_have_lifted or known.changed_by:
+        known = known._replace(changed_by=None, attempt=attempt._replace(may_have_lifted=False))
+        world = world._replace(known=known)
+    return world if may_crash or world.disk in (None, True) else world._replace(disk=True)
+
+
+def _owing(ledger, owed):
+    return ledger._replace(owed=owed)
+
+
+def _told(world, known, mode):
+    ledger = Ledger(world.ledger.owed, mode & 3, stale=False, raced=world.ledger.raced)
+    return world._replace(known=known, ledger=ledger, told_in_attempt=world.disk is not None)
+
+
+def _aged(world):
+    wish = Wish(*(part and part._replace(since=YESTERDAY) for part in world.wish))
+    known = world.known
+    known = known._replace(
+        woken_at=known.woken_at and YESTERDAY, two_mode_since=known.two_mode_since and YESTERDAY
+    )
+    return world._replace(wish=wish, known=known)
