@@ -16,6 +16,7 @@ from .errors import failure
 from .protocol import Parameter
 from .protocol.sources import INPUT, INPUTS
 from .readings import Every
+from .voice import async_keep_former_names
 
 PARALLEL_UPDATES = 0
 
@@ -66,6 +67,7 @@ async def async_setup_entry(
     """Add the media player. Every display has one, so a sleeping one can be woken."""
     for source in _POLLED:
         entry.runtime_data.learner.offer((source,))
+    async_keep_former_names(hass, entry)
     async_add_entities([DisplayPlayer(entry.runtime_data, PLAYER)])
 
 

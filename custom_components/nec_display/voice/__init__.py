@@ -1,7 +1,27 @@
-"""Lock and unlock a display by its name."""
+"""Lock, unlock and power a display by its name."""
 
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import intent
+from homeassistant.setup import async_when_setup
+
+from ..const import DOMAIN
+from .directory import ASSIST
+from .former_names import async_keep_former_names
+from .model_turns import async_is_model_turn, async_setup_model_turns
+from .parser import Parser
+from .tool import LockIntent
+from .triggers import SentenceTrigger
+
+__all__ = ["async_is_model_turn", "async_keep_former_names", "async_setup_voice"]
 
 
 async def async_setup_voice(hass: HomeAssistant) -> None:
-    """Attach the sentences."""
+    """Offer the lock tool, and attach the sentences if Assist is ever loaded."""
+    intent.async_register(hass, LockIntent())
+    async_setup_model_turns(hass)
+    async_when_setup(hass, ASSIST, _async_attach_sentences)
+
+
+async def _async_attach_sentences(hass: HomeAssistant, _component: str) -> None:
+    trigger = SentenceTrigger(hass, await hass.async_add_executor_job(Parser))
+    hass.async_create_background_task(trigger.async_run(), f"{DOMAIN} sentences")

@@ -1,0 +1,123 @@
+"""The displays, and every name and place that they go by."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import AsyncIterator, Iterable
+from dataclasses import dataclass
+from itertools import batched
+
+from homeassistant.components.homeassistant.exposed_entities import async_should_expose
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import (
+    area_registry as ar,
+    device_registry as dr,
+    entity_registry as er,
+    floor_registry as fr,
+)
+
+from ..const import DOMAIN
+from ..entry_data import entity_unique_id, lock_entity_id
+from .names import key_of
+
+ASSIST = "conversation"
+# What follows the device's name in the lock's name, and in the player's entity ID.
+LOCK_ENDING, SCREEN_ENDING = " lock", " screen"
+
+_PLAYER_KEY = "screen"
+_AT_ONCE = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Display:
+    """One display, as a speaker knows it."""
+
+    title: str
+    lock_id: str
+    player_id: str
+    names: frozenset[str]
+    # These give way to another display's own name.
+    spare_names: frozenset[str]
+    area_id: str | None
+    places: frozenset[str]
+
+
+class Directory:
+    """Finds displays by the keys of names and places."""
+
+    def __init__(self, displays: Iterable[Display]) -> None:
+        """Index the displays."""
+        self.displays = list(displays)
+        own: defaultdict[str, list[Display]] = defaultdict(list)
+        spare: defaultdict[str, list[Display]] = defaultdict(list)
+        for display in self.displays:
+            for index, names in ((own, display.names), (spare, display.spare_names)):
+                for key in set(map(key_of, names)) - {""}:
+                    index[key].append(display)
+        self.by_name = dict(spare | own)
+        self.places = {key_of(place) for d in self.displays for place in d.places} - {""}
+
+    def find(self, name: str, place: str | None) -> list[Display]:
+        """Return the displays of this name, in this area or on this floor if one is given."""
+        named = self.by_name.get(name, [])
+        return [d for d in named if not place or place in map(key_of, d.places)]
+
+
+async def unhurried[T](items: Iterable[T]) -> AsyncIterator[T]:
+    """Yield the items, and let the event loop run in between."""
+    for batch in batched(items, _AT_ONCE, strict=False):
+        for item in batch:
+            yield item
+        await asyncio.sleep(0)
+
+
+async def async_read_displays(hass: HomeAssistant, assistant: str) -> list[Display]:
+    """Return the displays of which the assistant may know the lock or the player."""
+    entries = hass.config_entries.async_entries(DOMAIN)
+    return [d async for entry in unhurried(entries) if (d := _describe(hass, entry, assistant))]
+
+
+@callback
+def async_is_exposed(hass: HomeAssistant, assistant: str, entity_id: str | None) -> bool:
+    """Return whether one of our entities is enabled and exposed."""
+    entity = er.async_get(hass).async_get(entity_id or "")
+    if entity is None or entity.disabled:
+        return False
+    return async_should_expose(hass, assistant, entity.entity_id)
+
+
+def player_entity_id(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
+    """Return the entity ID of the display's player, if it has been registered."""
+    unique_id = entity_unique_id(entry, _PLAYER_KEY)
+    return er.async_get(hass).async_get_entity_id(Platform.MEDIA_PLAYER, DOMAIN, unique_id)
+
+
+def _describe(hass: HomeAssistant, entry: ConfigEntry, assistant: str) -> Display | None:
+    registry = er.async_get(hass)
+    lock_id = lock_entity_id(hass, entry) or ""
+    player_id = player_entity_id(hass, entry) or ""
+    if not any(async_is_exposed(hass, assistant, entity) for entity in (lock_id, player_id)):
+        return None
+
+    entities = [e for entity_id in (lock_id, player_id) if (e := registry.async_get(entity_id))]
+    device = dr.async_get(hass).async_get(entities[0].device_id or "")
+    first_name = (device and device.name) or entry.title
+    title = (device and device.name_by_user) or first_name
+    area_id = entities[0].area_id or (device.area_id if device else None)
+    given = (name for e in entities for name in (e.name, *er.async_get_entity_aliases(hass, e)))
+    return Display(
+        title=title,
+        lock_id=lock_id,
+        player_id=player_id,
+        names=frozenset({title, *filter(None, given)}),
+        spare_names=frozenset({first_name, title + LOCK_ENDING, title + SCREEN_ENDING}),
+        area_id=area_id,
+        places=_places(hass, area_id),
+    )
+
+
+def _places(hass: HomeAssistant, area_id: str | None) -> frozenset[str]:
+    area = ar.async_get(hass).async_get_area(area_id or "")
+    floor = area and fr.async_get(hass).async_get_floor(area.floor_id or "")
+    return frozenset(name for p in (area, floor) if p for name in (p.name, *p.aliases))

@@ -1,0 +1,145 @@
+"""Carry out what was asked, within exposure and permissions, and tell what came of it."""
+
+import asyncio
+from collections.abc import Coroutine
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
+from homeassistant.components.lock import LockState
+from homeassistant.const import ATTR_ASSUMED_STATE, ATTR_ENTITY_ID, STATE_UNAVAILABLE, Platform
+from homeassistant.core import Context, HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import device_registry as dr, entity_registry as er
+
+from ..const import DOMAIN, LOGGER
+from .answer import Answer
+from .directory import Display, async_is_exposed
+from .language import POWER_ASKS, Ask
+
+# Seconds that a speaker is kept waiting. The request goes on after that.
+_PATIENCE = 5
+
+_REFUSALS = {
+    Ask.LOCK: "cannot_lock",
+    Ask.UNLOCK: "cannot_unlock",
+    Ask.IS_LOCKED: "unknown",
+    Ask.IS_UNLOCKED: "unknown",
+    Ask.TURN_ON: "cannot_switch",
+    Ask.TURN_OFF: "cannot_switch",
+}
+_QUESTIONS = {Ask.IS_LOCKED: LockState.LOCKED, Ask.IS_UNLOCKED: LockState.UNLOCKED}
+
+
+@dataclass(frozen=True)
+class Speaker:
+    """Who asks, and from where."""
+
+    assistant: str
+    context: Context
+    device_id: str | None
+    satellite_id: str | None
+
+    def area_id(self, hass: HomeAssistant) -> str | None:
+        """Return the area of the satellite, or else of its device."""
+        satellite = er.async_get(hass).async_get(self.satellite_id or "")
+        if satellite and satellite.area_id:
+            return satellite.area_id
+        device = dr.async_get(hass).async_get(self.device_id or "")
+        return device.area_id if device else None
+
+    async def async_may(self, hass: HomeAssistant, entity_id: str, policy: str) -> bool:
+        """Return whether the user has this permission. A satellite has no user."""
+        if self.context.user_id is None:
+            return True
+        user = await hass.auth.async_get_user(self.context.user_id)
+        return user is not None and user.permissions.check_entity(entity_id, policy)
+
+
+async def async_obey(
+    hass: HomeAssistant, ask: Ask, named: list[Display], speaker: Speaker
+) -> Answer:
+    """Act on the one display that is meant. With any doubt about which, do nothing."""
+    if not named:
+        return Answer("no_display")
+    entity_ids = {d: d.player_id if ask in POWER_ASKS else d.lock_id for d in named}
+    meant = [d for d in named if async_is_exposed(hass, speaker.assistant, entity_ids[d])]
+    if not meant:
+        return Answer(_REFUSALS[ask], named[0].title, "not_exposed")
+    if len(meant) > 1:
+        here = speaker.area_id(hass)
+        meant = [display for display in meant if here and display.area_id == here]
+    if len(meant) != 1:
+        return Answer("several")
+
+    display = meant[0]
+    policy = POLICY_READ if ask in _QUESTIONS else POLICY_CONTROL
+    if not await speaker.async_may(hass, entity_ids[display], policy):
+        return Answer(_REFUSALS[ask], display.title, "not_allowed")
+    if ask in _QUESTIONS:
+        return _tell_state(hass, display, _QUESTIONS[ask])
+    if ask in POWER_ASKS:
+        work, meanwhile = _async_switch(hass, ask, display, speaker.context), "switching"
+    else:
+        work, meanwhile = _async_secure(hass, ask, display, speaker.context), f"{ask}ing"
+    return await _async_wait_briefly(hass, work) or Answer(meanwhile, display.title)
+
+
+def _tell_state(hass: HomeAssistant, display: Display, asked: LockState) -> Answer:
+    state = hass.states.get(display.lock_id)
+    if state and state.state in (LockState.LOCKING, LockState.UNLOCKING):
+        return Answer(state.state, display.title, yes=False if asked is LockState.LOCKED else None)
+    if state is None or state.state not in (LockState.LOCKED, LockState.UNLOCKED):
+        return Answer("unknown", display.title)
+    if state.attributes.get(ATTR_ASSUMED_STATE):
+        return Answer(f"assumed_{state.state}", display.title)
+    return Answer(state.state, display.title, yes=state.state == asked)
+
+
+async def _async_secure(
+    hass: HomeAssistant, ask: Ask, display: Display, context: Context
+) -> Answer:
+    # Unlike the lock's own actions, ours reach an unavailable display and add no default code.
+    target = {ATTR_ENTITY_ID: display.lock_id}
+    try:
+        response: Any = await hass.services.async_call(
+            DOMAIN, ask.value, target, blocking=True, context=context, return_response=True
+        )
+    except HomeAssistantError as error:
+        return Answer(_REFUSALS[ask], display.title, error.translation_key or "other")
+    outcome = response["displays"][display.lock_id]
+    if outcome["result"] == "done":
+        return Answer(f"assumed_{ask}ed" if outcome.get("assumed") else f"{ask}ed", display.title)
+    said = f"{ask}ing" if outcome["result"] == "pending" else _REFUSALS[ask]
+    return Answer(said, display.title, outcome["reason"])
+
+
+async def _async_switch(
+    hass: HomeAssistant, ask: Ask, display: Display, context: Context
+) -> Answer:
+    # The action would skip an unavailable player, and still succeed.
+    if (state := hass.states.get(display.player_id)) is None or state.state == STATE_UNAVAILABLE:
+        return Answer(_REFUSALS[ask], display.title, "unreachable")
+    target = {ATTR_ENTITY_ID: display.player_id}
+    try:
+        await hass.services.async_call(
+            Platform.MEDIA_PLAYER, ask.value, target, blocking=True, context=context
+        )
+    except HomeAssistantError as error:
+        return Answer(_REFUSALS[ask], display.title, error.translation_key or "other")
+    return Answer("on" if ask is Ask.TURN_ON else "off", display.title)
+
+
+async def _async_wait_briefly(
+    hass: HomeAssistant, work: Coroutine[Any, Any, Answer]
+) -> Answer | None:
+    task = hass.async_create_background_task(work, f"{DOMAIN} voice request")
+    if (await asyncio.wait([task], timeout=_PATIENCE))[0]:
+        return task.result()
+    task.add_done_callback(_log_late_failure)
+    return None
+
+
+def _log_late_failure(task: asyncio.Task[Answer]) -> None:
+    if not task.cancelled() and (answer := task.result()).failed:
+        LOGGER.warning("A spoken request for %s failed later: %s", answer.name, answer.reason)

@@ -1,0 +1,55 @@
+"""The intent that language models get as their lock tool."""
+
+import voluptuous as vol
+
+from homeassistant.const import ATTR_NAME, Platform
+from homeassistant.helpers import config_validation as cv, intent
+
+from .directory import ASSIST, Directory, async_read_displays
+from .language import Ask
+from .languages import language_for
+from .names import key_of
+from .orders import Speaker, async_obey
+
+_ACTIONS = {"lock": Ask.LOCK, "unlock": Ask.UNLOCK, "status": Ask.IS_LOCKED}
+
+
+class LockIntent(intent.IntentHandler):
+    """Lock, unlock or ask. Releases with no `llm` platform offer every intent as a tool."""
+
+    intent_type = "NecDisplayLock"
+    description = (
+        "Locks or unlocks an NEC display, or tells whether it is locked. Always use this for a"
+        " display's lock, never HassTurnOn or HassTurnOff, which switch a display's power."
+        " Tell the user what it answers: only the outcome 'locked' means that it is locked."
+    )
+    platforms = {Platform.LOCK.value}  # noqa: RUF012
+    slot_schema = {  # noqa: RUF012
+        vol.Required("action"): vol.In(list(_ACTIONS)),
+        vol.Required(ATTR_NAME, description="The name of the display or of its lock"): cv.string,
+        vol.Optional("area", description="Only to choose among displays of one name"): cv.string,
+    }
+
+    async def async_handle(self, intent_obj: intent.Intent) -> intent.IntentResponse:
+        """Answer as a spoken sentence would be answered."""
+        hass = intent_obj.hass
+        slots = {k: v["value"] for k, v in self.async_validate_slots(intent_obj.slots).items()}
+        assistant = intent_obj.assistant or ASSIST
+        displays = await async_read_displays(hass, assistant)
+        directory = await hass.async_add_executor_job(Directory, displays)
+        named = [d for d in displays if d.lock_id == slots[ATTR_NAME]] or directory.find(
+            key_of(slots[ATTR_NAME]), key_of(slots.get("area", ""))
+        )
+        speaker = Speaker(
+            assistant, intent_obj.context, intent_obj.device_id, intent_obj.satellite_id
+        )
+        answer = await async_obey(hass, _ACTIONS[slots["action"]], named, speaker)
+
+        response = intent_obj.create_response()
+        speech = answer.spoken_in(language_for(intent_obj.language))
+        response.async_set_speech_slots({"outcome": answer.outcome, "reason": answer.reason})
+        if answer.failed:
+            response.async_set_error(intent.IntentResponseErrorCode.FAILED_TO_HANDLE, speech)
+        else:
+            response.async_set_speech(speech)
+        return response
