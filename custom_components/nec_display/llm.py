@@ -1,0 +1,32 @@
+"""The lock tool for language models. Only releases that have this platform import it."""
+
+from homeassistant.components.llm import LLMTools
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.llm import LLM_API_ASSIST, IntentTool, LLMContext
+
+from .const import DOMAIN
+from .entry_data import lock_entity_id
+from .voice.directory import async_is_exposed
+from .voice.model_turns import async_note_model_turn
+from .voice.tool import LockIntent
+
+_PROMPT = (
+    "NEC displays are an exception among locks: lock, unlock and check them only with {tool}."
+    " To turn such a display on or off, target its media_player and never its lock."
+)
+
+
+@callback
+def async_get_tools(hass: HomeAssistant, llm_context: LLMContext, api_id: str) -> LLMTools | None:
+    """Offer the tool if any display's lock is exposed."""
+    locks = (lock_entity_id(hass, entry) for entry in hass.config_entries.async_entries(DOMAIN))
+    if api_id != LLM_API_ASSIST or not any(
+        async_is_exposed(hass, llm_context.assistant, lock) for lock in locks
+    ):
+        return None
+    async_note_model_turn(hass, llm_context.context)
+    tool = IntentTool(LockIntent.intent_type, LockIntent())
+    tool.integration = DOMAIN
+    # Later releases want a prefix, but 2026.8 finds the intent by the tool's name.
+    tool.name = f"{DOMAIN}__{tool.name}" if hasattr(tool, "intent_type") else tool.name
+    return LLMTools(tools=[tool], prompt=_PROMPT.format(tool=tool.name))
