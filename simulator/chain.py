@@ -54,6 +54,10 @@ class Chain:
         """Spoil the next requests that start with `on`, one fault each; None skips one."""
         self._injected += [(fault, on) for fault in faults]
 
+    def stop_injecting(self) -> None:
+        """Drop the injected faults that have not been used."""
+        self._injected.clear()
+
     def texts(self, start: str = "") -> list[str]:
         """Return the logged requests that start so."""
         return [request.text for request in self.log if request.text.startswith(start)]

@@ -1,7 +1,7 @@
 """Add simulated displays as an owner would, and work their entities."""
 
 import asyncio
-from contextlib import contextmanager
+from contextlib import asynccontextmanager, contextmanager
 
 import pytest
 
@@ -102,8 +102,23 @@ class Screen:
         outcome = response["displays"][self.lock_id]
         return outcome["result"], outcome["reason"]
 
+    async def response(self, service):
+        """Return all that one of our actions says of this display."""
+        response = await self.hass.services.async_call(
+            DOMAIN, service, {"entity_id": self.lock_id}, True, return_response=True
+        )
+        return response["displays"][self.lock_id]
+
     async def reload(self):
         assert await self.hass.config_entries.async_reload(self.entry.entry_id)
+        await asyncio.sleep(8)
+
+    @asynccontextmanager
+    async def down(self):
+        """Surround what happens while Home Assistant is not running."""
+        assert await self.hass.config_entries.async_unload(self.entry.entry_id)
+        yield
+        assert await self.hass.config_entries.async_setup(self.entry.entry_id)
         await asyncio.sleep(8)
 
     async def set_options(self, **options):
@@ -123,6 +138,10 @@ class Screen:
     async def sleep(self):
         self.panel.turn_off()
         await asyncio.sleep(POLL + 5)
+
+    async def wake(self):
+        self.panel.restore_mains()
+        await asyncio.sleep(3 * POLL)
 
     async def unplug(self):
         await self.port.stop()

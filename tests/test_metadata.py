@@ -39,8 +39,8 @@ def first_arguments(*callees):
     return set().union(*(strings_in(call.args[0]) for call in named))
 
 
-def keyword_values(name):
-    keywords = [node for node in NODES if isinstance(node, ast.keyword) and node.arg == name]
+def keyword_values(name, nodes=NODES):
+    keywords = [node for node in nodes if isinstance(node, ast.keyword) and node.arg == name]
     return set().union(*(strings_in(keyword.value) for keyword in keywords))
 
 
@@ -73,9 +73,10 @@ def test_brand_icon():
     )
 
 
-def test_client_and_simulator_stand_alone():
+def test_client_policy_and_simulator_stand_alone():
     for folder, banned in (
         (COMPONENT / "protocol", r"homeassistant|\.\."),
+        (COMPONENT / "policy", r"homeassistant|\.\.|asyncio|time\b"),
         (ROOT / "simulator", "custom_comp"),
     ):
         sources = [path.read_text() for path in folder.glob("*.py")]
@@ -119,6 +120,8 @@ def test_every_error_and_issue_has_its_text():
         | errors._CALLER_MISTAKES
     )
     used |= keyword_values("translation_key") - {"mode", "temperature", "fan"}
+    steps = TREES[COMPONENT / "policy" / "steps.py"]
+    used |= keyword_values("reason", ast.walk(steps)) - {""}
     assert used == TEXTS["exceptions"].keys()
     assert {*Issue, BUTTONS_FREE} == TEXTS["issues"].keys()
 
@@ -128,9 +131,11 @@ def test_every_flow_message_has_its_text():
     used = first_arguments("FormError") | set(probe._ERRORS.values()) | {"other_monitor_id"}
     assert used == config["error"].keys()
     from_core = {"already_in_progress", "reauth_successful", "reconfigure_successful"}
-    assert keyword_values("reason") | from_core == config["abort"].keys()
+    flows = [t for path, t in TREES.items() if {"adding", "config_flow.py"} & set(path.parts)]
+    nodes = [node for tree in flows for node in ast.walk(tree)]
+    assert keyword_values("reason", nodes) | from_core == config["abort"].keys()
     shown = first_arguments("show", "_async_ask_for_display", "_async_ask_for_chain")
-    assert shown | keyword_values("step_id") - {"init"} == config["step"].keys()
+    assert shown | keyword_values("step_id", nodes) - {"init"} == config["step"].keys()
     assert first_arguments("_progress") == config["progress"].keys()
     assert set(re.findall("{(.*?)}", config["abort"]["report"])) == report.placeholders({}).keys()
     assert TEXTS["options"]["error"].keys() <= strings_in(

@@ -33,6 +33,7 @@ _CALLER_MISTAKES = {
     "power_not_permitted",
     "reset_refused",
     "unknown_source",
+    "use_lock_tool",
     "wrong_code",
 }
 

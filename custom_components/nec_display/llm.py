@@ -5,7 +5,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.llm import LLM_API_ASSIST, IntentTool, LLMContext
 
 from .const import DOMAIN
-from .entry_data import lock_entity_id
+from .stored.entry import lock_entity_id
 from .voice.directory import async_is_exposed
 from .voice.model_turns import async_note_model_turn
 from .voice.tool import LockIntent

@@ -11,7 +11,8 @@ from .const import LOCK_KEY
 from .coordinator import NecConfigEntry
 from .entity import SecurityEntity
 from .errors import failure
-from .policy import Goal
+from .policy import Goal, Keys
+from .voice import async_is_model_turn
 
 PARALLEL_UPDATES = 0
 
@@ -69,7 +70,12 @@ class SecurityLock(SecurityEntity, LockEntity):
         security = self.coordinator.security
         options = security.state.options
         mode = self.view.mode
-        may_have_more = mode is None or mode & ~options.unlocked_mode or self.is_locking
+        may_have_more = (
+            mode is None
+            or mode & ~options.unlocked_mode
+            or self.is_locking
+            or security.state.known.keys is not Keys.UNTOUCHED
+        )
         guarded = options.unlock_requires_pin and may_have_more
         return _CODE_FORMAT if guarded or not security.access.stored_pin else None
 
@@ -79,6 +85,8 @@ class SecurityLock(SecurityEntity, LockEntity):
 
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock the display."""
+        if async_is_model_turn(self.hass, self._context):
+            raise failure("use_lock_tool", self.coordinator.config_entry.title)
         # Home Assistant fills a default code in for everyone, voice and scenes too.
         if self.coordinator.security.state.options.unlock_requires_pin and self._has_default_code:
             raise failure("default_code", self.coordinator.config_entry.title)

@@ -10,6 +10,7 @@ from homeassistant.components.media_player import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .const import PLAYER_KEY
 from .coordinator import NecConfigEntry
 from .entity import NecEntity
 from .errors import failure
@@ -22,7 +23,7 @@ PARALLEL_UPDATES = 0
 
 # Assist gives "turn off" to the entity that owns the name, and to a lock that means unlock.
 PLAYER = MediaPlayerEntityDescription(
-    key="screen", name=None, device_class=MediaPlayerDeviceClass.TV
+    key=PLAYER_KEY, name=None, device_class=MediaPlayerDeviceClass.TV
 )
 
 VOLUME = Parameter(0x0062)

@@ -52,7 +52,7 @@ GOOD = [
     ),
 ]
 BAD = [
-    (LOCK, "C31D0004", BadReplyError),
+    (LOCK, "C31D0008", BadReplyError),
     (LOCK, "C31D0202", BadReplyError),
     (LOCK, "C31D00", BadReplyError),
     (LOCK, "CB0C0202", BadReplyError),

@@ -50,9 +50,9 @@ async def test_targets_reach_unavailable_displays_and_no_other_lock(site, hass, 
     target = {"entity_id": "all"} if kind == "all" else {kind: targets[kind]}
     assert await call(hass, "lock", **target) == {
         "displays": {
-            awake.lock_id: {"result": "done", "reason": None},
-            dead.lock_id: {"result": "pending", "reason": "unreachable"},
-            no_pin.lock_id: {"result": "failed", "reason": "no_pin"},
+            awake.lock_id: {"result": "done", "reason": None, "assumed": False},
+            dead.lock_id: {"result": "pending", "reason": "unreachable", "assumed": False},
+            no_pin.lock_id: {"result": "failed", "reason": "no_pin", "assumed": False},
         }
     }
     assert awake.panel.mode == 2

@@ -6,16 +6,19 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from homeassistant.components import persistent_notification
-from homeassistant.core import CoreState
+from homeassistant.core import Context, CoreState
 from homeassistant.helpers import area_registry as ar, device_registry as dr
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
-from simulator import SimulatedDisplay
+from simulator import OFF, ON, Fault, SimulatedDisplay
 from tests.building import POLL
 
 BLUEPRINTS = Path(__file__).parents[2] / "blueprints"
+RELEASED = Path(__file__).parents[1] / "fixtures" / "blueprints_v1"
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+SCHEDULES = ["lock_on_schedule", "released/lock_on_schedule"]
+SCHEDULE = "schedule.by_hand"
 ALARM = "alarm_control_panel.office"
 
 
@@ -23,6 +26,7 @@ ALARM = "alarm_control_panel.office"
 async def use(site, hass, tmp_path):
     """Make an automation from a blueprint. The clock stands at 20:00."""
     shutil.copytree(BLUEPRINTS, tmp_path / "blueprints")
+    shutil.copytree(RELEASED, tmp_path / "blueprints" / "automation" / "nec_display" / "released")
     await hass.config.async_set_time_zone("UTC")
     assert await async_setup_component(hass, "persistent_notification", {})
 
@@ -53,18 +57,20 @@ async def until(minute):
     await asyncio.sleep((now.replace(minute=minute, second=0) - now).total_seconds())
 
 
-async def test_schedule_locks_lists_trouble_and_unlocks(site, hass, use):
+@pytest.mark.parametrize("name", SCHEDULES)
+async def test_schedule_locks_lists_trouble_and_unlocks(site, hass, use, name):
     good = await site.add()
     asleep = await site.add(name="Bar <b>*1*")
     no_pin = await site.add(pin=None, name="Shop")
     await asleep.sleep()
     passed_on = async_capture_events(hass, "passed_on")
     further = [{"event": "passed_on", "event_data": {"title": "{{ title }}"}}]
-    await use("lock_on_schedule", ("20:05", "20:10"), notify_actions=further)
+    await use(name, ("20:05", "20:10"), notify_actions=further)
 
     await until(6)
     assert (good.state(), asleep.state(), no_pin.state()) == ("locked", "locking", "unlocked")
-    assert notices(hass) == ["- Bar \\<b\\>\\*1\\*: pending (asleep)\n- Shop: failed (no pin)"]
+    listed = [notice.replace(" Lock:", ":") for notice in notices(hass)]
+    assert listed == ["- Bar \\<b\\>\\*1\\*: pending (asleep)\n- Shop: failed (no pin)"]
     assert [event.data["title"] for event in passed_on] == ["Displays not locked yet"]
 
     asleep.panel.turn_on()
@@ -104,15 +110,14 @@ async def test_alarm_keeps_them_locked_past_the_schedule(site, hass, use, unlock
     assert screen.panel.mode == mode
 
 
-async def test_power_follows_the_schedule(site, hass, use):
+@pytest.mark.parametrize("name", SCHEDULES)
+async def test_power_follows_the_schedule(site, hass, use, name):
     screens = [await site.add("M551", lock_mode="both"), await site.add()]
     elsewhere = await site.add()
     area = ar.async_get(hass).async_create("Lobby")
     for screen in screens:
         dr.async_get(hass).async_update_device(screen.device.id, area_id=area.id)
-    await use(
-        "lock_on_schedule", ("20:05", "20:10"), displays={"area_id": area.id}, switch_power=True
-    )
+    await use(name, ("20:05", "20:10"), displays={"area_id": area.id}, switch_power=True)
     await until(6)
     assert [(s.panel.mode, s.panel.power) for s in (*screens, elsewhere)] == [
         (3, 4),
@@ -140,6 +145,142 @@ async def test_alert_when_unlocked_at_the_panel(site, hass, use):
     await asyncio.sleep(POLL)
     await screen.reload()
     assert (notices(hass), len(passed_on)) == (["Lobby was unlocked at the display."], 1)
+
+
+@pytest.mark.parametrize("folder", ["", "released/"])
+async def test_alert_sees_an_unlock_from_while_home_assistant_was_down(site, hass, use, folder):
+    screen = await site.add(SimulatedDisplay(mode=2), name="Lobby")
+    async with screen.down():
+        screen.panel.mode = 0
+        hass.set_state(CoreState.not_running)
+    assert screen.state() == "unlocked"
+    events = [screen.entity_id("security_event")]
+    await use(f"{folder}alert_unlocked_at_display", security_events=events)
+    await hass.async_start()
+    await asyncio.sleep(5)
+    await screen.reload()
+    assert notices(hass) == ["Lobby was unlocked at the display."]
+
+
+class Office:
+    """The schedule blueprint, on a schedule and an alarm that the test sets."""
+
+    def __init__(self, hass, screens):
+        self.hass, self.screens = hass, screens
+
+    @property
+    def displays(self):
+        return [(bool(s.panel.mode), s.panel.power == ON) for s in self.screens]
+
+    async def set(self, entity_id, *states):
+        for state in states:
+            self.hass.states.async_set(entity_id, state)
+            await asyncio.sleep(90)
+
+    async def restart(self, schedule):
+        """Come back to a schedule in this state, having seen no change of it."""
+        await self.hass.services.async_call("automation", "turn_off", {"entity_id": "all"}, True)
+        await asyncio.gather(*(screen.reload() for screen in self.screens))
+        self.hass.states.async_set(SCHEDULE, schedule)
+        self.hass.set_state(CoreState.not_running)
+        await self.hass.services.async_call("automation", "turn_on", {"entity_id": "all"}, True)
+        await self.hass.async_start()
+        await asyncio.sleep(90)
+
+
+OPEN, CLOSED, LOCKED_ON, OPEN_OFF = (False, True), (True, False), (True, True), (False, False)
+
+
+@pytest.fixture
+async def office(site, hass, use):
+    screens = [await site.add(family) for family in ("X-UHD", "M551", "M751")]
+    hass.states.async_set(SCHEDULE, "off")
+    hass.states.async_set(ALARM, "disarmed")
+    inputs = {"schedule": SCHEDULE, "alarm_panels": [ALARM], "switch_power": True}
+    await use("lock_on_schedule", displays={"entity_id": "all"}, **inputs)
+    return Office(hass, screens)
+
+
+@pytest.mark.parametrize("nights_before", [0, 1])
+async def test_what_somebody_did_by_day_stays(hass, office, nights_before):
+    await office.set(SCHEDULE, *["on", "off"] * nights_before)
+    _, locked, turned_off = office.screens
+    await locked.lock()
+    await turned_off.call("screen", "turn_off")
+    by_day = [OPEN, LOCKED_ON, OPEN_OFF]
+    await office.restart("off")
+    await office.set(ALARM, "unavailable", "disarmed", "arming", "disarmed")
+    await office.set(SCHEDULE, "unavailable", "off")
+    assert office.displays == by_day
+
+    await office.set(SCHEDULE, "on")
+    assert office.displays == [CLOSED, CLOSED, OPEN_OFF]
+    await office.set(SCHEDULE, "off")
+    assert office.displays == by_day
+    assert "skipped (locked by hand)" in notices(hass)[0]
+
+    await locked.unlock()
+    await turned_off.wake()
+    await office.set(SCHEDULE, "on", "off")
+    assert (office.displays, notices(hass)) == ([OPEN] * 3, [])
+
+
+async def test_closing_and_opening_that_were_missed_are_made_up_once(office):
+    await office.restart("on")
+    assert office.displays == [CLOSED] * 3
+    cleaners = office.screens[0]
+    await cleaners.call("screen", "turn_on")
+    await cleaners.unlock()
+    await office.restart("on")
+    await office.set(ALARM, "unavailable", "disarmed")
+    assert office.displays == [OPEN, CLOSED, CLOSED]
+    await office.set(ALARM, "arming", "armed_away")
+    assert office.displays == [CLOSED] * 3
+    await office.set(ALARM, "disarmed")
+    await office.restart("off")
+    assert office.displays == [OPEN] * 3
+
+
+async def test_lock_by_hand_in_the_night_is_opened_in_the_morning(office):
+    await office.set(SCHEDULE, "on")
+    screen = office.screens[0]
+    await screen.wake()
+    await screen.unlock()
+    await screen.lock()
+    await office.set(SCHEDULE, "off")
+    assert office.displays == [OPEN] * 3
+
+
+async def test_automation_made_in_the_night_opens_in_the_morning(site, hass, use):
+    screen = await site.add()
+    await screen.lock()
+    await screen.call("screen", "turn_off")
+    await use("lock_on_schedule", ("19:00", "20:05"), switch_power=True)
+    await until(7)
+    assert (screen.panel.mode, screen.panel.power) == (0, ON)
+
+
+async def test_power_that_would_not_switch_is_reported_and_made_up(hass, office):
+    await office.set(SCHEDULE, "on")
+    screen = office.screens[0]
+    screen.chain.inject(*[Fault.BUSY] * 3, on="C203D6")
+    screen.panel.quirks.security_in_standby = "answers"
+    await office.set(SCHEDULE, "off")
+    assert "failed (power not switched)" in notices(hass)[0]
+    await office.set(SCHEDULE, "on", "off")
+    assert office.displays == [OPEN] * 3
+
+
+async def test_switching_power_takes_the_players_permission(site, hass, hass_read_only_user):
+    screen = await site.add()
+    user, data = Context(hass_read_only_user.id), {"tag": "x", "switch_power": True}
+    for allowed, power in (([], ON), ([screen.entity_id("screen")], OFF)):
+        permitted = dict.fromkeys([screen.lock_id, *allowed], True)
+        hass_read_only_user.mock_policy({"entities": {"entity_ids": permitted}})
+        await hass.services.async_call(
+            "nec_display", "close_up", {"entity_id": "all", **data}, True, user, return_response=True
+        )
+        assert (screen.panel.mode, screen.panel.power) == (2, power)
 
 
 def test_no_blueprint_passes_a_code():

@@ -27,7 +27,7 @@ async def reauth_form(screen):
 
 
 async def test_input_as_typed_makes_a_clean_entry(site):
-    panel = SimulatedDisplay(pin="0042", mode=3)
+    panel = SimulatedDisplay(pin="0042", mode=2)
     port = await site.wires.lan(panel)
     form = await site.open("network")
     result = await site.submit(form, host=f" 127.000.000.001:{port.port} ", pin=" ００４２ ")
@@ -41,7 +41,7 @@ async def test_input_as_typed_makes_a_clean_entry(site):
         "mac": bytes.fromhex(panel.mac).hex(":"),
     }
     assert result["result"].unique_id == f"X551UHD_{panel.serial_number}"
-    assert (result["description"], panel.pins_received, panel.mode) == (None, ["0042"], 3)
+    assert (result["description"], panel.pins_received, panel.mode) == (None, ["0042"], 2)
 
 
 @pytest.mark.parametrize(("family", "power"), [("M551", 1), ("P401", 1), ("X-UHD", 4)])

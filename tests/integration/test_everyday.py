@@ -100,18 +100,19 @@ async def test_p461_hdmi_quirk(site, old_code):
 async def test_plain_consecutive_steps(site, family):
     screen = await site.add(family, lock_mode="both", settle=LEARNING)
     panel = screen.panel
+    source, code = ("DisplayPort 1", 0x0F) if 0x0F in panel.family.inputs else ("HDMI 2", 0x12)
     states = screen.watch("screen")
     for _ in range(2):
         await screen.lock()
         await screen.call("screen", "turn_off")
         assert (bool(panel.mode), panel.power, screen.state()) == (True, 4, "locked")
         await screen.call("screen", "turn_on")
-        await screen.call("screen", "select_source", source="DisplayPort 1")
+        await screen.call("screen", "select_source", source=source)
         await screen.unlock()
         assert (panel.mode, panel.power, panel.parameters[0x60], panel.prompt) == (
             0,
             1,
-            0x0F,
+            code,
             False,
         )
     assert states == ["off", "on"] * 2

@@ -64,7 +64,10 @@ def enable_write(kind, panel, mode):
     if not kind.has_enable_write or panel.power in (STARTING, NO_MAINS):
         return _deaf(panel)
     answers = lock_control(kind, panel._replace(prompt=False), mode, right_pin=True)
-    return [(after._replace(prompt=panel.prompt), reply) for after, reply in answers]
+    # It lifts no prompt, short of turning security off.
+    return [
+        (to._replace(prompt=panel.prompt and bool(to.mode & 3)), reply) for to, reply in answers
+    ]
 
 
 def read(panel):

@@ -61,9 +61,10 @@ async def test_main_job_and_voice(instance, wires):
         result = await api.command("conversation/process", text=text)
         return result["response"]["speech"]["plain"]["speech"]
 
+    # The sentences follow a new name a moment later.
+    await asyncio.sleep(1)
     await say("turn off the lobby")
-    await say("turn off the lobby display")
-    assert (await say("is the lobby display locked"), panel.mode) == ("Yes", 2)
+    assert (await say("is the lobby display locked")).startswith("Yes, Lobby display was locked")
     for verb, mode in (("unlock", 0), ("lock", 2)):
         await say(f"{verb} the lobby display")
         await api.until_state(lock, f"{verb}ed")

@@ -10,8 +10,9 @@ import pytest
 from homeassistant.helpers import update_coordinator
 
 from .soak import Soak
-from custom_components.nec_display import schedule, storage
+from custom_components.nec_display import schedule
 from custom_components.nec_display.protocol import Display, history, pacing, wire
+from custom_components.nec_display.stored import record
 
 OPERATIONS = int(os.environ.get("SOAK_OPERATIONS", "400"))
 SEED = int(os.environ.get("SOAK_SEED", "1"))
@@ -43,7 +44,7 @@ def believe_any_display(patch):
 
 
 def forget_pending_requests(patch):
-    patch.delitem(storage._READERS, "pending")
+    patch.delitem(record._READERS, "pending")
 
 
 def skip_the_identity_check(patch):

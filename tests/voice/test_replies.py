@@ -39,12 +39,12 @@ async def test_questions(lobby, assist, hass):
             assert not said.startswith("Yes")
 
 
-async def test_assumed_state_gets_no_yes(site, assist):
+async def test_assumed_state_is_said_to_be_so(site, assist):
     old = await site.add(SimulatedDisplay("M551"), name="Old board", settle=60)
     await assist.expose(old.lock_id)
     assert await assist.say("lock the old board") == "Old board is locked."
     assert await assist.say("is the old board locked") == (
-        "Old board was locked when it last reported, but cannot confirm that now."
+        "Yes, Old board was locked when it last reported, but cannot confirm that now."
     )
 
 

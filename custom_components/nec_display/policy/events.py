@@ -205,10 +205,12 @@ def _may_have_lifted(known: Knowledge, mode: int) -> bool:
     """At the prompt, the right PIN lifts it and the reply gives the mode in force."""
     if not mode or known.asleep or known.attempt.pin_taken or known.writing is None:
         return False
-    unchanged = known.mode in (None, mode) or mode in known.unanswered
-    if mode == known.writing:
-        return unchanged and known.may_have_restarted
-    return unchanged or not _may_be_clamped(known, known.writing, mode)
+    if mode != known.writing:
+        return known.mode in (None, mode) or not _may_be_clamped(known, known.writing, mode)
+    # Sending the mode in force gets the same reply either way.
+    if mode & STARTUP:
+        return known.may_have_restarted and known.mode in (None, mode)
+    return known.may_have_restarted and known.mode == mode and not known.traits.has_read
 
 
 def _may_be_clamped(known: Knowledge, sent: int, mode: int) -> bool:

@@ -27,6 +27,11 @@ class Keys(StrEnum):
     PARTLY_LOCKED = "partly_locked"
     LOCKED = "locked"
 
+    @property
+    def are_locked(self) -> bool:
+        """Return whether they are locked as far as the display allows."""
+        return self in (Keys.PARTLY_LOCKED, Keys.LOCKED)
+
 
 class Basis(IntEnum):
     """When the display last told its mode."""

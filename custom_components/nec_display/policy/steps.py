@@ -137,7 +137,7 @@ def _finish(wish: Wish, known: Knowledge, options: Options, target: int) -> Step
         return Step(Action.DONE)
     hindrance = _ASLEEP if known.asleep and not known.attempt.out_of_reach else _hindrance(known)
     if locked and options.lock_keys and known.two_mode:
-        if hindrance and known.keys in (Keys.LOCKED, Keys.PARTLY_LOCKED):
+        if hindrance and known.keys.are_locked:
             return Step(Action.DONE)
         first = known.keys is Keys.UNTOUCHED
         return hindrance or Step(Action.SAVE_KEYS if first else Action.LOCK_KEYS)
@@ -216,6 +216,10 @@ def _write_mode(known: Knowledge, mode: int) -> Step:
 
 def _may_wake(wish: Wish, known: Knowledge, options: Options, now: datetime) -> bool:
     if not options.wake_to_lock or known.attempt.typed or known.attempt.woken:
+        return False
+    # Nobody can work the menu of a sleeping display, and waking it would raise its prompt.
+    as_asked = known.mode == wish.target(known.mode, options, known.two_mode)
+    if as_asked and not (options.lock_keys and known.two_mode and not known.keys.are_locked):
         return False
     rested = known.woken_at is None or now - known.woken_at >= WAKE_AGAIN_AFTER
     return (rested or known.woken_by_us) and protects(wish, known, options)

@@ -58,7 +58,7 @@ class Eyes:
         known = events.power_seen(known, asleep=self._display.asleep)
         if self._access.stored_pin is None:
             known = events.pin_changed(known)
-        if known.keys in (Keys.LOCKED, Keys.PARTLY_LOCKED) and self._keys.seem_freed:
+        if known.keys.are_locked and self._keys.seem_freed:
             known = events.keys_changed(known, Keys.SAVED)
         if known != self._state.known:
             self._state.async_note(known)

@@ -22,7 +22,7 @@ class Answer:
     outcome: str
     name: str = ""
     reason: str | None = None
-    # For a question that has a sure answer.
+    # For a question that has an answer.
     yes: bool | None = None
 
     @property

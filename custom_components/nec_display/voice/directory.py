@@ -18,7 +18,7 @@ from homeassistant.helpers import (
 )
 
 from ..const import DOMAIN
-from ..entry_data import entity_unique_id, lock_entity_id
+from ..stored.entry import entity_unique_id, lock_entity_id
 from .names import key_of
 
 ASSIST = "conversation"

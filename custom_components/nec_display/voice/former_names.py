@@ -4,7 +4,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
-from ..entry_data import lock_entity_id
+from ..stored.entry import lock_entity_id
 from .directory import player_entity_id
 
 

@@ -91,9 +91,8 @@ def _tell_state(hass: HomeAssistant, display: Display, asked: LockState) -> Answ
         return Answer(state.state, display.title, yes=False if asked is LockState.LOCKED else None)
     if state is None or state.state not in (LockState.LOCKED, LockState.UNLOCKED):
         return Answer("unknown", display.title)
-    if state.attributes.get(ATTR_ASSUMED_STATE):
-        return Answer(f"assumed_{state.state}", display.title)
-    return Answer(state.state, display.title, yes=state.state == asked)
+    prefix = "assumed_" if state.attributes.get(ATTR_ASSUMED_STATE) else ""
+    return Answer(prefix + state.state, display.title, yes=state.state == asked)
 
 
 async def _async_secure(

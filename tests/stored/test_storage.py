@@ -54,16 +54,29 @@ async def test_format_version_1_opens_whole(load, hass_storage):
     assert screen.attributes("screen")["source_list"] == ["HDMI 1", "HDMI 2"]
     assert await screen.action("unlock", code="0042") == ("failed", "codes_paused")
     await screen.reload()
-    assert hass_storage[stored["key"]]["data"] == stored["data"]
+    assert hass_storage[stored["key"]]["data"].items() >= stored["data"].items()
+    assert hass_storage[stored["key"]]["minor_version"] == 2
     screen.panel.turn_on()
     await asyncio.sleep(2 * POLL)
     assert (screen.state(), screen.panel.mode) == ("locked", 3)
     assert screen.entities["security_lock"].unique_id == "X551UHD_7Z123456NB_security_lock"
 
 
-@pytest.mark.parametrize("field", fixture("storage_v1.json")["data"])
+async def test_format_version_1_2_opens_whole(load, hass_storage):
+    stored = fixture("storage_v1_2.json")
+    screen = await load(fixture("storage_v1_2.json"))
+    assert (screen.state(), screen.attributes()["guards"]) == ("locking", "both")
+    await screen.reload()
+    assert hass_storage[stored["key"]]["data"] | {"witness": None} == stored["data"]
+    screen.panel.turn_on()
+    await asyncio.sleep(2 * POLL)
+    assert (screen.state(), screen.panel.mode, screen.issues) == ("locked", 3, set())
+
+
+@pytest.mark.parametrize("field", fixture("storage_v1_2.json")["data"])
 async def test_one_damaged_field_costs_only_itself(load, field):
-    stored = fixture("storage_v1.json")
+    stored = fixture("storage_v1_2.json")
+    stored["data"] |= {"locked_by_us": False, "pending_beneath": None}
     stored["data"][field] = ["?"]
     screen = await load(stored)
     assert screen.issues == {"storage_damaged"}

@@ -10,7 +10,7 @@ from homeassistant.helpers.entity_component import async_update_entity
 from simulator import FAMILIES, Fault, Quirks, SimulatedDisplay
 from tests.building import POLL, fails_with
 
-READABLE = ("C431", "X-UHD", "M751")
+READABLE = ("C431", "X-UHD", "M751", "MExx2")
 
 
 def views(screen):
@@ -40,7 +40,7 @@ async def test_every_family_works(site, family, wire):
     for mode, option in enumerate(screen.attributes("security_mode")["options"]):
         await screen.select(option)
         assert panel.mode == mode
-    assert panel.mode == panel.family.highest_mode
+    assert panel.mode == min(panel.family.highest_mode, 3)
     assert screen.reauth_flows == []
 
 
@@ -86,7 +86,7 @@ async def test_stale_poll_is_not_built_on(site):
     screen.panel.mode = 1
     await asyncio.sleep(120)
     await screen.lock()
-    assert screen.panel.mode == 1
+    assert screen.panel.mode == 3
 
 
 @pytest.mark.parametrize("family", ["X-UHD", "M551"])
@@ -123,9 +123,9 @@ async def test_missing_mode_is_explained(site):
     assert (screen.state(), screen.reauth_flows) == ("unlocked", [])
 
 
-@pytest.mark.parametrize("mode", [1, 2, 3])
-async def test_polls_and_relocking_leave_the_prompt_up(site, mode):
-    screen = await site.add(SimulatedDisplay(mode=mode))
+@pytest.mark.parametrize(("mode", "lock_mode"), [(1, "startup"), (2, "control"), (3, "control")])
+async def test_polls_and_relocking_leave_the_prompt_up(site, mode, lock_mode):
+    screen = await site.add(SimulatedDisplay(mode=mode), lock_mode=lock_mode, unlocked_mode="off")
     screen.panel.prompt = True
     await asyncio.sleep(600)
     await screen.lock()
@@ -150,7 +150,7 @@ async def test_change_at_the_display_shows_within_a_poll(site):
     for mode in (3, 1, 0, 2):
         screen.panel.mode = mode
         await asyncio.sleep(POLL)
-        assert screen.state() == ("locked" if mode else "unlocked")
+        assert screen.state() == ("locked" if mode & 2 else "unlocked")
     assert events == ["unlocked_at_display"] * 2
 
 
@@ -189,7 +189,8 @@ async def test_lock_asked_for_during_an_unlock_does_not_show_as_locked_early(sit
 async def test_our_own_unconfirmed_change_is_not_blamed_on_the_panel(site):
     screen = await site.add(SimulatedDisplay(mode=2))
     events = screen.watch_events()
-    screen.chain.inject(*[Fault.LOST_REPLY] * 3, on="C21D")
+    screen.chain.inject(Fault.LOST_REPLY, on="C21D")
+    screen.chain.inject(*[Fault.LOST_REPLY] * 2, on="C216")
     assert await screen.action("unlock") == ("pending", "no_answer")
     await asyncio.sleep(POLL)
     assert (screen.state(), screen.attributes()["changed_by"]) == ("unlocked", "home_assistant")
@@ -214,7 +215,7 @@ async def test_refused_stored_pin_starts_reauth_and_is_not_tried_again(site, loc
         with fails_with("pin_refused"):
             await screen.lock()
         await screen.reload()
-        assert (screen.state(), len(screen.reauth_flows)) == ("unlocked", 1)
+        assert (screen.state(), len(screen.reauth_flows)) == ("locking", 1)
     site.hass.config_entries.flow.async_abort(screen.reauth_flows[0]["flow_id"])
     assert await screen.action("lock") == ("failed", "pin_refused")
     await asyncio.sleep(1)
@@ -222,8 +223,7 @@ async def test_refused_stored_pin_starts_reauth_and_is_not_tried_again(site, loc
 
     await site.submit(screen.reauth_flows[0], pin="9999")
     await asyncio.sleep(5)
-    await screen.lock()
-    assert screen.state() == "locked"
+    assert (screen.state(), screen.panel.mode) == ("locked", 2)
 
 
 async def test_with_no_stored_pin_only_the_lock_writes_and_needs_a_code(site):

@@ -227,7 +227,9 @@ async def test_failed_lock_still_calls_off_a_pending_unlock(site):
     data = {**screen.entry.data, "pin_refused": True}
     site.hass.config_entries.async_update_entry(screen.entry, data=data)
     assert await screen.action("lock") == ("failed", "pin_refused")
-    assert screen.state() == "locked"
+    wake_at_once(screen.panel)
+    await asyncio.sleep(POLL)
+    assert (screen.state(), screen.panel.mode) == ("locked", 2)
 
 
 async def test_pending_mode_that_the_display_lacks_lapses(site):

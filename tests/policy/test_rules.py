@@ -1,0 +1,87 @@
+"""The six rules hold in every order of happenings, and a breakage of each is caught."""
+
+import os
+
+import pytest
+
+from .cases import option_sets
+from .explorer import Explorer
+from .judge import BrokenRuleError
+from .model import KINDS
+from custom_components.nec_display.policy import Knowledge, Options, Wish, limits, steps
+
+HAPPENINGS = int(os.environ.get("POLICY_HAPPENINGS", "2"))
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_rules_hold(name):
+    # A strange model is asked for the control lock at every lock, which makes it far costlier.
+    happenings = HAPPENINGS - (name == "unknown with two modes")
+    states = 0
+    for options in option_sets(name):
+        explorer = Explorer(KINDS[name], options)
+        explorer.run(happenings)
+        states += explorer.states
+    print(f"\n{name}: {happenings} happenings, {states} states")
+    assert states > 1000
+
+
+def count_any_protection_as_locked(patch):
+    patch.setattr(Options, "is_locked", lambda self, mode, two_mode: mode > self.unlocked_mode)
+
+
+def trust_the_last_word_after_a_lost_unlock(patch):
+    patch.setattr(Knowledge, "mode", property(lambda known: known.last_word))
+
+
+def store_the_old_mode_during_an_unlock(patch):
+    patch.setattr(Knowledge, "lowering", False)
+
+
+def judge_the_code_by_an_assumed_mode(patch):
+    patch.setattr(limits, "_most", lambda known: known.mode or 0)
+
+
+def let_the_latest_request_win(patch):
+    merge = Wish.merge
+    patch.setattr(Wish, "merge", lambda _, request, options: merge(Wish(), request, options))
+
+
+def forget_that_it_may_have_restarted(patch):
+    patch.setattr(Knowledge, "may_have_restarted", False)
+
+
+def send_no_pin_if_the_mode_is_right(patch):
+    patch.setattr(Wish, "lifts_prompt", False)
+
+
+def never_try_again_after_standby(patch):
+    hindrance = steps._hindrance
+    patch.setattr(
+        steps, "_hindrance", lambda known: steps._ASLEEP if known.woken_at else hindrance(known)
+    )
+
+
+def write_only_our_bits(patch):
+    patch.setattr(steps, "_write_mode", lambda _, mode: steps.Step(steps.Action.WRITE, mode))
+
+
+@pytest.mark.parametrize(
+    ("sabotage", "name", "options", "rule"),
+    [
+        (count_any_protection_as_locked, "X-UHD", Options(), 1),
+        (trust_the_last_word_after_a_lost_unlock, "M551", Options(), 1),
+        (store_the_old_mode_during_an_unlock, "M551", Options(), 1),
+        (judge_the_code_by_an_assumed_mode, "M551", Options(unlock_requires_pin=True), 2),
+        (let_the_latest_request_win, "X-UHD", Options(), 3),
+        (forget_that_it_may_have_restarted, "P401", Options(), 3),
+        (send_no_pin_if_the_mode_is_right, "X-UHD", Options(unlocked_mode=1), 4),
+        (never_try_again_after_standby, "M751", Options(), 5),
+        (write_only_our_bits, "MExx2", Options(), 6),
+    ],
+)
+def test_breakage_is_caught(monkeypatch, sabotage, name, options, rule):
+    sabotage(monkeypatch)
+    with pytest.raises(BrokenRuleError) as caught:
+        Explorer(KINDS[name], options).run(3)
+    assert caught.value.rule == rule, caught.value
