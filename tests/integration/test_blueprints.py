@@ -278,7 +278,12 @@ async def test_switching_power_takes_the_players_permission(site, hass, hass_rea
         permitted = dict.fromkeys([screen.lock_id, *allowed], True)
         hass_read_only_user.mock_policy({"entities": {"entity_ids": permitted}})
         await hass.services.async_call(
-            "nec_display", "close_up", {"entity_id": "all", **data}, True, user, return_response=True
+            "nec_display",
+            "close_up",
+            {"entity_id": "all", **data},
+            True,
+            user,
+            return_response=True,
         )
         assert (screen.panel.mode, screen.panel.power) == (2, power)
 

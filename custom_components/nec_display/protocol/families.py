@@ -8,6 +8,7 @@ import re
 class Family:
     """A series of displays."""
 
+    name: str
     # Matches the model name.
     pattern: str
     # How many secure modes it has; with 8, the mode has a bit for administrator settings.
@@ -15,13 +16,13 @@ class Family:
 
 
 _FAMILIES = (
-    Family(r"P(40|46)1|V422|X431BT", modes=2),
-    Family(r"C(43|50)1", modes=2),
-    Family(r"X\d{3}UHD", modes=4),
-    Family(r"ME?\d\d1|P\d\d6|M\d\d2", modes=4),
-    Family(r"ME\d\d2", modes=8),
+    Family("P401", r"P(40|46)1|V422|X431BT", modes=2),
+    Family("C431", r"C(43|50)1", modes=2),
+    Family("X-UHD", r"X\d{3}UHD", modes=4),
+    Family("M", r"ME?\d\d1|P\d\d6|M\d\d2", modes=4),
+    Family("MExx2", r"ME\d\d2", modes=8),
 )
-_UNKNOWN = Family("", modes=None)
+_UNKNOWN = Family("unknown", "", modes=None)
 
 
 def family_of(model: str) -> Family:

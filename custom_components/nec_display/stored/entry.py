@@ -52,6 +52,12 @@ def preset_options(model: str, mode: int) -> dict[str, str]:
     return {CONF_UNLOCKED_MODE: "startup"} if mode & SecureMode.STARTUP and has_more else {}
 
 
+def display_entries(hass: HomeAssistant) -> list[ConfigEntry]:
+    """Return the entries that are displays, loaded or not."""
+    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    return [entry for entry in entries if CONF_MODEL in entry.data]
+
+
 def endpoint_of(data: Mapping[str, Any]) -> Endpoint:
     """Return where the display's wire begins."""
     if CONF_DEVICE in data:
