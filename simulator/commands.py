@@ -18,12 +18,16 @@ def answer(display: SimulatedDisplay, kind: str, text: str) -> str | None:
         return None
     if running < display.start_time or not re.fullmatch("[0-9A-F]+", text):
         return "BE"
+    unknown = None if display.quirks.unknown_command == "silent" else "BE"
+    is_power = kind == "A" and text.startswith(("01D6", "C203D6"))
+    if display.power != ON and display.quirks.only_power_in_standby and not is_power:
+        return unknown
     if kind in "CE":
         return parameters.answer(display, kind, text)
     known = (*_EVERY_FAMILY, *display.family.commands)
     name = next((name for name in known if text.startswith(name)), None)
     if name is None:
-        return None if display.quirks.unknown_command == "silent" else "BE"
+        return unknown
     if name.startswith(("C21D", "CA0C")):
         return security.answer(display, text)
     if display.power != ON and name not in _IN_STANDBY:

@@ -48,6 +48,8 @@ class SimulatedDisplay:
         self.power = ON
         # How long it takes to start: silent for the first half, BE for the second.
         self.start_time = 30.0
+        # Seconds of silence after power-on, before it begins to start.
+        self.power_on_delay = 0.0
         self.started_at = float("-inf")
         self.reply_delay = 0.15
 
@@ -73,7 +75,7 @@ class SimulatedDisplay:
         """Wake up, with the deaf spell and, in some modes, the PIN prompt."""
         if self.power != ON:
             self.power = ON
-            self.started_at = now()
+            self.started_at = now() + self.power_on_delay
             self.prompt = self.mode in self.quirks.prompts_at_start
 
     def turn_off(self) -> None:

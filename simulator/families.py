@@ -122,6 +122,8 @@ class Quirks:
     # What a two-mode display does with mode 02 or 03.
     missing_mode: Literal["error", "busy", "silent", "clamp", "ignore"] = "error"
     unknown_command: Literal["busy", "silent"] = "busy"
+    # In standby, all but the two power commands are treated as unknown.
+    only_power_in_standby: bool = False
     enable_write_stores_pin: bool = False
     # After this many wrong PINs it refuses the right one too, until power is cut.
     lockout_after: int | None = None
