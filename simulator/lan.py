@@ -39,6 +39,11 @@ class LanPort:
         if self.session:
             self.session.abort()
 
+    def stall(self, seconds: float) -> None:
+        """Hold up what the controller sends, as a congested network does."""
+        if self.session:
+            self.session.stall(seconds)
+
     def forget_connection(self) -> None:
         """Leave the controller with a connection that nobody reads, as a power cut does."""
         self.session = None
@@ -81,6 +86,10 @@ class _Session(asyncio.Protocol):
     def write(self, data: bytes) -> None:
         if not self._transport.is_closing():
             self._transport.write(data)
+
+    def stall(self, seconds: float) -> None:
+        self._transport.pause_reading()
+        asyncio.get_running_loop().call_later(seconds, self._transport.resume_reading)
 
     def abort(self) -> None:
         self._transport.abort()

@@ -10,6 +10,7 @@ from homeassistant.helpers import update_coordinator
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
+from .adapters import AdapterWatch
 from .const import CONF_FORCE_GAP, DOMAIN, LOGGER
 from .controls import Controls
 from .device import async_note_details, identifiers
@@ -87,6 +88,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         # As a listener this also keeps polls going when every entity is disabled.
         entry.async_on_unload(self.async_add_listener(self._keep_what_was_learned))
         self.security.state.async_start()
+        AdapterWatch(self.hass, entry, self.async_refresh).async_start()
         entry.async_create_background_task(self.hass, self.async_refresh(), "first poll")
 
     async def async_stop(self) -> None:
@@ -135,8 +137,10 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             told_mode = await self._async_read_mode(attempts=2)
         self._note_contact()
         await security.async_after_poll(told_mode=told_mode)
-        with suppress(*UNCLEAR):
-            await self._async_poll_the_rest()
+        # One that sleeps too deeply to say who it is answers nothing else either.
+        if display.identified:
+            with suppress(*UNCLEAR):
+                await self._async_poll_the_rest()
 
     async def _async_poll_the_rest(self) -> None:
         # The secure mode and the power state have had two.

@@ -5,7 +5,6 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 import os
-from urllib.parse import urlsplit
 
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
@@ -61,7 +60,7 @@ class LinkPool:
         if isinstance(endpoint, TcpEndpoint):
             return endpoint
         if "://" in endpoint.device:
-            return _tcp_behind(endpoint.device) or endpoint
+            return endpoint.as_tcp or endpoint
         # Paths are compared as they are now, since a by-id link comes and goes.
         async with self._path_lookup:
             paths = [key for key in self._shared if isinstance(key, SerialEndpoint)]
@@ -83,14 +82,6 @@ class LinkPool:
 
     async def _async_close(self, _event: Event) -> None:
         await asyncio.gather(*(shared.link.close() for shared in self._shared.values()))
-
-
-def _tcp_behind(url: str) -> TcpEndpoint | None:
-    with suppress(ValueError):
-        parts = urlsplit(url)
-        if parts.scheme in ("socket", "tcp") and parts.hostname and parts.port:
-            return TcpEndpoint(parts.hostname, parts.port)
-    return None
 
 
 def _same_device(endpoint: SerialEndpoint, others: list[SerialEndpoint]) -> list[SerialEndpoint]:

@@ -76,7 +76,7 @@ async def test_late_reply_is_not_taken_for_the_next(wires, connect, late_by, nex
     port.chain.late_by = late_by
     port.chain.inject(Fault.LATE, next_fault)
     with pytest.raises(protocol.NoAnswerError):
-        await display.request(commands.READ_SECURE_MODE, attempts=1)
+        await display.request(commands.READ_SECURE_MODE, Priority.PROBE, attempts=1)
     panel.mode = 0
     answers = []
     for _ in range(10):
@@ -193,10 +193,8 @@ async def test_half_open_connection_is_replaced(wires, connect):
     (display,) = connect(port)
     await display.read_power()
     port.forget_connection()
-    with pytest.raises(protocol.NoAnswerError):
-        await display.read_power()
-    await asyncio.sleep(10)
     assert await display.read_power() is PowerState.ON
+    assert port.connections_made == 2
 
 
 @pytest.mark.parametrize("pause", [0, 5])

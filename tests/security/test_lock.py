@@ -190,7 +190,7 @@ async def test_our_own_unconfirmed_change_is_not_blamed_on_the_panel(site):
     screen = await site.add(SimulatedDisplay(mode=2))
     events = screen.watch_events()
     screen.chain.inject(Fault.LOST_REPLY, on="C21D")
-    screen.chain.inject(*[Fault.LOST_REPLY] * 2, on="C216")
+    screen.chain.inject(*[Fault.LOST_REPLY] * 2)
     assert await screen.action("unlock") == ("pending", "no_answer")
     await asyncio.sleep(POLL)
     assert (screen.state(), screen.attributes()["changed_by"]) == ("unlocked", "home_assistant")

@@ -31,11 +31,13 @@ from . import FormError
 
 # Subclasses come before their bases.
 _ERRORS: dict[type[protocol.NecError], str] = {
+    protocol.HandshakeError: "no_handshake",
     protocol.PortError: "cannot_open_port",
     protocol.RefusedError: "connection_refused",
     protocol.ConnectionLostError: "connection_lost",
     protocol.UnreachableError: "cannot_connect",
     protocol.NoAnswerError: "no_answer",
+    protocol.AsleepError: "asleep",
     protocol.BusyError: "busy",
     protocol.WrongDisplayError: "wrong_display",
     protocol.NecError: "bad_reply",

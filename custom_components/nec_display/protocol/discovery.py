@@ -1,21 +1,31 @@
 """Find out which displays are on a link, and who they are."""
 
+import asyncio
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 
 from . import commands
 from .display import Display
-from .errors import UNCLEAR, BadReplyError, BusyError, UnsupportedError
+from .errors import UNCLEAR, AsleepError, BadReplyError, BusyError, UnsupportedError
 from .frames import ALL_DISPLAYS
 from .link import Link
-from .models import Identity, Priority
+from .models import Identity, PowerState, Priority
+from .peer import LONGEST_TIMEOUT, SHORTEST_TIMEOUT
 from .sources import MAC_SOURCES, SERIAL_NUMBER, Query
+
+# Most IDs are unused, so no reply is waited for beyond its share of the wire.
+_ANYONE_THERE = replace(commands.READ_MODEL, may_be_unknown=True)
 
 
 async def identify(display: Display, *, with_mac: bool = True) -> Identity:
     """Read who the display is, and from then on talk to no other."""
-    model = await display.request(commands.READ_MODEL, Priority.SETUP)
+    try:
+        model = await display.request(commands.READ_MODEL, Priority.SETUP)
+    except UNCLEAR:
+        if await _says_it_sleeps(display):
+            raise AsleepError("The display says who it is only when it is on") from None
+        raise
     if not model:
         raise BadReplyError("The model name is empty")
     serial = await SERIAL_NUMBER.learn(display, Priority.SETUP, attempts=2)
@@ -24,6 +34,15 @@ async def identify(display: Display, *, with_mac: bool = True) -> Identity:
         mac = await read_first(display, MAC_SOURCES)
         display.identity = replace(display.identity, mac=mac)
     return display.identity
+
+
+async def _says_it_sleeps(display: Display) -> bool:
+    with suppress(*UNCLEAR):
+        answer = await display.link.exchange(
+            display.peer, commands.READ_POWER, priority=Priority.SETUP
+        )
+        return answer.value is not PowerState.ON
+    return False
 
 
 async def read_first(display: Display, sources: Iterable[Query[str]]) -> str | None:
@@ -55,15 +74,18 @@ async def scan(
     async def ask(monitor_id: int) -> None:
         with Display(link, monitor_id) as display, suppress(*UNCLEAR):
             try:
-                found[monitor_id] = await display.request(
-                    commands.READ_MODEL, Priority.SETUP, attempts=1
-                )
+                found[monitor_id] = await display.request(_ANYONE_THERE, Priority.SETUP, attempts=1)
             except BusyError:
                 found[monitor_id] = None
 
     for done, monitor_id in enumerate(monitor_ids, 1):
         await ask(monitor_id)
         on_progress(done / len(monitor_ids))
+
+    # A slow display's reply comes while later IDs are asked, or after the last.
+    peers = [link.peer(monitor_id) for monitor_id in monitor_ids]
+    if not found or any(peer.heard and peer.timeout > SHORTEST_TIMEOUT for peer in peers):
+        await asyncio.sleep(LONGEST_TIMEOUT - SHORTEST_TIMEOUT)
 
     # Chains are numbered in a run, so a silent ID next to a display may be a lost reply.
     for monitor_id in monitor_ids:

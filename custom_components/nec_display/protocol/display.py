@@ -26,11 +26,14 @@ from .models import Identity, PowerState, Priority
 
 ATTEMPTS = 3
 
-# A real M551 was deaf for 30 s after power-on.
-_LONGEST_START = 50.0
+# A real M551 was deaf for 30 s after power-on, and the power-on delay can add 50 s.
+_LONGEST_START = 100.0
+_LONGEST_BUSY_START = 50.0
 _START_RETRY = 2.0
 # Every family has a backlight, and none is known to report it while it starts.
 _SIGN_OF_LIFE = commands.get_parameter(0x0010)
+# In standby a display may answer nothing else, not even who it is.
+_STANDBY_UNITS = ((commands.READ_POWER,), (commands.set_power(on=True),))
 
 # The top of the range for each thing the display has, None for each that it lacks.
 type Support = dict[str, int | None]
@@ -57,6 +60,8 @@ class Display:
         self.power: PowerState | None = None
         self._now = asyncio.get_running_loop().time
         self._checked_epoch: int | None = None
+        # How the last check of its identity failed, if it did.
+        self._identity_error: type[NecError] | None = None
         self._on_since = 0.0
         self._closed = False
         self._start_watch = asyncio.Lock()
@@ -127,12 +132,17 @@ class Display:
     async def check_identity(self, priority: Priority = Priority.COMMAND) -> None:
         """Raise WrongDisplayError unless the expected display answers."""
         command, expected = self._proof_of_identity()
-        answer = await self._exchange((command,), priority)
+        try:
+            answer = await self._exchange((command,), priority)
+        except UNCLEAR:
+            self._identity_error = self._identity_error or NoAnswerError
+            raise
         if self.identity and answer.value != expected:
             # Also stops what is already queued for the display that was here.
             self.peer.epoch += 1
+            self._identity_error = WrongDisplayError
             raise WrongDisplayError("Another display answers here")
-        self._checked_epoch = answer.epoch
+        self._checked_epoch, self._identity_error = answer.epoch, None
 
     async def read_power(self, priority: Priority = Priority.COMMAND) -> PowerState:
         """Ask for the power state."""
@@ -182,6 +192,22 @@ class Display:
                     await asyncio.sleep(_START_RETRY)
             self.peer.starting_until = 0
 
+    async def sit_out_start(self) -> bool:
+        """After a failure, wait if its remote or timer is starting it; return whether it came up.
+
+        A sleeping display that stops telling its power is either starting or off at the wall.
+        """
+        if not self.asleep:
+            return False
+        try:
+            await self.read_power()
+        except UNCLEAR:
+            self._expect_start(on=True)
+            await self._wait_until_started()
+            with suppress(*UNCLEAR):
+                await self.read_power()
+        return not self.asleep
+
     async def require_awake(self, priority: Priority = Priority.COMMAND) -> None:
         """Raise AsleepError unless it says that it is on."""
         if await self.read_power(priority) is not PowerState.ON:
@@ -193,7 +219,7 @@ class Display:
             await self.request(_SIGN_OF_LIFE, priority)
             return
         await self.require_awake(priority)
-        if self._now() - self._on_since < _LONGEST_START:
+        if self._now() - self._on_since < _LONGEST_BUSY_START:
             raise BusyError("The display may still be starting")
 
     async def _attempt(
@@ -202,9 +228,12 @@ class Display:
         # Interruptions are no fault of the display's, so they are counted apart.
         interruptions = ATTEMPTS
         # A stranger's model is the first question, with nothing to check it against.
-        unchecked = self.identity is None and unit == (commands.READ_MODEL,)
+        unchecked = self.identity is None and unit[0].text == commands.READ_MODEL.text
         while True:
             try:
+                if unit in _STANDBY_UNITS and (power := await self._sleeps_unproved(priority)):
+                    is_read = unit[0] is commands.READ_POWER
+                    return power if is_read else (await self._exchange(unit, priority)).value
                 if not (unchecked or self.identified):
                     await self.check_identity(priority)
                 epoch = None if unchecked else self._checked_epoch
@@ -219,6 +248,18 @@ class Display:
                     raise ConnectionLostError("The connection keeps ending") from None
             else:
                 return answer.value
+
+    async def _sleeps_unproved(self, priority: Priority) -> PowerState | None:
+        """Return the power state of a display that will not say who it is, if that is standby."""
+        if self.identified or self._identity_error is not NoAnswerError:
+            return None
+        # Turn and turn about with the identity, so that a dead display costs no more.
+        self._identity_error = None
+        power: PowerState = (await self._exchange((commands.READ_POWER,), priority)).value
+        if power is PowerState.ON:
+            return None
+        self._identity_error = NoAnswerError
+        return power
 
     async def _exchange(
         self, unit: tuple[Command[Any], ...], priority: Priority, epoch: int | None = None

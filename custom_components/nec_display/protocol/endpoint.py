@@ -1,12 +1,14 @@
 """Where a wire begins: a TCP port, or anything that serialx opens."""
 
 import asyncio
+from contextlib import suppress
 from dataclasses import dataclass, field
 import os
+from urllib.parse import urlsplit
 
 import serialx
 
-from .errors import PortError, RefusedError, UnreachableError
+from .errors import HandshakeError, PortError, RefusedError, UnreachableError
 
 DEFAULT_PORT = 7142
 
@@ -42,8 +44,19 @@ class SerialEndpoint:
 
     device: str = field(repr=False)
 
+    @property
+    def as_tcp(self) -> TcpEndpoint | None:
+        """Return the TCP port that a `socket://` URL stands for; with no port, a display's own."""
+        with suppress(ValueError):
+            url = urlsplit(self.device)
+            if url.scheme in ("socket", "tcp") and url.hostname:
+                return TcpEndpoint(url.hostname, url.port or DEFAULT_PORT)
+        return None
+
     async def open(self, protocol: asyncio.Protocol) -> asyncio.Transport:
-        """Open the port, or raise PortError."""
+        """Open the port, or raise UnreachableError."""
+        if tcp := self.as_tcp:
+            return await tcp.open(protocol)
         loop = asyncio.get_running_loop()
         try:
             async with asyncio.timeout(_SERIAL_TIMEOUT):
@@ -52,8 +65,19 @@ class SerialEndpoint:
                 )
         # Each backend has errors of its own, with no common base.
         except Exception as error:  # noqa: BLE001
-            raise PortError(_cause(error)) from None
+            raise self._explained(error) from None
         return transport
+
+    def _explained(self, error: Exception) -> UnreachableError:
+        if "://" in self.device:
+            if isinstance(error, ConnectionRefusedError):
+                return RefusedError("The connection was refused")
+            if isinstance(error, ValueError):
+                return PortError("the URL needs a known scheme, a host and a port number")
+        # serialx waits for acknowledgements that pyserial's server never sends.
+        if self.device.lower().startswith("rfc2217://") and isinstance(error, TimeoutError):
+            return HandshakeError("the RFC 2217 handshake was not completed")
+        return PortError(_cause(error))
 
 
 type Endpoint = TcpEndpoint | SerialEndpoint

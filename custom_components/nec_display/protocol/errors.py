@@ -17,6 +17,10 @@ class PortError(UnreachableError):
     """The serial port would not open."""
 
 
+class HandshakeError(PortError):
+    """An RFC 2217 server did not finish negotiating."""
+
+
 class ConnectionLostError(UnreachableError):
     """The connection ended before the reply came."""
 

@@ -1,8 +1,10 @@
 """The queue in front of a wire, shared by all the displays on it."""
 
 import asyncio
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 from .commands import Command
@@ -10,8 +12,8 @@ from .endpoint import Endpoint
 from .errors import UNCLEAR, UncheckedError, UnreachableError
 from .frames import ALL_DISPLAYS
 from .models import Priority
-from .peer import Peer
-from .wire import Wire
+from .peer import LONGEST_TIMEOUT, Peer
+from .wire import Flight, Wire
 
 # A line that is never quiet must not block us for good.
 _LONGEST_WAIT_FOR_QUIET = 4.0
@@ -33,6 +35,10 @@ class _Job:
     owner: object
     future: asyncio.Future[Answer]
 
+    def succeed(self, answer: Answer) -> None:
+        if not self.future.done():
+            self.future.set_result(answer)
+
     def fail(self, error: BaseException) -> None:
         if not self.future.done():
             self.future.set_exception(error)
@@ -48,6 +54,8 @@ class Link:
         self._jobs: list[_Job] = []
         self._new_job = asyncio.Event()
         self._worker: asyncio.Task[None] | None = None
+        # Each waits for one overdue reply, while the wire serves the other displays.
+        self._waits: set[asyncio.Task[None]] = set()
         self._closed = False
 
     @property
@@ -109,6 +117,8 @@ class Link:
             worker.cancel()
             await asyncio.wait([worker])
         await self.wire.disconnect()
+        if self._waits:
+            await asyncio.wait(self._waits)
 
     async def close(self) -> None:
         """Disconnect for good."""
@@ -136,7 +146,8 @@ class Link:
                 if delay <= 0:
                     return job
             else:
-                delay = min(job.peer.hold_until for job in jobs) - now
+                held = (job.peer.hold_until - now for job in jobs if job.peer.hold_until > now)
+                delay = min(held, default=LONGEST_TIMEOUT)
             self._new_job.clear()
             with suppress(TimeoutError):
                 async with asyncio.timeout(delay):
@@ -155,7 +166,11 @@ class Link:
 
     def _ready_jobs(self) -> list[_Job]:
         now = self._loop.time()
-        return [job for job in self._jobs if job.peer.hold_until <= now and not job.future.done()]
+        return [
+            job
+            for job in self._jobs
+            if job.peer.hold_until <= now and not (job.future.done() or self.wire.awaits(job.peer))
+        ]
 
     async def _run(self, job: _Job) -> None:
         try:
@@ -166,7 +181,6 @@ class Link:
                 waiting.fail(type(error)(*error.args))
             return
         epoch = job.peer.epoch
-        value = None
         for index, command in enumerate(job.commands):
             if index:
                 await asyncio.sleep(self.wire.pacer.delay(command, self._loop.time()))
@@ -177,29 +191,48 @@ class Link:
                 return
             if job.epoch not in (None, job.peer.epoch):
                 raise UncheckedError("The display has to be identified again")
-            value = await self._send(job, command)
-        if not job.future.done():
-            job.future.set_result(Answer(value, epoch))
+            if not await self._send(job, command, epoch):
+                return
 
     def _is_outranked(self, job: _Job) -> bool:
         return job.priority > Priority.COMMAND and any(
             other.priority is Priority.COMMAND for other in self._ready_jobs()
         )
 
-    async def _send(self, job: _Job, command: Command[Any]) -> Any:
+    async def _send(self, job: _Job, command: Command[Any], epoch: int) -> bool:
+        """Return whether the reply came while the request held the wire."""
         peer = job.peer
         if peer.monitor_id == ALL_DISPLAYS:
-            return await self.wire.survey(peer, command)
-        expects_answer = (
-            job.priority <= Priority.POLL
-            and not command.may_be_unknown
-            and peer.answering
-            and not peer.asleep
-            and not peer.starting_until
-        )
+            job.succeed(Answer(await self.wire.survey(peer, command), epoch))
+            return True
+        ready = not (command.may_be_unknown or peer.asleep or peer.starting_until or peer.misses)
+        expects_answer = ready and peer.heard and job.priority <= Priority.POLL
+        # Until it has been heard, nothing says how slow it is.
+        is_patient = expects_answer or (ready and not peer.heard)
+        flight = await self.wire.fly(peer, command)
+        land = partial(self._land, job, flight, epoch, expects_answer=expects_answer)
+        if flight.over.is_set() or flight.noise or not is_patient:
+            land()
+            return True
+        self._waits.add(wait := self._loop.create_task(self._wait_on(job, flight, land)))
+        wait.add_done_callback(self._waits.discard)
+        return False
+
+    async def _wait_on(self, job: _Job, flight: Flight, land: Callable[[], None]) -> None:
+        """Wait as long as NEC's SDK would. A job with commands left then starts again."""
+        await self.wire.wait_for(flight, LONGEST_TIMEOUT)
         try:
-            return await self.wire.transact(peer, command)
+            land()
+        except Exception as error:  # noqa: BLE001
+            job.fail(error)
+        self._new_job.set()
+
+    def _land(self, job: _Job, flight: Flight, epoch: int, *, expects_answer: bool) -> None:
+        try:
+            value = self.wire.land(flight)
         except UNCLEAR:
             if expects_answer:
                 self.wire.pacer.note_trouble(self._loop.time())
             raise
+        if flight.command is job.commands[-1]:
+            job.succeed(Answer(value, epoch))

@@ -2,7 +2,7 @@
 
 from .history import History
 
-# A reply takes about 0.15 s. Waiting much longer for a dead display stalls its chain.
+# A reply takes about 0.15 s. Holding the wire much longer for a dead display stalls its chain.
 SHORTEST_TIMEOUT = 1.2
 # Where NEC's SDK gives up.
 LONGEST_TIMEOUT = 7.0
@@ -33,6 +33,7 @@ class Peer:
         self.owed: str | None = None
         # A PIN went out and no reply has told the mode since.
         self.mode_in_doubt = False
+        self._late_replies = 0
         self._unanswered: list[float] = []
 
     @property
@@ -63,6 +64,12 @@ class Peer:
         self.misses += 1
         self.epoch += 1
         self.owed = reply_pattern
+        self._late_replies = min(self._late_replies + 1, _MISSES_OF_THE_DEAD)
+
+    def takes_late_reply(self) -> bool:
+        """Return whether a stray frame can be one of the replies that did not come in time."""
+        owed, self._late_replies = self._late_replies, max(self._late_replies - 1, 0)
+        return bool(owed)
 
     def _recent_requests(self, now: float) -> list[float]:
-        return [sent for sent in self._unanswered if now - sent < LONGEST_TIMEOUT]
+        return [sent for sent in self._unanswered if now - sent <= LONGEST_TIMEOUT]
