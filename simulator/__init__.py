@@ -2,9 +2,10 @@
 
 from .chain import Chain, Request
 from .display import OFF, ON, POWER_SAVE, SimulatedDisplay
-from .families import FAMILIES, Family, Quirks
+from .families import FAMILIES, Family
 from .faults import Fault
 from .lan import LanPort
+from .quirks import Quirks
 from .serial import SerialPort
 
 __all__ = [

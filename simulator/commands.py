@@ -5,32 +5,32 @@ from datetime import datetime
 import re
 
 from . import parameters, security
-from .display import ON, SimulatedDisplay, now
+from .display import SimulatedDisplay, now
 
-_EVERY_FAMILY = ("C21D", "C217", "C216", "01D6", "C203D6", "B1", "07", "0C", "C211", "C212")
+_EVERY_FAMILY = ("C217", "C216", "01D6", "C203D6", "B1", "07", "0C", "C211", "C212")
 _IN_STANDBY = ("C217", "C216", "01D6", "C203D6", "B1", "C22A02", "C22000", "CA02", "C03F")
 
 
 def answer(display: SimulatedDisplay, kind: str, text: str) -> str | None:
     """Return the reply's text."""
     running = now() - display.started_at
-    if not display.has_mains or running < display.start_time / 2:
+    if not display.has_mains or display.control_cut or running < display.start_time / 2:
         return None
-    if running < display.start_time or not re.fullmatch("[0-9A-F]+", text):
+    busy = running < display.start_time or now() < display.busy_until
+    if busy or not re.fullmatch("[0-9A-F]+", text):
         return "BE"
     unknown = None if display.quirks.unknown_command == "silent" else "BE"
     is_power = kind == "A" and text.startswith(("01D6", "C203D6"))
-    if display.power != ON and display.quirks.only_power_in_standby and not is_power:
+    if not display.obeys and display.quirks.only_power_in_standby and not is_power:
         return unknown
     if kind in "CE":
         return parameters.answer(display, kind, text)
-    known = (*_EVERY_FAMILY, *display.family.commands)
-    name = next((name for name in known if text.startswith(name)), None)
+    name = next((name for name in _commands_of(display) if text.startswith(name)), None)
     if name is None:
         return unknown
     if name.startswith(("C21D", "CA0C")):
         return security.answer(display, text)
-    if display.power != ON and name not in _IN_STANDBY:
+    if not display.obeys and name not in _IN_STANDBY:
         return "BE"
     if name in _READS:
         return _READS[name](display) if text == name else "BE"
@@ -38,6 +38,15 @@ def answer(display: SimulatedDisplay, kind: str, text: str) -> str | None:
         return _WITH_FIELDS[name](display, bytes.fromhex(text.removeprefix(name)))
     except ValueError:
         return "BE"
+
+
+def _commands_of(display: SimulatedDisplay) -> set[str]:
+    known = {*_EVERY_FAMILY, *display.family.commands}
+    if display.family.has_security:
+        known.add("C21D")
+    if display.quirks.hides_power_save_mode:
+        known -= {"CA0B00", "CA0B01"}
+    return known
 
 
 def _hex(*values: int) -> str:
@@ -89,6 +98,14 @@ def _set_locks(display: SimulatedDisplay, fields: bytes) -> str:
     return "CB3200" if display.quirks.answers_lock_write_with_cb32 else "CB3300"
 
 
+def _set_power_save(display: SimulatedDisplay, fields: bytes) -> str:
+    (mode,) = fields
+    if mode not in display.family.power_save_modes:
+        return "CB0B0101"
+    display.power_save_mode = mode
+    return "CB0B0100"
+
+
 _READS: dict[str, Callable[[SimulatedDisplay], str]] = {
     "C217": lambda d: f"C317{_name(d, d.model)}",
     "C216": lambda d: f"C316{_name(d, d.serial_number)}",
@@ -98,14 +115,16 @@ _READS: dict[str, Callable[[SimulatedDisplay], str]] = {
     "01D6": lambda d: f"0200D6000004{d.power:04X}",
     "CA0F00": lambda d: f"CB0F0000{_hex(len(d.family.inputs), *d.family.inputs)}",
     "B1": lambda d: f"A1{_hex(*d.diagnosis)}",
-    "07": lambda d: f"4E03{d.timing[0]:04X}{d.timing[1]:04X}",
+    "07": lambda d: f"4E{d.timing_status:02X}{d.timing[0]:04X}{d.timing[1]:04X}",
     "C211": lambda d: f"C311{_clock(d)}",
     "CA32": lambda d: f"CB32{_hex(*d.lock_record)}",
+    "CA0B00": lambda d: f"CB0B00{d.power_save_mode:02X}",
     "0C": _save,
 }
 _WITH_FIELDS: dict[str, Callable[[SimulatedDisplay, bytes], str]] = {
     "C203D6": _set_power,
     "C212": _set_clock,
     "CA02": _firmware,
+    "CA0B01": _set_power_save,
     "CA33": _set_locks,
 }

@@ -4,7 +4,8 @@ import asyncio
 from datetime import datetime
 from itertools import count
 
-from .families import FAMILIES, Family, Quirks
+from .families import FAMILIES, Family
+from .quirks import Quirks
 
 ON, POWER_SAVE, OFF = 1, 2, 4
 
@@ -51,7 +52,12 @@ class SimulatedDisplay:
         # Seconds of silence after power-on, before it begins to start.
         self.power_on_delay = 0.0
         self.started_at = float("-inf")
+        # For how long after its start it answers BE to a change of input, and to nothing else.
+        self.input_delay = 0.0
+        self.busy_until = float("-inf")
         self.reply_delay = 0.15
+        # A setting has taken control away from the port in use.
+        self.control_cut = False
 
         self.parameters = {code: v for code, (v, _) in self.family.parameters.items()}
         self.ignored_opcodes: set[int] = set()
@@ -60,16 +66,30 @@ class SimulatedDisplay:
         self.chosen = {0x0278: 1, 0x027A: 1}
         self.diagnosis = [0x00]
         self.timing = (6750, 6000)
+        self.timing_status = 0x03
         self.clock = datetime(2020, 1, 1)
         self.summer_time = 0
         self.lock_record = bytes((2, 0, 1, 1, 10, 60, 0))
+        self.power_save_mode = 0
         self.saves = 0
+        # Each momentary op code that it has carried out, with its value.
+        self.actions: list[tuple[int, int]] = []
 
     @property
     def on_network(self) -> bool:
         """Return whether its LAN port is alive."""
-        asleep_offline = self.power != ON and self.quirks.leaves_network_in_standby
-        return self.has_mains and not asleep_offline
+        eco_standby, no_lan_power = (
+            self.parameters.get(0x029A) == 2,
+            self.parameters.get(0x10D3) == 1,
+        )
+        sleeps_offline = eco_standby or no_lan_power or self.quirks.leaves_network_in_standby
+        return self.has_mains and not (self.power != ON and sleeps_offline)
+
+    @property
+    def obeys(self) -> bool:
+        """Return whether it takes every command, as some do in standby with quick start on."""
+        quick_start = self.family.obeys_in_quick_start and self.parameters.get(0x11EA) == 2
+        return self.power == ON or quick_start
 
     def turn_on(self) -> None:
         """Wake up, with the deaf spell and, in some modes, the PIN prompt."""

@@ -1,7 +1,6 @@
-"""What each family's manual says it can do, and the points that no manual settles."""
+"""What each family's manual says it can do."""
 
 from dataclasses import dataclass, field
-from typing import Literal
 
 # Op code: (first value, maximum).
 type Parameters = dict[int, tuple[int, int]]
@@ -17,10 +16,9 @@ _BASIC: Parameters = {
     0x008F: (6, 12),
     0x0091: (6, 12),
     0x0093: (30, 60),
-    0x00E1: (1, 1),
     0x00FA: (9000, 0xFFFF),
     0x00FF: (5000, 0xFFFF),
-    0x021A: (4, 9),
+    0x021A: (3, 0x1F),
     0x022D: (0, 1),
     0x022E: (4, 7),
     0x0234: (1, 3),
@@ -28,22 +26,25 @@ _BASIC: Parameters = {
     0x0270: (2, 7),
     0x10B6: (2, 2),
 }
-_EXTRAS: Parameters = {
-    0x02B5: (120, 255),
-    0x1011: (12, 0xFFFF),
-    0x1027: (340, 0xFFFF),
-    0x1041: (1, 3),
-    0x1076: (40, 255),
-    0x1081: (1, 2),
+# Ambient light, power LED, power-on delay, and which port takes control.
+_FOUR_MANUALS: Parameters = _BASIC | {
+    0x02B4: (180, 0xFFFF),
+    0x02BE: (1, 2),
+    0x02D8: (0, 50),
+    0x103E: (2, 2),
 }
-_OLD_LOCKS: Parameters = {0x00FB: (0, 1), 0x023F: (1, 4)}
-_LOCKS: Parameters = {0x116A: (1, 3), 0x10D4: (1, 3)}
+_SIGNAL_INFORMATION: Parameters = {0x02EA: (1, 2)}
+_CARBON_AND_LINE_OUT: Parameters = {0x1011: (12, 0xFFFF), 0x1027: (340, 0xFFFF), 0x1081: (1, 2)}
 _MINUTES: Parameters = {
     0x11FA: (0x40, 0xFFFF),
     0x11FB: (0x1238, 0xFFFF),
     0x11FE: (0x20, 0xFFFF),
     0x11FF: (0x001C, 0xFFFF),
 }
+_M_SERIES: Parameters = _FOUR_MANUALS | _MINUTES | {0x1041: (1, 3), 0x11EA: (1, 2)}
+_M_PICTURE_MODES = (3, 8, 0x1C, 0x1D, 0x1E, 0x1F)
+_MARKED_MOMENTARY = frozenset({0x001E, 0x0276, 0x02CB})
+_POWER_SAVE = frozenset({"CA0B00", "CA0B01"})
 
 
 @dataclass(frozen=True)
@@ -59,80 +60,115 @@ class Family:
     inputs: tuple[int, ...] = (0x01, 0x03, 0x0F, 0x11)
     temperature_sensors: int = 2
     fans: int = 0
+    has_security: bool = True
+    # The op codes that take only some values below their maximum.
+    values: dict[int, tuple[int, ...]] = field(default_factory=dict, hash=False)
+    momentary: frozenset[int] = _MARKED_MOMENTARY
+    # 1106 takes every input, and 0060 those up to its maximum.
+    has_1106: bool = False
+    sets_hdmi_with_04: bool = False
+    # For how long it answers BE after a change of input, an auto setup or a reset.
+    switch_time: float = 0
+    power_save_modes: tuple[int, ...] = (0, 1, 2)
+    obeys_in_quick_start: bool = False
 
 
 FAMILIES = {
     "P401": Family(
-        "P401", frozenset(), _BASIC | _OLD_LOCKS, highest_mode=1, needs_gap=True, fans=1
+        "P401",
+        frozenset(),
+        _FOUR_MANUALS
+        | _SIGNAL_INFORMATION
+        | {0x0060: (0x11, 0x11), 0x00E1: (1, 1), 0x021A: (4, 0x0C), 0x023F: (1, 4)}
+        | {0x0270: (2, 4), 0x029A: (1, 2), 0x02B5: (120, 255)},
+        highest_mode=1,
+        needs_gap=True,
+        inputs=(0x01, 0x02, 0x03, 0x05, 0x06, 0x07, 0x0A, 0x0C, 0x0D, 0x0E, 0x0F, 0x11),
+        fans=1,
+        values={0x021A: (1, 3, 4, 5, 6, 7, 0x0B, 0x0C)},
+        sets_hdmi_with_04=True,
+        switch_time=5,
     ),
+    # Little is known of it, so it also stands for the op codes that only the SDK lists.
     "C431": Family(
         "C431",
         frozenset({"CA0C02", "CA0C01", "C22A02", "CA02", "CA0F00"}),
-        _BASIC | _LOCKS,
+        _BASIC
+        | {0x00E1: (1, 1), 0x1076: (40, 255), 0x1095: (0, 1), 0x10D4: (1, 3), 0x116A: (1, 2)}
+        | {0x11F4: (2, 2)},
         highest_mode=1,
         needs_gap=False,
         inputs=(0x01, 0x0F, 0x11, 0x12, 0x82, 0x87),
         temperature_sensors=1,
+        momentary=_MARKED_MOMENTARY | {0x0004, 0x0006, 0x0008, 0x00B0, 0x02E4, 0x10AD, 0x10BF},
     ),
     "X-UHD": Family(
         "X551UHD",
-        frozenset({"CA0C02", "CA0C01", "C22A02", "CA02"}),
-        _BASIC | _EXTRAS | _OLD_LOCKS,
+        frozenset({"CA0C02", "CA0C01", "C22A02", "CA02"}) | _POWER_SAVE,
+        _FOUR_MANUALS
+        | _SIGNAL_INFORMATION
+        | _CARBON_AND_LINE_OUT
+        | {0x0060: (0x11, 0x12), 0x021A: (4, 0x11), 0x0234: (1, 2), 0x023F: (1, 4)}
+        | {0x0273: (0x0F, 0x12), 0x1041: (1, 1), 0x10D3: (2, 2), 0x10D4: (1, 3), 0x114C: (1, 2)},
         highest_mode=3,
         needs_gap=False,
-        inputs=(0x03, 0x0D, 0x0F, 0x11, 0x12, 0x82, 0x83),
+        inputs=(0x03, 0x04, 0x0D, 0x0F, 0x10, 0x11, 0x12, 0x82, 0x83, 0x84, 0x85, 0x86),
         temperature_sensors=3,
         fans=2,
+        values={
+            0x021A: (1, 3, 4, 5, 8, 9, 0x0D, 0x0E, 0x0F, 0x10, 0x11),
+            0x023F: (1, 4),
+            0x0270: (1, 2, 3, 4, 6, 7),
+        },
+        momentary=_MARKED_MOMENTARY | {0x02E5, 0x02E6},
+        has_1106=True,
     ),
     "M551": Family(
         "M551",
-        frozenset({"C22000", "CA02", "CA32", "CA33"}),
-        _BASIC | _MINUTES,
+        frozenset({"C22000", "CA02", "CA32", "CA33"}) | _POWER_SAVE,
+        _M_SERIES | _SIGNAL_INFORMATION | {0x0270: (2, 0x0B), 0x11EE: (2, 2)},
         highest_mode=3,
         needs_gap=True,
-        inputs=(0x01, 0x0F, 0x11, 0x12, 0x88),
+        inputs=(0x0D, 0x0F, 0x11, 0x12, 0x87, 0x88),
+        values={0x021A: _M_PICTURE_MODES, 0x0270: (1, 2, 3, 4, 0x0B)},
+        switch_time=5,
     ),
     "M751": Family(
         "M751",
-        frozenset({"CA0C02", "C22000", "C03F", "CA0F00", "CA32", "CA33"}),
-        _BASIC | _EXTRAS | _MINUTES,
+        frozenset({"CA0C02", "C22000", "C03F", "CA0F00", "CA32", "CA33"}) | _POWER_SAVE,
+        _M_SERIES
+        | _CARBON_AND_LINE_OUT
+        | {0x022D: (0, 2), 0x0234: (1, 2), 0x1076: (40, 255), 0x114C: (1, 2)},
         highest_mode=3,
         needs_gap=False,
         inputs=(0x0D, 0x0F, 0x10, 0x11, 0x12, 0x88),
         temperature_sensors=3,
         fans=1,
+        values={0x021A: _M_PICTURE_MODES, 0x0270: (1, 2, 3, 4, 7)},
     ),
-    # From summaries of its manual. Bit 2 of its mode guards the administrator settings.
+    # These two are from summaries of their manuals.
+    # Bit 2 of its mode guards the administrator settings.
     "MExx2": Family(
         "ME552",
-        frozenset({"CA0C02", "C22000", "C03F", "CA32", "CA33"}),
-        _BASIC | _MINUTES,
+        frozenset({"CA0C02", "C22000", "C03F", "CA32", "CA33"}) | _POWER_SAVE,
+        _BASIC | _MINUTES | {0x0060: (0x11, 0x89), 0x11EA: (1, 2)},
         highest_mode=7,
         needs_gap=False,
         inputs=(0x11, 0x12, 0x82, 0x87, 0x89),
+        has_1106=True,
+        power_save_modes=(0, 2),
+        obeys_in_quick_start=True,
+    ),
+    "Exx8": Family(
+        "E558",
+        frozenset(),
+        _BASIC
+        | {0x0060: (0x11, 0x87), 0x00FB: (0, 2), 0x021A: (4, 0x1D), 0x023F: (1, 5), 0x02BE: (1, 2)},
+        highest_mode=0,
+        needs_gap=True,
+        inputs=(0x01, 0x05, 0x09, 0x0C, 0x11, 0x12, 0x82, 0x87),
+        temperature_sensors=1,
+        has_security=False,
+        values={0x021A: (3, 4, 8, 0x17, 0x18, 0x1B, 0x1D), 0x023F: (1, 4, 5), 0x0270: (1, 2, 4, 7)},
     ),
 }
-
-
-@dataclass
-class Quirks:
-    """One reading of each unconfirmed point."""
-
-    security_in_standby: Literal["busy", "silent", "error", "answers"] = "busy"
-    # What a two-mode display does with mode 02 or 03.
-    missing_mode: Literal["error", "busy", "silent", "clamp", "ignore"] = "error"
-    unknown_command: Literal["busy", "silent"] = "busy"
-    # In standby, all but the two power commands are treated as unknown.
-    only_power_in_standby: bool = False
-    enable_write_stores_pin: bool = False
-    # After this many wrong PINs it refuses the right one too, until power is cut.
-    lockout_after: int | None = None
-    # The modes in which it starts at the PIN prompt.
-    prompts_at_start: tuple[int, ...] = (1, 3)
-    misspells_mode_reply: bool = False
-    plain_text_names: bool = False
-    lower_case_replies: bool = False
-    leaves_network_in_standby: bool = False
-    # As a P461 does: HDMI reads as 11 but is set with 04.
-    old_hdmi_code: bool = False
-    answers_lock_write_with_cb32: bool = False

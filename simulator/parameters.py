@@ -1,28 +1,45 @@
 """A simulated display's answers to get and set parameter."""
 
-from .display import ON, SimulatedDisplay
+from .display import SimulatedDisplay, now
 
-INPUT = 0x0060
+INPUT, MAIN_INPUT = 0x0060, 0x1106
+# Both inputs, the second picture's, auto setup and the menu reset.
+SLOW = (INPUT, MAIN_INPUT, 0x0273, 0x001E, 0x02CB)
 
 _MONITOR_ID = 0x023E
 _TEMPERATURE, _FAN = 0x0278, 0x027A
+_VOLUME, _MUTE = 0x0062, 0x008D
+_CONTROL_PORT = 0x103E
+_HDMI_1 = 0x11
+# Op code and value.
+_RESETS = {(0x0004, 1), (0x00B0, 2), (0x02E4, 1), *((0x02CB, n) for n in (1, 9, 0x0A, 0x11))}
+_CUTS = {(0x11CF, 1), (0x11F4, 1), (0x10BF, 1), (0x02CB, 0x0C), (0x02CB, 0x10)}
+# An X-UHD has two op codes for its one IR lock.
+_TWINS = {(0x023F, 1): (0x10D4, 1), (0x023F, 4): (0x10D4, 2)}
+_TWINS |= {new: old for old, new in _TWINS.items()}
 
 
-def answer(display: SimulatedDisplay, kind: str, text: str) -> str:
-    """Answer a request of type C or E."""
+def answer(display: SimulatedDisplay, kind: str, text: str) -> str | None:
+    """Answer a request of type C or E. None is silence."""
     if len(text) != (4 if kind == "C" else 8):
         return "BE"
     opcode = int(text[:4], 16)
-    if display.power != ON and (kind == "E" or opcode not in (INPUT, _MONITOR_ID)):
+    if not display.obeys and (kind == "E" or opcode not in (INPUT, _MONITOR_ID)):
         return "BE"
-    if (reading := _get(display, opcode)) is None:
+    momentary = opcode in display.family.momentary
+    if (reading := (0, 0xFF) if momentary else _get(display, opcode)) is None:
         return f"01{opcode:04X}0000000000"
     value, maximum = reading
     if kind == "E":
         value = int(text[4:], 16)
+        is_input = opcode in (INPUT, MAIN_INPUT)
+        if is_input and now() < display.started_at + display.start_time + display.input_delay:
+            return "BE"
         if value <= maximum and opcode not in display.ignored_opcodes:
             _set(display, opcode, value)
-    return f"00{opcode:04X}00{maximum:04X}{value:04X}"
+        if is_input and display.quirks.silent_input_change:
+            return None
+    return f"00{opcode:04X}{momentary:02X}{maximum:04X}{value:04X}"
 
 
 def _get(display: SimulatedDisplay, opcode: int) -> tuple[int, int] | None:
@@ -34,19 +51,51 @@ def _get(display: SimulatedDisplay, opcode: int) -> tuple[int, int] | None:
             return values[display.chosen[chooser] - 1], 0xFFFF
     if opcode == _MONITOR_ID:
         return display.monitor_id, 100
-    if opcode in display.parameters:
-        return display.parameters[opcode], display.family.parameters[opcode][1]
-    return None
+    if opcode == MAIN_INPUT and display.family.has_1106:
+        return display.parameters[INPUT], max(display.family.inputs)
+    if opcode not in display.parameters:
+        return None
+    value, maximum = display.parameters[opcode], display.family.parameters[opcode][1]
+    if opcode == INPUT and value > maximum and display.family.has_1106:
+        readings = {"true": (value, maximum), "hdmi_1": (_HDMI_1, maximum)}
+        return readings.get(display.quirks.input_beyond_0060)
+    return value, maximum
 
 
 def _set(display: SimulatedDisplay, opcode: int, value: int) -> None:
-    if opcode in display.chosen:
+    if opcode in SLOW:
+        display.busy_until = now() + display.family.switch_time
+    if (opcode, value) in _CUTS or (
+        opcode == _CONTROL_PORT and value != display.parameters[opcode]
+    ):
+        display.control_cut = True
+    if opcode in display.family.momentary:
+        display.actions.append((opcode, value))
+        if (opcode, value) in _RESETS and display.quirks.reset_clears_mode:
+            display.mode = 0
+    elif opcode in display.chosen:
         display.chosen[opcode] = max(value, 1)
+    elif opcode in (INPUT, MAIN_INPUT):
+        _set_input(display, value)
+    elif opcode == _MONITOR_ID:
+        display.monitor_id = value or display.monitor_id
+    elif value in display.family.values.get(opcode, (value,)):
+        _store(display, opcode, value)
+
+
+def _set_input(display: SimulatedDisplay, code: int) -> None:
+    if display.quirks.old_hdmi_code and code == _HDMI_1:
         return
-    if opcode == INPUT:
-        if display.quirks.old_hdmi_code:
-            value = {0x04: 0x11, 0x11: 0}.get(value, value)
-        if value not in display.family.inputs:
-            return
-    if opcode in display.parameters:
-        display.parameters[opcode] = value
+    if code == 0x04 and (display.family.sets_hdmi_with_04 or display.quirks.old_hdmi_code):
+        code = _HDMI_1
+    if code in display.family.inputs:
+        display.parameters[INPUT] = code
+
+
+def _store(display: SimulatedDisplay, opcode: int, value: int) -> None:
+    held = display.parameters
+    held[opcode] = value
+    if (twin := _TWINS.get((opcode, value))) and twin[0] in held:
+        held[twin[0]] = twin[1]
+    if opcode == _VOLUME and display.quirks.volume_unmutes:
+        held[_MUTE] = 2

@@ -2,7 +2,7 @@
 
 import re
 
-from .display import ON, SimulatedDisplay
+from .display import SimulatedDisplay
 
 _LOCK_CONTROL = re.compile("C21D0([0-7])0([0-9])0([0-9])0([0-9])0([0-9])")
 _ENABLE_WRITE = re.compile("CA0C010([0-7])00" + "333([0-9])" * 4)
@@ -17,7 +17,7 @@ def carried_pin(text: str) -> str | None:
 def answer(display: SimulatedDisplay, text: str) -> str | None:
     """Answer C21D, CA0C01 or CA0C02."""
     standby = display.quirks.security_in_standby
-    if display.power != ON and standby != "answers":
+    if not display.obeys and standby != "answers":
         if standby == "error" and text.startswith("C21D"):
             return f"C31D01{display.mode:02X}"
         return None if standby == "silent" else "BE"

@@ -1,6 +1,7 @@
 """Watch a wire for breaches of the manuals' timing rules."""
 
 from .display import SimulatedDisplay, now
+from .parameters import SLOW
 
 GAP = 0.6
 POWER_WAIT = 15.0
@@ -36,8 +37,8 @@ class TimingWatch:
         self._reply_due = self._last_packet = when
 
     def switched(self, display: SimulatedDisplay, kind: str, text: str) -> None:
-        """Start the wait that follows an accepted power or input command."""
+        """Start the wait that follows an accepted power, input, auto setup or reset command."""
         if text.startswith("C203D6"):
             self._wait_until[display] = now() + POWER_WAIT
-        elif kind == "E" and text.startswith("0060"):
+        elif kind == "E" and int(text[:4], 16) in SLOW:
             self._wait_until[display] = now() + INPUT_WAIT
