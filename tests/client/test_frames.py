@@ -108,6 +108,13 @@ def test_one_damaged_byte_never_gives_a_frame(frame, data):
     assert FrameReader().feed(bytes(damaged)) == []
 
 
+@pytest.mark.parametrize("monitor_id", [1, 100])
+def test_the_id_may_stand_in_either_place(monitor_id):
+    usual = wire_bytes(frame := Frame(monitor_id, "B", "CB020000R1.4"))
+    swapped = usual[:2] + bytes((usual[3], usual[2])) + usual[4:]
+    assert FrameReader().feed(swapped) == [frame]
+
+
 def test_an_echo_of_our_own_request_is_no_reply():
     assert FrameReader().feed(encode(1, "A", "C21D0101020304")) == []
 

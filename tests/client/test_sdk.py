@@ -28,6 +28,8 @@ SHARED = [
     (commands.READ_TIMING, "get_timing_report"),
     (commands.READ_CLOCK, "date_and_time_read"),
     (commands.set_clock(SUNDAY, summer_time=True), "date_and_time_write", SDK_SUNDAY),
+    (commands.READ_POWER_SAVE, "power_save_mode_read"),
+    (commands.write_power_save(2), "power_save_mode_write", 2),
     (commands.SAVE_SETTINGS, "save_current_settings"),
     (commands.get_parameter(0x10B6), "get_parameter", 0x10B6),
     (commands.set_parameter(0x008D, 0xABCD), "set_parameter", 0x008D, 0xABCD),
@@ -97,6 +99,8 @@ async def test_the_sdk_drives_the_simulator(wires, wire):
         sdk.command_set_parameter(0x0010, 33)
         sdk.command_save_current_settings()
         assert (panel.parameters[0x0010], panel.saves) == (33, 1)
+        sdk.command_power_save_mode_write(1)
+        assert sdk.command_power_save_mode_read() == panel.power_save_mode == 1
         assert sdk.helper_get_temperature_sensor_values() == panel.temperatures
         assert sdk.helper_get_fan_statuses() == ["On", "On"]
         assert sdk.command_self_diagnosis_status_read() == [0]

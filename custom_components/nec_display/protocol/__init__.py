@@ -1,6 +1,6 @@
 """An async client for NEC External Control. It imports nothing from Home Assistant."""
 
-from . import commands, diagnosis, discovery, families, key_locks, settings, sources
+from . import commands, diagnosis, discovery, families, inputs, key_locks, settings, sources
 from .display import Display, Support
 from .endpoint import DEFAULT_PORT, Endpoint, SerialEndpoint, TcpEndpoint
 from .errors import (
@@ -9,6 +9,7 @@ from .errors import (
     BadReplyError,
     BusyError,
     ConnectionLostError,
+    LinkCutError,
     LockConflictError,
     NecError,
     NoAnswerError,
@@ -16,6 +17,7 @@ from .errors import (
     PinRefusedAsleepError,
     PortError,
     RefusedError,
+    UnconfirmedError,
     UnreachableError,
     UnsupportedError,
     WrongDisplayError,
@@ -51,6 +53,7 @@ __all__ = [
     "Endpoint",
     "Identity",
     "Link",
+    "LinkCutError",
     "LockConflictError",
     "LockLevel",
     "LockSettings",
@@ -74,6 +77,7 @@ __all__ = [
     "Source",
     "Support",
     "TcpEndpoint",
+    "UnconfirmedError",
     "UnreachableError",
     "UnsupportedError",
     "WrongDisplayError",
@@ -82,6 +86,7 @@ __all__ = [
     "diagnosis",
     "discovery",
     "families",
+    "inputs",
     "key_locks",
     "settings",
     "sources",

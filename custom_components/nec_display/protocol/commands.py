@@ -7,12 +7,13 @@ import re
 
 from . import replies
 from .errors import BadReplyError
+from .families import opcodes
 from .frames import Frame
 from .models import LockReply, LockSettings, Pin, Reading, SecureMode
 
-INPUT_OPCODE = 0x0060
+INPUT_OPCODE = opcodes.INPUT
 POWER_WAIT = 15.0
-INPUT_WAIT = 10.0
+INPUT_WAIT = opcodes.SWITCH_WAIT
 
 _REPLY_KIND = {"A": "B", "C": "D", "E": "F"}
 
@@ -61,6 +62,7 @@ READ_DIAGNOSIS = Command("B1", "A1", replies.diagnosis)
 READ_TIMING = Command("07", "4E", replies.signal_timing)
 READ_CLOCK = Command("C211", "C311", replies.clock)
 READ_LOCK_SETTINGS = Command("CA32", "CB32", replies.lock_settings)
+READ_POWER_SAVE = Command("CA0B00", "CB0B00", replies.power_save)
 SAVE_SETTINGS = Command("0C", "(?=..0C)", replies.success)
 # Some manuals spell the reply CB0A02.
 READ_SECURE_MODE = Command("CA0C02", "CB0[CA]02", replies.secure_mode)
@@ -103,6 +105,11 @@ def write_lock_settings(settings: LockSettings) -> Command[None]:
     return Command(f"CA33{fields.hex().upper()}", "CB3[23]", replies.success)
 
 
+def write_power_save(mode: int) -> Command[None]:
+    """Set what the display does when it has no signal."""
+    return Command(f"CA0B01{mode:02X}", "CB0B01", replies.success)
+
+
 def get_parameter(opcode: int) -> Command[Reading[int]]:
     """Read an op code."""
     code = _word(opcode)
@@ -112,7 +119,7 @@ def get_parameter(opcode: int) -> Command[Reading[int]]:
 def set_parameter(opcode: int, value: int) -> Command[Reading[int]]:
     """Set an op code. The reply echoes the value even where it was ignored."""
     code = _word(opcode)
-    wait = INPUT_WAIT if opcode == INPUT_OPCODE else 0
+    wait = opcodes.WAITS.get(opcode, 0)
     return Command(code + _word(value), f"(?=..{code})", replies.parameter, "E", wait)
 
 

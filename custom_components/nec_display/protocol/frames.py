@@ -14,7 +14,8 @@ _HEADER_SIZE = 7
 _TRAILER_SIZE = 2
 _ETX = 0x03
 _CR = 0x0D
-_REPLY_HEADER = re.compile(rb"\x0100([\x41-\xa4])([BDF])([0-9A-Fa-f]{2})\x02")
+# The X-UHD manual draws some replies with the ID in the place of the controller's.
+_REPLY_HEADER = re.compile(rb"\x010(0[\x41-\xa4]|[\x41-\xa4]0)([BDF])([0-9A-Fa-f]{2})\x02")
 
 
 class _Packet(bytes):
@@ -74,7 +75,7 @@ class FrameReader:
                 unfinished = start if unfinished is None else unfinished
             elif _is_intact(buffer[start:end]):
                 text = buffer[header.end() : end - 3].decode("latin-1")
-                frames.append(Frame(header[1][0] - _ID_BASE, header[2].decode(), text))
+                frames.append(Frame(max(header[1]) - _ID_BASE, header[2].decode(), text))
                 position = consumed = end
                 unfinished = None
         if unfinished is None:

@@ -3,16 +3,14 @@
 from dataclasses import astuple
 from typing import Any
 
-from . import commands, settings
+from . import settings
 from .display import Display
+from .families.catalog import IR_LOCK, KEY_LOCK
+from .families.values import LOCKED
 from .models import LockLevel, LockSettings, LockTarget, Priority, Reading
 from .sources import LOCK_SETTINGS, Parameter, Source, first_supported
 
-# Each generation's way, best first, with its first field when all is locked.
-_KEYS: dict[Source[Any], int] = {Parameter(0x116A): 2, LOCK_SETTINGS: 2, Parameter(0x00FB): 1}
-_REMOTE: dict[Source[Any], int] = {Parameter(0x10D4): 2, LOCK_SETTINGS: 2, Parameter(0x023F): 4}
-
-SOURCES = {source.key: source for source in _KEYS | _REMOTE}
+SOURCES = {source.key: source for source in (*KEY_LOCK, *IR_LOCK)}
 
 # A lock's whole setting, in a form that can be stored.
 type Fields = tuple[int, ...]
@@ -20,19 +18,24 @@ type Fields = tuple[int, ...]
 
 async def find(display: Display) -> list[Source[Any]]:
     """Return the locks that the display has, asking for those that are not known yet."""
-    for sources in (_KEYS, _REMOTE):
+    for sources in (KEY_LOCK, IR_LOCK):
         for source in sources:
             if source.key not in display.support:
                 await source.learn(display, Priority.COMMAND)
             if not display.lacks(source.key):
                 break
-    found = (first_supported(display, sources) for sources in (_KEYS, _REMOTE))
+    found = (first_supported(display, sources) for sources in (KEY_LOCK, IR_LOCK))
     return [source for source in dict.fromkeys(found) if source]
+
+
+def same_lock(parameter: Parameter) -> list[Source[Any]]:
+    """Return every source that may be the same lock as this op code."""
+    return [source for lock in (KEY_LOCK, IR_LOCK) if parameter in lock for source in lock]
 
 
 def covers_both(sources: set[Source[Any]]) -> bool:
     """Return whether these locks leave neither the keys nor the remote free."""
-    return bool(sources & _KEYS.keys() and sources & _REMOTE.keys())
+    return bool(sources & KEY_LOCK.keys() and sources & IR_LOCK.keys())
 
 
 def fields_of(value: int | LockSettings) -> Fields:
@@ -47,7 +50,8 @@ def locked(source: Source[Any], fields: Fields) -> Fields:
     """Return the fields that lock all, and change nothing else."""
     if source is LOCK_SETTINGS:
         return (LockTarget.BOTH, LockLevel.LOCKED, *fields[2:])
-    return ((_KEYS | _REMOTE)[source],)
+    names = KEY_LOCK.get(source) or IR_LOCK[source]
+    return tuple(value for value, name in names.items() if name == LOCKED)
 
 
 async def write(display: Display, source: Source[Any], fields: Fields) -> Reading[Any]:
@@ -58,6 +62,5 @@ async def write(display: Display, source: Source[Any], fields: Fields) -> Readin
     if record.target is not LockTarget.BOTH:
         # The manuals leave open whether a write for one frees the other.
         free = LockSettings(LockTarget.BOTH, LockLevel.UNLOCKED, record.custom_details)
-        await display.request(commands.write_lock_settings(free))
-    await display.request(commands.write_lock_settings(record))
-    return await source.read(display, Priority.COMMAND)
+        await settings.write_lock_record(display, free)
+    return await settings.write_lock_record(display, record)

@@ -112,6 +112,8 @@ class Reading[T]:
 
     value: T
     maximum: int = 0
+    # The op code does something and holds no value.
+    momentary: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -17,6 +17,7 @@ from .models import (
 
 _LONGEST_NAME = 64
 _MAC_SIZE = 6
+_OUT_OF_RANGE = 0x80
 
 
 def _fields(text: str, at_least: int) -> bytes:
@@ -103,7 +104,13 @@ def parameter(text: str) -> Reading[int]:
     """Read result, op code, type, maximum and value."""
     _require_success(text[:2])
     fields = _fields(text, 8)
-    return Reading(int.from_bytes(fields[6:8]), int.from_bytes(fields[4:6]))
+    return Reading(int.from_bytes(fields[6:8]), int.from_bytes(fields[4:6]), fields[3] == 1)
+
+
+def power_save(text: str) -> int:
+    """Read the mode. More than one field could be a result first, so it is refused."""
+    (mode,) = _fields(text, 1)
+    return mode
 
 
 def inputs(text: str) -> tuple[int, ...]:
@@ -122,7 +129,7 @@ def signal_timing(text: str) -> SignalTiming:
     """Read the status byte, then both frequencies in hundredths."""
     fields = _fields(text, 5)
     horizontal, vertical = int.from_bytes(fields[1:3]), int.from_bytes(fields[3:5])
-    if {horizontal, vertical} & {0, 0xFFFF}:
+    if fields[0] & _OUT_OF_RANGE or {horizontal, vertical} & {0, 0xFFFF}:
         return SignalTiming(None, None)
     return SignalTiming(horizontal / 100, vertical / 100)
 

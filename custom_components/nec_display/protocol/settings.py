@@ -1,54 +1,123 @@
-"""Change a setting and read it back, since a reply only echoes."""
+"""Change a setting, and return what the display holds afterwards."""
 
-from collections.abc import Awaitable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 
-from . import commands
+from . import commands, inputs, writing
 from .display import Display
-from .errors import UNCLEAR, LockConflictError, NotAppliedError, UnsupportedError
+from .errors import (
+    LinkCutError,
+    LockConflictError,
+    NotAppliedError,
+    UnconfirmedError,
+    UnreachableError,
+    UnsupportedError,
+    WrongDisplayError,
+)
+from .families import opcodes, values
 from .models import LockLevel, LockSettings, LockTarget, Priority, Reading
-from .sources import CLOCK, INPUT, INPUTS, LOCK_SETTINGS, Parameter
+from .sources import CLOCK, INPUT, LOCK_SETTINGS, MAIN_INPUT, POWER_SAVE_MODE, Parameter, Source
 
-# A P461 reports HDMI with the usual code, but is set with an older one.
-_HDMI = 0x11
-_OLD_HDMI = 0x04
-_SETS_OLD_HDMI = "old_hdmi"
 _CLOCK_TOLERANCE = timedelta(minutes=2)
+_GONE = (*writing.UNANSWERED, UnreachableError, WrongDisplayError)
+
+
+async def write_value(display: Display, source: Source[int], *right: int) -> Reading[int]:
+    """Write the first of these values, which may read back as any of them."""
+    if isinstance(source, Parameter):
+        command = commands.set_parameter(source.opcode, right[0])
+        return await writing.write(display, command, source, right.__contains__)
+    assert source is POWER_SAVE_MODE
+    return await writing.write(
+        display, commands.write_power_save(right[0]), source, right.__contains__
+    )
 
 
 async def write_parameter(display: Display, parameter: Parameter, value: int) -> Reading[int]:
-    """Set an op code, and return what the display holds afterwards."""
-    command = commands.set_parameter(parameter.opcode, value)
-    await _explain_refusal(display, display.request(command))
-    return await parameter.read(display, Priority.COMMAND)
-
-
-async def write_input(display: Display, code: int) -> Reading[int]:
-    """Choose an input, and return the one that is showing afterwards."""
-    # Read first: a needless change would cost the 10 s wait.
-    if (current := await INPUT.read(display, Priority.COMMAND)).value == code:
-        return current
-    # Where there is a list of inputs, the older code may mean another one.
-    if code != _HDMI or display.support.get(INPUTS.key) is not None:
-        return await write_parameter(display, INPUT, code)
-    if _SETS_OLD_HDMI not in display.support:
-        with suppress(UnsupportedError):
-            if (reading := await write_parameter(display, INPUT, code)).value == code:
-                return reading
-    reading = await write_parameter(display, INPUT, _OLD_HDMI)
-    if reading.value == code:
-        display.support[_SETS_OLD_HDMI] = 0
+    """Set any op code. One that acts once is sent once, and its echo is returned."""
+    write = _act if parameter.opcode in opcodes.MOMENTARY else write_value
+    if not opcodes.may_cut_link(parameter.opcode, value):
+        return await write(display, parameter, value)
+    # Silence afterwards is the write's doing only if there was none before.
+    await writing.patiently(display, display.require_awake)
+    try:
+        try:
+            reading = await write(display, parameter, value)
+        except UnconfirmedError:
+            await writing.patiently(display, display.read_power)
+            raise
+        await writing.patiently(display, display.read_power)
+    except _GONE as error:
+        raise LinkCutError("The display is out of reach since the write") from error
     return reading
+
+
+async def _act(display: Display, parameter: Parameter, value: int) -> Reading[int]:
+    # A display that sleeps or starts would waste the one frame.
+    await writing.patiently(display, display.require_awake)
+    try:
+        echo = await writing.send_once(display, commands.set_parameter(parameter.opcode, value))
+    except writing.UNANSWERED as error:
+        raise UnconfirmedError("The display did not confirm it") from error
+    return replace(echo, momentary=True)
+
+
+async def find_input(display: Display) -> Parameter:
+    """Return the op code that tells the input, asking for the better one if that is open."""
+    if MAIN_INPUT.key not in display.support:
+        await writing.patiently(display, partial(MAIN_INPUT.learn, display, Priority.COMMAND))
+    return inputs.source_of(display)
+
+
+async def write_input(display: Display, code: int, *others: int) -> Reading[int]:
+    """Choose an input, by other codes if the first does not take. Return the one that shows."""
+    source, right = await find_input(display), (code, *others)
+    # Read first: a needless change would cost the 10 s wait.
+    if (before := await writing.read(display, source)).value in right:
+        return before
+
+    async def choose(chosen: int) -> Reading[int]:
+        setter = INPUT if chosen in values.ONLY_BY_OLD_INPUT else source
+        command = commands.set_parameter(setter.opcode, chosen)
+        return await writing.write(display, command, source, (chosen, *right).__contains__)
+
+    tries = list(right)
+    guesses = code == values.HDMI_1 and inputs.may_set_old_hdmi(display)
+    if guesses:
+        known = inputs.SETS_OLD_HDMI in display.support
+        tries = [values.OLD_HDMI] if known else [code, values.OLD_HDMI]
+    for chosen in tries[:-1]:
+        with suppress(UnsupportedError):
+            if (reading := await choose(chosen)).value in right:
+                return reading
+    reading = await choose(tries[-1])
+    if guesses and reading.value == code:
+        display.support[inputs.SETS_OLD_HDMI] = 0
+    elif guesses and reading.value == values.OLD_HDMI:
+        # A model that we do not know, on which it is DVI 2 after all.
+        display.support[inputs.SETS_OLD_HDMI] = None
+        return await choose(before.value)
+    return reading
+
+
+async def write_lock_record(display: Display, record: LockSettings) -> Reading[LockSettings]:
+    """Write the one record that newer displays keep for keys and remote."""
+    command = commands.write_lock_settings(record)
+
+    def is_applied(held: LockSettings) -> bool:
+        halves = (LockTarget.KEYS, LockTarget.REMOTE)
+        return all(held.level_of(half) is record.level_of(half) for half in halves)
+
+    return await writing.write(display, command, LOCK_SETTINGS, is_applied)
 
 
 async def write_lock_level(
     display: Display, target: LockTarget, level: LockLevel
 ) -> Reading[LockSettings]:
     """Lock or free the keys or the remote, and leave the other as it is."""
-    read = LOCK_SETTINGS.read(display, Priority.COMMAND)
-    current = (await _explain_refusal(display, read)).value
+    current = (await writing.read(display, LOCK_SETTINGS)).value
     other = LockTarget.REMOTE if target is LockTarget.KEYS else LockTarget.KEYS
     other_level = current.level_of(other)
     if other_level is level:
@@ -61,26 +130,19 @@ async def write_lock_level(
     else:
         raise LockConflictError("Keys and remote share one lock setting")
     for step_target, step_level in steps:
-        settings = replace(current, target=step_target, level=step_level)
-        await display.request(commands.write_lock_settings(settings))
-    return await LOCK_SETTINGS.read(display, Priority.COMMAND)
+        record = replace(current, target=step_target, level=step_level)
+        reading = await write_lock_record(display, record)
+    return reading
 
 
 async def write_clock(display: Display, now: datetime) -> None:
     """Set the clock to a local time, leaving the summer time setting as it is."""
-    read = CLOCK.read(display, Priority.COMMAND)
-    _, summer_time = (await _explain_refusal(display, read)).value
-    await display.request(commands.set_clock(now, summer_time=summer_time))
-    shown, _ = (await CLOCK.read(display, Priority.COMMAND)).value
-    if shown is None or abs(shown - now.replace(tzinfo=None)) > _CLOCK_TOLERANCE:
+
+    def is_right(clock: tuple[datetime | None, bool]) -> bool:
+        shown = clock[0]
+        return shown is not None and abs(shown - now.replace(tzinfo=None)) <= _CLOCK_TOLERANCE
+
+    _, summer_time = (await writing.read(display, CLOCK)).value
+    command = commands.set_clock(now, summer_time=summer_time)
+    if not is_right((await writing.write(display, command, CLOCK, is_right)).value):
         raise NotAppliedError("The display kept another time")
-
-
-async def _explain_refusal[T](display: Display, request: Awaitable[T]) -> T:
-    """Raise AsleepError in place of a refusal that standby accounts for."""
-    try:
-        return await request
-    except (*UNCLEAR, UnsupportedError):
-        if not display.peer.dead:
-            await display.require_awake()
-        raise

@@ -10,6 +10,7 @@ from . import commands
 from .commands import Command
 from .display import ATTEMPTS, Display
 from .errors import UNCLEAR, UnsupportedError
+from .families import opcodes
 from .models import Priority, Reading
 
 _WORD = 0x10000
@@ -185,7 +186,10 @@ TIMING = Query(commands.READ_TIMING)
 INPUTS = Query(commands.READ_INPUTS)
 CLOCK = Query(commands.READ_CLOCK)
 LOCK_SETTINGS = Query(commands.READ_LOCK_SETTINGS)
-INPUT = Parameter(commands.INPUT_OPCODE)
+POWER_SAVE_MODE = Query(commands.READ_POWER_SAVE)
+INPUT = Parameter(opcodes.INPUT)
+MAIN_INPUT = Parameter(opcodes.MAIN_INPUT)
+INPUT_SOURCES = (MAIN_INPUT, INPUT)
 MAC_SOURCES = (
     Query(commands.READ_LAN_MAC, answered_in_standby=True),
     Query(commands.READ_MAC, answered_in_standby=True),

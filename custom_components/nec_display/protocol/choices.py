@@ -1,0 +1,37 @@
+"""What a setting's values mean on one display."""
+
+from typing import NamedTuple
+
+from .families import Family
+from .families.series import CHOICES_BY_MAXIMUM
+from .families.values import Names
+
+
+class Choices(NamedTuple):
+    """The names of a setting's values."""
+
+    offered: Names
+    # Also those of other families, since firmware may know more than its manual.
+    accepted: dict[str, int]
+
+
+def choices_of(
+    family: Family, key: str, common: Names, maximum: int | None, current: int | None
+) -> Choices:
+    """Return the family's table, as far as the display's own answers bear it out."""
+    own = CHOICES_BY_MAXIMUM.get((key, maximum or 0)) or family.choices.get(key, common)
+    renames = any(common.get(value, name) != name for value, name in own.items())
+    if renames and (maximum or 0) > max(own):
+        own = common
+
+    def in_range(names: Names) -> dict[int, str]:
+        return {v: name for v, name in names.items() if not maximum or v <= maximum or v == current}
+
+    offered = in_range(own)
+    offered |= {
+        v: name
+        for v, name in common.items()
+        if v == current and v not in own and name not in own.values()
+    }
+    accepted = {name: v for names in (in_range(common), offered) for v, name in names.items()}
+    return Choices(offered, accepted)

@@ -1,0 +1,95 @@
+"""Every setting and reading by name, with each generation's source for it, best first."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from ..sources import LOCK_SETTINGS, POWER_SAVE_MODE, Chosen, LongCounter, Parameter, Source
+from . import values
+from .values import Names
+
+
+class Scale(NamedTuple):
+    """A value stands for `offset + step * value`."""
+
+    offset: int = 0
+    step: int = 1
+    # Values above this are not points on the scale.
+    highest: int = 0xFFFF
+
+
+class Toggle(NamedTuple):
+    """The values that are on and those that are off. The first of each is the one to write."""
+
+    on: tuple[int, ...]
+    off: tuple[int, ...]
+
+
+type Scales = Mapping[Source[Any], Scale]
+type Toggles = Mapping[Source[Any], Toggle]
+type Choices = Mapping[Source[Any], Names]
+type Measures = Mapping[Source[Any], Callable[[Any], float | str | None]]
+
+VOLUME = Parameter(0x0062)
+MUTE = Parameter(0x008D)
+MUTED = Toggle(on=(1,), off=(2, 0))
+# Some displays unmute when the volume is set.
+ALSO_CHANGES: Mapping[Source[Any], Source[Any]] = {VOLUME: MUTE}
+
+BACKLIGHT: Scales = {Parameter(0x0010): Scale()}
+CONTRAST: Scales = {Parameter(0x0012): Scale()}
+SHARPNESS: Scales = {Parameter(0x008C): Scale()}
+COLOR_TEMPERATURE: Scales = {Parameter(0x0054): Scale(2600, 100, highest=0x4A)}
+TREBLE: Scales = {Parameter(0x008F): Scale()}
+BASS: Scales = {Parameter(0x0091): Scale()}
+BALANCE: Scales = {Parameter(0x0093): Scale()}
+
+_AUTO_BRIGHTNESS = Parameter(0x022D)
+
+SCREEN_MUTE: Toggles = {Parameter(0x10B6): MUTED}
+AUTO_BRIGHTNESS: Toggles = {_AUTO_BRIGHTNESS: Toggle(on=(1, 2), off=(0,))}
+POWER_SAVE: Toggles = {
+    Parameter(0x00E1): Toggle(on=(1,), off=(0,)),
+    POWER_SAVE_MODE: Toggle(on=(0, 1), off=(2,)),
+}
+
+KEY_LOCK: Choices = {
+    Parameter(0x116A): values.LOCK,
+    LOCK_SETTINGS: values.LOCK_RECORD,
+    Parameter(0x00FB): values.OLD_KEY_LOCK,
+}
+IR_LOCK: Choices = {
+    Parameter(0x10D4): values.LOCK,
+    LOCK_SETTINGS: values.LOCK_RECORD,
+    Parameter(0x023F): values.OLD_IR_LOCK,
+}
+PICTURE_MODE: Choices = {Parameter(0x021A): values.PICTURE_MODES}
+ASPECT: Choices = {Parameter(0x0270): values.ASPECTS}
+GAMMA: Choices = {Parameter(0x0268): values.GAMMAS}
+AUDIO_INPUT: Choices = {Parameter(0x022E): values.AUDIO_INPUTS}
+SURROUND: Choices = {Parameter(0x0234): values.SURROUND}
+LINE_OUT: Choices = {Parameter(0x1081): values.LINE_OUT}
+OPTION_SLOT_POWER: Choices = {Parameter(0x1041): values.OPTION_SLOT_POWER}
+AUTO_BRIGHTNESS_MODES: Choices = {_AUTO_BRIGHTNESS: values.AUTO_BRIGHTNESS_MODES}
+POWER_SAVE_MODES: Choices = {POWER_SAVE_MODE: values.POWER_SAVE_MODES}
+
+
+def _halves(count: int) -> float:
+    return count / 2
+
+
+def _hours(minutes: int) -> float:
+    return round(minutes / 60, 2)
+
+
+LIGHT_LEVEL = Parameter(0x02B4)
+
+TEMPERATURES: dict[int, Measures] = {n: {Chosen(0x0278, n): _halves} for n in range(1, 7)}
+# Choices 4 and 5 are groups of these three.
+FANS: dict[int, Measures] = {n: {Chosen(0x027A, n): values.FAN_STATES.get} for n in range(1, 4)}
+HOURS_ON: Measures = {LongCounter(0x11FE): _hours, Parameter(0x00FF): _halves}
+HOURS_TOTAL: Measures = {LongCounter(0x11FA): _hours, Parameter(0x00FA): _halves}
+CARBON_SAVED: Measures = {Parameter(0x1011): int}
+CARBON_USED: Measures = {Parameter(0x1027): int}
+# The second of each is the sensor's raw level.
+AMBIENT_LIGHT: Measures = {LIGHT_LEVEL: int, Parameter(0x02B5): int}
+PRESENCE: Measures = {Parameter(0x114C): {1: 0, 2: 1}.get, Parameter(0x1076): int}

@@ -1,0 +1,142 @@
+"""Where each series differs from the rest."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+import re
+
+from . import values
+from .values import Names, only
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """A series of displays. What is left out is as for a model that is not known."""
+
+    name: str
+    # Matches the model name.
+    pattern: str
+    # How many secure modes it has; with 8, the mode has a bit for administrator settings.
+    modes: int | None
+    has_security: bool = True
+    # Where two codes share a name, the first is tried first.
+    inputs: tuple[int, ...] = ()
+    input_names: Names = field(default_factory=dict)
+    may_set_hdmi_with_04: bool = False
+    # The values that its manual lists, by the key of the setting's source.
+    choices: Mapping[str, Names] = field(default_factory=dict)
+    diagnoses: Names = field(default_factory=dict)
+    light_in_lux: bool = False
+
+
+_PICTURE, _ASPECT, _SURROUND, _AUTO_BRIGHTNESS = "021A", "0270", "0234", "022D"
+_KEYS, _REMOTE, _SLOT_POWER, _POWER_SAVE = "00FB", "023F", "1041", "CA0B00"
+
+# A range that only one of the tables fits tells which it is, whatever the model.
+CHOICES_BY_MAXIMUM: Mapping[tuple[str, int], Names] = {(_SLOT_POWER, 1): values.OFF_OR_ON}
+
+_STANDBY_POWER = dict.fromkeys((0x70, 0x71), "standby_power")
+_M_PICTURE_MODES = only(values.PICTURE_MODES, 3, 8, *range(0x1C, 0x20))
+_M_DIAGNOSES = {
+    **dict.fromkeys((0x70, 0x71), "main_power"),
+    0x72: "panel_or_fan_power",
+    0x78: "audio_or_converter_power",
+    0xD0: "error_log_full",
+}
+
+_P401 = Family(
+    "P401",
+    r"P(40|46)1|V422",
+    modes=2,
+    inputs=(0x11, 0x0F, 0x03, 0x01, 0x02, 0x05, 0x06, 0x07, 0x0C, 0x0E, 0x0A, 0x0D),
+    may_set_hdmi_with_04=True,
+    choices={
+        _PICTURE: only(values.PICTURE_MODES, 1, *range(3, 8), 0x0B, 0x0C),
+        _ASPECT: only(values.ASPECTS, 1, 2, 3, 4),
+    },
+    diagnoses=_STANDBY_POWER,
+)
+FAMILIES = (
+    _P401,
+    replace(
+        _P401,
+        pattern="X431BT",
+        choices={**_P401.choices, _ASPECT: only(values.ASPECTS, 1, 2, 3, 4, 5)},
+    ),
+    Family("C431", r"C(43|50)1", modes=2),
+    Family(
+        "X-UHD",
+        r"X\d{3}UHD",
+        modes=4,
+        inputs=(0x11, 0x12, 0x82, 0x83, 0x0F, 0x10, 0x03, 0x04, 0x0D, 0x84, 0x85, 0x86),
+        choices={
+            _PICTURE: only(values.PICTURE_MODES, 1, 3, 4, 5, 8, 9, *range(0x0D, 0x12)),
+            _ASPECT: only(values.ASPECTS, 1, 2, 3, 4, 6, 7),
+            _SURROUND: {1: "off", 2: "on"},
+            _SLOT_POWER: values.OFF_OR_ON,
+            _REMOTE: only(values.OLD_IR_LOCK, 1, 4),
+        },
+        diagnoses={
+            **_STANDBY_POWER,
+            0x78: "inverter_or_option_power",
+            0xD0: "proof_of_play_log_full",
+        },
+        light_in_lux=True,
+    ),
+    Family(
+        "M751",
+        "M751",
+        modes=4,
+        inputs=(0x11, 0x12, 0x0F, 0x10, 0x0D, 0x88),
+        choices={
+            _PICTURE: _M_PICTURE_MODES,
+            _ASPECT: only(values.ASPECTS, 1, 2, 3, 4, 7),
+            _SURROUND: only(values.SURROUND, 1, 2),
+            _AUTO_BRIGHTNESS: values.AUTO_BRIGHTNESS_MODES,
+        },
+        diagnoses=_M_DIAGNOSES,
+    ),
+    Family(
+        "M",
+        r"ME?\d\d1",
+        modes=4,
+        inputs=(0x11, 0x12, 0x0F, 0x0D, 0x87, 0x88),
+        choices={_PICTURE: _M_PICTURE_MODES, _ASPECT: only(values.ASPECTS, 1, 2, 3, 4, 0x0B)},
+        diagnoses=_M_DIAGNOSES,
+    ),
+    # The last three are from summaries of their manuals.
+    Family("Pxx6", r"P\d\d6|M\d\d2", modes=4),
+    Family(
+        "MExx2",
+        r"ME\d\d2",
+        modes=8,
+        inputs=(0x11, 0x12, 0x82, 0x89, 0x87),
+        input_names={0x87: "Home screen"},
+        choices={_POWER_SAVE: only(values.POWER_SAVE_MODES, 2, 0)},
+    ),
+    Family(
+        "Exx8",
+        r"E\d\d8",
+        modes=None,
+        has_security=False,
+        # The SDK gives 13 for the HDMI 3 of E models that it does not name.
+        inputs=(0x11, 0x12, 0x82, 0x13, 0x01, 0x05, 0x0C, 0x09, 0x87),
+        choices={
+            _PICTURE: only(values.PICTURE_MODES, 3, 4, 8, 0x17, 0x18, 0x1B, 0x1D),
+            _ASPECT: only(values.ASPECTS, 1, 2, 4, 7),
+            # Its "mode 2" has the value that locks the other families.
+            _KEYS: {**values.OLD_KEY_LOCK, 2: "mode_1"},
+            _REMOTE: {**only(values.OLD_IR_LOCK, 1, 4), 5: "mode_1"},
+        },
+    ),
+)
+UNKNOWN = Family("unknown", "", modes=None, may_set_hdmi_with_04=True)
+
+
+@lru_cache(maxsize=256)
+def family_of(model: str) -> Family:
+    """Return the family of a model name, which may have a brand before it or a variant after."""
+    for family in FAMILIES:
+        if re.search(rf"\b({family.pattern})\b", model, re.IGNORECASE):
+            return family
+    return UNKNOWN
