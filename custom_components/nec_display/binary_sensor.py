@@ -16,6 +16,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import NecConfigEntry
 from .entity import SourceDescription, SourceEntity, async_add_supported
 from .protocol import diagnosis
+from .protocol.families import Family
 from .protocol.sources import DIAGNOSIS, TIMING
 
 PARALLEL_UPDATES = 0
@@ -26,7 +27,7 @@ class BinarySensorRow(SourceDescription, BinarySensorEntityDescription):
     """A yes or no that follows from a polled value."""
 
     is_on: Callable[[Any], bool]
-    attributes: Callable[[Any], dict[str, Any] | None] = lambda _: None
+    attributes: Callable[[Any, Family], dict[str, Any] | None] = lambda *_: None
     entity_category: EntityCategory | None = EntityCategory.DIAGNOSTIC
     entity_registry_enabled_default: bool = False
 
@@ -38,9 +39,9 @@ ROWS = (
         device_class=BinarySensorDeviceClass.PROBLEM,
         # A source that is switched off is no fault of the display's.
         is_on=lambda codes: any(code != diagnosis.NO_SIGNAL for code in codes),
-        attributes=lambda codes: {
+        attributes=lambda codes, family: {
             "codes": [f"{code:02X}" for code in codes],
-            "problems": [diagnosis.describe(code) for code in codes],
+            "problems": [diagnosis.describe(code, family) for code in codes],
         },
         entity_registry_enabled_default=True,
     ),
@@ -74,4 +75,4 @@ class HealthBinarySensor(SourceEntity, BinarySensorEntity):
     def extra_state_attributes(self) -> dict[str, Any] | None:
         """Return the details."""
         value = self.raw_value
-        return None if value is None else self.entity_description.attributes(value)
+        return None if value is None else self.entity_description.attributes(value, self.family)

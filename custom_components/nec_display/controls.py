@@ -1,18 +1,15 @@
 """Everyday changes: one at a time, the latest value only, read back, saved once."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Hashable
+from collections.abc import Awaitable, Callable, Collection, Hashable
 from contextlib import suppress
-from datetime import datetime
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
-from homeassistant.helpers.event import async_call_later
+from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from .const import LOGGER
 from .errors import translated_errors
 from .protocol import (
     Display,
@@ -21,16 +18,23 @@ from .protocol import (
     NecError,
     NotAppliedError,
     Parameter,
+    Priority,
     Reading,
     Source,
-    commands,
     settings,
     sources,
+    writing,
 )
+from .protocol.families.catalog import ALSO_CHANGES, VOLUME
 from .readings import Readings
+from .saver import Saver
 
-_SAVE_DELAY = 5.0
-_SAVE_TIMEOUT_AT_UNLOAD = 2.0
+
+class _VolumeChange(NamedTuple):
+    """Steps from a level, or from whatever the display then holds."""
+
+    level: int | None = None
+    steps: int = 0
 
 
 class Controls:
@@ -46,7 +50,6 @@ class Controls:
         on_power_chosen: Callable[[], None],
     ) -> None:
         """Call `on_change` after each write, and `on_power_chosen` when the owner asks for that."""
-        self._hass = hass
         self._entry = entry
         self._display = display
         self._readings = readings
@@ -54,8 +57,8 @@ class Controls:
         self._on_power_chosen = on_power_chosen
         self._turn = asyncio.Lock()
         self._latest: dict[Hashable, object] = {}
-        self._unsaved = False
-        self._cancel_save: CALLBACK_TYPE | None = None
+        self._waiting_volume: _VolumeChange | None = None
+        self._saver = Saver(hass, entry, display)
 
     async def async_set_power(self, *, on: bool) -> None:
         """Turn the display on or off."""
@@ -79,24 +82,49 @@ class Controls:
         self._on_change()
         return reading
 
-    async def async_set_parameter(self, parameter: Parameter, value: int, *also_right: int) -> None:
-        """Set an op code, which may read back as any of `also_right` too."""
-        write = partial(settings.write_parameter, self._display, parameter, value)
-        await self._async_set(parameter, write, (value, *also_right).__contains__)
+    async def async_set_value(self, source: Source[int], *right: int, keep: bool = False) -> None:
+        """Write the first of these values, which may read back as any of them.
 
-    async def async_set_input(self, code: int) -> None:
-        """Choose an input."""
-        write = partial(settings.write_input, self._display, code)
-        await self._async_set(sources.INPUT, write, lambda shown: shown == code)
+        With `keep`, a display that holds any of them already is left as it is.
+        """
+
+        async def write() -> Reading[int]:
+            if keep and (held := await writing.read(self._display, source)).value in right:
+                return held
+            return await settings.write_value(self._display, source, *right)
+
+        await self._async_in_turn(
+            source, partial(self._async_set, source, write, right.__contains__)
+        )
+
+    async def async_set_volume(self, level: int) -> None:
+        """Set the volume, in the display's own units."""
+        await self._async_change_volume(_VolumeChange(level))
+
+    async def async_step_volume(self, steps: int) -> None:
+        """Raise or lower the volume, on top of any change that still waits its turn."""
+        waiting = self._waiting_volume or _VolumeChange()
+        await self._async_change_volume(waiting._replace(steps=waiting.steps + steps))
+
+    async def async_set_input(self, *codes: int) -> None:
+        """Choose an input by the first of its codes that takes."""
+
+        async def write() -> None:
+            source = await settings.find_input(self._display)
+            choose = partial(settings.write_input, self._display, *codes)
+            await self._async_set(source, choose, codes.__contains__)
+
+        await self._async_in_turn("input", write)
 
     async def async_set_lock_level(self, target: LockTarget, level: LockLevel) -> None:
         """Lock the keys or the remote of a display that has one record for both."""
-        await self._async_set(
+        write = partial(
+            self._async_set,
             sources.LOCK_SETTINGS,
             partial(settings.write_lock_level, self._display, target, level),
             lambda record: record.level_of(target) is level,
-            part=target,
         )
+        await self._async_in_turn((sources.LOCK_SETTINGS, target), write)
 
     async def async_set_clock(self) -> None:
         """Set the clock to Home Assistant's local time."""
@@ -112,40 +140,58 @@ class Controls:
         with translated_errors(self._entry.title):
             return await self.async_write(parameter, write)
 
+    async def async_read_now(self, wanted: Collection[Source[Any]]) -> None:
+        """Read the power state and these values. A failure is for the next poll to report."""
+        with suppress(NecError):
+            await self._display.read_power(Priority.POLL)
+            for source in wanted:
+                await self._readings.async_refresh(source, Priority.POLL)
+        self._on_change()
+
     async def async_stop(self) -> None:
         """Save now what was going to be saved shortly."""
-        with suppress(TimeoutError):
-            async with asyncio.timeout(_SAVE_TIMEOUT_AT_UNLOAD):
-                await self._async_save()
-        self._unsaved = False
+        await self._saver.async_stop()
 
     async def _async_switch(self, *, on: bool) -> None:
-        await self._async_save()
+        await self._saver.async_save()
         await self._display.set_power(on=on)
+
+    async def _async_change_volume(self, change: _VolumeChange) -> None:
+        async def write() -> None:
+            self._waiting_volume = None
+            start = change.level
+            if start is None:
+                start = (await writing.read(self._display, VOLUME)).value
+            level = max(0, min(start + change.steps, self._readings.top_of(VOLUME)))
+            set_level = partial(settings.write_value, self._display, VOLUME, level)
+            await self._async_set(VOLUME, set_level, lambda held: held == level)
+
+        self._waiting_volume = change
+        try:
+            await self._async_in_turn(VOLUME, write)
+        finally:
+            if self._waiting_volume is change:
+                self._waiting_volume = None
 
     async def _async_set[T](
         self,
         source: Source[T],
         write: Callable[[], Awaitable[Reading[T]]],
         is_applied: Callable[[T], bool],
-        part: Hashable = None,
     ) -> None:
-        async def write_and_check() -> None:
-            if not is_applied((await self._async_write(source, write)).value):
-                raise NotAppliedError("The display kept another value")
-
-        await self._async_in_turn((source, part), write_and_check)
+        if not is_applied((await self._async_write(source, write)).value):
+            raise NotAppliedError("The display kept another value")
 
     async def _async_write[T](
         self, source: Source[T], write: Callable[[], Awaitable[Reading[T]]]
     ) -> Reading[T]:
-        self._stop_save_timer()
-        self._unsaved = True
-        try:
+        with self._saver.changing():
             reading = await write()
-        finally:
-            self._start_save_timer()
-        self._readings.note(source, reading)
+        if not reading.momentary:
+            self._readings.note(source, reading)
+        if other := ALSO_CHANGES.get(source):
+            with suppress(NecError):
+                await self._readings.async_refresh(other, Priority.COMMAND)
         return reading
 
     async def _async_in_turn(self, subject: Hashable, write: Callable[[], Awaitable[Any]]) -> None:
@@ -159,26 +205,3 @@ class Controls:
                         await write()
                     finally:
                         self._on_change()
-
-    def _start_save_timer(self) -> None:
-        @callback
-        def save(_now: datetime) -> None:
-            self._entry.async_create_background_task(self._hass, self._async_save(), "save")
-
-        if self._unsaved:
-            job = HassJob(save, cancel_on_shutdown=True)
-            self._cancel_save = async_call_later(self._hass, _SAVE_DELAY, job)
-
-    def _stop_save_timer(self) -> None:
-        if self._cancel_save:
-            self._cancel_save()
-            self._cancel_save = None
-
-    async def _async_save(self) -> None:
-        self._stop_save_timer()
-        unsaved, self._unsaved = self._unsaved, False
-        if unsaved and not self._display.asleep:
-            try:
-                await self._display.request(commands.SAVE_SETTINGS)
-            except NecError as error:
-                LOGGER.debug("%s did not save its settings: %s", self._entry.title, error)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from homeassistant.const import CONF_MODEL
 from homeassistant.core import Context, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
@@ -15,6 +16,7 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 from .coordinator import NecCoordinator
 from .policy import Goal, View
 from .protocol import Source
+from .protocol.families import family_of
 from .protocol.sources import first_supported
 from .readings import Every
 from .stored.entry import entity_unique_id
@@ -33,6 +35,18 @@ class NecEntity(CoordinatorEntity[NecCoordinator]):
         self._attr_translation_key = description.translation_key or description.key
         self._attr_unique_id = entity_unique_id(entry, description.key)
         self._attr_device_info = coordinator.device_info
+        self.family = family_of(entry.data[CONF_MODEL])
+
+    @property
+    def shown_sources(self) -> Collection[Source[Any]]:
+        """Return what it shows that not every poll reads."""
+        return ()
+
+    async def async_update(self) -> None:
+        """Read what it shows, for `homeassistant.update_entity`."""
+        if self.enabled and self.shown_sources:
+            await self.coordinator.controls.async_read_now(self.shown_sources)
+        await super().async_update()
 
 
 class SecurityEntity(NecEntity):
@@ -98,6 +112,11 @@ class SourceEntity(NecEntity):
         """Return the source that this display has."""
         sources = self.entity_description.sources
         return first_supported(self.coordinator.display, sources) or next(iter(sources))
+
+    @property
+    def shown_sources(self) -> Collection[Source[Any]]:
+        """Return its source, unless it shows no value."""
+        return (self.source,) if self.entity_description.every else ()
 
     @property
     def raw_value(self) -> Any:

@@ -54,11 +54,13 @@ class Learner:
         return True
 
     def _first_undecided(self) -> Source[Any] | None:
+        """Return a source that is better than any that the display is known to have."""
         for offer in self._offers:
-            if first_supported(self._display, offer.sources) is None:
-                for source in offer.sources:
-                    if source.key not in self._display.support:
-                        return source
+            for source in offer.sources:
+                if source.key not in self._display.support:
+                    return source
+                if not self._display.lacks(source.key):
+                    break
         return None
 
     def _announce(self) -> None:

@@ -1,5 +1,8 @@
 """Power, input and sound."""
 
+from collections.abc import Collection
+from typing import Any
+
 from homeassistant.components.media_player import (
     MediaPlayerDeviceClass,
     MediaPlayerEntity,
@@ -14,8 +17,9 @@ from .const import PLAYER_KEY
 from .coordinator import NecConfigEntry
 from .entity import NecEntity
 from .errors import failure
-from .protocol import Parameter
-from .protocol.sources import INPUT, INPUTS
+from .protocol import Source, inputs
+from .protocol.families.catalog import MUTE, MUTED, VOLUME
+from .protocol.sources import INPUT_SOURCES, INPUTS
 from .readings import Every
 from .voice import async_keep_former_names
 
@@ -26,38 +30,18 @@ PLAYER = MediaPlayerEntityDescription(
     key=PLAYER_KEY, name=None, device_class=MediaPlayerDeviceClass.TV
 )
 
-VOLUME = Parameter(0x0062)
-MUTE = Parameter(0x008D)
-_MUTED, _UNMUTED = 1, 2
-
-_POLLED = {INPUT: Every.POLL, VOLUME: Every.MINUTE, MUTE: Every.MINUTE, INPUTS: Every.HOUR}
+_VOLUME_STEP = 0.05
+_POLLED: dict[tuple[Source[Any], ...], Every] = {
+    INPUT_SOURCES: Every.POLL,
+    (VOLUME,): Every.MINUTE,
+    (MUTE,): Every.MINUTE,
+    (INPUTS,): Every.HOUR,
+}
 _FEATURES = {
-    INPUT: MediaPlayerEntityFeature.SELECT_SOURCE,
-    VOLUME: MediaPlayerEntityFeature.VOLUME_SET | MediaPlayerEntityFeature.VOLUME_STEP,
-    MUTE: MediaPlayerEntityFeature.VOLUME_MUTE,
+    INPUT_SOURCES: MediaPlayerEntityFeature.SELECT_SOURCE,
+    (VOLUME,): MediaPlayerEntityFeature.VOLUME_SET | MediaPlayerEntityFeature.VOLUME_STEP,
+    (MUTE,): MediaPlayerEntityFeature.VOLUME_MUTE,
 }
-_INPUT_NAMES = {
-    0x11: "HDMI 1",
-    0x12: "HDMI 2",
-    0x82: "HDMI 3",
-    0x83: "HDMI 4",
-    0x0F: "DisplayPort 1",
-    0x10: "DisplayPort 2",
-    0x80: "DisplayPort 3",
-    0x89: "USB-C",
-    0x03: "DVI",
-    0x01: "VGA",
-    0x0D: "Option",
-    0x87: "Media player",
-    0x88: "Compute module",
-}
-
-
-def _input_name(code: int) -> str:
-    return _INPUT_NAMES.get(code, f"Input {code:02X}")
-
-
-_INPUT_CODES = {_input_name(code): code for code in range(1, 0x100)}
 
 
 async def async_setup_entry(
@@ -66,8 +50,8 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the media player. Every display has one, so a sleeping one can be woken."""
-    for source in _POLLED:
-        entry.runtime_data.learner.offer((source,))
+    for sources in _POLLED:
+        entry.runtime_data.learner.offer(sources)
     async_keep_former_names(hass, entry)
     async_add_entities([DisplayPlayer(entry.runtime_data, PLAYER)])
 
@@ -75,13 +59,11 @@ async def async_setup_entry(
 class DisplayPlayer(NecEntity, MediaPlayerEntity):
     """The display as a TV."""
 
-    _attr_volume_step = 0.05
-
     async def async_added_to_hass(self) -> None:
         """Ask for its values to be polled."""
         await super().async_added_to_hass()
-        for source, every in _POLLED.items():
-            self.async_on_remove(self.coordinator.readings.want((source,), every))
+        for sources, every in _POLLED.items():
+            self.async_on_remove(self.coordinator.readings.want(sources, every))
 
     @property
     def suggested_object_id(self) -> str:
@@ -89,11 +71,16 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
         return "Screen"
 
     @property
+    def shown_sources(self) -> Collection[Source[Any]]:
+        """Return the input and the sound."""
+        return (inputs.source_of(self.coordinator.display), VOLUME, MUTE)
+
+    @property
     def supported_features(self) -> MediaPlayerEntityFeature:
         """Return all but what the display is known to lack."""
         features = MediaPlayerEntityFeature.TURN_ON | MediaPlayerEntityFeature.TURN_OFF
-        for source, feature in _FEATURES.items():
-            if not self.coordinator.display.lacks(source.key):
+        for sources, feature in _FEATURES.items():
+            if not all(self.coordinator.display.lacks(source.key) for source in sources):
                 features |= feature
         return features
 
@@ -108,17 +95,13 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     @property
     def source(self) -> str | None:
         """Return the input that is showing."""
-        code = self.coordinator.readings.value(INPUT)
-        return _input_name(code) if code else None
+        known = self._inputs
+        return known.name_of(known.showing) if known.showing else None
 
     @property
     def source_list(self) -> list[str]:
-        """Return the display's own list, or else the known inputs within its range."""
-        top = self.coordinator.display.support.get(INPUT.key) or 0xFF
-        listed = self.coordinator.store.record.inputs
-        codes = listed or [code for code in _INPUT_NAMES if code <= top]
-        names = [_input_name(code) for code in codes]
-        return names if self.source in (None, *names) else [*names, str(self.source)]
+        """Return the display's own list, or else that of its family."""
+        return self._inputs.names
 
     @property
     def volume_level(self) -> float | None:
@@ -130,7 +113,7 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     def is_volume_muted(self) -> bool | None:
         """Return whether the sound is muted."""
         mute = self.coordinator.readings.value(MUTE)
-        return None if mute is None else mute == _MUTED
+        return None if mute is None else mute in MUTED.on
 
     async def async_turn_on(self) -> None:
         """Turn the display on."""
@@ -143,27 +126,41 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
 
     async def async_select_source(self, source: str) -> None:
         """Choose an input."""
-        code = _INPUT_CODES.get(source)
-        listed = self.coordinator.store.record.inputs
-        if code is None or (listed and source not in self.source_list):
+        if not (codes := self._inputs.codes_of(source)):
             raise failure(
                 "unknown_source",
                 self.coordinator.config_entry.title,
                 source=source,
                 sources=", ".join(self.source_list),
             )
-        await self.coordinator.controls.async_set_input(code)
+        await self.coordinator.controls.async_set_input(*codes)
 
     async def async_set_volume_level(self, volume: float) -> None:
         """Set the volume."""
-        level = round(volume * self._loudest)
-        await self.coordinator.controls.async_set_parameter(VOLUME, level)
+        await self.coordinator.controls.async_set_volume(round(volume * self._loudest))
+
+    async def async_volume_up(self) -> None:
+        """Raise the volume by a step."""
+        await self.coordinator.controls.async_step_volume(self._step)
+
+    async def async_volume_down(self) -> None:
+        """Lower the volume by a step."""
+        await self.coordinator.controls.async_step_volume(-self._step)
 
     async def async_mute_volume(self, mute: bool) -> None:
-        """Mute or unmute. Unmuted may read back as 0."""
-        values = (_MUTED,) if mute else (_UNMUTED, 0)
-        await self.coordinator.controls.async_set_parameter(MUTE, *values)
+        """Mute or unmute."""
+        await self.coordinator.controls.async_set_value(MUTE, *(MUTED.on if mute else MUTED.off))
+
+    @property
+    def _inputs(self) -> inputs.Inputs:
+        coordinator = self.coordinator
+        showing = coordinator.readings.value(inputs.source_of(coordinator.display))
+        return inputs.Inputs(coordinator.display, coordinator.store.record.inputs, showing)
 
     @property
     def _loudest(self) -> int:
-        return self.coordinator.display.support.get(VOLUME.key) or 100
+        return self.coordinator.readings.top_of(VOLUME)
+
+    @property
+    def _step(self) -> int:
+        return max(1, round(_VOLUME_STEP * self._loudest))

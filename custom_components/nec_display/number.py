@@ -1,7 +1,6 @@
 """Settings with a range."""
 
 from dataclasses import dataclass
-from typing import cast
 
 from homeassistant.components.number import NumberEntity, NumberEntityDescription, NumberMode
 from homeassistant.const import EntityCategory, UnitOfTemperature
@@ -10,39 +9,33 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import NecConfigEntry
 from .entity import SourceDescription, SourceEntity, async_add_supported
-from .protocol import Parameter
+from .protocol.families import catalog
 
 PARALLEL_UPDATES = 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class NumberRow(SourceDescription, NumberEntityDescription):
-    """A setting that is shown as `offset + scale * value`."""
+    """A setting with a range."""
 
-    offset: int = 0
-    scale: int = 1
-    # Values above this are not points on the scale.
-    highest: int = 0xFFFF
+    sources: catalog.Scales
     mode: NumberMode | None = NumberMode.SLIDER
     entity_category: EntityCategory | None = EntityCategory.CONFIG
     entity_registry_enabled_default: bool = False
 
 
 ROWS = (
-    NumberRow(key="backlight", sources=(Parameter(0x0010),), entity_registry_enabled_default=True),
-    NumberRow(key="contrast", sources=(Parameter(0x0012),)),
-    NumberRow(key="sharpness", sources=(Parameter(0x008C),)),
+    NumberRow(key="backlight", sources=catalog.BACKLIGHT, entity_registry_enabled_default=True),
+    NumberRow(key="contrast", sources=catalog.CONTRAST),
+    NumberRow(key="sharpness", sources=catalog.SHARPNESS),
     NumberRow(
         key="color_temperature",
-        sources=(Parameter(0x0054),),
-        offset=2600,
-        scale=100,
-        highest=0x4A,
+        sources=catalog.COLOR_TEMPERATURE,
         native_unit_of_measurement=UnitOfTemperature.KELVIN,
     ),
-    NumberRow(key="treble", sources=(Parameter(0x008F),)),
-    NumberRow(key="bass", sources=(Parameter(0x0091),)),
-    NumberRow(key="balance", sources=(Parameter(0x0093),)),
+    NumberRow(key="treble", sources=catalog.TREBLE),
+    NumberRow(key="bass", sources=catalog.BASS),
+    NumberRow(key="balance", sources=catalog.BALANCE),
 )
 
 
@@ -68,26 +61,28 @@ class SettingNumber(SourceEntity, NumberEntity):
     @property
     def native_max_value(self) -> float:
         """Return the top of the range."""
-        return self._shown(min(self.maximum or 0, self.entity_description.highest))
+        return self._shown(min(self.maximum or 0, self._scale.highest))
 
     @property
     def native_step(self) -> float:
         """Return one step of the display's."""
-        return self.entity_description.scale
+        return self._scale.step
 
     @property
     def native_value(self) -> float | None:
         """Return the value."""
         value = self.raw_value
-        off_scale = value is None or value > self.entity_description.highest
+        off_scale = value is None or value > self._scale.highest
         return None if off_scale else self._shown(value)
 
     async def async_set_native_value(self, value: float) -> None:
         """Set the nearest step."""
-        row = self.entity_description
-        await self.coordinator.controls.async_set_parameter(
-            cast(Parameter, self.source), round((value - row.offset) / row.scale)
-        )
+        steps = round((value - self._scale.offset) / self._scale.step)
+        await self.coordinator.controls.async_set_value(self.source, steps)
+
+    @property
+    def _scale(self) -> catalog.Scale:
+        return self.entity_description.sources[self.source]
 
     def _shown(self, value: int) -> int:
-        return self.entity_description.offset + self.entity_description.scale * value
+        return self._scale.offset + self._scale.step * value

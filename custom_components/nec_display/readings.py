@@ -52,6 +52,10 @@ class Readings:
         reading = self._values.get(source.key) if source else None
         return None if reading is None else reading.value
 
+    def top_of(self, source: Source[int]) -> int:
+        """Return the top of a range, which is a percentage until the display says otherwise."""
+        return self._display.support.get(source.key) or 100
+
     def note(self, source: Source[Any], reading: Reading[Any]) -> None:
         """Keep a value that was just read."""
         self._values[source.key] = reading
@@ -76,6 +80,12 @@ class Readings:
         except (*UNCLEAR, UnsupportedError):
             self._values.pop(source.key, None)
             self._read_at[source.key] = self._now()
+
+    async def async_refresh(self, source: Source[Any], priority: Priority) -> None:
+        """Read a source out of turn, if the display is expected to answer."""
+        display = self._display
+        if not display.lacks(source.key) and (source.in_standby or not display.asleep):
+            await self.async_read(source, priority)
 
     async def async_poll(self, budget: int) -> None:
         """Spend this many exchanges on the values that are most overdue."""

@@ -1,8 +1,7 @@
 """Identity and health sensors."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from homeassistant.components.sensor import (
     SensorDeviceClass,
@@ -13,6 +12,7 @@ from homeassistant.components.sensor import (
 from homeassistant.const import (
     CONF_MAC,
     CONF_MODEL,
+    LIGHT_LUX,
     EntityCategory,
     UnitOfFrequency,
     UnitOfMass,
@@ -25,7 +25,8 @@ from homeassistant.helpers.typing import StateType
 
 from .coordinator import NecConfigEntry, NecCoordinator
 from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
-from .protocol import Chosen, LongCounter, Parameter, PowerState, Source
+from .protocol import PowerState
+from .protocol.families import catalog, values
 from .protocol.sources import MAC_SOURCES, TIMING
 from .readings import Every
 
@@ -44,7 +45,7 @@ class FactRow(SensorEntityDescription):
 class SensorRow(SourceDescription, SensorEntityDescription):
     """A polled value, with the way to convert each source's."""
 
-    sources: Mapping[Source[Any], Callable[[Any], StateType]]
+    sources: catalog.Measures
     state_class: SensorStateClass | None = SensorStateClass.MEASUREMENT
     entity_category: EntityCategory | None = EntityCategory.DIAGNOSTIC
     entity_registry_enabled_default: bool = False
@@ -60,60 +61,54 @@ POWER = FactRow(
     entity_registry_enabled_default=False,
 )
 
-_FAN_STATES = {0: "off", 1: "on", 2: "error"}
-
 ROWS = (
     *(
         SensorRow(
             key=f"temperature_{number}",
             translation_key="temperature",
             translation_placeholders={"number": str(number)},
-            sources={Chosen(0x0278, number): lambda half_degrees: half_degrees / 2},
+            sources=sources,
             device_class=SensorDeviceClass.TEMPERATURE,
             native_unit_of_measurement=UnitOfTemperature.CELSIUS,
             entity_registry_enabled_default=number == 1,
         )
-        for number in range(1, 7)
+        for number, sources in catalog.TEMPERATURES.items()
     ),
-    # Choices 4 and 5 are groups of these three.
     *(
         SensorRow(
             key=f"fan_{number}",
             translation_key="fan",
             translation_placeholders={"number": str(number)},
-            sources={Chosen(0x027A, number): _FAN_STATES.get},
+            sources=sources,
             device_class=SensorDeviceClass.ENUM,
-            options=list(_FAN_STATES.values()),
+            options=list(values.FAN_STATES.values()),
             state_class=None,
         )
-        for number in range(1, 4)
+        for number, sources in catalog.FANS.items()
     ),
     *(
         SensorRow(
             key=key,
-            sources={
-                LongCounter(minutes): lambda count: round(count / 60, 2),
-                Parameter(half_hours): lambda count: count / 2,
-            },
+            sources=sources,
             device_class=SensorDeviceClass.DURATION,
             native_unit_of_measurement=UnitOfTime.HOURS,
             state_class=SensorStateClass.TOTAL_INCREASING,
             suggested_display_precision=0,
         )
-        for key, minutes, half_hours in (
-            ("hours_on", 0x11FE, 0x00FF),
-            ("hours_total", 0x11FA, 0x00FA),
-        )
+        for key, sources in (("hours_on", catalog.HOURS_ON), ("hours_total", catalog.HOURS_TOTAL))
     ),
     *(
         SensorRow(
             key=key,
-            sources={Parameter(opcode): int},
+            sources=sources,
             device_class=SensorDeviceClass.WEIGHT,
             native_unit_of_measurement=UnitOfMass.KILOGRAMS,
             state_class=SensorStateClass.TOTAL_INCREASING,
         )
-        for key, opcode in (("carbon_saved", 0x1011), ("carbon_used", 0x1027))
+        for key, sources in (
+            ("carbon_saved", catalog.CARBON_SAVED),
+            ("carbon_used", catalog.CARBON_USED),
+        )
     ),
     SensorRow(
         key="horizontal_frequency",
@@ -127,9 +122,8 @@ ROWS = (
         device_class=SensorDeviceClass.FREQUENCY,
         native_unit_of_measurement=UnitOfFrequency.HERTZ,
     ),
-    # The manuals give no unit for these two.
-    SensorRow(key="ambient_light", sources={Parameter(0x02B5): int}),
-    SensorRow(key="presence", sources={Parameter(0x1076): int}),
+    SensorRow(key="ambient_light", sources=catalog.AMBIENT_LIGHT),
+    SensorRow(key="presence", sources=catalog.PRESENCE),
 )
 
 
@@ -174,3 +168,17 @@ class HealthSensor(SourceEntity, SensorEntity):
         """Return the value in its unit."""
         convert = self.entity_description.sources[self.source]
         return None if self.raw_value is None else convert(self.raw_value)
+
+    @property
+    def native_unit_of_measurement(self) -> str | None:
+        """Return lux for the light, in the one family whose manual gives it a unit."""
+        return LIGHT_LUX if self._is_lux else super().native_unit_of_measurement
+
+    @property
+    def device_class(self) -> SensorDeviceClass | None:
+        """Return the class that goes with the unit."""
+        return SensorDeviceClass.ILLUMINANCE if self._is_lux else super().device_class
+
+    @property
+    def _is_lux(self) -> bool:
+        return self.family.light_in_lux and self.source == catalog.LIGHT_LEVEL

@@ -1,7 +1,7 @@
 """The security enable switch, and on/off settings."""
 
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
 from homeassistant.const import EntityCategory
@@ -11,7 +11,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import NecConfigEntry
 from .entity import SecurityEntity, SourceDescription, SourceEntity, async_add_supported
 from .policy import Goal
-from .protocol import Parameter
+from .protocol.families import catalog
 
 PARALLEL_UPDATES = 0
 
@@ -23,19 +23,17 @@ SECURITY_ENABLE = SwitchEntityDescription(
 
 @dataclass(frozen=True, kw_only=True)
 class SwitchRow(SourceDescription, SwitchEntityDescription):
-    """A setting that is turned on with 1."""
+    """A setting that is on or off."""
 
-    off: int
+    sources: catalog.Toggles
     entity_category: EntityCategory | None = EntityCategory.CONFIG
     entity_registry_enabled_default: bool = False
 
 
 ROWS = (
-    SwitchRow(
-        key="screen_mute", sources=(Parameter(0x10B6),), off=2, entity_registry_enabled_default=True
-    ),
-    SwitchRow(key="auto_brightness", sources=(Parameter(0x022D),), off=0),
-    SwitchRow(key="power_save", sources=(Parameter(0x00E1),), off=0),
+    SwitchRow(key="screen_mute", sources=catalog.SCREEN_MUTE, entity_registry_enabled_default=True),
+    SwitchRow(key="auto_brightness", sources=catalog.AUTO_BRIGHTNESS),
+    SwitchRow(key="power_save", sources=catalog.POWER_SAVE),
 )
 
 
@@ -75,14 +73,17 @@ class SettingSwitch(SourceEntity, SwitchEntity):
     def is_on(self) -> bool | None:
         """Return whether the setting is on."""
         value = self.raw_value
-        return None if value is None else value not in (0, self.entity_description.off)
+        return None if value is None else value not in self._toggle.off
 
     async def async_turn_on(self, **kwargs: Any) -> None:
-        """Turn the setting on."""
-        await self.coordinator.controls.async_set_parameter(cast(Parameter, self.source), 1)
+        """Turn the setting on. Where it has several ways to be on, the one in force stays."""
+        on = self._toggle.on
+        await self.coordinator.controls.async_set_value(self.source, *on, keep=len(on) > 1)
 
     async def async_turn_off(self, **kwargs: Any) -> None:
         """Turn the setting off."""
-        await self.coordinator.controls.async_set_parameter(
-            cast(Parameter, self.source), self.entity_description.off, 0
-        )
+        await self.coordinator.controls.async_set_value(self.source, *self._toggle.off)
+
+    @property
+    def _toggle(self) -> catalog.Toggle:
+        return self.entity_description.sources[self.source]

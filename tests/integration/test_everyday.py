@@ -22,11 +22,20 @@ ENABLED = {
 @pytest.mark.parametrize(
     ("family", "has", "lacks"),
     [
-        ("P401", {"fan_1", "temperature_2"}, {"mac_address", "fan_2", "temperature_3", "presence"}),
+        (
+            "P401",
+            {"fan_1", "temperature_2", "ambient_light", "power_save"},
+            {"mac_address", "fan_2", "temperature_3", "presence", "key_lock", "power_save_mode"},
+        ),
         ("C431", {"gamma"}, {"fan_1", "temperature_2"}),
-        ("X-UHD", {"fan_2", "temperature_3", "carbon_used"}, {"fan_3", "temperature_4"}),
-        ("M551", {"hours_on"}, {"fan_1", "line_out"}),
-        ("M751", {"option_slot_power"}, {"fan_2"}),
+        (
+            "X-UHD",
+            {"fan_2", "temperature_3", "carbon_used", "power_save"},
+            {"fan_3", "temperature_4", "key_lock", "auto_brightness_mode"},
+        ),
+        ("M551", {"hours_on", "ambient_light", "power_save"}, {"fan_1", "line_out"}),
+        ("M751", {"option_slot_power", "auto_brightness_mode"}, {"fan_2"}),
+        ("MExx2", {"power_save_mode"}, {"option_slot_power"}),
     ],
 )
 async def test_only_what_is_supported_appears_and_little_is_enabled(site, family, has, lacks):
@@ -96,7 +105,7 @@ async def test_p461_hdmi_quirk(site, old_code):
         await screen.call("screen", "select_source", source="HDMI 4")
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [name for name, f in FAMILIES.items() if f.has_security])
 async def test_plain_consecutive_steps(site, family):
     screen = await site.add(family, lock_mode="both", settle=LEARNING)
     panel = screen.panel
@@ -155,14 +164,13 @@ async def test_each_setting_is_written_and_read_back(site):
         ("screen_mute", "turn_on", {}, 0x10B6, 1, "on"),
         ("screen_mute", "turn_off", {}, 0x10B6, 2, "off"),
         ("auto_brightness", "turn_on", {}, 0x022D, 1, "on"),
-        ("power_save", "turn_off", {}, 0x00E1, 0, "off"),
         ("picture_mode", "select_option", {"option": "cinema"}, 0x021A, 5, "cinema"),
         ("aspect", "select_option", {"option": "zoom"}, 0x0270, 4, "zoom"),
         ("gamma", "select_option", {"option": "2_4"}, 0x0268, 8, "2_4"),
         ("audio_input", "select_option", {"option": "option"}, 0x022E, 6, "option"),
-        ("surround", "select_option", {"option": "high"}, 0x0234, 3, "high"),
+        ("surround", "select_option", {"option": "on"}, 0x0234, 2, "on"),
         ("line_out", "select_option", {"option": "variable"}, 0x1081, 2, "variable"),
-        ("option_slot_power", "select_option", {"option": "auto"}, 0x1041, 3, "auto"),
+        ("option_slot_power", "select_option", {"option": "off"}, 0x1041, 0, "off"),
     ):
         await screen.call(key, service, **data)
         assert (screen.panel.parameters[opcode], screen.state(key)) == (value, state)
@@ -207,7 +215,7 @@ async def test_burst_is_saved_before_it_is_too_late(site, ending):
 
 
 @pytest.mark.parametrize(
-    ("family", "locked"), [("P401", {0x00FB: 1, 0x023F: 4}), ("C431", {0x116A: 2, 0x10D4: 2})]
+    ("family", "locked"), [("Exx8", {0x00FB: 1, 0x023F: 4}), ("C431", {0x116A: 2, 0x10D4: 2})]
 )
 async def test_key_and_ir_lock_by_op_code(site, family, locked):
     screen = await site.add(family, settle=LEARNING)
@@ -256,7 +264,7 @@ async def test_health(site, family, hours):
     assert list(map(screen.state, keys)) == ["off", "on", "67.5", "60.0", "on"]
     assert (screen.state("hours_on"), screen.state("hours_total")) == hours
     extras = ("ambient_light", "presence", "carbon_saved", "carbon_used")
-    assert list(map(screen.state, extras)) == ["120", "40", "12", "340"]
+    assert list(map(screen.state, extras)) == ["180", "0", "12", "340"]
 
     panel.temperatures = [-7.5, 0, 60]
     panel.fans[0], panel.timing, panel.diagnosis = 2, (0, 0), [0x80, 0xB0]

@@ -16,11 +16,13 @@ from homeassistant.core import (
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv, device_registry as dr
 from homeassistant.helpers.service import async_register_admin_service
+from homeassistant.util.json import JsonObjectType
 
-from ..const import DOMAIN
+from ..const import DOMAIN, LOGGER
 from ..coordinator import NecConfigEntry, NecCoordinator
 from ..errors import failure, translated_errors
-from ..protocol import Parameter, Priority, Reading
+from ..protocol import Parameter, Priority, Reading, key_locks
+from ..protocol.families import opcodes
 from ..text import tidy
 
 _OPCODE = "opcode"
@@ -38,8 +40,6 @@ _SET_SCHEMA = _GET_SCHEMA.extend(
 )
 # The spellings in NEC's manuals and SDK: 10B6, 0x10B6, 10h B6h, VCP-10-B6.
 _SPELLING = re.compile("(?:0x|vcp-)?([0-9a-f]{2})h?[ -]?([0-9a-f]{2})h?", re.IGNORECASE)
-# A reset may clear the secure mode along with everything else.
-_RESETS = (0x0004, 0x02CB)
 
 
 @callback
@@ -62,19 +62,30 @@ async def _async_get(call: ServiceCall) -> ServiceResponse:
 
 async def _async_set(call: ServiceCall) -> ServiceResponse:
     coordinator, parameter = _coordinator(call), _parameter(call)
-    name = coordinator.config_entry.title
-    if parameter.opcode in _RESETS and coordinator.security.state.options.unlock_requires_pin:
+    name, value, security = coordinator.config_entry.title, call.data[_VALUE], coordinator.security
+    if (
+        opcodes.may_clear_mode(parameter.opcode, value)
+        and security.state.options.unlock_requires_pin
+    ):
         raise failure("reset_refused", name)
-    coordinator.security.require_may_write(parameter)
-    reading = await coordinator.controls.async_set_any(parameter, call.data[_VALUE])
+    for lock in key_locks.same_lock(parameter):
+        security.require_may_write(lock)
+    reading = await coordinator.controls.async_set_any(parameter, value)
+    response = _response(parameter, reading)
+    if opcodes.may_cut_link(parameter.opcode, value):
+        # It still answers, but some of these bite only in standby or at the next start.
+        LOGGER.warning(
+            "%s may go out of reach now that %s is set to %d", name, parameter.key, value
+        )
+        response["may_cut_link"] = True
     if call.return_response:
-        return _response(parameter, reading)
-    if reading.value != call.data[_VALUE]:
+        return response
+    if reading.value != value and not reading.momentary:
         raise failure("not_applied", name)
     return None
 
 
-def _response(parameter: Parameter, reading: Reading[int]) -> ServiceResponse:
+def _response(parameter: Parameter, reading: Reading[int]) -> JsonObjectType:
     return {_OPCODE: parameter.key, _VALUE: reading.value, "maximum": reading.maximum}
 
 
