@@ -112,6 +112,8 @@ class Chain:
             self._call_at(due, line.abort)
             return
         frame = reply_frame(display.monitor_id, packet.kind, text)
+        if display.quirks.swaps_firmware_header and text.startswith("CB02"):
+            frame = frame[:2] + frame[3:1:-1] + frame[4:]
         for delay, piece in spoil(frame, fault, display.monitor_id):
             self._call_at(due + delay, line.write, piece)
 

@@ -18,6 +18,8 @@ _REASONS: dict[type[protocol.NecError], str] = {
     protocol.NotAppliedError: "not_applied",
     protocol.LockConflictError: "lock_conflict",
     protocol.UnsupportedError: "unsupported",
+    protocol.UnconfirmedError: "unconfirmed",
+    protocol.LinkCutError: "link_cut",
     protocol.WrongPinError: "pin_refused",
     protocol.WrongDisplayError: "wrong_display",
 }

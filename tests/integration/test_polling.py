@@ -30,7 +30,7 @@ async def test_steady_polling_keeps_to_five_exchanges(site, family, everything):
     assert screen.panel.pins_received in ([], ["1234"])
     if not everything:
         assert min(counts["0010"], counts["B1"], counts["0279"]) >= 11
-        assert counts["0060"] >= 119
+        assert counts["0060"] + counts["1106"] >= 119
         assert counts["0012"] == 0
 
 

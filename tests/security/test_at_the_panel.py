@@ -220,7 +220,7 @@ async def test_swapped_ids_do_not_unlock_the_neighbour(site, family, wire):
     assert [panel.mode for panel in panels] == [0, 2]
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [name for name, f in FAMILIES.items() if f.has_security])
 async def test_one_lock_is_one_exchange_on_a_shared_wire_too(site, family):
     panel = SimulatedDisplay(family, 2)
     screen = await site.add(panel, port=await site.wires.serial(panel), settle=LEARNING)

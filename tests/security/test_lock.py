@@ -18,7 +18,7 @@ def views(screen):
 
 
 @pytest.mark.parametrize("wire", ["lan", "serial"])
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [name for name, f in FAMILIES.items() if f.has_security])
 async def test_every_family_works(site, family, wire):
     panel = SimulatedDisplay(family, pin="0042")
     screen = await site.add(panel, port=await getattr(site.wires, wire)(panel), pin="0042")

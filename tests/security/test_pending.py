@@ -13,7 +13,7 @@ def wake_at_once(panel):
     panel.turn_on()
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [name for name, f in FAMILIES.items() if f.has_security])
 @pytest.mark.parametrize("standby", ["busy", "silent", "error"])
 @pytest.mark.parametrize("asleep_for", [200, 203])
 async def test_lock_waits_for_a_sleeping_display(site, family, standby, asleep_for):

@@ -61,6 +61,14 @@ class WrongDisplayError(NecError):
     """Another display answers at this address and monitor ID."""
 
 
+class UnconfirmedError(NecError):
+    """An op code that acts once went out and got no reply. It may have been carried out."""
+
+
+class LinkCutError(NecError):
+    """A write that can cut the link went out, and the display no longer answers."""
+
+
 class UncheckedError(NecError):
     """Not sent: it has to be checked again which display answers here."""
 

@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_MODEL
 from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
@@ -15,7 +16,7 @@ from ..controls import Controls
 from ..errors import failure
 from ..policy import Action, Goal, Request, Step, Wish, events
 from ..policy.limits import protects
-from ..protocol import Display, Pin, Source
+from ..protocol import Display, Pin, Source, families
 from ..readings import Readings
 from ..stored.store import RecordStore
 from .access import Access
@@ -82,7 +83,20 @@ class Security:
 
         A lock that is made `by_hand` is one that an opening does not undo.
         """
-        state, context = self.state, context or Context()
+        outcome = await self._async_request(goal, code, context or Context(), by_hand=by_hand)
+        family = families.family_of(self._entry.data[CONF_MODEL])
+        has_answered = self.state.known.mode is not None or self.state.known.traits.has_read
+        if family.has_security or has_answered or self._stopped:
+            return outcome
+        # It has had its chance to know more than its manual. The request would wait for good.
+        self.state.async_set_wish(Wish())
+        await self._store.async_save_requests()
+        return self._failed("no_security")
+
+    async def _async_request(
+        self, goal: Goal, code: str | None, context: Context, *, by_hand: bool
+    ) -> Outcome:
+        state = self.state
         try:
             if self._stopped:
                 raise failure("not_loaded", self._entry.title)
