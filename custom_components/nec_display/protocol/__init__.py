@@ -1,6 +1,6 @@
 """An async client for NEC External Control. It imports nothing from Home Assistant."""
 
-from . import commands, diagnosis, discovery, families, key_locks, settings, sources
+from . import commands, diagnosis, discovery, families, inputs, key_locks, settings, sources
 from .display import Display, Support
 from .endpoint import DEFAULT_PORT, Endpoint, SerialEndpoint, TcpEndpoint
 from .errors import (
@@ -10,6 +10,7 @@ from .errors import (
     BusyError,
     ConnectionLostError,
     HandshakeError,
+    LinkCutError,
     LockConflictError,
     NecError,
     NoAnswerError,
@@ -17,6 +18,7 @@ from .errors import (
     PinRefusedAsleepError,
     PortError,
     RefusedError,
+    UnconfirmedError,
     UnreachableError,
     UnsupportedError,
     WrongDisplayError,
@@ -53,6 +55,7 @@ __all__ = [
     "HandshakeError",
     "Identity",
     "Link",
+    "LinkCutError",
     "LockConflictError",
     "LockLevel",
     "LockSettings",
@@ -76,6 +79,7 @@ __all__ = [
     "Source",
     "Support",
     "TcpEndpoint",
+    "UnconfirmedError",
     "UnreachableError",
     "UnsupportedError",
     "WrongDisplayError",
@@ -84,6 +88,7 @@ __all__ = [
     "diagnosis",
     "discovery",
     "families",
+    "inputs",
     "key_locks",
     "settings",
     "sources",
