@@ -1,6 +1,8 @@
 """A display's last exchanges, with nothing in them that must stay private."""
 
 from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 import logging
 import re
 import time
@@ -10,10 +12,10 @@ _LOGGER = logging.getLogger(__name__)
 _LENGTH = 40
 _MOST_COMMANDS = 100
 
-# What to keep of each text that can hold a PIN or a MAC. Replies to a PIN are
-# cut as well, in case a real display echoes more than its manual says.
+# What to keep of each text that can hold a PIN, a serial number or a MAC. Replies to
+# a PIN are cut as well, in case a real display echoes more than its manual says.
 _PUBLIC_PART = re.compile(
-    "C21D..|CA0C01....|C31D....|CB0[CA]01..|C32000|C32A......",
+    "(0[01])?(C21D..|CA0C01....|C31D....|CB0[CA]01..|C316|C32000|C32A......|C32[0A])",
     re.IGNORECASE | re.DOTALL,
 )
 
@@ -36,11 +38,23 @@ class History(deque[Exchange]):
         self._monitor_id = monitor_id
         # Polls soon push the rarer commands out of the recent ones.
         self.by_command: dict[str, Exchange] = {}
+        self._taps: list[Callable[[Exchange], None]] = []
+
+    @contextmanager
+    def tapped(self, tap: Callable[[Exchange], None]) -> Iterator[None]:
+        """Pass on each exchange meanwhile, masked like the rest."""
+        self._taps.append(tap)
+        try:
+            yield
+        finally:
+            self._taps.remove(tap)
 
     def record(self, request: str | None, reply: str | None, seconds: float) -> None:
         """Keep and log an exchange. Texts begin with their type letter."""
         exchange = Exchange(time.time(), _mask(request), _mask(reply), round(seconds * 1000))
         self.append(exchange)
+        for tap in self._taps:
+            tap(exchange)
         if request:
             # The type and four digits name a command; CA0C has two, told by length.
             command = f"{request[:6]}/{len(request)}"
