@@ -3,27 +3,30 @@
 from typing import Any
 
 from homeassistant.components.diagnostics import async_redact_data
-from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_MAC, CONF_PIN, CONF_PORT
+from homeassistant.const import CONF_MODEL
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from .checkup import last_report
+from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED
 from .coordinator import NecConfigEntry
 from .security.state import mode_name
 
-_PRIVATE = {CONF_DEVICE, CONF_HOST, CONF_MAC, CONF_PIN, CONF_PORT}
+# Anything else in the entry is redacted, so that a new key starts out private.
+_PUBLIC = {CONF_MODEL, CONF_MONITOR_ID, CONF_PIN_REFUSED}
 
 
 async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: NecConfigEntry
 ) -> dict[str, Any]:
-    """Return what the display supports and its last exchanges."""
+    """Return what the display supports, its last exchanges and its last check."""
     coordinator = entry.runtime_data
     display, security = coordinator.display, coordinator.security
     known, pending = security.state.known, security.state.wish.latest
     history = display.peer.history
     support = sorted(display.support.items())
     return {
-        "data": async_redact_data(entry.data, _PRIVATE),
+        "data": async_redact_data(entry.data, entry.data.keys() - _PUBLIC),
         "options": dict(entry.options),
         "firmware": coordinator.store.record.firmware,
         "available": coordinator.last_update_success,
@@ -48,6 +51,7 @@ async def async_get_config_entry_diagnostics(
         },
         "each_command": [_row(*row) for row in history.by_command.values()],
         "last_exchanges": [_row(*row) for row in history],
+        "check": last_report(hass, entry),
     }
 
 

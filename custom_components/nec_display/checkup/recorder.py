@@ -1,0 +1,125 @@
+"""Ask a display, and keep the frames as the history has masked them."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+from ..protocol import UNCLEAR, Display, Priority, Reading, UnsupportedError
+from ..protocol.commands import Command
+from ..protocol.history import Exchange
+from . import questions
+
+
+class Phase(StrEnum):
+    """When a frame was seen."""
+
+    # In everyday use, before the check.
+    EARLIER = "earlier"
+    ON = "on"
+    MODES = "modes"
+    STANDBY = "standby"
+    STARTED = "started"
+
+
+class Reaction(StrEnum):
+    """What came of a request."""
+
+    ANSWERS = "answers"
+    ERROR = "error"
+    BUSY = "busy"
+    SILENT = "silent"
+    UNREADABLE = "unreadable"
+
+
+class Frame(NamedTuple):
+    """An exchange. The request is None for a reply that fitted none."""
+
+    phase: Phase
+    request: str | None
+    reply: str | None
+    ms: int
+
+
+class Answer(NamedTuple):
+    """How a question fared. `value` may be private, so it stays out of the report."""
+
+    command: Command[Any]
+    reaction: Reaction
+    frames: list[Frame]
+    value: Any = None
+
+    @property
+    def text(self) -> str:
+        """Return the masked text of the last reply."""
+        return (self.frames[-1].reply or "")[2:]
+
+
+def refusal(frame: Frame) -> Reaction:
+    """Return what a frame amounts to that brought no value."""
+    if frame.reply is None:
+        return Reaction.SILENT
+    return Reaction.BUSY if frame.reply[2:].upper() == "BE" else Reaction.UNREADABLE
+
+
+class Recorder:
+    """Everything that one check has heard."""
+
+    def __init__(self, display: Display) -> None:
+        """Send nothing yet."""
+        self._display = display
+        self.frames: list[Frame] = []
+        self.on: dict[str, Answer] = {}
+        self.standby: dict[str, Answer] = {}
+
+    def recall(self, *starts: str) -> None:
+        """Take in the latest everyday exchange of these commands, which the check never sends."""
+        for _, request, reply, ms in self._display.peer.history.by_command.values():
+            if request and request.startswith(starts):
+                self.frames.append(Frame(Phase.EARLIER, request, reply, ms))
+
+    @contextmanager
+    def listening(self, phase: Phase, start: str) -> Iterator[list[Frame]]:
+        """Keep stray replies, and the exchanges whose request starts so. Yield the latter."""
+        own: list[Frame] = []
+
+        def keep(exchange: Exchange) -> None:
+            frame = Frame(phase, *exchange[1:])
+            if frame.request is None:
+                self.frames.append(frame)
+            elif frame.request.startswith(start):
+                self.frames.append(frame)
+                own.append(frame)
+
+        with self._display.peer.history.tapped(keep):
+            yield own
+
+    async def async_ask(self, phase: Phase, asked: Iterable[Command[Any]]) -> None:
+        """Ask behind commands and polls. Raise only if the display itself is lost."""
+        answers = self.standby if phase is Phase.STANDBY else self.on
+        for command in asked:
+            answers[command.text] = await self._async_ask(phase, command)
+
+    def worth_asking_asleep(self) -> list[Command[Any]]:
+        """Return the questions for standby, less those that it refused when on."""
+        refused = {text for text, a in self.on.items() if a.reaction is not Reaction.ANSWERS}
+        return [command for command in questions.IN_STANDBY if command.text not in refused]
+
+    def value(self, opcode: int) -> int | None:
+        """Return what an op code read as while the display was on."""
+        answer = self.on.get(f"{opcode:04X}")
+        return answer.value.value if answer and isinstance(answer.value, Reading) else None
+
+    async def _async_ask(self, phase: Phase, command: Command[Any]) -> Answer:
+        # One BE or silence proves nothing, unless it is one more. Each silence holds up the wire.
+        attempts = 1 if self._display.lacks(command.text) else 2
+        with self.listening(phase, f"{command.kind} {command.text}") as frames:
+            try:
+                value = await self._display.request(command, Priority.SETUP, attempts=attempts)
+            except UnsupportedError:
+                return Answer(command, Reaction.ERROR, frames)
+            except UNCLEAR:
+                if self._display.peer.dead or not frames:
+                    raise
+                return Answer(command, refusal(frames[-1]), frames)
+        return Answer(command, Reaction.ANSWERS, frames, value)

@@ -1,0 +1,210 @@
+"""Lend a display's mode and power to the check, and get both back whatever happens."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import Context, HomeAssistant, callback
+from homeassistant.util import dt as dt_util
+
+from ..errors import failure, reason_for
+from ..policy import Action, Goal, Request, Step, Wish
+from ..policy.knowledge import TRIES
+from ..protocol import Display, NecError, Pin, Priority
+from ..stored.store import RecordStore
+from .access import Access
+from .eyes import Eyes
+from .nap import Nap
+from .pursuit import Pursuit
+from .state import ProtectionState
+from .worker import Worker
+
+_GOALS = (Goal.OFF, Goal.STARTUP, Goal.CONTROL, Goal.BOTH)
+# Enough for the wait after power-off and the slowest start.
+_LONGEST_STOP = 120.0
+
+
+class CalledOffError(Exception):
+    """The experiment cannot go on. The one argument is the reason."""
+
+
+class Ending(NamedTuple):
+    """The mode found is None where nothing was tried."""
+
+    found: int | None
+    stopped_by: str | None
+    mode_put_back: bool = True
+    power_put_back: bool = True
+
+
+class Experiment:
+    """Holds the worker's turn, with the mode found as the stored wish.
+
+    So nothing takes its writes for somebody's at the panel, a crash leaves the way back
+    pending, and any request is merged into that wish and ends the experiment.
+    """
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        display: Display,
+        store: RecordStore,
+        state: ProtectionState,
+        access: Access,
+        eyes: Eyes,
+        pursuit: Pursuit,
+        worker: Worker,
+        nap: Nap,
+    ) -> None:
+        """Work on one display."""
+        self._hass = hass
+        self._entry = entry
+        self._display = display
+        self._store = store
+        self._state = state
+        self._access = access
+        self._eyes = eyes
+        self._pursuit = pursuit
+        self._worker = worker
+        self._nap = nap
+        self._task: asyncio.Task[Ending] | None = None
+        self._way_back = Wish()
+        self._must_give_way = False
+        self._stopped = False
+
+    def require_permission(self, code: str | None) -> None:
+        """Refuse as for an unlock. Only the stored PIN is ever sent."""
+        access = self._access
+        access.require_stored_pin()
+        typed = access.check_code(Goal.UNLOCK, code)
+        if isinstance(typed, Pin):
+            raise access.async_note_wrong_code()
+        if self._state.options.unlock_requires_pin and not typed:
+            raise failure("check_needs_code", self._entry.title)
+
+    async def async_run(
+        self, steps: Callable[[int], Awaitable[None]], context: Context, *, trust_last_word: bool
+    ) -> Ending:
+        """Call `steps` with the mode found, and then put things back."""
+        self._must_give_way = False
+        work = self._async_run(steps, context, trust_last_word=trust_last_word)
+        self._task = self._entry.async_create_background_task(self._hass, work, "experiment")
+        return await self._task
+
+    async def async_require_go_ahead(self) -> None:
+        """Raise if anybody else now wants the display."""
+        await self._display.wait_until_ready()
+        if self._access.stored_pin is None:
+            raise CalledOffError("pin_refused")
+        self._require_loaded()
+        if self._is_overtaken or self._must_give_way:
+            raise CalledOffError("superseded")
+
+    async def async_write(self, mode: int, action: Action = Action.WRITE) -> None:
+        """Send a mode in one frame, keeping the bits that we do not manage."""
+        await self.async_require_go_ahead()
+        await self._async_send(action, mode)
+
+    async def async_sleep(self) -> None:
+        """Put the display in standby."""
+        await self.async_require_go_ahead()
+        await self._nap.async_begin()
+
+    async def async_wake(self) -> None:
+        """Return once it has started again."""
+        await self._nap.async_end()
+
+    @callback
+    def async_give_way(self) -> None:
+        """End early, for somebody who needs the turn but leaves the wish alone."""
+        self._must_give_way = True
+
+    @callback
+    def async_note_power_chosen(self) -> None:
+        """Leave the power to the owner, once the mode is back: that takes a display that is on."""
+        self.async_give_way()
+        if self._task is None or self._task.done():
+            self._nap.async_forget()
+
+    async def async_stop(self) -> None:
+        """Wait for things to be put back: the entry may never be set up again."""
+        self._stopped = True
+        if self._task:
+            await asyncio.wait([self._task], timeout=_LONGEST_STOP)
+            self._task.cancel()
+            await asyncio.wait([self._task])
+
+    async def _async_run(
+        self, steps: Callable[[int], Awaitable[None]], context: Context, *, trust_last_word: bool
+    ) -> Ending:
+        state, found, stopped_by = self._state, None, None
+        with state.without_wrong_pins():
+            async with self._worker.turn:
+                try:
+                    found = await self._async_find(context, trust_last_word=trust_last_word)
+                    await steps(found)
+                except CalledOffError as error:
+                    stopped_by = str(error)
+                except NecError as error:
+                    stopped_by = reason_for(error)
+                if found is None:
+                    return Ending(None, stopped_by)
+                await self._async_put_back(found)
+            if state.wish.latest:
+                await asyncio.wait([self._worker.async_try()])
+        return Ending(found, stopped_by, self._is_in(found), not self._nap.is_owed_a_start)
+
+    async def _async_find(self, context: Context, *, trust_last_word: bool) -> int:
+        """Return the mode in force, once the wish for it is on disk."""
+        state = self._state
+        self._pursuit.begin(asked=False)
+        await self._display.wait_until_ready()
+        await self._display.check_identity()
+        await self._display.require_awake()
+        told = await self._eyes.async_read_mode(Priority.COMMAND, TRIES)
+        self._require_loaded()
+        if state.wish.latest or state.known.woken_by_us:
+            raise CalledOffError("request_pending")
+        if (found := state.known.mode) is None or not (told or trust_last_word):
+            raise CalledOffError("mode_unknown")
+        self._way_back = Wish(Request(_GOALS[found], dt_util.utcnow(), authorised=True))
+        state.async_set_wish(self._way_back, context)
+        await self._store.async_save_requests()
+        return found
+
+    async def _async_put_back(self, found: int) -> None:
+        state = self._state
+        with suppress(NecError):
+            await self._nap.async_end()
+        # One more than the usual tries, as the first may only lift the prompt.
+        for _ in range(TRIES + 1):
+            await self._display.wait_until_ready()
+            known = state.known
+            # Where the worker has a new wish to reach, only a prompt of our making is left.
+            mode = known.mode if self._is_overtaken else found
+            may_prompt = known.attempt.pin_taken and known.may_have_restarted and not known.asleep
+            if mode is None or not known.pin_stands or (self._is_in(mode) and not may_prompt):
+                break
+            await self._async_send(Action.WRITE, mode)
+        if self._is_in(found) and not self._is_overtaken:
+            state.async_set_wish(Wish())
+            await self._store.async_save_requests()
+
+    async def _async_send(self, action: Action, mode: int) -> None:
+        step = Step(action, mode | self._state.known.other_bits)
+        await self._pursuit.async_take(step, None, for_lock=False)
+
+    def _require_loaded(self) -> None:
+        if self._stopped:
+            raise CalledOffError("not_loaded")
+
+    @property
+    def _is_overtaken(self) -> bool:
+        return self._state.wish is not self._way_back
+
+    def _is_in(self, mode: int) -> bool:
+        known = self._state.known
+        return known.mode == mode and known.unanswered <= {mode}
