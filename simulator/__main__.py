@@ -1,17 +1,25 @@
-"""Run a simulated chain: python -m simulator X-UHD P401 --port 7142."""
+"""Run a simulated chain: python -m simulator X-UHD P401 --port 7142, or --replay FILE."""
 
 import argparse
 import asyncio
 from contextlib import suppress
 from pathlib import Path
 
-from . import FAMILIES, Chain, LanPort, Request, SerialPort, SimulatedDisplay
+from . import FAMILIES, Chain, LanPort, Request, SerialPort, SimulatedDisplay, replay
 
 
-async def serve(arguments: argparse.Namespace) -> None:
-    """Print each exchange and each timing breach until interrupted."""
+def build(arguments: argparse.Namespace) -> Chain:
+    """Return the displays that were asked for."""
+    if bool(arguments.replay) == bool(arguments.family):
+        raise ValueError("Give either families or --replay")
+    if arguments.replay:
+        return replay.chain_of(replay.load(arguments.replay), arguments.pin)
     families = enumerate(arguments.family, 1)
-    chain = Chain(*(SimulatedDisplay(f, n, pin=arguments.pin) for n, f in families))
+    return Chain(*(SimulatedDisplay(f, n, pin=arguments.pin) for n, f in families))
+
+
+async def serve(chain: Chain, arguments: argparse.Namespace) -> None:
+    """Print each exchange and each timing breach until interrupted."""
 
     def show(request: Request) -> None:
         print(f"ID {request.monitor_id}: {request.text} -> {request.reply}", flush=True)
@@ -31,9 +39,15 @@ async def serve(arguments: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Simulate a chain of NEC displays.")
-    parser.add_argument("family", nargs="+", choices=FAMILIES, help="one for each ID")
+    parser.add_argument("family", nargs="*", choices=FAMILIES, help="one for each ID")
+    parser.add_argument("--replay", type=Path, help="answer as in this diagnostics file's check")
     parser.add_argument("--port", type=int, default=7142, help="TCP port on 127.0.0.1")
     parser.add_argument("--pty", type=Path, help="use a pty, and link to it from here")
     parser.add_argument("--pin", default="1234")
+    given = parser.parse_args()
+    try:
+        displays = build(given)
+    except (OSError, ValueError) as error:
+        parser.error(str(error))
     with suppress(KeyboardInterrupt):
-        asyncio.run(serve(parser.parse_args()))
+        asyncio.run(serve(displays, given))
