@@ -19,8 +19,9 @@ body:
     attributes:
       label: Diagnostics file
       description: >-
-        Make the problem happen, choose "Download diagnostics" on the display's device page,
-        and drop the file here. It holds the serial number, but no PIN and no address.
+        With the display on, run the action "NEC Display: Check display" (nec_display.check_display),
+        which only reads. Then make the problem happen, choose "Download diagnostics" on the
+        display's device page, and drop the file here. It holds no PIN, serial number or address.
         If the display cannot be added, attach the integration's debug log instead.
     validations:
       required: true
