@@ -41,6 +41,7 @@ class Chain:
         self.displays = list(displays)
         self.log: list[Request] = []
         self.late_by = 2.0
+        self.answer = commands.answer
         # Asked for each request that no injected fault applies to.
         self.random_fault: Callable[[], Fault | None] = lambda: None
         self.on_request: Callable[[Request], None] = lambda request: None
@@ -93,7 +94,7 @@ class Chain:
         elif fault is Fault.BUSY or not packet.intact:
             text = "BE"
         else:
-            text = commands.answer(display, packet.kind, packet.text)
+            text = self.answer(display, packet.kind, packet.text)
         self._record(display.monitor_id, packet, text)
         if text is None:
             return

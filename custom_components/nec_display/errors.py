@@ -23,6 +23,8 @@ _REASONS: dict[type[protocol.NecError], str] = {
 }
 # The caller's own mistakes, which Home Assistant shows without a stack trace.
 _CALLER_MISTAKES = {
+    "check_needs_code",
+    "check_running",
     "code_required",
     "codes_paused",
     "default_code",

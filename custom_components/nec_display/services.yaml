@@ -56,3 +56,12 @@ set_parameter:
           min: 0
           max: 65535
           mode: box
+check_display:
+  fields:
+    device_id: *device
+    try_modes: *off
+    try_standby: *off
+    code:
+      selector:
+        text:
+          type: password

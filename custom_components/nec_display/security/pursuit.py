@@ -49,7 +49,6 @@ class Pursuit:
         self, wanted: Callable[[], Wish | None], code: Pin | None = None
     ) -> Step | None:
         """Return the verdict on what is wanted, or None once that is called off."""
-        state = self._state
         while (wish := wanted()) is not None:
             if (step := self.decide(wish)).action.is_verdict:
                 return step
@@ -57,10 +56,14 @@ class Pursuit:
                 # Much can change in that time, so the step is decided again.
                 await self._display.wait_until_ready()
                 continue
-            pin = code or self._access.stored_pin
-            await self._hands.async_perform(step, pin, for_lock=wish.adding is not None)
-            if step.action is policy.Action.WRITE and state.known.attempt.pin_taken:
-                self._eyes.async_note_written()
-            if self._access.stored_pin and not state.known.pin_stands:
-                self._access.async_note_pin_refused()
+            await self.async_take(step, code, for_lock=wish.adding is not None)
         return None
+
+    async def async_take(self, step: Step, code: Pin | None, *, for_lock: bool) -> None:
+        """Take one step that sends something."""
+        state = self._state
+        await self._hands.async_perform(step, code or self._access.stored_pin, for_lock=for_lock)
+        if step.action is policy.Action.WRITE and state.known.attempt.pin_taken:
+            self._eyes.async_note_written()
+        if self._access.stored_pin and not state.known.pin_stands:
+            self._access.async_note_pin_refused()

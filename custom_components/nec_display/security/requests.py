@@ -19,9 +19,11 @@ from ..protocol import Display, Pin, Source
 from ..readings import Readings
 from ..stored.store import RecordStore
 from .access import Access
+from .experiment import Experiment
 from .eyes import Eyes
 from .hands import Hands
 from .keys import KeyLocks
+from .nap import Nap
 from .outcome import Outcome
 from .pursuit import Pursuit
 from .state import ProtectionState
@@ -59,6 +61,9 @@ class Security:
         self._trials: set[asyncio.Task[Outcome]] = set()
         self._last_accepted: Request | None = None
         self._stopped = False
+        self._nap = Nap(display, store, controls)
+        parts = (state, self.access, self.eyes, self.pursuit, self._worker, self._nap)
+        self.experiment = Experiment(hass, entry, display, store, *parts)
 
     @property
     def has_work(self) -> bool:
@@ -114,6 +119,8 @@ class Security:
         if not told_mode:
             expected = not (state.known.asleep or state.known.is_blind(state.options))
             state.async_note(events.not_told(state.known, expected=expected))
+        if not (self._stopped or self._worker.turn.locked()):
+            await self._nap.async_after_poll()
         if self._stopped or self._worker.turn.locked():
             return
         wish, known = policy.after_poll(state.wish, state.known, state.options, dt_util.utcnow())
@@ -135,6 +142,7 @@ class Security:
     def async_note_power_chosen(self) -> None:
         """Leave the display as the owner now wants it, even if we had woken it."""
         self.state.async_note(events.wake_ended(self.state.known))
+        self.experiment.async_note_power_chosen()
 
     def require_may_write(self, source: Source[Any]) -> None:
         """Refuse to free keys that stand in for a lock which needs the code."""
@@ -143,11 +151,13 @@ class Security:
 
     async def async_wait_for_requests(self) -> None:
         """Return once the requests made so far have had their turn."""
+        self.experiment.async_give_way()
         await self._worker.async_wait()
 
     async def async_stop(self) -> None:
         """Break off all requests. The wish stays in the record."""
         self._stopped = True
+        await self.experiment.async_stop()
         for task in self._trials:
             task.cancel()
         await asyncio.gather(self._worker.async_stop(), *self._trials, return_exceptions=True)
@@ -166,6 +176,7 @@ class Security:
 
     async def _async_run_once(self, work: Coroutine[None, None, Outcome]) -> Outcome:
         """Run an attempt that is never kept for later."""
+        self.experiment.async_give_way()
         task = self._entry.async_create_background_task(self._hass, work, "try once")
         self._trials.add(task)
         task.add_done_callback(self._trials.discard)

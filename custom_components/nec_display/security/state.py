@@ -1,5 +1,8 @@
 """Hold a display's wish and knowledge, and show, store and announce each change."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
@@ -70,6 +73,15 @@ class ProtectionState:
         self._context = context
         self._trial = trial
         self._publish(context)
+
+    @contextmanager
+    def without_wrong_pins(self) -> Iterator[None]:
+        """Do without `read_by_wrong_pin` meanwhile, in polls too."""
+        self.options = self.options._replace(read_by_wrong_pin=False)
+        try:
+            yield
+        finally:
+            self.options = options_of(self._entry.options)
 
     @callback
     def async_note(self, known: Knowledge) -> None:

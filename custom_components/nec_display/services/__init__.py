@@ -2,7 +2,7 @@
 
 from homeassistant.core import HomeAssistant, callback
 
-from . import after_hours, locking, parameters
+from . import after_hours, check, locking, parameters
 
 
 @callback
@@ -11,3 +11,4 @@ def async_setup_services(hass: HomeAssistant) -> None:
     locking.async_register(hass)
     after_hours.async_register(hass)
     parameters.async_register(hass)
+    check.async_register(hass)

@@ -23,6 +23,7 @@ NEW_IN_1_2: dict[str, Any] = {
     "locked_by_hand": False,
     "closings": {},
     "preset_due": False,
+    "put_to_sleep_at": None,
     "witness": None,
 }
 
@@ -52,6 +53,8 @@ class Record:
     closings: dict[str, Closing] = field(default_factory=dict)
     # Set-up could not read the mode, so it could not preset the options by it.
     preset_due: bool = False
+    # A check turned the display off then, and has yet to turn it on.
+    put_to_sleep_at: datetime | None = None
     witness: str | None = None
 
 
@@ -76,6 +79,7 @@ def dump(record: Record) -> dict[str, Any]:
         "locked_by_hand": record.locked_by_hand,
         "closings": {tag: closing._asdict() for tag, closing in record.closings.items()},
         "preset_due": record.preset_due,
+        "put_to_sleep_at": record.put_to_sleep_at and record.put_to_sleep_at.isoformat(),
         "witness": record.witness,
     }
 
@@ -164,5 +168,6 @@ _READERS: dict[str, Callable[[Any], object]] = {
         for tag, closing in closings.items()
     },
     "preset_due": _flag,
+    "put_to_sleep_at": _time,
     "witness": _text,
 }
