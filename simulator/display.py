@@ -9,6 +9,7 @@ from .quirks import Quirks
 
 ON, POWER_SAVE, OFF = 1, 2, 4
 
+_POWER_ON_DELAY = 0x02D8
 _numbers = count(1)
 
 
@@ -49,8 +50,6 @@ class SimulatedDisplay:
         self.power = ON
         # How long it takes to start: silent for the first half, BE for the second.
         self.start_time = 30.0
-        # Seconds of silence after power-on, before it begins to start.
-        self.power_on_delay = 0.0
         self.started_at = float("-inf")
         # For how long after its start it answers BE to a change of input, and to nothing else.
         self.input_delay = 0.0
@@ -74,6 +73,11 @@ class SimulatedDisplay:
         self.saves = 0
         # Each momentary op code that it has carried out, with its value.
         self.actions: list[tuple[int, int]] = []
+
+    @property
+    def power_on_delay(self) -> int:
+        """Return the seconds of silence after power-on, before it begins to start."""
+        return self.parameters.get(_POWER_ON_DELAY, 0)
 
     @property
     def on_network(self) -> bool:

@@ -138,6 +138,7 @@ class Controls:
         """Set any op code, and return what it reads as afterwards."""
         write = partial(settings.write_parameter, self._display, parameter, value)
         with translated_errors(self._entry.title):
+            await self._display.wait_for_command()
             return await self.async_write(parameter, write)
 
     async def async_read_now(self, wanted: Collection[Source[Any]]) -> None:
@@ -198,7 +199,7 @@ class Controls:
         self._latest[subject] = write
         async with self._turn:
             with translated_errors(self._entry.title):
-                await self._display.wait_until_ready()
+                await self._display.wait_for_command()
                 # A dragged slider leaves a queue of values that nobody wants any more.
                 if self._latest[subject] is write:
                     try:

@@ -27,6 +27,7 @@ from .protocol import (
     Priority,
     WrongDisplayError,
 )
+from .protocol.families.catalog import POWER_ON_DELAY
 from .protocol.sources import FIRMWARE_SOURCES, INPUTS, MAC_SOURCES, first_supported
 from .readings import Every, Readings
 from .schedule import EXCHANGES_PER_POLL, POLL_INTERVAL, START_GRACE, PollSchedule
@@ -72,14 +73,17 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self._failures = 0
         self._answered_at = float("-inf")
         self._was_asleep = False
+        # Kept apart from the readings, which standby makes unknown.
+        self._power_on_delay = 0
         self._tells_mode_asleep = True
         self._checked_at = hass.loop.time()
         self._watch = PendingWatch(hass, entry, self.security, self._schedule, self.async_refresh)
         self._learning: asyncio.Task[None] | None = None
 
         display.peer.force_gap = entry.options.get(CONF_FORCE_GAP, False)
-        self.learner.offer(FIRMWARE_SOURCES)
-        self.readings.want(FIRMWARE_SOURCES, Every.HOUR)
+        for sources in (FIRMWARE_SOURCES, (POWER_ON_DELAY,)):
+            self.learner.offer(sources, early=sources is FIRMWARE_SOURCES)
+            self.readings.want(sources, Every.HOUR)
 
     @callback
     def async_start(self) -> None:
@@ -179,7 +183,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     def _may_be_starting(self, error: NecError) -> bool:
         """Woken by its remote or its own timer, a display is silent and then busy."""
-        since = self.hass.loop.time() - self._answered_at
+        since = self.hass.loop.time() - self._answered_at - self._power_on_delay
         if isinstance(error, NoAnswerError) and self.display.asleep:
             return since < START_GRACE / 2
         return isinstance(error, BusyError) and since < START_GRACE
@@ -250,6 +254,8 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             for sources in (FIRMWARE_SOURCES, MAC_SOURCES)
         )
         async_note_details(self.hass, self.config_entry, self.store.record, firmware, mac)
+        if (delay := self.readings.value(POWER_ON_DELAY)) is not None:
+            self._power_on_delay = delay
         self.store.record.inputs = self.readings.value(INPUTS) or self.store.record.inputs
         self.store.async_save_soon()
 

@@ -113,6 +113,15 @@ async def test_commands_set_up_and_reloads_outlast_refused_connections(site, how
     assert (screen.state(), states.count("unavailable")) == ("locked", 1)
 
 
+async def test_poll_outlasts_the_disconnects_of_commands_that_go_ahead_of_it(site):
+    screen = await site.add(settle=LEARNING)
+    states = screen.watch("screen")
+    for value in range(40):
+        screen.chain.inject(Fault.DISCONNECT, on="001000")
+        await screen.call("backlight", "set_value", value=value)
+    assert states == []
+
+
 async def test_port_that_stays_closed_is_not_hammered(site, hass):
     screen = await site.add()
     await screen.unplug()
@@ -122,16 +131,16 @@ async def test_port_that_stays_closed_is_not_hammered(site, hass):
     assert hass.loop.time() - started < 0.5
 
 
-@pytest.mark.parametrize("by_remote", [False, True])
+@pytest.mark.parametrize(("by_remote", "after"), [(False, 5), (True, 5), (True, 62)])
 @pytest.mark.parametrize("family", ["X-UHD", "M551"])
-async def test_command_outlasts_a_power_on_delay(site, family, by_remote):
-    screen = await site.add(family, settle=LEARNING)
-    panel = screen.panel
-    panel.power_on_delay = 50
+async def test_command_outlasts_a_power_on_delay(site, family, by_remote, after):
+    panel = SimulatedDisplay(family)
+    panel.parameters[0x02D8] = 50
+    screen = await site.add(panel, settle=LEARNING)
     await screen.sleep()
     states = screen.watch("screen")
     panel.turn_on() if by_remote else await screen.call("screen", "turn_on")
-    await asyncio.sleep(5)
+    await asyncio.sleep(after)
     await screen.call("screen", "select_source", source="HDMI 2")
     assert (screen.attributes("screen")["source"], states) == ("HDMI 2", ["on"])
 

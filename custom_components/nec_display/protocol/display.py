@@ -30,6 +30,8 @@ ATTEMPTS = 3
 _LONGEST_START = 100.0
 _LONGEST_BUSY_START = 50.0
 _START_RETRY = 2.0
+# A queued request is sent back unsent by each fault of the requests that go ahead of it.
+_MOST_OVERTAKINGS = 12
 # Every family has a backlight, and none is known to report it while it starts.
 _SIGN_OF_LIFE = commands.get_parameter(0x0010)
 # In standby a display may answer nothing else, not even who it is.
@@ -192,21 +194,20 @@ class Display:
                     await asyncio.sleep(_START_RETRY)
             self.peer.starting_until = 0
 
-    async def sit_out_start(self) -> bool:
-        """After a failure, wait if its remote or timer is starting it; return whether it came up.
+    async def wait_for_command(self) -> None:
+        """As `wait_until_ready`, and sit out a start by its remote or its timer too.
 
-        A sleeping display that stops telling its power is either starting or off at the wall.
+        A sleeping display that stops telling its power is starting, or off at the wall.
         """
+        await self.wait_until_ready()
         if not self.asleep:
-            return False
+            return
         try:
             await self.read_power()
         except UNCLEAR:
             self._expect_start(on=True)
             await self._wait_until_started()
-            with suppress(*UNCLEAR):
-                await self.read_power()
-        return not self.asleep
+            await self.read_power()
 
     async def require_awake(self, priority: Priority = Priority.COMMAND) -> None:
         """Raise AsleepError unless it says that it is on."""
@@ -226,7 +227,7 @@ class Display:
         self, unit: tuple[Command[Any], ...], priority: Priority, attempts: int
     ) -> Any:
         # Interruptions are no fault of the display's, so they are counted apart.
-        interruptions = ATTEMPTS
+        interruptions, overtakings = ATTEMPTS, _MOST_OVERTAKINGS
         # A stranger's model is the first question, with nothing to check it against.
         unchecked = self.identity is None and unit[0].text == commands.READ_MODEL.text
         while True:
@@ -242,9 +243,10 @@ class Display:
                 attempts -= 1
                 if attempts <= 0 or self.peer.dead:
                     raise
-            except UncheckedError, ConnectionLostError:
-                interruptions -= 1
-                if not interruptions:
+            except (UncheckedError, ConnectionLostError) as error:
+                interruptions -= isinstance(error, ConnectionLostError)
+                overtakings -= isinstance(error, UncheckedError)
+                if not (interruptions and overtakings):
                     raise ConnectionLostError("The connection keeps ending") from None
             else:
                 return answer.value

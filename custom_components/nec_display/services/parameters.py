@@ -54,14 +54,14 @@ def async_register(hass: HomeAssistant) -> None:
 
 
 async def _async_get(call: ServiceCall) -> ServiceResponse:
-    coordinator, parameter = _coordinator(call), _parameter(call)
+    coordinator, parameter = coordinator_of(call), _parameter(call)
     with translated_errors(coordinator.config_entry.title):
         reading = await parameter.read(coordinator.display, Priority.COMMAND)
     return _response(parameter, reading)
 
 
 async def _async_set(call: ServiceCall) -> ServiceResponse:
-    coordinator, parameter = _coordinator(call), _parameter(call)
+    coordinator, parameter = coordinator_of(call), _parameter(call)
     name, value, security = coordinator.config_entry.title, call.data[_VALUE], coordinator.security
     if (
         opcodes.may_clear_mode(parameter.opcode, value)
@@ -101,7 +101,8 @@ def _parameter(call: ServiceCall) -> Parameter:
     )
 
 
-def _coordinator(call: ServiceCall) -> NecCoordinator:
+def coordinator_of(call: ServiceCall) -> NecCoordinator:
+    """Return the coordinator of the display that the call names by its device."""
     (device_id,) = call.data[ATTR_DEVICE_ID]
     registry = dr.async_get(call.hass)
     entry: NecConfigEntry

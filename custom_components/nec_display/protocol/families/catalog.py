@@ -29,6 +29,7 @@ type Toggles = Mapping[Source[Any], Toggle]
 type Choices = Mapping[Source[Any], Names]
 type Measures = Mapping[Source[Any], Callable[[Any], float | str | None]]
 
+POWER_ON_DELAY = Parameter(0x02D8)
 VOLUME = Parameter(0x0062)
 MUTE = Parameter(0x008D)
 MUTED = Toggle(on=(1,), off=(2, 0))
