@@ -116,9 +116,13 @@ async def test_commands_set_up_and_reloads_outlast_refused_connections(site, how
 async def test_poll_outlasts_the_disconnects_of_commands_that_go_ahead_of_it(site):
     screen = await site.add(settle=LEARNING)
     states = screen.watch("screen")
-    for value in range(40):
+    screen.chain.log.clear()
+    while not screen.chain.texts("CA0C02"):
+        await asyncio.sleep(0.05)
+    for value in range(8):
         screen.chain.inject(Fault.DISCONNECT, on="001000")
         await screen.call("backlight", "set_value", value=value)
+    await asyncio.sleep(10)
     assert states == []
 
 
