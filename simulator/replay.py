@@ -9,11 +9,12 @@ from typing import Any
 from . import commands
 from .chain import Chain
 from .display import ON, SimulatedDisplay, now
-from .families import Quirks
+from .quirks import Quirks
 
 type Report = dict[str, Any]
 
 _MODES = ("off", "startup", "control", "both")
+_POWER_ON_DELAY = 0x02D8
 # The family that lends its security commands, by number of modes and whether it reports its mode.
 _STAND_INS = {
     (2, False): "P401",
@@ -43,12 +44,15 @@ def chain_of(report: Report, pin: str = "1234") -> Chain:
     settled = report["settled"]
     modes = len(settled.get("modes", ())) or report["modes_by_manual"] or 4
     modes = 8 if settled.get("administrator_bit") else 4 if modes > 2 else 2
-    family = _STAND_INS[modes, "CA0C02" in report["supported"]]
+    reports_mode = "CA0C02" in report["supported"]
+    family = "Exx8" if report["lacks_security"] else _STAND_INS[modes, reports_mode]
     display = SimulatedDisplay(family, pin=pin, quirks=_quirks(settled))
     display.model = report["model"]
     if times := report["reply_ms"]:
         display.reply_delay = times["median"] / 1000
     recording = _Recording(report["frames"])
+    if settled.get("power_on_delay_holds_commands"):
+        display.parameters[_POWER_ON_DELAY] = int((recording.on["C 02D8"] or "")[-4:], 16)
     if told := re.match("CB0[CA]020([0-7])", recording.on.get("A CA0C02") or "", re.IGNORECASE):
         display.mode = int(told[1])
     else:

@@ -9,8 +9,9 @@ from homeassistant.exceptions import Unauthorized
 
 from ..building import POLL, fails_with
 from .checking import add, check, diagnostics, start
+from .replaying import download, prove
 from custom_components.nec_display.const import EVENT_CHANGED_AT_DISPLAY
-from simulator import OFF, ON, Fault, SimulatedDisplay
+from simulator import OFF, ON, Fault, SimulatedDisplay, replay
 
 MOMENTS = {
     "open": lambda panel: panel.mode & 3 == 0,
@@ -68,7 +69,7 @@ async def test_pin_that_was_changed_at_the_panel_is_sent_once(site):
 
 
 async def test_no_wrong_pin_even_where_polls_use_one(site):
-    screen = await site.add(SimulatedDisplay("M551", mode=2), read_by_wrong_pin=True, settle=150)
+    screen = await site.add(SimulatedDisplay("M551", mode=2), read_by_wrong_pin=True)
     checking = await start_until(screen, "open")
     before = screen.panel.wrong_pins
     assert (await checking)["stopped_by"] is None
@@ -198,6 +199,8 @@ async def crash(screen, checking):
 @pytest.mark.parametrize(("family", "mode"), [("X-UHD", 3), ("M551", 2), ("MExx2", 6)])
 async def test_crash_leaves_the_way_back_pending(site, hass_storage, family, mode, moment):
     quirks = {"prompts_at_start": (1, 3, 5, 7)}
+    if family == "X-UHD":
+        quirks |= {"only_power_in_standby": True, "unknown_command": "silent"}
     screen = await add(site, family, mode, quirks, unlock_requires_pin=family != "M551")
     checking = await start_until(screen, moment, code="1234")
     disk, events = dict(hass_storage), screen.watch_events()
@@ -254,7 +257,7 @@ async def test_display_that_stops_taking_modes_ends_the_trial(site, fault):
 
 
 @pytest.mark.parametrize("mode", [0, 2])
-async def test_display_that_leaves_the_network_keeps_its_protection(site, mode):
+async def test_display_that_leaves_the_network_keeps_its_protection(site, tmp_path, mode):
     screen = await add(site, mode=mode, quirks={"leaves_network_in_standby": True})
     report = await check(screen, try_standby=True)
     assert (report["settled"]["leaves_network_in_standby"], report["power_put_back"]) == (
@@ -267,3 +270,5 @@ async def test_display_that_leaves_the_network_keeps_its_protection(site, mode):
     assert as_found(screen) == (mode, ON, False)
     await screen.sleep()
     assert screen.chain.texts("C203D60001") == []
+    if mode:
+        await prove(site, replay.load(await download(screen, tmp_path)))

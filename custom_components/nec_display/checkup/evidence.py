@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ..protocol.families import Family
 from .recorder import Answer, Frame, Phase, Reaction, Recorder
 from .trial import Scope, Tried
 
@@ -10,6 +11,8 @@ _STOPS = {
     "asleep": "The display was in standby. Turn it on, and run the check again.",
     "mode_unknown": "The display cannot report its mode, so that could not have been put back. "
     "Set its security mode from Home Assistant, and run the check straight after.",
+    "no_security": "Its series is not known to have PIN security, and it has answered no security "
+    "command, so there is no trial. For what it answers in standby, check it while it is off.",
     "request_pending": "A request was waiting for the display.",
     "superseded": "A request for the display came in, and went first.",
     "pin_refused": "The display refused the stored PIN.",
@@ -41,6 +44,8 @@ class Evidence:
     # The link kept no pause between packets, from the first read to the last.
     without_gap: bool
     left_asleep: bool
+    family: Family
+    lacks_security: bool
 
     def require_reading(self) -> None:
         """Raise unless the display was on for all the questions."""
@@ -58,15 +63,17 @@ class Evidence:
             raise UnsettledError(f"The display gave no value for {text}.")
         return answer
 
-    def earlier(self, start: str, advice: str) -> Frame:
-        """Return an exchange from everyday use."""
-        for frame in self.heard.frames:
+    def earlier(self, start: str | tuple[str, ...], advice: str) -> Frame:
+        """Return the latest such exchange from everyday use."""
+        for frame in reversed(self.heard.frames):
             if frame.phase is Phase.EARLIER and (frame.request or "").startswith(start):
                 return frame
         raise UnsettledError(f"The check does not change that. {advice}, and run it again.")
 
     def missed(self, needs: Scope) -> UnsettledError:
         """Return why a part of the check gave nothing."""
+        if self.lacks_security and needs is not Scope.READ:
+            return UnsettledError(explain("no_security"))
         if needs.value > self.scope.value:
             return UnsettledError(f"It needs try_{needs.name.lower()}.")
         if self.stopped_by:

@@ -1,12 +1,12 @@
 """The points that reading alone can settle. Each function's name is its key in the report."""
 
 from ..policy.options import BOTH
+from ..protocol.commands import READ_FIRMWARE, READ_MODEL
+from ..protocol.families import catalog, values
+from ..protocol.sources import INPUT, MAC_SOURCES, MAIN_INPUT, POWER_SAVE_MODE, SECURE_MODE
 from .evidence import Evidence, UnsettledError
+from .questions import PRESENCE_SETTINGS, SUMMER_TIME
 from .recorder import Reaction
-from .trial import Scope
-
-_HDMI, _HDMI_3_AND_4 = 0x11, (0x82, 0x83)
-_CHOOSE_HDMI = "Change to HDMI 1 from Home Assistant"
 
 
 def unknown_command(seen: Evidence) -> str:
@@ -20,35 +20,35 @@ def unknown_command(seen: Evidence) -> str:
 
 def plain_text_names(seen: Evidence) -> bool:
     """Return whether the model comes as itself, and not as hex of ASCII."""
-    answer = seen.answered("C217")
+    answer = seen.answered(READ_MODEL.text)
     return str(answer.value).encode().hex() not in answer.text.lower()
 
 
 def lower_case_replies(seen: Evidence) -> bool:
     """Return whether it sends lower-case hex."""
-    return seen.answered("C217").text.startswith("c")
+    return seen.answered(READ_MODEL.text).text.startswith("c")
 
 
 def reports_mode(seen: Evidence) -> bool:
     """Return whether it has security enable read."""
-    return seen.asked("CA0C02").reaction is Reaction.ANSWERS
+    return seen.asked(SECURE_MODE.key).reaction is Reaction.ANSWERS
 
 
 def misspells_mode_reply(seen: Evidence) -> bool:
     """Return whether that reply is CB0A02."""
-    return seen.answered("CA0C02").text.upper().startswith("CB0A")
+    return seen.answered(SECURE_MODE.key).text.upper().startswith("CB0A")
 
 
 def administrator_bit(seen: Evidence) -> bool:
     """Return True if the mode has a third bit."""
-    if seen.answered("CA0C02").value > BOTH:
+    if seen.answered(SECURE_MODE.key).value > BOTH:
         return True
     raise UnsettledError("It is not set now, and the check never changes it.")
 
 
 def mac_commands(seen: Evidence) -> list[str]:
     """Return the commands that give a MAC address."""
-    return [text for text in ("C22A02", "C22000") if seen.asked(text).reaction is Reaction.ANSWERS]
+    return [s.key for s in MAC_SOURCES if seen.asked(s.key).reaction is Reaction.ANSWERS]
 
 
 def needs_gap(seen: Evidence) -> bool:
@@ -64,43 +64,43 @@ def needs_gap(seen: Evidence) -> bool:
 
 def presence_opcodes(seen: Evidence) -> list[str]:
     """Return which op codes of a presence sensor it has."""
-    opcodes = ("1075", "1076", "10F0", "114C")
+    opcodes = [
+        *(source.key for source in catalog.PRESENCE),
+        *(f"{n:04X}" for n in PRESENCE_SETTINGS),
+    ]
     return [text for text in opcodes if seen.asked(text).reaction is Reaction.ANSWERS]
 
 
-def input_read_on_hdmi_3_or_4(seen: Evidence) -> str:
+def input_beyond_0060(seen: Evidence) -> str:
     """Return what 0060 reads while 1106 has an input that 0060 lacks."""
-    if seen.answered("1106").value.value not in _HDMI_3_AND_4:
+    showing = seen.answered(MAIN_INPUT.key).value.value
+    if values.INPUTS.get(showing) not in ("HDMI 3", "HDMI 4"):
         raise UnsettledError("Neither HDMI 3 nor HDMI 4 was showing.")
-    shown = seen.heard.value(0x0060)
-    return seen.asked("0060").reaction.value if shown is None else f"{shown:02X}"
+    if (shown := seen.heard.value(INPUT.opcode)) is None:
+        return seen.asked(INPUT.key).reaction.value
+    return {showing: "true", values.HDMI_1: "hdmi_1"}.get(shown, f"{shown:02X}")
 
 
-def old_hdmi_code(seen: Evidence) -> bool:
-    """Return whether HDMI was set with 04."""
-    request = seen.earlier("E 0060", _CHOOSE_HDMI).request
-    if request not in ("E 00600004", "E 00600011") or seen.heard.value(0x0060) != _HDMI:
-        raise UnsettledError(f"The last change was not to HDMI 1. {_CHOOSE_HDMI} first.")
-    return request == "E 00600004"
+def hides_power_save_mode(seen: Evidence) -> bool:
+    """Return whether an M keeps back the mode of its power save."""
+    if seen.family.name != "M":
+        # In any other series, no answer may mean that there is no such setting.
+        seen.answered(POWER_SAVE_MODE.key)
+    return seen.asked(POWER_SAVE_MODE.key).reaction in (
+        Reaction.BUSY,
+        Reaction.SILENT,
+        Reaction.ERROR,
+    )
 
 
-def answers_input_change(seen: Evidence) -> bool:
-    """Return whether the last change of input got a reply."""
-    return seen.earlier("E 0060", "Change the input from Home Assistant").reply is not None
-
-
-def answers_lock_write_with_cb32(seen: Evidence) -> bool:
-    """Return whether a write of the key lock is answered as the SDK expects."""
-    seen.answered("CA32")
-    reply = (seen.earlier("A CA33", "Change the key lock from Home Assistant").reply or "").upper()
-    if not reply.startswith(("B CB32", "B CB33")):
-        raise seen.missed(Scope.READ)
-    return reply.startswith("B CB32")
+def swaps_firmware_header(seen: Evidence) -> bool:
+    """Return whether the firmware reply has the monitor ID in the controller's place."""
+    return seen.answered(READ_FIRMWARE.text).swapped_header
 
 
 def summer_time_digits(seen: Evidence) -> str:
     """Return whether the summer time rule counts in decimal digits or in hex."""
-    rule = seen.answered("CA0100").text.upper().removeprefix("CB010000")
+    rule = seen.answered(SUMMER_TIME.text).text.upper().removeprefix("CB010000")
     months = {rule[:2], rule[10:12]}
     if months & {"10", "11", "12"}:
         return "decimal"
@@ -119,9 +119,8 @@ POINTS = (
     mac_commands,
     needs_gap,
     presence_opcodes,
-    input_read_on_hdmi_3_or_4,
-    old_hdmi_code,
-    answers_input_change,
-    answers_lock_write_with_cb32,
+    input_beyond_0060,
+    hides_power_save_mode,
+    swaps_firmware_header,
     summer_time_digits,
 )

@@ -1,10 +1,16 @@
 """The points that take a trial. Each function's name is its key in the report."""
 
 from ..policy.options import CONTROL, OFF, STARTUP
+from ..protocol.commands import READ_POWER
+from ..protocol.families import catalog
+from ..protocol.sources import SECURE_MODE
 from ..security.state import mode_name
 from .evidence import Evidence, UnsettledError
 from .recorder import Reaction
 from .trial import Scope
+
+# The longest setting. A real M551 starts in 30 s, so a start this slow is the delay's doing.
+_LONGEST_DELAY = 50
 
 
 def modes(seen: Evidence) -> list[str]:
@@ -32,12 +38,14 @@ def enable_write(seen: Evidence) -> str:
     """Return what comes of CA0C01 with the right PIN."""
     if seen.tried.enable_write:
         return seen.tried.enable_write
-    seen.answered("CA0C02")
+    seen.answered(SECURE_MODE.key)
     raise seen.missed(Scope.MODES)
 
 
 def security_in_standby(seen: Evidence) -> str:
     """Return what comes of lock control in standby."""
+    if seen.heard.is_nameless_asleep:
+        raise UnsettledError("It does not say who it is in standby, so it gets no PIN there.")
     if seen.tried.in_standby is None:
         raise seen.missed(Scope.STANDBY)
     return seen.tried.in_standby
@@ -49,6 +57,11 @@ def answered_in_standby(seen: Evidence) -> list[str]:
     if len(answers) < len(seen.heard.worth_asking_asleep()):
         raise seen.missed(Scope.STANDBY)
     return [text for text, answer in answers.items() if answer.reaction is Reaction.ANSWERS]
+
+
+def only_power_in_standby(seen: Evidence) -> bool:
+    """Return whether its power is all that it tells in standby."""
+    return answered_in_standby(seen) == [READ_POWER.text]
 
 
 def leaves_network_in_standby(seen: Evidence) -> bool:
@@ -73,17 +86,20 @@ def started_when_backlight_answers(seen: Evidence) -> bool:
     """Return whether it takes the PIN as soon as it reports its backlight."""
     if not seen.tried.ready_with_backlight:
         raise seen.missed(Scope.STANDBY)
-    seen.answered("0010")
+    seen.answered(next(iter(catalog.BACKLIGHT)).key)
     return all(seen.tried.ready_with_backlight)
 
 
 def power_on_delay_holds_commands(seen: Evidence) -> bool:
-    """Return False if it started in less than its power-on delay."""
+    """Return whether it is deaf for as long as its power-on delay."""
     if not seen.tried.start_seconds:
         raise seen.missed(Scope.STANDBY)
-    if min(seen.tried.start_seconds) >= seen.answered("02D8").value.value:
+    delay = seen.answered(catalog.POWER_ON_DELAY.key).value.value
+    if min(seen.tried.start_seconds) < delay:
+        return False
+    if delay < _LONGEST_DELAY:
         raise UnsettledError("The start took longer than the delay. Try with the longest delay.")
-    return False
+    return True
 
 
 POINTS = (
@@ -92,6 +108,7 @@ POINTS = (
     enable_write,
     security_in_standby,
     answered_in_standby,
+    only_power_in_standby,
     leaves_network_in_standby,
     prompts_at_start,
     started_when_backlight_answers,

@@ -1,29 +1,51 @@
 """What is safe to read: nothing that acts, carries a PIN, or holds an address or owner's text."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from ..protocol import commands
 from ..protocol.commands import Command
+from ..protocol.families import catalog
+from ..protocol.sources import INPUT, INPUT_SOURCES, Chosen, LongCounter, Parameter, Source
+
+# Standby mode, low-power standby and LAN power, each with the value that keeps it within reach.
+STANDBY_DEPTH = {0x029A: 1, 0x11EE: 2}
+LAN_POWER = {0x10D3: 2}
+# A presence sensor's settings.
+PRESENCE_SETTINGS = (0x1075, 0x10F0)
+_MONITOR_ID = 0x023E
 
 # fmt: off
-_OPCODES = (
-    # Picture and input
-    0x0010, 0x0012, 0x0054, 0x008C, 0x021A, 0x022D, 0x0268, 0x0270, 0x10B6, 0x0060, 0x1106, 0x1118,
-    # Sound
-    0x0062, 0x008D, 0x008F, 0x0091, 0x0093, 0x022E, 0x0234, 0x1081,
-    # Key and IR locks
-    0x00FB, 0x023F, 0x10D4, 0x116A,
-    # Power and standby
-    0x00E1, 0x029A, 0x02D8, 0x1041, 0x10D3, 0x11EA, 0x11EE,
-    # Counters
-    0x00FA, 0x00FF, 0x11FA, 0x11FB, 0x11FE, 0x11FF, 0x1011, 0x1027,
-    # Sensors. Choosing another temperature sensor or fan would be a write.
-    0x0278, 0x0279, 0x027A, 0x027B, 0x02B4, 0x02B5, 0x1075, 0x1076, 0x10F0, 0x114C,
-    # Monitor ID, groups, tiling, and ways to show itself
-    0x023E, 0x107F, 0x02D3, 0x02BE, 0x02EA, 0x1095,
+_SOURCES: tuple[Source[Any], ...] = (
+    *catalog.BACKLIGHT, *catalog.CONTRAST, *catalog.COLOR_TEMPERATURE, *catalog.SHARPNESS,
+    *catalog.PICTURE_MODE, *catalog.AUTO_BRIGHTNESS, *catalog.GAMMA, *catalog.ASPECT,
+    *catalog.SCREEN_MUTE, *INPUT_SOURCES,
+    catalog.VOLUME, catalog.MUTE, *catalog.TREBLE, *catalog.BASS, *catalog.BALANCE,
+    *catalog.AUDIO_INPUT, *catalog.SURROUND, *catalog.LINE_OUT,
+    *catalog.KEY_LOCK, *catalog.IR_LOCK,
+    *catalog.POWER_SAVE, catalog.POWER_ON_DELAY, *catalog.OPTION_SLOT_POWER,
+    *catalog.HOURS_ON, *catalog.HOURS_TOTAL, *catalog.CARBON_SAVED, *catalog.CARBON_USED,
+    *catalog.TEMPERATURES[1], *catalog.FANS[1], *catalog.AMBIENT_LIGHT, *catalog.PRESENCE,
+)
+_BEYOND_THE_CATALOG = (
+    *STANDBY_DEPTH, *LAN_POWER, *PRESENCE_SETTINGS, _MONITOR_ID,
+    # Live sockets, quick start, groups, tiling, and ways to show itself
+    0x1118, 0x11EA, 0x107F, 0x02D3, 0x02BE, 0x02EA, 0x1095,
 )
 # fmt: on
 
+
+def _opcodes(*sources: Source[Any]) -> Iterator[int]:
+    for source in sources:
+        match source:
+            case Parameter(opcode):
+                yield opcode
+            # Only the sensor that is chosen now: choosing another would be a write.
+            case Chosen(first) | LongCounter(first):
+                yield from (first, first + 1)
+
+
+SUMMER_TIME = Command("CA0100", "CB0100", str)
 _ALWAYS: tuple[Command[Any], ...] = (
     commands.READ_POWER,
     commands.READ_MODEL,
@@ -37,15 +59,17 @@ _ALWAYS: tuple[Command[Any], ...] = (
 )
 
 # What a sleeping display may answer, and the backlight for what it should not.
-IN_STANDBY = (*_ALWAYS, *map(commands.get_parameter, (0x0060, 0x023E, 0x0010)))
+IN_STANDBY = (
+    *_ALWAYS,
+    *map(commands.get_parameter, (_MONITOR_ID, *_opcodes(INPUT, *catalog.BACKLIGHT))),
+)
 WHEN_ON = (
     *_ALWAYS,
     commands.READ_INPUTS,
     commands.READ_TIMING,
     commands.READ_CLOCK,
     commands.READ_LOCK_SETTINGS,
-    # Power save, and the summer time rule.
-    Command("CA0B00", "CB0B00", str),
-    Command("CA0100", "CB0100", str),
-    *map(commands.get_parameter, _OPCODES),
+    commands.READ_POWER_SAVE,
+    SUMMER_TIME,
+    *map(commands.get_parameter, (*_opcodes(*_SOURCES), *_BEYOND_THE_CATALOG)),
 )

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+import math
+import time
 from typing import Any, NamedTuple
 
-from ..protocol import UNCLEAR, Display, Priority, Reading, UnsupportedError
+from ..protocol import UNCLEAR, Display, Priority, Reading, UnsupportedError, commands
 from ..protocol.commands import Command
 from ..protocol.history import Exchange
 from . import questions
@@ -30,6 +32,8 @@ class Reaction(StrEnum):
     BUSY = "busy"
     SILENT = "silent"
     UNREADABLE = "unreadable"
+    # It would not say who it is, so the question was never sent.
+    UNASKED = "unasked"
 
 
 class Frame(NamedTuple):
@@ -48,6 +52,7 @@ class Answer(NamedTuple):
     reaction: Reaction
     frames: list[Frame]
     value: Any = None
+    swapped_header: bool = False
 
     @property
     def text(self) -> str:
@@ -72,10 +77,11 @@ class Recorder:
         self.on: dict[str, Answer] = {}
         self.standby: dict[str, Answer] = {}
 
-    def recall(self, *starts: str) -> None:
+    def recall(self, *starts: str, within: float = math.inf) -> None:
         """Take in the latest everyday exchange of these commands, which the check never sends."""
-        for _, request, reply, ms in self._display.peer.history.by_command.values():
-            if request and request.startswith(starts):
+        latest = self._display.peer.history.by_command.values()
+        for timestamp, request, reply, ms in sorted(latest, key=lambda seen: seen.timestamp):
+            if request and request.startswith(starts) and time.time() - timestamp <= within:
                 self.frames.append(Frame(Phase.EARLIER, request, reply, ms))
 
     @contextmanager
@@ -98,7 +104,17 @@ class Recorder:
         """Ask behind commands and polls. Raise only if the display itself is lost."""
         answers = self.standby if phase is Phase.STANDBY else self.on
         for command in asked:
-            answers[command.text] = await self._async_ask(phase, command)
+            if any(answer.reaction is Reaction.UNASKED for answer in answers.values()):
+                answers[command.text] = Answer(command, Reaction.UNASKED, [])
+            else:
+                answers[command.text] = await self._async_ask(phase, command)
+
+    @property
+    def is_nameless_asleep(self) -> bool:
+        """Return whether it kept back in standby some of what tells who it is."""
+        names = (commands.READ_MODEL.text, commands.READ_SERIAL_NUMBER.text)
+        refused = {text for text, a in self.standby.items() if a.reaction is not Reaction.ANSWERS}
+        return any(text in refused for text in names)
 
     def worth_asking_asleep(self) -> list[Command[Any]]:
         """Return the questions for standby, less those that it refused when on."""
@@ -113,13 +129,19 @@ class Recorder:
     async def _async_ask(self, phase: Phase, command: Command[Any]) -> Answer:
         # One BE or silence proves nothing, unless it is one more. Each silence holds up the wire.
         attempts = 1 if self._display.lacks(command.text) else 2
+        history = self._display.peer.history
+        swapped_before = history.swapped_headers
         with self.listening(phase, f"{command.kind} {command.text}") as frames:
             try:
                 value = await self._display.request(command, Priority.SETUP, attempts=attempts)
             except UnsupportedError:
                 return Answer(command, Reaction.ERROR, frames)
             except UNCLEAR:
-                if self._display.peer.dead or not frames:
+                if phase is Phase.STANDBY and command is not commands.READ_POWER:
+                    # Its power may be all that tells it from a display that is lost.
+                    await self._display.read_power(Priority.SETUP)
+                elif self._display.peer.dead or not frames:
                     raise
-                return Answer(command, refusal(frames[-1]), frames)
-        return Answer(command, Reaction.ANSWERS, frames, value)
+                return Answer(command, refusal(frames[-1]) if frames else Reaction.UNASKED, frames)
+        swapped = history.swapped_headers > swapped_before
+        return Answer(command, Reaction.ANSWERS, frames, value, swapped)

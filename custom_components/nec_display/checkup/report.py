@@ -4,7 +4,7 @@ from statistics import median
 from typing import Any
 
 from ..protocol import Reading
-from . import from_reading, from_trying
+from . import from_reading, from_trying, from_use
 from .evidence import Evidence, UnsettledError
 from .recorder import Phase, Reaction
 
@@ -31,7 +31,6 @@ _BEYOND_ANY_CHECK = {
     "key_lock_record_is_shared": _OTHER_SETTING,
     "clock_is_local_time": _OTHER_SETTING,
     "schedule_year_base": _OTHER_SETTING,
-    "reply_header_swapped": "The check sees a reply's text, and not its header.",
 }
 
 
@@ -39,7 +38,7 @@ def findings(seen: Evidence) -> dict[str, Any]:
     """Return what is supported, how fast, and each point as settled or open."""
     settled: dict[str, Any] = {}
     unsettled: dict[str, str] = {}
-    for point in (*from_reading.POINTS, *from_trying.POINTS):
+    for point in (*from_reading.POINTS, *from_use.POINTS, *from_trying.POINTS):
         try:
             settled[point.__name__] = point(seen)
         except UnsettledError as why:

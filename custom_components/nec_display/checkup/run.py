@@ -16,7 +16,7 @@ from ..errors import failure, reason_for, translated_errors
 from ..protocol import Display, NecError, Priority, TcpEndpoint, families
 from ..security.experiment import Ending
 from ..security.state import mode_name
-from . import questions
+from . import from_use, questions
 from .evidence import Evidence, explain
 from .recorder import Phase, Recorder
 from .report import findings
@@ -46,10 +46,11 @@ async def async_check(
     running = hass.data.setdefault(_RUNNING, set())
     if entry.entry_id in running:
         raise failure("check_running", entry.title)
-    if scope is not Scope.READ:
+    may_try = scope is not Scope.READ and not _lacks_security(coordinator)
+    if may_try:
         coordinator.security.experiment.require_permission(code)
     running.add(entry.entry_id)
-    work = _async_check(coordinator, scope, context)
+    work = _async_check(coordinator, scope, context, may_try=may_try)
     task = entry.async_create_background_task(hass, work, "check")
     task.add_done_callback(lambda _: running.discard(entry.entry_id))
     await asyncio.wait([task])
@@ -61,8 +62,15 @@ async def async_check(
     return report
 
 
+def _lacks_security(coordinator: NecCoordinator) -> bool:
+    """Go by the manual, unless the display has shown that it knows more."""
+    family = families.family_of(coordinator.config_entry.data[CONF_MODEL])
+    known = coordinator.security.state.known
+    return not (family.has_security or known.mode is not None or known.traits.has_read)
+
+
 async def _async_check(
-    coordinator: NecCoordinator, scope: Scope, context: Context
+    coordinator: NecCoordinator, scope: Scope, context: Context, *, may_try: bool
 ) -> Report | NecError:
     """Return an error and do not raise it, as nobody may be left to take it."""
     display, security, hass = coordinator.display, coordinator.security, coordinator.hass
@@ -76,23 +84,32 @@ async def _async_check(
         return error
 
     recorder = Recorder(display)
-    recorder.recall("E 0060", "A CA33")
+    from_use.recall(recorder)
     gap = display.link.gap
     ending = Ending(None, await _async_read(display, recorder))
     without_gap = not (gap or display.link.gap)
     trial = Trial(coordinator, recorder, scope)
-    if scope is not Scope.READ and not ending.stopped_by:
+    if may_try and not ending.stopped_by:
         ending = await security.experiment.async_run(
             trial.async_steps, context, trust_last_word=trust_last_word
         )
+    elif scope is not Scope.READ and not ending.stopped_by:
+        ending = Ending(None, "no_security")
 
     on_lan = isinstance(display.link.wire.endpoint, TcpEndpoint)
-    left_asleep = not ending.power_put_back
-    seen = Evidence(
-        recorder, trial.tried, scope, ending.stopped_by, on_lan, without_gap, left_asleep
-    )
     model = coordinator.config_entry.data[CONF_MODEL]
     family = families.family_of(model)
+    seen = Evidence(
+        recorder,
+        trial.tried,
+        scope,
+        ending.stopped_by,
+        on_lan,
+        without_gap,
+        left_asleep=not ending.power_put_back,
+        family=family,
+        lacks_security=_lacks_security(coordinator),
+    )
     report = {
         "format": FORMAT,
         "time": began.isoformat(timespec="seconds"),
@@ -100,6 +117,7 @@ async def _async_check(
         "model": model,
         "family": family.name,
         "modes_by_manual": family.modes,
+        "lacks_security": seen.lacks_security,
         "firmware": coordinator.store.record.firmware,
         "link": "lan" if on_lan else "serial",
         "scope": scope.name.lower(),

@@ -11,11 +11,9 @@ from ..policy import Action
 from ..policy.options import BOTH, CONTROL, OFF, STARTUP
 from ..protocol import TcpEndpoint
 from ..security.experiment import CalledOffError
+from .questions import LAN_POWER, STANDBY_DEPTH
 from .recorder import Phase, Reaction, Recorder, refusal
 
-# Op code: the values with which a sleeping display is lost to us, and kept.
-_STANDBY_DEPTH = {0x029A: (2, 1), 0x11EE: (1, 2)}
-_LAN_POWER = {0x10D3: (1, 2)}
 _TRIES_AFTER_START = 10
 _START_RETRY = 2.0
 
@@ -105,12 +103,12 @@ class Trial:
     def _may_be_lost_asleep(self) -> bool:
         link = self._display.link
         on_lan = isinstance(link.wire.endpoint, TcpEndpoint)
-        settings = _STANDBY_DEPTH | (_LAN_POWER if on_lan else {})
-        read = [(self._recorder.value(opcode), *values) for opcode, values in settings.items()]
-        if any(value == lost for value, lost, _ in read):
+        settings = STANDBY_DEPTH | (LAN_POWER if on_lan else {})
+        read = [(self._recorder.value(opcode), kept) for opcode, kept in settings.items()]
+        if any(value not in (None, kept) for value, kept in read):
             return True
         # It may be the others' way onto the network, and their locks must not depend on luck.
-        promises_to_stay = any(value == kept for value, _, kept in read)
+        promises_to_stay = any(value == kept for value, kept in read)
         return on_lan and len(link.monitor_ids) > 1 and not promises_to_stay
 
     async def _async_restart_in(self, mode: int) -> None:
@@ -135,8 +133,11 @@ class Trial:
             await asyncio.sleep(_START_RETRY)
 
     async def _async_try_asleep(self, mode: int, other: int) -> None:
-        power, *others = self._recorder.worth_asking_asleep()
-        await self._recorder.async_ask(Phase.STANDBY, (power,))
+        for question in self._recorder.worth_asking_asleep():
+            await self._experiment.async_require_go_ahead()
+            await self._recorder.async_ask(Phase.STANDBY, (question,))
+        if self._recorder.is_nameless_asleep:
+            return
         # The mode in force comes first, so that a write with no reply changes nothing.
         written = (await self._async_try(mode, Phase.STANDBY))[-1]
         self.tried.in_standby = written.reaction.value
@@ -144,9 +145,6 @@ class Trial:
             if not (await self._async_try(other, Phase.STANDBY))[-1].applied:
                 self.tried.in_standby = "ignored"
             await self._async_require(mode, Phase.STANDBY)
-        for question in others:
-            await self._experiment.async_require_go_ahead()
-            await self._recorder.async_ask(Phase.STANDBY, (question,))
 
     async def _async_require(self, mode: int, phase: Phase = Phase.MODES) -> None:
         written = await self._async_try(mode, phase)

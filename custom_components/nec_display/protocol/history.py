@@ -38,6 +38,7 @@ class History(deque[Exchange]):
         self._monitor_id = monitor_id
         # Polls soon push the rarer commands out of the recent ones.
         self.by_command: dict[str, Exchange] = {}
+        self.swapped_headers = 0
         self._taps: list[Callable[[Exchange], None]] = []
 
     @contextmanager
@@ -48,6 +49,10 @@ class History(deque[Exchange]):
             yield
         finally:
             self._taps.remove(tap)
+
+    def note_header(self, *, swapped: bool) -> None:
+        """Count the replies that have the monitor ID in the controller's place."""
+        self.swapped_headers += swapped
 
     def record(self, request: str | None, reply: str | None, seconds: float) -> None:
         """Keep and log an exchange. Texts begin with their type letter."""
