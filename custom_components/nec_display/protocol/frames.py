@@ -34,6 +34,7 @@ class Frame:
     monitor_id: int
     kind: str
     text: str = field(repr=False)
+    swapped_header: bool = field(default=False, compare=False)
 
 
 def encode(monitor_id: int, kind: str, text: str) -> bytes:
@@ -75,7 +76,8 @@ class FrameReader:
                 unfinished = start if unfinished is None else unfinished
             elif _is_intact(buffer[start:end]):
                 text = buffer[header.end() : end - 3].decode("latin-1")
-                frames.append(Frame(max(header[1]) - _ID_BASE, header[2].decode(), text))
+                swapped = header[1].endswith(b"0")
+                frames.append(Frame(max(header[1]) - _ID_BASE, header[2].decode(), text, swapped))
                 position = consumed = end
                 unfinished = None
         if unfinished is None:

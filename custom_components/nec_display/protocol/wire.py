@@ -188,6 +188,7 @@ class Wire:
             self._heard_on_connection = True
             if sender := self.peers.get(frame.monitor_id):
                 sender.note_frame(now)
+                sender.history.note_header(swapped=frame.swapped_header)
             flight = self._flights.get(frame.monitor_id) or self._flights.get(ALL_DISPLAYS)
             if flight and _take(flight, frame):
                 continue
