@@ -94,6 +94,10 @@ class Api:
         """Return an entity's state."""
         return str((await self.http("GET", f"states/{entity_id}"))["state"])
 
+    async def attributes(self, entity_id: str) -> dict[str, Any]:
+        """Return an entity's attributes."""
+        return dict((await self.http("GET", f"states/{entity_id}"))["attributes"])
+
     async def until_state(self, entity_id: str, wanted: str) -> None:
         """Wait for an entity to reach a state."""
 

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from .released import ReleasedHome, extract_released
 from harness.instance import Instance
 
 NOTICE = "We found a custom integration nec_display"
@@ -18,6 +19,14 @@ def release():
 async def instance(tmp_path, release, wires):
     async with Instance(tmp_path / "config", release) as instance:
         yield instance
+
+
+@pytest.fixture
+async def released_home(instance, wires, tmp_path):
+    extract_released(code := tmp_path / "released")
+    home = ReleasedHome(instance)
+    await home.set_up(code, wires)
+    return home
 
 
 def our_warnings(instance):

@@ -1,0 +1,82 @@
+"""A home that was set up on the released code."""
+
+import asyncio
+from io import BytesIO
+import shutil
+import subprocess
+import tarfile
+
+import pytest
+
+from .home import STARTUP, Home, families_with_security
+from harness.instance import ROOT
+from simulator import OFF, SimulatedDisplay
+
+RELEASED = "807f3e2"
+COMPONENT = "custom_components/nec_display"
+OPTIONS = {
+    "X-UHD": {"lock_mode": "both", "unlocked_mode": "startup", "keep_locked": True},
+    "M551": {"lock_mode": "both", "force_gap": True},
+    "M751": {"unlock_requires_pin": True},
+}
+
+
+def extract_released(folder):
+    command = ("git", "-C", ROOT, "archive", RELEASED, COMPONENT, "blueprints")
+    try:
+        archive = subprocess.run(command, capture_output=True, check=True).stdout
+    except FileNotFoundError, subprocess.CalledProcessError:
+        pytest.skip(f"This needs git, and a clone whose history has the released commit {RELEASED}")
+    with tarfile.open(fileobj=BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+
+
+class ReleasedHome(Home):
+    """It is evening, and its copy of the schedule blueprint has closed `scheduled`.
+
+    That automation locks at every start, which would hide a loss, so it leaves out the
+    display with a `pending` lock and those whose mode is `assumed`.
+    """
+
+    async def set_up(self, code, wires):
+        instance = self.instance
+        instance.link(code / COMPONENT)
+        shutil.copytree(code / "blueprints", instance.folder / "blueprints")
+        (instance.folder / "automations.yaml").write_text("[]")
+        instance.configure("automation: !include automations.yaml")
+        await instance.start()
+        for number, family in enumerate(families_with_security()):
+            panel = SimulatedDisplay(family, pin=f"{42 + 101 * number:04d}")
+            plug_in = wires.serial if panel.family.needs_gap else wires.lan
+            await self.add(panel, await plug_in(panel), **OPTIONS.get(family, {}))
+        self.pending = self.screen_of("X-UHD")
+        self.assumed = [self.screen_of("P401"), self.screen_of("M551")]
+        self.scheduled = [s for s in self.screens if s not in (self.pending, *self.assumed)]
+        # The release took the start-up lock alone for locked.
+        panel = SimulatedDisplay("X-UHD", mode=STARTUP)
+        self.half_locked = await self.add(panel, await wires.lan(panel))
+        await self.automate_closing(self.scheduled)
+        await self.automate_alert()
+        await asyncio.gather(*(screen.until_between_polls() for screen in self.screens))
+
+        await self.turn_schedule(closed=True)
+        assert {screen.panel.power for screen in self.scheduled} == {OFF}
+        self.pending.panel.turn_off()
+        assert await self.lock(self.pending, *self.assumed) == ["pending", "done", "done"]
+        await self.until_polled()
+        await self.until_shown(dict.fromkeys(self.screens, "locked") | {self.pending: "locking"})
+
+    def install_working_tree(self):
+        """Replace the integration. An update leaves the copies of blueprints as they are."""
+        (self.instance.folder / COMPONENT).unlink()
+        self.instance.link()
+
+    async def import_blueprints_again(self):
+        for file in (ROOT / "blueprints" / "automation" / "nec_display").iterdir():
+            await self.api.command(
+                "blueprint/save",
+                domain="automation",
+                path=f"nec_display/{file.name}",
+                yaml=file.read_text(),
+                allow_override=True,
+            )

@@ -1,0 +1,67 @@
+"""What only a real stop and start can show."""
+
+import shutil
+
+import pytest
+
+from .conftest import our_warnings
+from .home import CONTROL, Home, eventually
+from harness.instance import ROOT
+from simulator import SimulatedDisplay
+
+pytestmark = [pytest.mark.night, pytest.mark.timeout(1200)]
+
+
+@pytest.fixture
+async def home(instance, wires):
+    home = Home(instance)
+    instance.link()
+    shutil.copytree(ROOT / "blueprints", instance.folder / "blueprints")
+    (instance.folder / "automations.yaml").write_text("[]")
+    instance.configure("automation: !include automations.yaml")
+    await instance.start()
+    panel = SimulatedDisplay()
+    screen = await home.add(panel, await wires.lan(panel))
+    await home.automate_closing(home.screens)
+    await home.automate_alert()
+    assert await home.lock(screen) == ["done"]
+    return home
+
+
+@pytest.mark.parametrize(("release", "version"), [("oldest", "2026.5."), ("newest", "2026.12.")])
+async def test_unlock_while_down_reaches_the_alert(home, version):
+    (screen,) = home.screens
+    assert (await home.api.command("get_config"))["version"].startswith(version)
+    async with home.down():
+        screen.panel.mode = 0
+    await eventually(home.alerted, [screen.lock])
+
+    # The event's state is restored at the next start, but it is no news then.
+    async with home.down():
+        pass
+    await screen.until_between_polls()
+    assert (await home.api.state(screen.lock), await home.alerted()) == ("unlocked", [])
+    assert our_warnings(home.instance) == []
+
+
+async def test_restored_backup_does_not_replay_an_unlock(home, tmp_path):
+    (screen,), folder, backup = home.screens, home.instance.folder, tmp_path / "backup"
+    screen.panel.turn_off()
+    await home.api.call("nec_display.unlock", entity_id=screen.lock)
+    async with home.down():
+        shutil.copytree(folder, backup, symlinks=True)
+    # A mere restart keeps it. Nothing is asked after this, so only the restore can drop it.
+    await home.until_shown({screen: "unlocking"})
+
+    async with home.down():
+        assert our_warnings(home.instance) == []
+        shutil.rmtree(folder)
+        shutil.copytree(backup, folder, symlinks=True)
+        screen.panel.pins_received.clear()
+        screen.panel.turn_on()
+    await screen.until_between_polls()
+    event = await home.api.attributes(screen.event)
+    assert (event["event_type"], event.get("reason")) == ("pending_lapsed", "restored")
+    assert (screen.mode, screen.panel.pins_received) == (CONTROL, [])
+    assert await home.api.state(screen.lock) == "locked"
+    assert our_warnings(home.instance) == []
