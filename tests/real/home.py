@@ -32,7 +32,7 @@ async def eventually(look, wanted):
     deadline = now() + _PATIENCE
     while (seen := await look()) != wanted and now() < deadline:
         await asyncio.sleep(0.25)
-    assert seen == wanted
+    assert seen == wanted, f"Waited for {wanted}, and last saw {seen}"
 
 
 @dataclass(eq=False)

@@ -1,5 +1,6 @@
 """What only a real stop and start can show."""
 
+import json
 import shutil
 
 import pytest
@@ -10,6 +11,25 @@ from harness.instance import ROOT
 from simulator import SimulatedDisplay
 
 pytestmark = [pytest.mark.night, pytest.mark.timeout(1200)]
+
+SLOW_START = """
+import asyncio
+
+async def async_setup(hass, config):
+    while not hass.states.is_state("{lock}", "unlocked"):
+        await asyncio.sleep(0.1)
+    return True
+"""
+
+
+def hold_up_starts(instance, lock):
+    """Add a slow integration, so that the unlock is found before any automation listens."""
+    folder = instance.folder / "custom_components" / "slow_start"
+    folder.mkdir()
+    (folder / "__init__.py").write_text(SLOW_START.format(lock=lock))
+    manifest = {"domain": folder.name, "name": "Slow start", "version": "1.0.0"}
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+    instance.configure(f"{folder.name}:")
 
 
 @pytest.fixture
@@ -34,6 +54,7 @@ async def test_unlock_while_down_reaches_the_alert(home, version):
     assert (await home.api.command("get_config"))["version"].startswith(version)
     async with home.down():
         screen.panel.mode = 0
+        hold_up_starts(home.instance, screen.lock)
     await eventually(home.alerted, [screen.lock])
 
     # The event's state is restored at the next start, but it is no news then.
