@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from . import events
-from .knowledge import Knowledge, Memory
+from .knowledge import Keys, Knowledge, Memory
 from .limits import lacks_code, may_lower
 from .options import Options
 from .steps import Action, Step
@@ -43,7 +43,8 @@ def after_poll(
 
 def after_restore(wish: Wish, memory: Memory, options: Options) -> tuple[Wish, Memory]:
     """Trust a restored backup for nothing that could open a display, or show one as locked."""
-    memory = memory._replace(mode=None, woken_by_us=False)
+    keys = Keys.SAVED if memory.keys.are_locked else memory.keys
+    memory = memory._replace(mode=None, keys=keys, woken_by_us=False)
     if wish.setting and may_lower(wish.setting, Knowledge(), options):
         wish = _without_setting(wish, options, keep_lock=True)
     return wish, memory

@@ -97,7 +97,7 @@ def out_of_reach(known: Knowledge, reason: str) -> Knowledge:
     """Note a failure that trying again now would not mend."""
     if reason == "wrong_display" and known.traits.shares_wire:
         # IDs can be swapped with no break in contact, so the last word may be a neighbour's.
-        known = known._replace(last_word=None)
+        known = _without_neighbours_modes(known)._replace(last_word=None)
     known = known._replace(confirmed=False, tried_asleep=False, may_have_restarted=True)
     return _attempt(known, out_of_reach=True, trouble=reason)
 
@@ -124,6 +124,9 @@ def checked(known: Knowledge, now: datetime, *, asleep: bool, for_lock: bool) ->
 def sending(known: Knowledge, whole_mode: int) -> Knowledge:
     """Note that a mode and the PIN are about to go out."""
     mode = whole_mode & BOTH
+    if mode & CONTROL and known.traits.shares_wire:
+        # A swap of IDs can come and go unnoticed. This write will tell.
+        known = _without_neighbours_modes(known)
     return _attempt(known._replace(writing=mode, confirmed=False), last_sent=mode)
 
 
@@ -216,6 +219,13 @@ def _may_have_lifted(known: Knowledge, mode: int) -> bool:
 def _may_be_clamped(known: Knowledge, sent: int, mode: int) -> bool:
     """Return whether a two-mode display may have made this mode of the one sent."""
     return bool(sent & CONTROL) and mode == STARTUP and not known.traits.has_four_modes
+
+
+def _without_neighbours_modes(known: Knowledge) -> Knowledge:
+    """Forget a control lock that its manual lacks: a neighbour may have shown that."""
+    if known.traits.has_four_modes and known.traits.family_modes == 2:
+        return _traits(known, has_four_modes=None)
+    return known
 
 
 def _was_trying_control_lock(known: Knowledge) -> bool:

@@ -37,7 +37,9 @@ def view(wish: Wish, known: Knowledge, options: Options) -> View:
     if mode is None:
         return View(None, known.is_blind(options), None, heading, None)
     assumed = known.is_blind(options) or not (known.confirmed or known.writing is not None)
-    guarded = mode | (CONTROL if known.keys is Keys.LOCKED else 0)
+    # The display acts on a write before its reply comes, and that may never come.
+    kept = mode if known.writing is None else mode & known.writing
+    guarded = kept | (CONTROL if known.keys is Keys.LOCKED else 0)
     return View(mode, assumed, options.is_locked(mode, known.two_mode), heading, _GUARDS[guarded])
 
 

@@ -127,10 +127,11 @@ class Hands:
             return
         ended = events.write_ended(state.known, maybe_taken=False)
         state.async_note(events.told(ended, reply.mode))
-        # A sleeping display may give the same error as a wrong PIN.
-        with suppress(NecError):
-            await self._display.read_power()
-        self._eyes.async_look()
+        # A sleeping display may give the same error as a wrong PIN, and may be woken just after.
+        if not state.known.asleep:
+            with suppress(NecError):
+                await self._display.read_power()
+            self._eyes.async_look()
         state.async_note(events.pin_denied(state.known, dt_util.utcnow()))
 
     async def _async_enable(self, mode: SecureMode, pin: Pin) -> None:

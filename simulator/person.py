@@ -1,0 +1,105 @@
+"""What somebody who stands at a display can do with it.
+
+The manuals name the modes and the prompt, but do not say what the modes do on screen.
+This takes the names at their word, and takes a lock of "all" to hold the power key too.
+"""
+
+from .display import ON, SimulatedDisplay, now
+
+_STARTUP_LOCK, _CONTROL_LOCK = 1, 2
+# Op code: the value that locks all. Every other one leaves something free.
+_KEY_LOCKS = {0x00FB: 1, 0x116A: 2}
+_REMOTE_LOCKS = {0x023F: 4, 0x10D4: 2}
+# The first two fields of the record that CA32 reads.
+_KEYS, _REMOTE, _BOTH = range(3)
+_ALL_LOCKED = 2
+
+
+class Person:
+    """Knows no PIN, unless one is handed to `type_pin`."""
+
+    def __init__(self, display: SimulatedDisplay) -> None:
+        """Stand at the display."""
+        self._display = display
+
+    @property
+    def sees_picture(self) -> bool:
+        """Return whether it is on, has started, and shows no prompt."""
+        return self._has_started and not self._display.prompt
+
+    @property
+    def sees_picture_after_start(self) -> bool:
+        """Return whether switching it off and on at the wall would bring up the picture."""
+        return not self._display.mode & _STARTUP_LOCK
+
+    @property
+    def can_use_buttons(self) -> bool:
+        """Return whether the keys or the remote would do anything without the PIN."""
+        return self._is_heard and not self._display.mode & _CONTROL_LOCK
+
+    @property
+    def key_settings(self) -> tuple[dict[int, int], bytes]:
+        """Return all that the menu shows of the key and IR locks."""
+        display, locks = self._display, _KEY_LOCKS | _REMOTE_LOCKS
+        values = {code: value for code, value in display.parameters.items() if code in locks}
+        return values, display.lock_record
+
+    def press_button(self, *, on_remote: bool) -> bool:
+        """Return whether it worked. Under a control lock it raises the prompt."""
+        display = self._display
+        if not self._has_started or self._is_locked_out(on_remote=on_remote):
+            return False
+        if display.mode & _CONTROL_LOCK:
+            display.prompt = True
+        return not display.prompt
+
+    def press_power(self) -> None:
+        """Wake it or put it in standby, unless both keys and remote are locked."""
+        display = self._display
+        if not (display.has_mains and self._is_heard):
+            return
+        if display.power == ON:
+            display.turn_off()
+        else:
+            display.turn_on()
+
+    def power_cycle(self) -> None:
+        """Switch it off and on at the wall, which no lock prevents."""
+        self._display.cut_mains()
+        self._display.restore_mains()
+
+    def type_pin(self, pin: str) -> bool:
+        """Return whether that cleared the way to the menu."""
+        if not (self._has_started and self._is_heard and pin == self._display.pin):
+            return False
+        self._display.prompt = False
+        return True
+
+    def change_mode(self, pin: str, mode: int) -> bool:
+        """Choose a secure mode in the menu, and return whether they got that far."""
+        if got_in := self.type_pin(pin):
+            self._display.mode = mode
+        return got_in
+
+    def change_pin(self, pin: str, new_pin: str) -> bool:
+        """Set another PIN in the menu, and return whether they got that far."""
+        if got_in := self.type_pin(pin):
+            self._display.pin = new_pin
+        return got_in
+
+    @property
+    def _has_started(self) -> bool:
+        display = self._display
+        return display.power == ON and now() - display.started_at >= display.start_time
+
+    @property
+    def _is_heard(self) -> bool:
+        return not (self._is_locked_out(on_remote=False) and self._is_locked_out(on_remote=True))
+
+    def _is_locked_out(self, *, on_remote: bool) -> bool:
+        display = self._display
+        locks, own = (_REMOTE_LOCKS, _REMOTE) if on_remote else (_KEY_LOCKS, _KEYS)
+        target, level = display.lock_record[:2]
+        if "CA32" in display.family.commands and target in (own, _BOTH) and level == _ALL_LOCKED:
+            return True
+        return any(display.parameters.get(code) == value for code, value in locks.items())

@@ -1,0 +1,61 @@
+"""Faults that the soak found, each in its shortest form."""
+
+import asyncio
+from copy import deepcopy
+from pathlib import Path
+import shutil
+
+import pytest
+
+from simulator import Fault, Quirks, SimulatedDisplay
+from simulator.person import Person
+from tests.building import LEARNING, POLL
+
+
+async def test_guards_drops_what_a_write_on_the_wire_takes_away(site):
+    screen = await site.add(SimulatedDisplay(mode=2), settle=LEARNING)
+    screen.chain.inject(Fault.LATE, on="C21D")
+    unlock = asyncio.create_task(screen.unlock())
+    while screen.panel.mode:
+        await asyncio.sleep(0.05)
+    assert screen.attributes()["guards"] == "nothing"
+    await unlock
+
+
+async def test_backup_does_not_vouch_for_the_keys(site, hass, hass_storage):
+    screen = await site.add("C431", settle=LEARNING, lock_keys=True)
+    await screen.lock()
+    await asyncio.sleep(5)
+    backup = deepcopy(hass_storage)
+    await screen.unlock()
+    async with screen.down():
+        hass_storage.update(backup)
+        shutil.rmtree(Path(hass.config.cache_path()))
+    assert Person(screen.panel).can_use_buttons
+    assert screen.attributes()["guards"] == "nothing"
+
+
+@pytest.mark.parametrize("noticed", [True, False])
+async def test_two_mode_display_does_not_keep_its_neighbours_modes(site, noticed):
+    ours, neighbour = SimulatedDisplay("C431", 1, mode=1), SimulatedDisplay("X-UHD", 2, mode=2)
+    port = await site.wires.serial(ours, neighbour)
+    screen = await site.add(ours, port=port, settle=LEARNING)
+    ours.monitor_id, neighbour.monitor_id = 2, 1
+    await asyncio.sleep(12 * POLL if noticed else POLL)
+    assert ("wrong_display" in screen.issues) == noticed
+    ours.monitor_id, neighbour.monitor_id = 1, 2
+    await asyncio.sleep(6 * POLL)
+    assert screen.state() == ("locked" if noticed else "unlocked")
+    assert await screen.action("lock") == ("done", None)
+    assert (screen.state(), screen.reauth_flows) == ("locked", [])
+
+
+async def test_error_from_standby_is_no_refusal_if_the_display_is_woken_just_after(site):
+    panel = SimulatedDisplay("P401", quirks=Quirks(security_in_standby="error"))
+    panel.start_time = 0
+    screen = await site.add(panel, settle=LEARNING)
+    await screen.sleep()
+    screen.chain.on_request = lambda request: request.text.startswith("C21D") and panel.turn_on()
+    await screen.action("lock")
+    await asyncio.sleep(2 * POLL)
+    assert (panel.mode, screen.reauth_flows) == (1, [])
