@@ -1,62 +1,53 @@
 """Seeded random operations on a mixed fleet, under every fault the simulator has."""
 
 import asyncio
-from collections import Counter
-from contextlib import suppress
-from copy import deepcopy
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
 from functools import partial
 from random import Random
 
-from homeassistant.exceptions import HomeAssistantError
-
-from .watchers import LogWatcher, TruthWatcher, resources
-from simulator import ON, Fault, LanPort, Quirks, SimulatedDisplay
-from tests.building import LEARNING, Screen
+from . import rest
+from .fleet import FLEET, PINS, WRONG_CODE
+from .judge import Judge, Verdicts
+from .operations import WEIGHTS, Operations
+from .subject import Subject
+from .watchers import LogWatcher, resources
+from simulator import Fault
+from tests.building import LEARNING, POLL
 
 FAULT_RATE = 0.08
-OPERATIONS_BETWEEN_CHECKS = 25
-FLEET = (
-    ("lan", [("X-UHD", Quirks(enable_write_stores_pin=True))]),
-    ("lan", [("M551", Quirks(security_in_standby="answers"))]),
-    ("lan", [("M751", Quirks(security_in_standby="silent")), ("C431", Quirks())]),
-    (
-        "serial",
-        [("P401", Quirks(security_in_standby="error")), ("X-UHD", Quirks()), ("M551", Quirks())],
-    ),
-)
-
-
-@dataclass(eq=False)
-class Subject:
-    screen: Screen
-    truth: TruthWatcher
-    # Whether the latest accepted request wants it locked; None if nothing is owed.
-    wanted: bool | None = None
-    calls: list[asyncio.Task] = field(default_factory=list)
+# For each display, and on all of them at once. Then the faults stop, and all is checked.
+OPERATIONS_IN_A_ROUND = 12
+_LOOKS, _BETWEEN_LOOKS = 12, 45
+_TOLD = ("C21D", "CA0C", "C203", "01D6", "C216")
+_KEY_LOCKS = ("00FB", "023F", "116A", "10D4")
 
 
 class Soak:
-    def __init__(self, site, storage, seed, stop_at=""):
+    def __init__(self, site, storage, seed, fleet=FLEET, stop_at="", often=""):
         self.site, self.hass, self.storage = site, site.hass, storage
         self.random = Random(seed)
-        self._stop_at = stop_at
-        self.findings, self.counts = [], Counter()
-        self.subjects, self.ports, self.panels = [], {}, []
-        self.calm = True
-        self._tasks = set()
+        self._fleet, self._stop_at = fleet, stop_at
+        self._weights = WEIGHTS | dict.fromkeys(often.split(), 20)
+        self.verdicts, self.counts = Verdicts(), Counter()
+        self.findings = self.verdicts.findings
+        self.subjects, self.judges, self.wires, self.strangers = [], {}, {}, []
+        self._operations = Operations(self)
+        self._turns = defaultdict(asyncio.Lock)
+        self._calm = True
+        # The panels just before the frame that is being handled, and its fault.
+        self._before, self._fault = {}, None
+        self._timing_excused = set()
 
     async def run(self, operations):
-        for wire, displays in FLEET:
-            panels = [
-                SimulatedDisplay(family, n, pin=f"9{len(self.ports) + 5}7{n}", quirks=quirks)
-                for n, (family, quirks) in enumerate(displays, 1)
-            ]
-            self.ports[await getattr(self.site.wires, wire)(*panels)] = panels
-            self.panels += panels
+        ports = []
+        for (wire, specs), pin in zip(self._fleet, PINS, strict=False):
+            panels = [spec.build(n, pin) for n, spec in enumerate(specs, 1)]
+            ports.append((await getattr(self.site.wires, wire)(*panels), specs))
         before = resources()
-        with LogWatcher([panel.pin for panel in self.panels], self.findings):
-            await self._add_fleet()
+        with LogWatcher([*PINS, WRONG_CODE], self.findings):
+            for port, specs in ports:
+                await self._add(port, specs)
+            await asyncio.sleep(LEARNING)
             await self._operate(operations)
             for subject in self.subjects:
                 await self.hass.config_entries.async_unload(subject.screen.entry.entry_id)
@@ -65,201 +56,122 @@ class Soak:
             self.findings.append(f"leak: {before} became {after}")
         return self.findings
 
-    async def _add_fleet(self):
-        for port, panels in self.ports.items():
-            for panel in panels:
-                screen = await self.site.add(panel, port=port, pin=panel.pin, settle=0)
-                self.subjects.append(Subject(screen, TruthWatcher(screen, self.findings)))
-            port.chain.random_fault = partial(self._fault, port.chain)
-            port.chain.on_request = partial(self._on_request, port)
-        await asyncio.sleep(LEARNING)
+    def excuse_timing(self, port):
+        """Nobody can keep the waits of a display that is taken for another."""
+        self._judge_timing(port)
+        self._timing_excused.add(port)
+
+    async def _add(self, port, specs):
+        wire = self.wires[port] = []
+        for panel, spec in zip(port.chain.displays, specs, strict=True):
+            screen = await self.site.add(panel, port=port, pin=panel.pin, settle=0, **spec.options)
+            wire.append(subject := Subject(screen))
+            self.judges[subject] = Judge(subject, self.verdicts)
+        self.subjects += wire
+        port.chain.random_fault = partial(self._before_frame, port)
+        port.chain.on_request = partial(self._after_frame, port)
 
     async def _operate(self, operations):
-        weights = {
-            self.request: 50,
-            self.everyday_command: 8,
-            self.cancel_call: 5,
-            self.change_at_panel: 8,
-            self.remote_power: 6,
-            self.power_cut: 5,
-            self.hang_up: 4,
-            self.unplug: 3,
-            self.swap_display: 2,
-            self.reload: 6,
-            self.restart: 1,
-            self.crash: 2,
-        }
-        for done in range(1, operations + 1):
-            self.calm = False
-            (operation,) = self.random.choices(list(weights), weights.values())
-            self.counts[operation.__name__] += 1
-            await operation(self.random.choice(self.subjects))
-            await asyncio.sleep(self.random.choice((0, 0.05, 0.3, 1, 3, 12)))
-            if done % OPERATIONS_BETWEEN_CHECKS == 0 or done == operations:
-                await self._heal_and_check()
-                if any(line.startswith(self._stop_at) for line in self.findings):
-                    self.findings.append(f"(by operation {done})")
-                    return
+        done = 0
+        while done < operations:
+            self._calm = False
+            count = min(OPERATIONS_IN_A_ROUND * len(self.subjects), operations - done)
+            shares = [len(range(n, count, len(self.subjects))) for n in range(len(self.subjects))]
+            await asyncio.gather(*map(self._work_on, self.subjects, shares, strict=True))
+            done += count
+            await self._heal()
+            await self._check()
+            if any(line.startswith(self._stop_at) for line in self.findings):
+                self.findings.append(f"(by operation {done})")
+                return
 
-    async def request(self, subject):
-        screen, lock = subject.screen, self.random.random() < 0.5
-        ways = [partial(screen.action, "lock" if lock else "unlock")]
-        # Home Assistant skips an unavailable entity.
-        if screen.state() != "unavailable":
-            ways += [
-                screen.lock if lock else screen.unlock,
-                partial(screen.call, "security_enable", "turn_on" if lock else "turn_off"),
-                partial(screen.select, "startup" if lock else "off"),
-            ]
-        way = self.random.choice(ways)
+    async def _work_on(self, subject, operations):
+        for name in self.random.choices(list(WEIGHTS), self._weights.values(), k=operations):
+            async with self._turns[subject.screen.port]:
+                self.counts[name] += 1
+                subject.tell(name)
+                await getattr(self._operations, name)(subject)
+            await asyncio.sleep(self.random.choice((0, 0.05, 0.3, 1, 3, 12, 12, 35)))
 
-        async def call():
-            result = "failed"
-            try:
-                result = (await way() or ("accepted",))[0]
-            except asyncio.CancelledError:
-                result = "cancelled"
-                raise
-            finally:
-                self.counts[f"request {result}"] += 1
-                if result in ("failed", "cancelled") and subject.calls[-1:] == [
-                    asyncio.current_task()
-                ]:
-                    subject.wanted = None
-
-        subject.wanted = lock
-        subject.calls = [*(c for c in subject.calls if not c.done()), self._spawn(call())]
-        await asyncio.sleep(0.001)
-
-    async def everyday_command(self, subject):
-        screen = subject.screen
-        commands = [
-            partial(screen.call, "screen", "turn_on"),
-            partial(screen.call, "screen", "turn_off"),
-            partial(
-                screen.call,
-                "screen",
-                "select_source",
-                source=self.random.choice(("HDMI 1", "DisplayPort 1")),
-            ),
-            partial(screen.call, "screen", "volume_set", volume_level=self.random.random()),
-        ]
-        if screen.state() != "unavailable":
-            self._spawn(self.random.choice(commands)())
-
-    async def cancel_call(self, subject):
-        await self.request(subject)
-        await asyncio.sleep(self.random.random() * 0.2)
-        subject.calls[-1].cancel()
-
-    async def change_at_panel(self, subject):
-        panel = subject.screen.panel
-        if panel.power == ON:
-            if subject.wanted is bool(panel.mode):
-                subject.wanted = None
-            panel.mode = self.random.randint(0, panel.family.highest_mode)
-            subject.truth.note_change_at_panel()
-
-    async def remote_power(self, subject):
-        panel = subject.screen.panel
-        if panel.has_mains:
-            panel.turn_off() if panel.power == ON else panel.turn_on()
-
-    async def power_cut(self, subject):
-        panel, port = subject.screen.panel, subject.screen.port
-        panel.cut_mains() if panel.has_mains else panel.restore_mains()
-        if isinstance(port, LanPort) and panel.monitor_id == 1:
-            port.forget_connection()
-
-    async def hang_up(self, subject):
-        if isinstance(port := subject.screen.port, LanPort):
-            port.hang_up()
-
-    async def unplug(self, subject):
-        await subject.screen.port.stop()
-        await asyncio.sleep(self.random.choice((1, 40)))
-        await subject.screen.port.start()
-
-    async def swap_display(self, subject):
-        port = subject.screen.port
-        await port.stop()
-        port.chain.displays[:] = [SimulatedDisplay(pin="none", mode=3)]
-        self.panels += port.chain.displays
-        await port.start()
-
-    async def reload(self, subject):
-        await self.hass.config_entries.async_reload(subject.screen.entry.entry_id)
-
-    async def restart(self, _subject, disk=None):
-        entries = [subject.screen.entry.entry_id for subject in self.subjects]
-        await asyncio.gather(*map(self.hass.config_entries.async_unload, entries))
-        await asyncio.sleep(20)
-        self.storage.update(disk or {})
-        await asyncio.gather(*map(self.hass.config_entries.async_setup, entries))
-
-    async def crash(self, subject):
-        """Restart from what is on disk this instant. Calls in progress were never answered."""
-        for each in self.subjects:
-            if any(not call.done() or call.cancelled() for call in each.calls):
-                each.wanted = None
-        await self.restart(subject, deepcopy(self.storage))
-
-    async def _heal_and_check(self):
-        self.calm = True
-        for port, panels in self.ports.items():
-            if port.chain.displays != panels:
+    async def _heal(self):
+        self._calm = True
+        for port, wire in self.wires.items():
+            for subject in wire:
+                if subject.is_swapped:
+                    self._operations.set_id(subject, subject.monitor_id)
+                if not subject.panel.has_mains:
+                    self._operations.wake(subject)
+            if port.chain.displays != (panels := [subject.panel for subject in wire]):
                 await port.stop()
                 port.chain.displays[:] = panels
                 await port.start()
-        await asyncio.gather(*self._tasks, return_exceptions=True)
-        for panel in self.panels:
-            panel.restore_mains()
-        for _ in range(12):
-            await asyncio.sleep(45)
-            if not (unmet := [line for s in self.subjects for line in self._unmet(s)]):
-                break
-        self.findings += unmet
-        for panel in self.panels:
-            if strays := set(panel.pins_received) - {panel.pin}:
-                self.findings.append(f"PIN to another display: {strays}")
-        for port in self.ports:
-            self.findings += [f"timing breach: {line}" for line in port.chain.breaches]
-            port.chain.breaches.clear()
+        await asyncio.gather(*self._operations.tasks, return_exceptions=True)
+        await self._await_none(lambda subject: [("left on", "")] * subject.woken)
+        for subject in self.subjects:
+            rest.count_occasions(subject, self.verdicts)
+
+    async def _check(self):
+        await self._await_none(rest.unmet, prepare=self._wake_all_and_give_pins)
+        writes = [subject.writes for subject in self.subjects]
+        await asyncio.sleep(POLL)
+        for subject, before in zip(self.subjects, writes, strict=True):
+            self.verdicts.occasion("restless")
+            if subject.writes != before:
+                self.verdicts.find("restless", subject)
+            if (promise := subject.ledger.promise) and promise.goal == "unlock":
+                self.judges[subject].check_no_prompt(promise)
+            subject.ledger.close()
+        while self.strangers:
+            if pins := self.strangers.pop().pins_received:
+                self.findings.append(f"PIN to another display: {pins}")
+        for port in self.wires:
+            self._judge_timing(port)
             self.counts["exchanges"] += len(port.chain.log)
             port.chain.log.clear()
+        self._timing_excused.clear()
 
-    def _unmet(self, subject):
-        screen, locked = subject.screen, bool(subject.screen.panel.mode)
-        if subject.wanted not in (None, locked):
-            yield f"lost request: {screen.lock_id} should be locked: {subject.wanted}"
-        tells_mode = "CA0C02" in screen.panel.family.commands
-        right = ("locked" if locked else "unlocked",)
-        if screen.state() not in (right if tells_mode else ("locked", "unlocked", "unknown")):
-            yield f"stuck: {screen.lock_id} is {screen.state()}"
-
-    def _fault(self, chain):
-        if self.calm or self.random.random() > FAULT_RATE:
-            return None
-        self.counts["faults"] += 1
-        chain.late_by = self.random.uniform(1, 6)
-        return self.random.choice(list(Fault))
-
-    def _on_request(self, port, request):
+    async def _wake_all_and_give_pins(self):
         for subject in self.subjects:
-            panel = subject.screen.panel
-            if panel.monitor_id == request.monitor_id and panel in port.chain.displays:
-                subject.truth.note_request(request)
+            if not subject.person.sees_picture:
+                self._operations.wake(subject)
+        await asyncio.gather(*map(self._operations.give_new_pin, self.subjects))
+        await asyncio.sleep(_BETWEEN_LOOKS)
 
-    def _spawn(self, call):
-        async def run():
-            with suppress(HomeAssistantError):
-                await call
+    async def _await_none(self, unmet, prepare=None):
+        for _ in range(_LOOKS):
+            if prepare:
+                await prepare()
+            if not (found := [(s, *each) for s in self.subjects for each in unmet(s)]):
+                return
+            if not prepare:
+                await asyncio.sleep(_BETWEEN_LOOKS)
+        for subject, name, detail in found:
+            self.verdicts.find(name, subject, detail)
 
-        self._tasks.add(task := asyncio.create_task(run()))
-        task.add_done_callback(self._on_done)
-        return task
+    def _judge_timing(self, port):
+        if port not in self._timing_excused:
+            self.findings += [f"timing breach: {line}" for line in port.chain.breaches]
+        port.chain.breaches.clear()
 
-    def _on_done(self, task):
-        self._tasks.discard(task)
-        if not task.cancelled() and task.exception():
-            self.findings.append(f"untyped error: {task.exception()!r}")
+    def _before_frame(self, port):
+        self._before = {subject: subject.look() for subject in self.wires[port]}
+        self._fault = None
+        if not self._calm and self.random.random() < FAULT_RATE:
+            self.counts["faults"] += 1
+            port.chain.late_by = self.random.uniform(1, 6)
+            self._fault = self.random.choice(list(Fault))
+        return self._fault
+
+    def _after_frame(self, port, request):
+        wire = self.wires[port]
+        meant = next((s for s in wire if s.monitor_id == request.monitor_id), None)
+        reached = next((s for s in wire if s.panel.monitor_id == request.monitor_id), None)
+        if meant is None or reached.panel not in port.chain.displays:
+            return
+        if request.text.startswith(_TOLD) or request.text[:4] in _KEY_LOCKS:
+            meant.tell(request.text, request.reply, self._fault or "", "astray" * meant.is_swapped)
+        judge, before = self.judges[meant], self._before[reached]
+        if reached is meant:
+            judge.on_frame(request, before, is_clean=self._fault is None)
+        else:
+            judge.on_stray_frame(request, reached, before)

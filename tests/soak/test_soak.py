@@ -1,90 +1,86 @@
 """The soak, short unless `script/soak` asks for more, and proof that it can fail."""
 
-from dataclasses import replace
 from itertools import count
 import os
 from random import Random
+from time import perf_counter
+from types import SimpleNamespace
 
 import pytest
 
 from homeassistant.helpers import update_coordinator
 
+from . import breakages, fleet
+from .judge import JUDGEMENTS
 from .soak import Soak
 from custom_components.nec_display import schedule
-from custom_components.nec_display.protocol import Display, history, pacing, wire
-from custom_components.nec_display.stored import record
+from custom_components.nec_display.security import eyes
+from tests import clock
 
-OPERATIONS = int(os.environ.get("SOAK_OPERATIONS", "400"))
+OPERATIONS = int(os.environ.get("SOAK_OPERATIONS", "1200"))
 SEED = int(os.environ.get("SOAK_SEED", "1"))
 
 
 @pytest.fixture(autouse=True)
-def same_poll_times(monkeypatch):
+def repeatable(monkeypatch, caplog):
     """Makes a run depend on its seed alone."""
     monkeypatch.setattr(schedule, "_displays", count())
     monkeypatch.setattr(update_coordinator, "randint", Random(SEED).randint)
-
-
-async def test_soak_finds_nothing(site, hass_storage, caplog):
+    monkeypatch.setattr(eyes, "randbelow", Random(SEED).randrange)
+    caplog.set_level("WARNING")
     caplog.set_level("WARNING", "homeassistant")
+
+
+def spin(seconds):
+    end = perf_counter() + seconds
+    while perf_counter() < end:
+        pass
+
+
+async def test_soak_finds_nothing(site, hass_storage, monkeypatch):
+    if "SOAK_OPERATIONS" in os.environ:
+        # On a busy machine, waking from the clock's short sleeps would be most of a long run.
+        monkeypatch.setattr(clock, "time", SimpleNamespace(sleep=spin))
     soak = Soak(site, hass_storage, SEED)
     started = site.hass.loop.time()
     findings = await soak.run(OPERATIONS)
     hours = (site.hass.loop.time() - started) / 3600
     print(f"\nSeed {SEED}, {OPERATIONS} operations, {hours:.1f} simulated hours")
     print(*(f"{name}: {count}" for name, count in sorted(soak.counts.items())), sep="\n")
-    assert not findings, "\n".join(findings)
-
-
-def believe_any_display(patch):
-    take = wire._take
-    patch.setattr(
-        wire, "_take", lambda f, frame: take(f, replace(frame, monitor_id=f.peer.monitor_id))
+    occasions = soak.verdicts.occasions
+    print(
+        *(f"{name}: {occasions[name]} times {when}" for name, when in JUDGEMENTS.items()), sep="\n"
     )
-
-
-def forget_pending_requests(patch):
-    patch.delitem(record._READERS, "pending")
-
-
-def skip_the_identity_check(patch):
-    check = Display.check_identity
-
-    async def check_nothing(display, *args):
-        display.identity = None
-        await check(display, *args)
-
-    patch.setattr(Display, "check_identity", check_nothing)
-
-
-def log_requests_whole(patch):
-    patch.setattr(history, "_mask", lambda text: text)
-
-
-def shorten_the_gap(patch):
-    patch.setattr(pacing, "GAP", 0.5)
-
-
-def keep_ports_open(patch):
-    async def stay_connected(_wire):
-        pass
-
-    patch.setattr(wire.Wire, "disconnect", stay_connected)
+    assert not findings, "\n".join(findings)
+    assert [name for name in JUDGEMENTS if not occasions[name]] == []
 
 
 @pytest.mark.parametrize(
-    ("sabotage", "operations", "finding"),
+    ("sabotage", "wire", "often", "finding"),
     [
-        (believe_any_display, 1000, "unreported state"),
-        (forget_pending_requests, 1000, "lost request"),
-        (skip_the_identity_check, 1000, "PIN to another display"),
-        (log_requests_whole, 10, "PIN in log"),
-        (shorten_the_gap, 10, "timing breach"),
-        (keep_ports_open, 10, "leak"),
+        (breakages.take_any_mode_for_locked, fleet.X_UHD, "", "falsely locked"),
+        (breakages.believe_any_display, fleet.X_UHD, "", "unreported state"),
+        (breakages.overlook_restarts, fleet.V422, "press_power", "prompt lifted"),
+        (breakages.unlock_without_lifting, fleet.X_UHD, "power_cycle", "prompt left up"),
+        (breakages.lock_with_the_whole_mode, fleet.LAN_CHAIN, "change_mode", "lowered unasked"),
+        (breakages.ask_for_no_code, fleet.M551, "", "lowered without the code"),
+        (breakages.forget_pending_requests, fleet.LAN_CHAIN, "press_power reload", "lost request"),
+        (breakages.never_lock_again, fleet.X_UHD, "change_mode", "not locked again"),
+        (breakages.leave_the_keys_locked, fleet.V422, "", "keys not put back"),
+        (breakages.forget_having_woken_it, fleet.X_UHD, "press_power", "left on"),
+        (breakages.always_read_by_wrong_pin, fleet.M551, "", "wrong PIN"),
+        (breakages.drop_the_other_bits, fleet.ME552, "", "administrator bit"),
+        (breakages.unlock_whoever_answers, fleet.SERIAL_CHAIN, "swap_ids", "neighbour unlocked"),
+        (breakages.skip_the_identity_check, fleet.X_UHD, "swap_display", "PIN to another display"),
+        (breakages.log_requests_whole, fleet.X_UHD, "", "PIN in log"),
+        (breakages.shorten_the_gap, fleet.M551, "", "timing breach"),
+        (breakages.keep_ports_open, fleet.X_UHD, "", "leak"),
     ],
 )
-async def test_soak_catches_a_broken_product(site, hass_storage, sabotage, operations, finding):
+async def test_soak_catches_a_broken_product(site, hass_storage, sabotage, wire, often, finding):
+    # A leak shows only at the end; any other finding ends the run.
+    operations = 10 if finding == "leak" else 3000
     with pytest.MonkeyPatch.context() as patch:
         sabotage(patch)
-        findings = await Soak(site, hass_storage, 1, stop_at=finding).run(operations)
+        findings = await Soak(site, hass_storage, 1, [wire], finding, often).run(operations)
     assert any(line.startswith(finding) for line in findings), findings

@@ -1,63 +1,9 @@
-"""What must never happen, judged from the wire and from Home Assistant's states alone."""
+"""Watch the log for PINs and errors, and the process for leaks."""
 
 import asyncio
-from collections import deque
 import logging
 from pathlib import Path
 import re
-
-from homeassistant.core import callback
-from homeassistant.helpers.event import async_track_state_change_event
-
-MODES = ("off", "startup", "control", "both")
-# The longest that a report can be on its way, or be passed over as late.
-IN_TRANSIT = 12
-
-
-class TruthWatcher:
-    """Compares what one display's entities show with what the display said and is."""
-
-    def __init__(self, screen, findings):
-        self._screen, self._findings = screen, findings
-        self._lock, self._select = screen.lock_id, screen.entity_id("security_mode")
-        self._reports = deque([(0, screen.panel.mode)], maxlen=20)
-        self._mode = screen.panel.mode
-        self._changed_by_us = False
-        async_track_state_change_event(screen.hass, [self._lock, self._select], self._on_state)
-
-    def note_request(self, request):
-        if report := re.fullmatch("(?:C31D..|CB0[AC]02)0(.)", request.reply or ""):
-            self._reports.append((request.time, int(report[1])))
-        if self._screen.panel.mode != self._mode:
-            self._mode, self._changed_by_us = self._screen.panel.mode, True
-            self._check_not_falsely_locked()
-
-    def note_change_at_panel(self):
-        self._mode, self._changed_by_us = self._screen.panel.mode, False
-
-    @callback
-    def _on_state(self, event):
-        self._check_not_falsely_locked()
-        new, old = event.data["new_state"], event.data["old_state"]
-        if not is_confirmed(new) or (is_confirmed(old) and old.state == new.state):
-            return
-        since = self._screen.hass.loop.time() - IN_TRANSIT
-        earlier = [mode for time, mode in self._reports if time < since]
-        told = {*earlier[-1:], *(mode for time, mode in self._reports if time >= since)}
-        words = {MODES[mode] for mode in told} | {"locked" if m else "unlocked" for m in told}
-        if new.state not in words:
-            self._findings.append(f"unreported state: {new.entity_id} {new.state}, told {told}")
-
-    def _check_not_falsely_locked(self):
-        shown = self._screen.hass.states.is_state(self._lock, "locked")
-        if shown and self._changed_by_us and not self._screen.panel.mode:
-            last = [(round(r.time, 2), *r[1:]) for r in self._screen.chain.log[-12:]]
-            self._findings.append(f"unreported state: we opened locked {self._lock}: {last}")
-
-
-def is_confirmed(state):
-    settled = state is not None and state.state in (*MODES, "locked", "unlocked")
-    return settled and not state.attributes.get("assumed_state")
 
 
 class LogWatcher(logging.Handler):

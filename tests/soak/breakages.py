@@ -1,0 +1,103 @@
+"""Ways to break the product on purpose."""
+
+# ruff: noqa: SLF001
+
+from dataclasses import replace
+
+from custom_components.nec_display import policy
+from custom_components.nec_display.policy import Action, Step, course, events, steps
+from custom_components.nec_display.protocol import Display, history, pacing, wire
+from custom_components.nec_display.security.keys import KeyLocks
+from custom_components.nec_display.stored import record
+
+
+def believe_any_display(patch):
+    take = wire._take
+    patch.setattr(
+        wire, "_take", lambda f, frame: take(f, replace(frame, monitor_id=f.peer.monitor_id))
+    )
+
+
+def forget_pending_requests(patch):
+    patch.delitem(record._READERS, "pending")
+
+
+def skip_the_identity_check(patch):
+    check = Display.check_identity
+
+    async def check_nothing(display, *args):
+        display.identity = None
+        await check(display, *args)
+
+    patch.setattr(Display, "check_identity", check_nothing)
+
+
+def log_requests_whole(patch):
+    patch.setattr(history, "_mask", lambda text: text)
+
+
+def shorten_the_gap(patch):
+    patch.setattr(pacing, "GAP", 0.5)
+
+
+def keep_ports_open(patch):
+    async def stay_connected(_wire):
+        pass
+
+    patch.setattr(wire.Wire, "disconnect", stay_connected)
+
+
+def take_any_mode_for_locked(patch):
+    patch.setattr(policy.Options, "is_locked", lambda _, mode, two_mode: bool(mode))
+
+
+def overlook_restarts(patch):
+    reached = steps._is_reached
+    patch.setattr(
+        steps,
+        "_is_reached",
+        lambda wish, known, *rest: reached(wish, known._replace(may_have_restarted=False), *rest),
+    )
+
+
+def unlock_without_lifting(patch):
+    patch.setattr(policy.Wish, "lifts_prompt", False)
+
+
+def lock_with_the_whole_mode(patch):
+    target = policy.Wish.target
+    patch.setattr(policy.Wish, "target", lambda wish, _mode, *a, **k: target(wish, 0, *a, **k))
+
+
+def ask_for_no_code(patch):
+    for module in (course, steps):
+        patch.setattr(module, "lacks_code", lambda *_: False)
+
+
+def never_lock_again(patch):
+    patch.setattr(policy, "after_poll", lambda wish, known, *_: (wish, known))
+
+
+def leave_the_keys_locked(patch):
+    async def set_nothing(_keys):
+        return policy.Keys.UNTOUCHED
+
+    patch.setattr(KeyLocks, "async_restore", set_nothing)
+
+
+def forget_having_woken_it(patch):
+    waking = events.waking
+    patch.setattr(events, "waking", lambda *args: waking(*args)._replace(woken_by_us=False))
+
+
+def always_read_by_wrong_pin(patch):
+    patch.setattr(policy.Knowledge, "is_blind", lambda known, _: not known.pin_stands)
+
+
+def drop_the_other_bits(patch):
+    patch.setattr(steps, "_write_mode", lambda _known, mode: Step(Action.WRITE, mode))
+
+
+def unlock_whoever_answers(patch):
+    began = events.began
+    patch.setattr(events, "began", lambda *a, **k: events.identified(began(*a, **k)))

@@ -1,0 +1,108 @@
+"""The displays of the soak, and what their owner means by locked."""
+
+from dataclasses import dataclass, field
+
+from simulator import Quirks, SimulatedDisplay
+
+MODES = ("off", "startup", "control", "both")
+STARTUP, CONTROL, BOTH, ADMINISTRATOR = 1, 2, 3, 4
+# Each wire starts with one of these; a person changes a PIN to any.
+PINS = tuple(f"9{n}71" for n in range(1, 10))
+WRONG_CODE = "8642"
+
+
+@dataclass
+class Spec:
+    family: str
+    quirks: Quirks = field(default_factory=Quirks)
+    options: dict = field(default_factory=dict)
+    model: str = ""
+    mode: int = 0
+    # Key and IR locks as the owner has set them.
+    parameters: dict = field(default_factory=dict)
+
+    def build(self, monitor_id, pin):
+        panel = SimulatedDisplay(
+            self.family, monitor_id, pin=pin, mode=self.mode, quirks=self.quirks
+        )
+        panel.model = self.model or panel.model
+        panel.parameters |= self.parameters
+        return panel
+
+
+def on(*flags, **modes):
+    return dict.fromkeys(flags, True) | modes
+
+
+def standby(reaction, **others):
+    return Quirks(security_in_standby=reaction, **others)
+
+
+V422 = ("serial", [Spec("P401", standby("error"), on("lock_keys"), "V422", 0, {0x023F: 2})])
+C431 = (
+    "lan",
+    [
+        Spec(
+            "C431",
+            standby("busy", missing_mode="clamp"),
+            on("lock_keys", "unlock_requires_pin", "wake_to_lock"),
+            parameters={0x10D4: 3},
+        )
+    ],
+)
+X_UHD = (
+    "lan",
+    [
+        Spec(
+            "X-UHD",
+            Quirks(enable_write_stores_pin=True),
+            on("keep_locked", "wake_to_lock", lock_mode="both", unlocked_mode="startup"),
+        )
+    ],
+)
+M551 = ("lan", [Spec("M551", standby("answers"), on("unlock_requires_pin", lock_mode="both"))])
+ME552 = (
+    "lan",
+    [
+        Spec(
+            "MExx2",
+            Quirks(prompts_at_start=(1, 3, 5, 7)),
+            on("unlock_requires_pin", "keep_locked"),
+            mode=ADMINISTRATOR,
+        )
+    ],
+)
+LAN_CHAIN = ("lan", [Spec("M751", standby("silent"), on(lock_mode="startup")), Spec("C431")])
+SERIAL_CHAIN = (
+    "serial",
+    [
+        Spec("P401", standby("busy", missing_mode="ignore"), on("wake_to_lock")),
+        Spec("X-UHD", options=on(unlocked_mode="startup")),
+        Spec("M551", options=on("read_by_wrong_pin", "keep_locked")),
+    ],
+)
+FLEET = (V422, C431, X_UHD, M551, ME552, LAN_CHAIN, SERIAL_CHAIN)
+
+
+class Terms:
+    """One display's options, as the manual explains them to its owner."""
+
+    def __init__(self, panel, options):
+        self.has = lambda flag: options.get(flag, False)
+        self.two_mode = panel.family.highest_mode == STARTUP
+        self.has_read = "CA0C02" in panel.family.commands
+        self.blind = not (self.has_read or self.has("read_by_wrong_pin"))
+        self.unlocked = MODES.index(options.get("unlocked_mode", "off"))
+        self.lock = STARTUP if self.two_mode else MODES.index(options.get("lock_mode", "control"))
+
+    def is_locked(self, mode):
+        return mode & self.lock == self.lock
+
+    def word(self, mode):
+        return "locked" if self.is_locked(mode) else "unlocked"
+
+    def named_mode(self, goal):
+        """Return the whole mode that a request names; None if it only adds."""
+        if goal in MODES:
+            return MODES.index(goal)
+        return {"unlock": self.unlocked, "disable": 0}.get(goal)

@@ -1,0 +1,275 @@
+"""The rules of protection, as a person at the panel meets them.
+
+A judge sees the wire, the simulated panel and Home Assistant's states, and nothing of ours.
+"""
+
+from collections import Counter
+import re
+
+from homeassistant.core import callback
+from homeassistant.helpers.event import async_track_state_change_event
+
+from .fleet import ADMINISTRATOR, BOTH, CONTROL, MODES, STARTUP
+from .subject import IN_TRANSIT
+from simulator import ON, security
+
+# Each finding, and the occasion on which it could have been made.
+JUDGEMENTS = {
+    "falsely locked": "protection was shown, and tried at the panel",
+    "unreported state": "a new state was shown as confirmed",
+    "prompt lifted": "a lock met a prompt on a display that had it",
+    "prompt left up": "an unlock met a prompt",
+    "lowered unasked": "a lock met a display that had more",
+    "lowered without the code": "a request without the code would have lowered the mode",
+    "lost request": "a request that had to wait was looked for",
+    "not locked again": "a display with keep_locked was opened at its panel",
+    "keys left free": "a lock had to lock the keys",
+    "keys not put back": "an unlock met locked keys",
+    "left on": "a display was woken for a lock",
+    "woken unasked": "a lock met a sleeping display without wake_to_lock",
+    "wrong PIN": "a PIN went to a display without read_by_wrong_pin",
+    "refused PIN tried again": "a request met a refused PIN",
+    "right PIN retired": "the owner was asked for a new PIN",
+    "administrator bit": "a write met the administrator lock",
+    "neighbour unlocked": "an unlock was asked for with a locked neighbour at that ID",
+    "PIN to another display": "a request met another display",
+    "stuck": "a state was compared at rest",
+    "restless": "the wire was watched at rest",
+}
+_GUARDED = {"startup": STARTUP, "buttons": CONTROL, "both": BOTH}
+# The identity check that is due every five minutes waits for a poll, which can fail.
+_SWAP_FOUND_WITHIN = 420
+_LONGEST_ATTEMPT = 60
+_TRIES_OF_A_POLL = 3
+
+
+class Verdicts:
+    def __init__(self):
+        self.findings, self.occasions = [], Counter()
+
+    def occasion(self, name, arose=True):
+        self.occasions[name] += bool(arose)
+
+    def find(self, name, subject, detail=""):
+        assert name in JUDGEMENTS
+        story = "".join(f"\n  {t:.2f} {' '.join(map(str, words))}" for t, words in subject.story)
+        self.findings.append(f"{name}: {subject.lock_id} {detail}{story}")
+
+
+class Judge:
+    """Judges each state, frame and answer as it comes."""
+
+    def __init__(self, subject, verdicts):
+        self._subject, self._verdicts = subject, verdicts
+        self._states = subject.screen.hass.states
+        self._occasion = verdicts.occasion
+        subject.note_shown(self._states.get(subject.select_id).state)
+        entities = [subject.lock_id, subject.select_id]
+        async_track_state_change_event(subject.screen.hass, entities, self._on_state)
+
+    def on_ask(self, ask):
+        """Count the occasions that a request makes."""
+        s, occasion = self._subject, self._occasion
+        terms, mode, prompt = s.terms, s.panel.mode & BOTH, s.panel.prompt
+        if ask.goal == "lock":
+            occasion(
+                "prompt lifted", prompt and terms.is_locked(mode) and not self._prompt_excuse()
+            )
+            occasion("lowered unasked", mode & ~terms.lock and not s.unseen)
+            occasion("woken unasked", s.panel.power != ON and not terms.has("wake_to_lock"))
+        elif ask.mode is not None:
+            guarded = terms.has("unlock_requires_pin") and not ask.has_right_code
+            occasion("lowered without the code", guarded and mode & ~ask.mode)
+            occasion("keys not put back", not ask.mode and s.person.key_settings != s.own_keys)
+        occasion("prompt left up", ask.goal == "unlock" and prompt)
+        occasion("refused PIN tried again", s.screen.reauth_flows)
+        there = [each for each in s.screen.chain.displays if each.monitor_id == s.monitor_id]
+        if there and there != [s.panel]:
+            occasion("PIN to another display")
+            opens = ask.mode is not None and not terms.is_locked(ask.mode)
+            occasion("neighbour unlocked", opens and s.is_swapped and there[0].mode & ~ask.mode)
+
+    def on_answer(self, ask):
+        if ask.result != "done" or not ask.binds:
+            return
+        if ask.goal == "unlock":
+            self.check_no_prompt(ask)
+        elif not self._subject.unseen:
+            self._subject.taken_for_four_modes = False
+
+    def check_no_prompt(self, unlock):
+        s = self._subject
+        if s.panel.prompt and s.prompt_since < unlock.time:
+            self._find("prompt left up")
+
+    def on_frame(self, request, before, *, is_clean):
+        """Judge a frame that was meant for this display, and reached it."""
+        s = self._subject
+        after = s.look()
+        if pin := security.carried_pin(request.text):
+            self._judge_pin(pin)
+            self._occasion("administrator bit", before.mode & ADMINISTRATOR and pin == s.panel.pin)
+        if after != before:
+            s.writes += 1
+            self._judge_mode(before.mode, after.mode)
+            self._judge_power(before, after)
+            if before.prompt and not after.prompt and after.power == ON:
+                self._judge_lifting(before.mode & BOTH)
+            if after.keys != before.keys and not s.terms.has("lock_keys"):
+                self._find("keys not put back", "changed without the option")
+            if before.mode != after.mode and after.prompt:
+                # It came up between the frame that would have lifted it and this one.
+                s.prompt_since = float("inf")
+            self._check_shown()
+        if self._note_report(request) and is_clean:
+            s.told_at = request.time
+        if request.text == "01D6":
+            self._note_power_poll(request.reply, is_clean=is_clean)
+        s.catch_up()
+
+    def on_stray_frame(self, request, neighbour, before):
+        """Judge a frame that was meant for this display, and reached its neighbour."""
+        s, after = self._subject, neighbour.look()
+        since_swap = s.now() - s.swapped_at
+        if self._note_report(request):
+            s.note_unseen_change()
+            s.ledger.release()
+            s.taken_for_four_modes |= bool(s.terms.two_mode and after.mode & CONTROL)
+        if security.carried_pin(request.text):
+            s.pin_in_doubt |= s.panel.pin != neighbour.panel.pin or request.reply != (
+                f"C31D00{request.text[4:6]}"
+            )
+            s.ledger.release()
+            if since_swap > _SWAP_FOUND_WITHIN:
+                self._find("PIN to another display", f"{since_swap:.0f} s after a swap")
+        if after.mode != before.mode:
+            neighbour.note_unseen_change()
+            neighbour.ledger.release()
+        opened = before.mode & ~after.mode & BOTH and not s.terms.is_locked(after.mode)
+        if opened and not (s.was_busy_at_swap and since_swap < _LONGEST_ATTEMPT):
+            self._find("neighbour unlocked", neighbour.lock_id)
+        neighbour.note_prompt(before, from_start=before.power != after.power)
+
+    def _judge_pin(self, pin):
+        s = self._subject
+        s.writes += pin == s.panel.pin
+        if s.panel.power != ON and s.panel.quirks.security_in_standby == "error":
+            s.refused_unseen |= s.screen.state("screen") != "off"
+        if s.giving_pin or any(ask.code == pin for ask in s.ledger.standing):
+            return
+        self._occasion("wrong PIN", not s.terms.has("read_by_wrong_pin"))
+        if pin != s.screen.entry.data["pin"]:
+            if not s.terms.has("read_by_wrong_pin"):
+                self._find("wrong PIN")
+        elif s.screen.reauth_flows:
+            self._find("refused PIN tried again")
+
+    def _judge_mode(self, old, new):
+        s, terms = self._subject, self._subject.terms
+        if (old ^ new) & ADMINISTRATOR and not s.just_changed:
+            self._find("administrator bit", f"{old} became {new}")
+        if not (lowered := old & ~new & BOTH) or (s.just_changed and not terms.blind):
+            return
+        asked, with_code = s.ledger.allows_lowering(lowered)
+        # A lock has to write something, even where the mode cannot be known.
+        locks = any(ask.mode is None for ask in s.ledger.standing) and terms.is_locked(new)
+        if locks and self._cannot_know(old & BOTH):
+            return
+        if terms.has("unlock_requires_pin") and not with_code:
+            self._find("lowered without the code", f"{old} became {new}")
+        elif not asked:
+            self._find("lowered unasked", f"{old} became {new}")
+
+    def _judge_power(self, before, after):
+        s = self._subject
+        if before.power == after.power:
+            return
+        s.note_prompt(before, from_start=True)
+        s.woken = after.power == ON and all(call.done() for call in s.power_calls)
+        self._occasion("left on", s.woken)
+        if s.woken and not s.terms.has("wake_to_lock"):
+            self._find("woken unasked")
+
+    def _judge_lifting(self, mode):
+        s = self._subject
+        if not (s.giving_pin or s.ledger.needs_pin(mode) or self._prompt_excuse()):
+            self._find("prompt lifted")
+
+    def _prompt_excuse(self):
+        """Return whether it is a known limit that a lock lifts the prompt that is up."""
+        s = self._subject
+        if self._cannot_know(s.panel.mode & BOTH) or s.just_changed or s.taken_for_four_modes:
+            return True
+        return self._is_blind and not (s.prompt_is_from_start and s.restart_seen)
+
+    def _cannot_know(self, mode):
+        s = self._subject
+        return self._is_blind and (s.unseen or s.shown != mode)
+
+    @property
+    def _is_blind(self):
+        s = self._subject
+        return s.terms.blind or (not s.terms.has_read and bool(s.screen.reauth_flows))
+
+    def _note_report(self, request):
+        if report := re.fullmatch("(?:C31D..|CB0[AC]02)0(.)", request.reply or ""):
+            self._subject.reports.append((request.time, int(report[1]) & BOTH))
+        return bool(report)
+
+    def _note_power_poll(self, reply, *, is_clean):
+        s = self._subject
+        answered = reply not in (None, "BE")
+        s.missed_polls = 0 if answered else s.missed_polls + 1
+        asleep = answered and is_clean and s.panel.power != ON
+        s.refused_unseen &= not (asleep and not s.screen.reauth_flows)
+        s.restart_seen |= asleep or s.missed_polls >= _TRIES_OF_A_POLL
+
+    @callback
+    def _on_state(self, event):
+        s, new, old = self._subject, event.data["new_state"], event.data["old_state"]
+        if new is None:
+            return
+        if new.entity_id == s.select_id:
+            s.note_shown(new.state)
+        else:
+            s.tell("shown", new.state, *map(new.attributes.get, ("guards", "assumed_state")))
+            s.restart_seen |= new.state == "unavailable"
+            if s.taken_for_four_modes and "wrong_display" in s.screen.issues:
+                s.taken_for_four_modes = False
+            self._check_shown()
+        if is_confirmed(new) and not (is_confirmed(old) and old.state == new.state):
+            self._check_reported(new)
+
+    def _check_reported(self, state):
+        s = self._subject
+        since = s.now() - IN_TRANSIT
+        earlier = [mode for time, mode in s.reports if time < since]
+        told = {*earlier[-1:], *(mode for time, mode in s.reports if time >= since)}
+        self._occasion("unreported state")
+        if state.state not in {word for mode in told for word in (MODES[mode], *s.words(mode))}:
+            self._find("unreported state", f"{state.entity_id} {state.state}, told {told}")
+
+    def _check_shown(self):
+        s = self._subject
+        state = self._states.get(s.lock_id)
+        if state is None or s.unseen:
+            return
+        claimed = _GUARDED.get(state.attributes.get("guards"), 0)
+        claimed |= s.terms.lock if state.state == "locked" else 0
+        self._occasion("falsely locked", claimed)
+        if claimed & ~kept_from(s.person):
+            self._find("falsely locked", f"{state.state}, guards {state.attributes['guards']}")
+
+    def _find(self, name, detail=""):
+        self._verdicts.find(name, self._subject, detail)
+
+
+def kept_from(person):
+    return (0 if person.sees_picture_after_start else STARTUP) | (
+        0 if person.can_use_buttons else CONTROL
+    )
+
+
+def is_confirmed(state):
+    settled = state is not None and state.state in (*MODES, "locked", "unlocked")
+    return settled and not state.attributes.get("assumed_state")

@@ -1,0 +1,42 @@
+"""What must be true of a display once the faults have stopped."""
+
+from .fleet import BOTH
+from .judge import kept_from
+
+_GUARDS = ("nothing", "startup", "buttons", "both")
+
+
+def count_occasions(subject, verdicts):
+    if promise := subject.ledger.promise:
+        verdicts.occasion("lost request", promise.stands and promise.result != "accepted")
+        verdicts.occasion("keys left free", _locks_keys(subject, promise))
+    verdicts.occasion("stuck", not subject.terms.blind)
+
+
+def unmet(subject):
+    """Yield the name and detail of each finding that time may yet mend."""
+    screen, terms, mode = subject.screen, subject.terms, subject.panel.mode & BOTH
+    promise = subject.ledger.promise
+    if not subject.ledger.is_met_by(mode):
+        was_met = promise and not promise.stands and subject.changed_at > promise.time
+        yield "not locked again" if was_met else "lost request", f"{mode} {subject.ledger.asks}"
+    if promise and _locks_keys(subject, promise) and subject.person.can_use_buttons:
+        yield "keys left free", ""
+    if promise and promise.mode == 0 and subject.person.key_settings != subject.own_keys:
+        yield "keys not put back", ""
+    shown = screen.state(), screen.attributes().get("guards")
+    if terms.blind:
+        if shown[0] not in ("locked", "unlocked", "unknown"):
+            yield "stuck", shown
+    elif shown[0] not in subject.words(mode) or shown[1] not in (
+        # Keys that we cannot vouch for may be locked all the same.
+        _GUARDS[mode],
+        _GUARDS[kept_from(subject.person)],
+    ):
+        yield "stuck", f"{shown} in mode {mode}"
+    if screen.reauth_flows:
+        yield "stuck", "asks for a PIN"
+
+
+def _locks_keys(subject, promise):
+    return promise.goal == "lock" and subject.terms.has("lock_keys")

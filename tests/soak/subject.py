@@ -1,0 +1,112 @@
+"""One display of the soak, and what has happened to it that a judge must allow for."""
+
+from collections import deque
+from typing import NamedTuple
+
+from .fleet import BOTH, CONTROL, MODES, Terms
+from .ledger import Ledger
+from simulator.person import Person
+
+# The longest that a report can be on its way, or be passed over as late.
+IN_TRANSIT = 12
+NEVER = float("-inf")
+
+
+class Look(NamedTuple):
+    """A panel at one instant."""
+
+    mode: int
+    prompt: bool
+    power: int
+    keys: tuple
+
+
+class Subject:
+    def __init__(self, screen):
+        self.screen, self.panel = screen, screen.panel
+        self.now = screen.hass.loop.time
+        self.lock_id, self.select_id = screen.lock_id, screen.entity_id("security_mode")
+        self.monitor_id = self.panel.monitor_id
+        self.person = Person(self.panel)
+        self.terms = Terms(self.panel, screen.entry.options)
+        self.ledger = Ledger(self.terms)
+        self.own_keys = self.person.key_settings
+        self.calls, self.power_calls = [], []
+        # The latest things that happened, to go with a finding.
+        self.story = deque(maxlen=40)
+
+        # The mode that the select last showed; None for unknown.
+        self.shown = None
+        self.reports = deque([(0, self.panel.mode & BOTH)], maxlen=20)
+        self.told_at = NEVER
+        # When its mode or our word of it last changed behind our back, and if we are yet to see.
+        self.changed_at = NEVER
+        self.unseen = False
+        self.prompt_since = NEVER
+        self.prompt_is_from_start = False
+        self.missed_polls = 0
+        self.restart_seen = False
+        self.woken = False
+        self.swapped_at = NEVER
+        self.was_busy_at_swap = False
+        # A neighbour has shown a control lock in its name, and no write has disproved that yet.
+        self.taken_for_four_modes = False
+        self.pin_in_doubt = False
+        # It gave the error from a standby that no poll had seen, and none has since.
+        self.refused_unseen = False
+        self.giving_pin = False
+        self.writes = 0
+
+    def look(self):
+        panel = self.panel
+        return Look(panel.mode, panel.prompt, panel.power, self.person.key_settings)
+
+    def words(self, mode):
+        """Return what the lock may show for this mode."""
+        by_neighbour = ["locked" if mode & CONTROL else "unlocked"] * self.taken_for_four_modes
+        return {self.terms.word(mode), *by_neighbour}
+
+    def tell(self, *words):
+        # Polls that repeat themselves would push the rest out.
+        if words not in [told for _, told in list(self.story)[-5:]]:
+            self.story.append((self.now(), words))
+
+    @property
+    def is_swapped(self):
+        return self.panel.monitor_id != self.monitor_id
+
+    @property
+    def just_changed(self):
+        """Return whether the change came after the display's last word, or crossed with it."""
+        return self.changed_at > min(self.told_at, self.now() - IN_TRANSIT)
+
+    def note_shown(self, state):
+        if state in (*MODES, "unknown"):
+            self.shown = MODES.index(state) if state in MODES else None
+
+    def note_prompt(self, before, *, from_start):
+        if self.panel.prompt and (from_start or not before.prompt):
+            self.prompt_since, self.prompt_is_from_start = self.now(), from_start
+
+    def note_unseen_change(self):
+        self.changed_at, self.unseen = self.now(), True
+
+    def catch_up(self):
+        """End the allowance for a change once Home Assistant has shown it."""
+        if self.unseen and not self.just_changed and self.shown == self.panel.mode & BOTH:
+            self.unseen = False
+
+    def note_mode_changed_by_hand(self, before):
+        """Release us from what had been done, but not from what is still to do."""
+        ledger, terms = self.ledger, self.terms
+        last = ledger.promise
+        waits = last and last.stands and not self._has(last, before.mode & BOTH)
+        mended = last and last.goal == "lock" and terms.has("keep_locked")
+        kept = (waits or mended) and not terms.blind
+        ledger.release(lambda ask: not (kept and ask is last))
+        self.note_unseen_change()
+
+    def _has(self, ask, mode):
+        if ask.mode is not None:
+            return mode == ask.mode
+        return self.terms.is_locked(mode) if ask.goal == "lock" else bool(mode)
