@@ -165,9 +165,10 @@ async def test_enter_pin_does_not_guess_a_mode(site):
 async def test_enter_pin_with_a_changed_pin_starts_reauth(site):
     screen = await site.add()
     screen.panel.pin = "9999"
-    with fails_with("pin_refused"):
-        await screen.call("enter_pin", "press")
-    assert len(screen.reauth_flows) == 1
+    for _ in range(2):
+        with fails_with("pin_refused"):
+            await screen.call("enter_pin", "press")
+    assert (len(screen.reauth_flows), screen.panel.wrong_pins) == (1, 1)
 
 
 async def test_keep_locked_locks_again_only_what_we_locked(site):
@@ -196,3 +197,13 @@ async def test_turning_keep_locked_on_does_not_revive_an_old_lock(site):
     await asyncio.sleep(POLL)
     await screen.set_options(keep_locked=True)
     assert screen.panel.mode == 0
+
+
+async def test_keep_locked_outlasts_a_crash_straight_after_the_lock(site, hass_storage):
+    screen = await site.add(keep_locked=True)
+    await screen.lock()
+    disk = dict(hass_storage)
+    async with screen.down():
+        hass_storage.update(disk)
+        screen.panel.mode = 0
+    assert screen.panel.mode == 2

@@ -103,6 +103,18 @@ async def test_keys_that_are_freed_by_hand_are_no_longer_said_to_be_guarded(site
     assert screen.attributes()["guards"] == "startup"
 
 
+@pytest.mark.parametrize("freed", [KEYS, REMOTE])
+@pytest.mark.parametrize(("keep_locked", "guards"), [(False, "startup"), (True, "both")])
+async def test_keys_that_are_freed_at_the_panel_are_noticed(site, freed, keep_locked, guards):
+    screen = await site.add("C431", lock_keys=True, keep_locked=keep_locked)
+    await screen.lock()
+    events = screen.watch_events()
+    screen.panel.parameters[freed] = 1
+    await asyncio.sleep(2 * POLL)
+    assert (screen.attributes()["guards"], events) == (guards, ["unlocked_at_display"])
+    assert (locks_of(screen.panel) == [2, 2]) is keep_locked
+
+
 async def test_keys_are_no_way_round_the_code(site, hass):
     screen = await site.add("C431", lock_keys=True, unlock_requires_pin=True, settle=LEARNING)
     await screen.lock()
@@ -180,6 +192,18 @@ async def test_crash_does_not_leave_it_on(site, hass_storage, after):
     await locking
     await asyncio.sleep(4 * POLL)
     assert (screen.panel.mode, screen.panel.power) == (2, OFF)
+
+
+async def test_display_that_somebody_turns_off_meanwhile_is_owed_nothing(site):
+    screen = await site.add(wake_to_lock=True)
+    await screen.sleep()
+    locking = asyncio.create_task(screen.lock())
+    while not screen.panel.mode:
+        await asyncio.sleep(0.05)
+    screen.panel.turn_off()
+    await locking
+    await screen.wake()
+    assert (screen.panel.power, screen.chain.texts("C203D6")) == (ON, ["C203D60001"])
 
 
 async def test_owner_who_turns_it_on_meanwhile_keeps_it_on(site):

@@ -116,8 +116,10 @@ async def test_locking_never_takes_protection_away(site):
     assert screen.panel.mode == 3
 
 
-async def test_missing_mode_is_explained(site):
-    screen = await site.add("C431")
+@pytest.mark.parametrize(("family", "reaction"), [("C431", "error"), ("P401", "silent")])
+async def test_missing_mode_is_explained(site, family, reaction):
+    screen = await site.add(SimulatedDisplay(family, quirks=Quirks(missing_mode=reaction)))
+    await screen.unlock()
     with fails_with("mode_refused"):
         await screen.select("both")
     assert (screen.state(), screen.reauth_flows) == ("unlocked", [])
@@ -269,3 +271,9 @@ async def test_lock_straight_after_a_reload_shows_at_once(site, hass):
     await hass.config_entries.async_reload(screen.entry.entry_id)
     await screen.lock()
     assert screen.state() == "locked"
+
+
+async def test_mode_is_assumed_as_soon_as_we_turn_the_display_off(site):
+    screen = await site.add(SimulatedDisplay(mode=2))
+    await screen.call("screen", "turn_off")
+    assert (screen.state(), screen.attributes()["assumed_state"]) == ("locked", True)

@@ -4,6 +4,7 @@ import asyncio
 
 import pytest
 
+from custom_components.nec_display.policy import Goal
 from simulator import FAMILIES, Fault, Quirks, SimulatedDisplay
 from tests.building import POLL, fails_with
 
@@ -272,3 +273,28 @@ async def test_request_waiting_for_a_start_is_kept_from_another_display(site):
     screen.port.hang_up()
     assert await screen.action("lock") == ("pending", "wrong_display")
     assert stranger.pins_received == []
+
+
+async def test_repeated_locks_share_one_exchange(site):
+    screen = await site.add(settle=POLL)
+    screen.chain.log.clear()
+    results = await asyncio.gather(*(screen.action("lock") for _ in range(5)))
+    assert (set(results), len(screen.chain.texts("C21D"))) == ({("done", None)}, 1)
+
+
+async def test_typed_code_that_waits_its_turn_does_not_undo_a_later_lock(site):
+    screen = await site.add()
+    calls = []
+    for call in (screen.select("both"), screen.action("unlock", code="0000"), screen.lock()):
+        calls.append(asyncio.create_task(call))
+        await asyncio.sleep(0.01)
+    assert (await asyncio.gather(*calls))[1] == ("failed", "superseded")
+    assert (screen.panel.mode, screen.panel.wrong_pins) == (3, 0)
+
+
+async def test_request_that_meets_an_unload_is_refused(site, hass):
+    screen = await site.add()
+    security = screen.entry.runtime_data.security
+    await hass.config_entries.async_unload(screen.entry.entry_id)
+    outcome = await security.async_request(Goal.LOCK, None, None)
+    assert (outcome.reason, screen.panel.mode) == ("not_loaded", 0)

@@ -111,7 +111,7 @@ actions:
       {{ response.displays.values() | rejectattr('reason', 'eq', 'no_change') | list | count > 0 }}
 
   - variables:
-      title: "Displays not {{ 'locked' if lock else 'unlocked' }} yet"
+      title: "{{ 'Displays not locked yet' if lock else 'Displays still locked' }}"
       message: >-
         {% for lock_id, outcome in response.displays.items()
            if outcome.reason not in [none, 'no_change'] -%}

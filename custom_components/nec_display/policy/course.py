@@ -32,12 +32,15 @@ def after_poll(
         return wish, known
     if known.two_mode_since and now - known.two_mode_since >= DOUBT_AFTER:
         known = events.doubted(known)
-    mode = known.mode
-    if not known.locked_by_us or mode is None or options.is_locked(mode, known.two_mode):
+    mode, relock = known.mode, Wish(adding=Request(Goal.LOCK, now))
+    if not known.locked_by_us or mode is None:
         return wish, known
+    if options.is_locked(mode, known.two_mode):
+        holds_keys = options.keep_locked and options.lock_keys and known.two_mode
+        return (relock if holds_keys and known.keys is Keys.FREED else wish), known
     untried = known.traits.has_four_modes is None and options.is_locked(mode, two_mode=True)
     if options.keep_locked or untried:
-        return Wish(adding=Request(Goal.LOCK, now)), known
+        return relock, known
     return wish, known._replace(locked_by_us=False)
 
 

@@ -83,6 +83,8 @@ def power_seen(known: Knowledge, *, asleep: bool) -> Knowledge:
     """Note its power state."""
     return known._replace(
         asleep=asleep,
+        # What it said awake is an assumption from the moment that it sleeps.
+        confirmed=known.confirmed and (known.asleep or not asleep),
         tried_asleep=known.tried_asleep and asleep,
         may_have_restarted=known.may_have_restarted or asleep,
     )

@@ -23,6 +23,8 @@ class Keys(StrEnum):
     UNTOUCHED = "untouched"
     # Their values are on disk, and they may or may not be locked.
     SAVED = "saved"
+    # We locked them, and somebody has since changed that.
+    FREED = "freed"
     # The display has a lock for only one of the two.
     PARTLY_LOCKED = "partly_locked"
     LOCKED = "locked"

@@ -59,9 +59,19 @@ class Eyes:
         if self._access.stored_pin is None:
             known = events.pin_changed(known)
         if known.keys.are_locked and self._keys.seem_freed:
-            known = events.keys_changed(known, Keys.SAVED)
+            known = events.keys_changed(known, Keys.FREED)
         if known != self._state.known:
             self._state.async_note(known)
+
+    async def async_read_keys(self) -> None:
+        """Read the key locks that stand in for a control lock, as the mode is read."""
+        state = self._state
+        if state.known.keys.are_locked and not state.known.asleep:
+            await self._keys.async_poll()
+            # One of our own steps may have had its say meanwhile.
+            if state.known.keys.are_locked and self._keys.seem_freed:
+                self.async_look()
+                state.async_announce_keys_freed()
 
     @callback
     def async_mind_the_gap(self) -> None:

@@ -1,6 +1,7 @@
 """The key and IR locks, as a stand-in for the control lock that a two-mode display lacks."""
 
 from functools import partial
+from itertools import count
 from typing import Any
 
 from ..controls import Controls
@@ -21,6 +22,7 @@ class KeyLocks:
         self._controls = controls
         self._readings = readings
         self._record = record
+        self._polls = count()
 
     @property
     def seem_freed(self) -> bool:
@@ -35,6 +37,11 @@ class KeyLocks:
     def holds(self, source: Source[Any]) -> bool:
         """Return whether this is one of the locks that an unlock will put back."""
         return source.key in self._record.keys_before
+
+    async def async_poll(self) -> None:
+        """Read one of the locks that we hold, each in its turn, to keep a poll short."""
+        held = [key_locks.SOURCES[key] for key in self._record.keys_before]
+        await self._readings.async_read(held[next(self._polls) % len(held)], Priority.POLL)
 
     async def async_note_values(self) -> Keys:
         """Read the values that unlocking will put back."""

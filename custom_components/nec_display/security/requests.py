@@ -114,6 +114,7 @@ class Security:
         if not told_mode:
             expected = not (state.known.asleep or state.known.is_blind(state.options))
             state.async_note(events.not_told(state.known, expected=expected))
+        await self.eyes.async_read_keys()
         if self._stopped or self._worker.turn.locked():
             return
         wish, known = policy.after_poll(state.wish, state.known, state.options, dt_util.utcnow())

@@ -104,6 +104,12 @@ class ProtectionState:
         )
 
     @callback
+    def async_announce_keys_freed(self) -> None:
+        """Say that somebody at the display has freed the keys, which leaves the mode as it is."""
+        mode = mode_name(self.known.last_word)
+        self.announcer.async_fire(SecurityEvent.UNLOCKED_AT_DISPLAY, mode=mode, previous_mode=mode)
+
+    @callback
     def async_refresh_entities(self) -> None:
         """Write the entities, for something that the view does not hold."""
         async_dispatcher_send(self._hass, self.changed_signal, None)

@@ -21,6 +21,10 @@ class _Caller(NamedTuple):
     request: Request
     answer: asyncio.Future[Outcome]
 
+    def tell(self, outcome: Outcome) -> None:
+        if not self.answer.cancelled():
+            self.answer.set_result(outcome)
+
 
 class Worker:
     """It runs only while there is something to try, and outlives a cancelled caller."""
@@ -68,10 +72,14 @@ class Worker:
 
     async def async_conclude(self, verdict: Step) -> None:
         """Apply a verdict, and answer its callers once a crash could not undo it."""
-        before = self._state.wish
+        state = self._state
+        before, was_ours = state.wish, state.known.locked_by_us
         answers = self._settle(verdict)
         try:
-            if answers or self._state.wish != before:
+            # A crash must not end the watch that `keep_locked` keeps.
+            if state.options.keep_locked and state.known.locked_by_us and not was_ours:
+                await self._store.async_save()
+            elif answers or state.wish != before:
                 await self._store.async_save_requests()
         finally:
             self._answer(answers)
@@ -139,19 +147,15 @@ class Worker:
     def _answer(self, answers: list[tuple[_Caller, Outcome]]) -> None:
         for caller, outcome in answers:
             self._on_outcome(outcome)
-            if not caller.answer.done():
-                caller.answer.set_result(outcome)
+            caller.tell(outcome)
 
     def _on_done(self, task: asyncio.Task[None]) -> None:
         """Leave no caller waiting for a task that was broken off."""
-        if task is not self._task:
-            return
         state = self._state
-        for caller in self._take(lambda _: True):
+        for caller in self._take(lambda _: task is self._task):
             kept = state.wish.holds(caller.request.goal, state.options)
             step = Step(Action.WAIT if kept else Action.REFUSE, reason="not_loaded")
-            if not caller.answer.done():
-                caller.answer.set_result(outcome_of(step, self._entry.title))
+            caller.tell(outcome_of(step, self._entry.title))
 
 
 def outcome_of(verdict: Step, name: str, *, assumed: bool = False) -> Outcome:
