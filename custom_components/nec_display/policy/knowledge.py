@@ -23,6 +23,8 @@ class Keys(StrEnum):
     UNTOUCHED = "untouched"
     # Their values are on disk, and they may or may not be locked.
     SAVED = "saved"
+    # We locked them, and somebody has since changed that.
+    FREED = "freed"
     # The display has a lock for only one of the two.
     PARTLY_LOCKED = "partly_locked"
     LOCKED = "locked"
@@ -47,7 +49,7 @@ class Traits(NamedTuple):
     has_read: bool | None = None
     has_enable_write: bool | None = None
     has_four_modes: bool | None = None
-    # By the manual for its model: 2, 4, or 8 where there is a bit that we do not manage.
+    # By the manual for its model: 1 (only off), 2, 4, or 8 where there is a bit that we do not manage.
     family_modes: int | None = None
     shares_wire: bool = False
 
@@ -147,6 +149,11 @@ class Knowledge(NamedTuple):
     def family_has_control_lock(self) -> bool:
         """Return whether its manual promises more than two modes."""
         return (self.traits.family_modes or 0) > 2
+
+    @property
+    def lacks_security(self) -> bool:
+        """Return whether its manual has no secure mode, and it has never shown one."""
+        return self.traits.family_modes == 1 and self.last_word is None and not self.traits.has_read
 
     @property
     def showed_two_modes(self) -> bool:

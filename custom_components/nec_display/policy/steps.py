@@ -57,6 +57,9 @@ _ASLEEP = Step(Action.WAIT, reason="asleep")
 def next_step(wish: Wish, known: Knowledge, options: Options, now: datetime) -> Step:
     """Return what to do next."""
     step = _towards(wish, known, options, now) if wish.latest else Step(Action.NOTHING)
+    if step.action in (Action.WAIT, Action.REFUSE_SETTING) and known.lacks_security:
+        # It has had its chance to know more than its manual. The wish would wait for good.
+        step = Step(Action.REFUSE, reason="no_security")
     if not step.action.is_verdict or known.attempt.out_of_reach:
         return step
     if step.is_asleep and _may_wake(wish, known, options, now):

@@ -44,7 +44,8 @@ class Access:
     def require_pin_was_given(self) -> None:
         """Refuse if no PIN is stored, and ask again for a new one if it was refused."""
         if CONF_PIN not in self._entry.data:
-            raise failure("no_pin", self._entry.title)
+            lacks_security = self._state.known.lacks_security
+            raise failure("no_security" if lacks_security else "no_pin", self._entry.title)
         if self.stored_pin is None:
             # The earlier request for a new PIN may have been dismissed.
             self._entry.async_start_reauth(self._hass)

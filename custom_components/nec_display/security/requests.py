@@ -6,7 +6,6 @@ from datetime import timedelta
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_MODEL
 from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
@@ -16,7 +15,7 @@ from ..controls import Controls
 from ..errors import failure
 from ..policy import Action, Goal, Request, Step, Wish, events
 from ..policy.limits import protects
-from ..protocol import Display, Pin, Source, families
+from ..protocol import Display, Pin, Source
 from ..readings import Readings
 from ..stored.store import RecordStore
 from .access import Access
@@ -88,20 +87,7 @@ class Security:
 
         A lock that is made `by_hand` is one that an opening does not undo.
         """
-        outcome = await self._async_request(goal, code, context or Context(), by_hand=by_hand)
-        family = families.family_of(self._entry.data[CONF_MODEL])
-        has_answered = self.state.known.mode is not None or self.state.known.traits.has_read
-        if family.has_security or has_answered or self._stopped:
-            return outcome
-        # It has had its chance to know more than its manual. The request would wait for good.
-        self.state.async_set_wish(Wish())
-        await self._store.async_save_requests()
-        return self._failed("no_security")
-
-    async def _async_request(
-        self, goal: Goal, code: str | None, context: Context, *, by_hand: bool
-    ) -> Outcome:
-        state = self.state
+        state, context = self.state, context or Context()
         try:
             if self._stopped:
                 raise failure("not_loaded", self._entry.title)
@@ -133,6 +119,7 @@ class Security:
         if not told_mode:
             expected = not (state.known.asleep or state.known.is_blind(state.options))
             state.async_note(events.not_told(state.known, expected=expected))
+        await self.eyes.async_read_keys()
         if not (self._stopped or self._worker.turn.locked()):
             await self._nap.async_after_poll()
         if self._stopped or self._worker.turn.locked():

@@ -20,7 +20,8 @@ def of(display: Display) -> Traits:
         or display.peer.monitor_id != 1
         or any(peer.users or peer.heard for peer in wire.peers.values() if peer is not display.peer)
     )
-    return Traits(has_read, has_enable_write, has_four_modes, family.modes, shares_wire)
+    modes = family.modes if family.has_security else 1
+    return Traits(has_read, has_enable_write, has_four_modes, modes, shares_wire)
 
 
 def keep(display: Display, traits: Traits) -> None:

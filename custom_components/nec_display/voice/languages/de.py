@@ -76,6 +76,7 @@ GERMAN = Language(
         "wrong_display": "An seiner Stelle antwortet ein anderes Display.",
         "not_loaded": "Das Display ist deaktiviert oder nicht geladen.",
         "not_found": "Sein Schloss gibt es nicht mehr.",
+        "no_security": "Es hat keinen PIN-Schutz.",
         "no_pin": "Es ist keine PIN gespeichert.",
         "pin_refused": "Die gespeicherte PIN wurde abgelehnt. Gib die neue in Home Assistant ein.",
         "code_required": "Dafür ist die PIN nötig, und die geht nicht per Sprache.",

@@ -67,6 +67,7 @@ ENGLISH = Language(
         "wrong_display": "Another display answers in its place.",
         "not_loaded": "It is disabled or not loaded.",
         "not_found": "Its lock no longer exists.",
+        "no_security": "It has no PIN security.",
         "no_pin": "No PIN is stored for it.",
         "pin_refused": "It refused the stored PIN. Enter the new one in Home Assistant.",
         "code_required": "That needs its PIN, which cannot be given by voice.",

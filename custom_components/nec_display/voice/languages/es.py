@@ -72,6 +72,7 @@ SPANISH = Language(
         "wrong_display": "Otra pantalla responde en su lugar.",
         "not_loaded": "Está deshabilitada o no se ha cargado.",
         "not_found": "Su cerradura ya no existe.",
+        "no_security": "No tiene protección con PIN.",
         "no_pin": "No hay ningún PIN guardado.",
         "pin_refused": "Ha rechazado el PIN guardado. Introduce el nuevo en Home Assistant.",
         "code_required": "Hace falta su PIN, que no se puede dar por voz.",

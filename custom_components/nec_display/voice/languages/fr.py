@@ -60,6 +60,7 @@ FRENCH = Language(
         "wrong_display": "Un autre écran répond à sa place.",
         "not_loaded": "Il est désactivé ou n'est pas chargé.",
         "not_found": "Son verrou n'existe plus.",
+        "no_security": "Il n'a pas de protection par code PIN.",
         "no_pin": "Aucun code PIN n'est enregistré.",
         "pin_refused": "Il a refusé le PIN enregistré. Saisissez le nouveau dans Home Assistant.",
         "code_required": "Il faut son code PIN, qui ne peut pas être donné à la voix.",

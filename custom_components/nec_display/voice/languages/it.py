@@ -63,6 +63,7 @@ ITALIAN = Language(
         "wrong_display": "Al suo posto risponde un altro schermo.",
         "not_loaded": "È disabilitato o non è caricato.",
         "not_found": "La sua serratura non esiste più.",
+        "no_security": "Non ha una protezione con PIN.",
         "no_pin": "Non c'è un PIN salvato.",
         "pin_refused": "Ha rifiutato il PIN salvato. Inserisci quello nuovo in Home Assistant.",
         "code_required": "Serve il suo PIN, che non si può dare a voce.",

@@ -66,6 +66,7 @@ JAPANESE = Language(
         "wrong_display": "別のディスプレイが応答しています。",
         "not_loaded": "無効になっているか、読み込まれていません。",
         "not_found": "そのロックはもう存在しません。",
+        "no_security": "暗証番号による保護機能がありません。",
         "no_pin": "暗証番号が保存されていません。",
         "pin_refused": "暗証番号が拒否されました。Home Assistantで新しい番号を入力してください。",
         "code_required": "暗証番号が必要ですが、音声では入力できません。",

@@ -75,6 +75,7 @@ DUTCH = Language(
         "wrong_display": "Op die plek antwoordt een ander scherm.",
         "not_loaded": "Het is uitgeschakeld in Home Assistant of niet geladen.",
         "not_found": "Het slot bestaat niet meer.",
+        "no_security": "Het heeft geen pincodebeveiliging.",
         "no_pin": "Er is geen pincode opgeslagen.",
         "pin_refused": "De opgeslagen pincode is geweigerd. Voer de nieuwe in Home Assistant in.",
         "code_required": "Daarvoor is de pincode nodig, en die kan niet met spraak.",
