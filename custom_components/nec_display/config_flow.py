@@ -1,4 +1,4 @@
-"""Add one display, or change how one is reached. `adding` has the other steps."""
+"""Add one display, or change how one is reached. `flows` has the other steps."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,13 +8,13 @@ from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PIN, CONF_PORT
 from homeassistant.core import callback
 from homeassistant.helpers.typing import VolDictType
 
-from .adding import FormError, forms
-from .adding.dhcp import DhcpFlow
-from .adding.many import ManyFlow
-from .adding.options import NecOptionsFlow
-from .adding.probe import async_find, async_probe
-from .adding.report import FOUND
-from .adding.spellings import Spellings
+from .flows import FormError, forms
+from .flows.dhcp import DhcpFlow
+from .flows.many import ManyFlow
+from .flows.options import NecOptionsFlow
+from .flows.probe import async_find, async_probe
+from .flows.report import FOUND
+from .flows.spellings import Spellings
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
 from .protocol import Pin
 from .stored.entry import identity_of

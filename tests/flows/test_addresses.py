@@ -5,8 +5,8 @@ from contextlib import suppress
 from hypothesis import given, settings, strategies as st
 import pytest
 
-from custom_components.nec_display.adding import FormError
-from custom_components.nec_display.adding.addresses import parse_endpoint, parse_list
+from custom_components.nec_display.flows import FormError
+from custom_components.nec_display.flows.addresses import parse_endpoint, parse_list
 from custom_components.nec_display.protocol import TcpEndpoint
 from custom_components.nec_display.text import escape_markdown
 
