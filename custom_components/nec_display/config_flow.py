@@ -1,29 +1,26 @@
 """Add one display, or change how one is reached. `flows` has the other steps."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntry, ConfigFlowResult
-from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_PIN, CONF_PORT
+from homeassistant.const import CONF_PIN
 from homeassistant.core import callback
 from homeassistant.helpers.typing import VolDictType
 
+from .const import CONF_MONITOR_ID, DOMAIN
 from .flows import FormError, forms
+from .flows.chain import ChainFlow
 from .flows.dhcp import DhcpFlow
-from .flows.many import ManyFlow
 from .flows.options import NecOptionsFlow
-from .flows.probe import async_find, async_probe
+from .flows.pasted import PastedFlow
+from .flows.recognise import async_find
 from .flows.report import FOUND
 from .flows.spellings import Spellings
-from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
-from .protocol import Pin
-from .stored.entry import identity_of
-from .text import escape_markdown
-
-_PLACE_KEYS = (CONF_HOST, CONF_PORT, CONF_DEVICE, CONF_MONITOR_ID)
+from .flows.update import UpdateFlow
+from .stored.entry import display_entries, place_of
 
 
-class NecConfigFlow(ManyFlow, DhcpFlow, domain=DOMAIN):
+class NecConfigFlow(ChainFlow, PastedFlow, DhcpFlow, UpdateFlow, domain=DOMAIN):
     """The config flow."""
 
     VERSION = 1
@@ -61,25 +58,6 @@ class NecConfigFlow(ManyFlow, DhcpFlow, domain=DOMAIN):
         """Make the entry for one of many displays; a flow can make only one."""
         return await self.async_create(import_data[FOUND])
 
-    async def async_step_reauth(self, entry_data: Mapping[str, Any]) -> ConfigFlowResult:
-        """Start when the display has refused the stored PIN."""
-        return await self.async_step_reauth_confirm()
-
-    async def async_step_reauth_confirm(
-        self, user_input: dict[str, Any] | None = None
-    ) -> ConfigFlowResult:
-        """Ask for the new PIN."""
-        entry = self._get_reauth_entry()
-        error = None
-        if user_input is not None:
-            try:
-                pin = forms.read_pin(user_input, required=True)
-                return await self._async_update(entry, _place_of(entry), pin)
-            except FormError as form_error:
-                error = form_error
-        display = escape_markdown(entry.title)
-        return self.show("reauth_confirm", forms.NEW_PIN, user_input, error, display=display)
-
     async def _async_ask_for_display(
         self, step_id: str, wire_fields: VolDictType, entered: dict[str, Any] | None
     ) -> ConfigFlowResult:
@@ -88,40 +66,15 @@ class NecConfigFlow(ManyFlow, DhcpFlow, domain=DOMAIN):
         if entry and CONF_PIN in entry.data:
             fields |= forms.FORGET_PIN
         if entered is None:
-            return self.show(step_id, fields, _place_of(entry) if entry else None, None)
+            return self.show(step_id, fields, place_of(entry.data) if entry else None, None)
         try:
             typed_place = forms.read_wire(entered) | {CONF_MONITOR_ID: entered[CONF_MONITOR_ID]}
             pin = forms.read_pin(entered)
-            place = await Spellings(self.hass, ignoring=entry).async_usual(typed_place)
+            others = [other for other in display_entries(self.hass) if other is not entry]
+            place = await Spellings(self.hass, others).async_usual(typed_place)
             if entry:
                 forget_pin = entered.get(forms.CONF_FORGET_PIN, False)
                 return await self._async_update(entry, place, pin, forget_pin=forget_pin)
             return await self.async_create(await async_find(self.hass, place, pin))
         except FormError as error:
             return self.show(step_id, fields, entered, error)
-
-    async def _async_update(
-        self,
-        entry: ConfigEntry,
-        place: dict[str, Any],
-        pin: Pin | None,
-        *,
-        forget_pin: bool = False,
-    ) -> ConfigFlowResult:
-        """Store a new place or PIN, once the entry's own display has answered there."""
-        # The entry may hold the display's one connection under another name.
-        way_in = await Spellings(self.hass).async_usual(place)
-        async with async_probe(self.hass, way_in, identity_of(entry.data)) as probe:
-            if pin:
-                await probe.async_check_pin(pin)
-        replaced = (*_PLACE_KEYS, *((CONF_PIN, CONF_PIN_REFUSED) if pin or forget_pin else ()))
-        data = place | {key: value for key, value in entry.data.items() if key not in replaced}
-        if pin:
-            data[CONF_PIN] = pin.digits
-        if probe.found.pin_unchecked:
-            return self.async_update_reload_and_abort(entry, data=data, reason="pin_unchecked")
-        return self.async_update_reload_and_abort(entry, data=data)
-
-
-def _place_of(entry: ConfigEntry) -> dict[str, Any]:
-    return {key: entry.data[key] for key in _PLACE_KEYS if key in entry.data}

@@ -15,6 +15,17 @@ def identifiers(entry: ConfigEntry) -> set[tuple[str, str]]:
     return {(DOMAIN, str(entry.unique_id))}
 
 
+def device_of(hass: HomeAssistant, entry: ConfigEntry) -> dr.DeviceEntry | None:
+    """Return the display's device, if it has been registered."""
+    return next(iter(dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)), None)
+
+
+def name_of(hass: HomeAssistant, entry: ConfigEntry) -> str:
+    """Return the name that the owner knows the display by."""
+    device = device_of(hass, entry)
+    return (device and device.name_by_user) or entry.title
+
+
 @callback
 def async_register_device(hass: HomeAssistant, entry: ConfigEntry, record: Record) -> None:
     """Create or update the device from what is stored."""

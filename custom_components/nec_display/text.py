@@ -5,10 +5,16 @@ import unicodedata
 
 from .protocol import Pin
 
+# Normalising takes time that is quadratic in a run of combining marks.
+_PIECE = 256
+
 
 def tidy(text: str) -> str:
     """Fold full-width forms to ASCII, and drop invisible characters and outer spaces."""
-    folded = unicodedata.normalize("NFKC", text).replace("。", ".")
+    if text.isascii():
+        return text.strip()
+    pieces = (text[start : start + _PIECE] for start in range(0, len(text), _PIECE))
+    folded = "".join(unicodedata.normalize("NFKC", piece) for piece in pieces).replace("。", ".")
     return "".join(
         str(unicodedata.decimal(character, character))
         for character in folded

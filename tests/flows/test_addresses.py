@@ -6,11 +6,16 @@ from hypothesis import given, settings, strategies as st
 import pytest
 
 from custom_components.nec_display.flows import FormError
-from custom_components.nec_display.flows.addresses import parse_endpoint, parse_list
+from custom_components.nec_display.flows.addresses import parse_endpoint
+from custom_components.nec_display.flows.inventory import read_inventory
 from custom_components.nec_display.protocol import TcpEndpoint
 from custom_components.nec_display.text import escape_markdown
 
 THREE = ["127.0.0.1", "127.0.0.2", "127.0.0.3"]
+
+
+def parse_list(text, port):
+    return [row.endpoint for row in read_inventory(text, port).rows]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,9 @@ from homeassistant.helpers.typing import VolDictType
 from ..const import CONF_MONITOR_ID
 from ..stored.store import FIRST_RECORDS
 from . import FormError
-from .probe import Found, OtherMonitorIdError
+from .found import Found
+from .probe import OtherMonitorIdError
+from .recognise import async_entry_of, async_note_namesakes
 
 
 class BaseFlow(ConfigFlow):
@@ -41,12 +43,14 @@ class BaseFlow(ConfigFlow):
 
     async def async_create(self, found: Found) -> ConfigFlowResult:
         """Make the display's entry, unless it has one."""
-        await self.async_set_unique_id(found.unique_id, raise_on_progress=False)
-        if found.existing_entry(self.hass):
+        if await async_entry_of(self.hass, found):
             return self.async_abort(reason="already_configured")
-        self.hass.data.setdefault(FIRST_RECORDS, {})[found.unique_id] = found.record
+        unique_id = found.free_unique_id(self.hass)
+        await self.async_set_unique_id(unique_id, raise_on_progress=False)
+        async_note_namesakes(self.hass, found)
+        self.hass.data.setdefault(FIRST_RECORDS, {})[unique_id] = found.record
         return self.async_create_entry(
-            title=found.title,
+            title=found.name or found.free_title(self.hass),
             data=found.data,
             options=found.options,
             description=_remark(found),

@@ -1,6 +1,7 @@
 """The steps for a display that DHCP has seen."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
@@ -10,12 +11,14 @@ from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 
 from ..const import CONF_MONITOR_ID
 from ..protocol import DEFAULT_PORT
-from ..stored.entry import identity_of
+from ..stored.entry import display_entries, identity_of
 from ..text import escape_markdown
 from . import FormError, forms
 from .addresses import is_ip_address
 from .base import BaseFlow
-from .probe import Found, async_find, async_find_at_any_id, async_probe
+from .found import Found
+from .probe import async_probe
+from .recognise import async_entry_of, async_find, async_find_at_any_id
 from .spellings import Spellings
 
 
@@ -27,7 +30,7 @@ class DhcpFlow(BaseFlow):
     async def async_step_dhcp(self, discovery_info: DhcpServiceInfo) -> ConfigFlowResult:
         """Show nothing until a display has answered: NEC makes other devices too."""
         mac, host = format_mac(discovery_info.macaddress), discovery_info.ip
-        entries = self._async_current_entries(include_ignore=False)
+        entries = display_entries(self.hass)
         if entry := next((e for e in entries if e.data.get(CONF_MAC) == mac), None):
             return await self._async_follow(entry, host)
         place = {CONF_HOST: host, CONF_PORT: DEFAULT_PORT, CONF_MONITOR_ID: 1}
@@ -36,22 +39,23 @@ class DhcpFlow(BaseFlow):
             self._found = await async_find_at_any_id(self.hass, place, None)
         except FormError:
             return self.async_abort(reason="not_a_display")
-        if entry := self._found.existing_entry(self.hass):
+        if entry := await async_entry_of(self.hass, self._found):
             return await self._async_follow(entry, host)
-        await self.async_set_unique_id(self._found.unique_id)
+        await self.async_set_unique_id(self._found.free_unique_id(self.hass))
         self._abort_if_unique_id_configured()
-        self.context["title_placeholders"] = {"name": self._found.title}
+        self.context["title_placeholders"] = {"name": self._found.free_title(self.hass)}
         return await self.async_step_discovered()
 
     async def async_step_discovered(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask whether to add it, and for its PIN."""
-        error = None
+        # By its MAC as well, in case another display has its serial number.
+        error, expected = None, replace(self._found.identity, serial_is_shared=True)
         if user_input is not None:
             try:
                 pin = forms.read_pin(user_input)
-                found = await async_find(self.hass, self._found.place, pin, self._found.identity)
+                found = await async_find(self.hass, self._found.place, pin, expected)
                 return await self.async_create(found)
             except FormError as form_error:
                 error = form_error
@@ -60,7 +64,7 @@ class DhcpFlow(BaseFlow):
             forms.PIN,
             user_input,
             error,
-            display=escape_markdown(self._found.title),
+            display=escape_markdown(self._found.free_title(self.hass)),
             host=self._found.place[CONF_HOST],
         )
 
@@ -71,7 +75,7 @@ class DhcpFlow(BaseFlow):
         if old_host != host and is_ip_address(old_host):
             chain = [
                 other
-                for other in self._async_current_entries(include_ignore=False)
+                for other in display_entries(self.hass)
                 if other.data.get(CONF_HOST) == old_host
                 and other.data[CONF_PORT] == entry.data[CONF_PORT]
             ]

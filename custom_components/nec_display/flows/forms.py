@@ -11,6 +11,10 @@ from homeassistant.helpers.selector import (
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
     SerialPortSelector,
     TextSelector,
     TextSelectorConfig,
@@ -22,11 +26,15 @@ from ..const import CONF_MONITOR_ID
 from ..protocol import DEFAULT_PORT, MONITOR_IDS, Pin
 from ..text import parse_pin, tidy
 from . import FormError
-from .addresses import CONF_HOSTS, parse_endpoint
+from .addresses import LONGEST_ADDRESS, parse_endpoint
+from .inventory import CONF_HOSTS
 
 CONF_FIRST_ID = "first_id"
 CONF_LAST_ID = "last_id"
 CONF_FORGET_PIN = "forget_pin"
+CONF_APPLY_TO_OTHERS = "apply_to_others"
+CONF_DISPLAYS = "displays"
+CONF_GO_BACK = "go_back"
 
 
 def _whole_number(highest: int) -> vol.All[int]:
@@ -49,6 +57,15 @@ ID_RANGE: VolDictType = {
 PIN: VolDictType = {vol.Optional(CONF_PIN): _SECRET}
 NEW_PIN: VolDictType = {vol.Required(CONF_PIN): _SECRET}
 FORGET_PIN: VolDictType = {vol.Optional(CONF_FORGET_PIN): BooleanSelector()}
+APPLY_TO_OTHERS: VolDictType = {vol.Required(CONF_APPLY_TO_OTHERS, default=True): BooleanSelector()}
+GO_BACK: VolDictType = {vol.Optional(CONF_GO_BACK): BooleanSelector()}
+
+
+def choice_of_displays(labels: Mapping[str, str]) -> VolDictType:
+    """Return a list of boxes, all ticked."""
+    options = [SelectOptionDict(value=value, label=label) for value, label in labels.items()]
+    config = SelectSelectorConfig(options=options, multiple=True, mode=SelectSelectorMode.LIST)
+    return {vol.Required(CONF_DISPLAYS, default=list(labels)): SelectSelector(config)}
 
 
 def read_pin(entered: Mapping[str, Any], *, required: bool = False) -> Pin | None:
@@ -65,6 +82,8 @@ def read_pin(entered: Mapping[str, Any], *, required: bool = False) -> Pin | Non
 def read_wire(entered: Mapping[str, Any]) -> dict[str, Any]:
     """Return the entry data that says where the wire begins."""
     if CONF_DEVICE in entered:
+        if len(entered[CONF_DEVICE]) > LONGEST_ADDRESS:
+            raise FormError("device_too_long", CONF_DEVICE)
         return {CONF_DEVICE: entered[CONF_DEVICE].strip()}
     endpoint = parse_endpoint(entered[CONF_HOST], entered[CONF_PORT])
     return {CONF_HOST: endpoint.host, CONF_PORT: endpoint.port}

@@ -1,12 +1,25 @@
 """The options flow."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlowWithReload
-from homeassistant.const import CONF_PIN
-from homeassistant.helpers.selector import BooleanSelector, SelectSelector, SelectSelectorConfig
+from homeassistant.config_entries import (
+    ConfigEntry,
+    ConfigEntryState,
+    ConfigFlowResult,
+    OptionsFlowWithReload,
+)
+from homeassistant.const import CONF_MODEL, CONF_PIN, Platform
+from homeassistant.helpers.selector import (
+    BooleanSelector,
+    DeviceSelector,
+    DeviceSelectorConfig,
+    SelectSelector,
+    SelectSelectorConfig,
+)
+from homeassistant.helpers.typing import VolDictType
 
 from ..const import (
     CONF_FORCE_GAP,
@@ -17,9 +30,14 @@ from ..const import (
     CONF_UNLOCK_REQUIRES_PIN,
     CONF_UNLOCKED_MODE,
     CONF_WAKE_TO_LOCK,
+    DOMAIN,
 )
-from ..protocol import SecureMode
-from ..stored.entry import options_of
+from ..device import device_of, name_of
+from ..protocol import SecureMode, families
+from ..stored.entry import display_entries, options_of
+
+CONF_APPLY_TO = "apply_to"
+CONF_APPLY_TO_ALL = "apply_to_all"
 
 _NEED_STORED_PIN = (
     CONF_UNLOCK_REQUIRES_PIN,
@@ -35,42 +53,102 @@ _FLAGS = (
     CONF_READ_BY_WRONG_PIN,
     CONF_FORCE_GAP,
 )
-
-
-def _modes(*modes: str) -> SelectSelector:
-    return SelectSelector(SelectSelectorConfig(options=list(modes), translation_key="mode"))
+_MODES = {CONF_LOCK_MODE: ["control", "startup", "both"], CONF_UNLOCKED_MODE: ["off", "startup"]}
+_DEFAULTS = {key: modes[0] for key, modes in _MODES.items()} | dict.fromkeys(_FLAGS, False)
+# A group has no media player.
+_DISPLAYS = DeviceSelectorConfig(
+    entity={"integration": DOMAIN, "domain": Platform.MEDIA_PLAYER}, multiple=True
+)
 
 
 class NecOptionsFlow(OptionsFlowWithReload):
-    """What locking and unlocking mean for one display."""
+    """What locking and unlocking mean for one display, and for others like it."""
+
+    _before: dict[str, Any]
 
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        """Show the options, and save them if they make sense together."""
-        errors = {} if user_input is None else self._conflicts(user_input)
-        if user_input is not None and not errors:
-            return self.async_create_entry(data=user_input)
-        shown = user_input or self.config_entry.options
-        fields = (
-            (CONF_LOCK_MODE, "control", _modes("control", "startup", "both")),
-            (CONF_UNLOCKED_MODE, "off", _modes("off", "startup")),
-            *((flag, False, BooleanSelector()) for flag in _FLAGS),
-        )
-        schema = {
-            vol.Required(key, default=shown.get(key, usual)): field for key, usual, field in fields
-        }
-        return self.async_show_form(step_id="init", data_schema=vol.Schema(schema), errors=errors)
+        """Show the options, and save them only if they make sense on every display."""
+        if user_input is None:
+            self._before = _DEFAULTS | self.config_entry.options
+            return self._show(self._before, {})
+        chosen = {key: user_input[key] for key in _DEFAULTS}
+        if conflict := _conflict(self.config_entry, chosen):
+            return self._show(user_input, {"base": conflict})
+        if (others := self._others(user_input)) is None:
+            return self._show(user_input, {CONF_APPLY_TO: "not_a_display"})
 
-    def _conflicts(self, entered: dict[str, Any]) -> dict[str, str]:
-        entry = self.config_entry
-        options = options_of(entered)
-        if not options.is_locked(options.lock_mode, two_mode=False):
-            return {"base": "modes_alike"}
-        if (
-            options.unlocked_mode == SecureMode.STARTUP
-            and entry.state is ConfigEntryState.LOADED
-            and entry.runtime_data.security.state.known.traits.has_four_modes is False
-        ):
-            return {"base": "two_mode_conflict"}
-        if CONF_PIN not in entry.data and any(entered[key] for key in _NEED_STORED_PIN):
-            return {"base": "needs_stored_pin"}
-        return {}
+        plans = [(other, self._for_other(other.options, chosen)) for other in others]
+        unfit: dict[str, list[str]] = {}
+        for other, options in plans:
+            if conflict := _conflict(other, options):
+                unfit.setdefault(conflict, []).append(name_of(self.hass, other))
+        for conflict, names in unfit.items():
+            return self._show(user_input, {CONF_APPLY_TO: f"others_{conflict}"}, ", ".join(names))
+        for other, options in plans:
+            if self.hass.config_entries.async_update_entry(other, options=options):
+                self.hass.config_entries.async_schedule_reload(other.entry_id)
+        return self.async_create_entry(data=chosen)
+
+    def _others(self, entered: dict[str, Any]) -> list[ConfigEntry] | None:
+        """Return the other displays that were chosen, or None if anything else was."""
+        entries = display_entries(self.hass)
+        if not entered.get(CONF_APPLY_TO_ALL):
+            by_device = {dev.id: each for each in entries if (dev := device_of(self.hass, each))}
+            device_ids = dict.fromkeys(entered.get(CONF_APPLY_TO, ()))
+            if not device_ids.keys() <= by_device.keys():
+                return None
+            entries = [by_device[device_id] for device_id in device_ids]
+        return [entry for entry in entries if entry is not self.config_entry]
+
+    def _for_other(self, theirs: Mapping[str, Any], chosen: dict[str, Any]) -> dict[str, Any]:
+        """Pass on what the owner has changed, and of the rest what takes nothing away."""
+        now = _DEFAULTS | dict(theirs)
+        return dict(theirs) | {
+            key: value
+            for key, value in chosen.items()
+            if value != self._before[key] or (value != now[key] and _covers(value, now[key]))
+        }
+
+    def _show(
+        self, values: dict[str, Any], errors: dict[str, str], displays: str = ""
+    ) -> ConfigFlowResult:
+        fields: VolDictType = {
+            vol.Required(key, default=values[key]): _field(key) for key in _DEFAULTS
+        }
+        fields[vol.Optional(CONF_APPLY_TO)] = DeviceSelector(_DISPLAYS)
+        fields[vol.Optional(CONF_APPLY_TO_ALL)] = BooleanSelector()
+        return self.async_show_form(
+            step_id="init",
+            data_schema=self.add_suggested_values_to_schema(vol.Schema(fields), values),
+            errors=errors,
+            description_placeholders={"displays": displays},
+        )
+
+
+def _field(key: str) -> BooleanSelector | SelectSelector:
+    if key in _MODES:
+        return SelectSelector(SelectSelectorConfig(options=_MODES[key], translation_key="mode"))
+    return BooleanSelector()
+
+
+def _covers(ours: str | bool, theirs: str | bool) -> bool:
+    if isinstance(ours, str) and isinstance(theirs, str):
+        return not SecureMode[theirs.upper()].exceeds(SecureMode[ours.upper()])
+    return bool(ours)
+
+
+def _conflict(entry: ConfigEntry, chosen: dict[str, Any]) -> str | None:
+    options = options_of(chosen)
+    if not options.is_locked(options.lock_mode, two_mode=False):
+        return "modes_alike"
+    if options.unlocked_mode == SecureMode.STARTUP and _has_two_modes(entry):
+        return "two_mode_conflict"
+    if CONF_PIN not in entry.data and any(chosen.get(key) for key in _NEED_STORED_PIN):
+        return "needs_stored_pin"
+    return None
+
+
+def _has_two_modes(entry: ConfigEntry) -> bool:
+    if entry.state is ConfigEntryState.LOADED:
+        return bool(entry.runtime_data.security.state.known.two_mode)
+    return families.family_of(entry.data[CONF_MODEL]).modes == 2

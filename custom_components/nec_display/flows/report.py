@@ -11,7 +11,9 @@ from homeassistant.data_entry_flow import FlowResultType
 from ..const import DOMAIN
 from ..text import escape_markdown
 from . import FormError
-from .probe import Found
+from .found import Found
+from .naming import async_name_and_place
+from .recognise import async_entry_of
 
 FOUND = "found"
 
@@ -28,20 +30,26 @@ class Verdict(StrEnum):
 
 
 async def async_add(hass: HomeAssistant, finding: Awaitable[Found]) -> set[Verdict]:
-    """Give the display that is being looked for an entry of its own."""
+    """Give the display that is being looked for an entry of its own, a name and an area."""
     try:
         found = await finding
     except FormError as error:
         return {Verdict.WRONG_PIN if error.key == "wrong_pin" else Verdict.NO_ANSWER}
-    flow = hass.config_entries.flow.async_init(
-        DOMAIN, context={"source": SOURCE_IMPORT}, data={FOUND: found}
-    )
     # Closing the dialog must not leave an entry half set up.
-    result = await asyncio.shield(hass.async_create_task(flow))
-    if result["type"] is not FlowResultType.CREATE_ENTRY:
+    if not await asyncio.shield(hass.async_create_task(_async_enter(hass, found))):
         return {Verdict.KNOWN}
     added = Verdict.UNCHECKED if found.pin_unchecked else Verdict.ADDED
     return {added, Verdict.STARTUP_KEPT} if found.options else {added}
+
+
+async def _async_enter(hass: HomeAssistant, found: Found) -> bool:
+    """Return whether the display is new."""
+    result = await hass.config_entries.flow.async_init(
+        DOMAIN, context={"source": SOURCE_IMPORT}, data={FOUND: found}
+    )
+    if entry := result.get("result") or await async_entry_of(hass, found):
+        async_name_and_place(hass, entry, found.name, found.area)
+    return result["type"] is FlowResultType.CREATE_ENTRY
 
 
 def placeholders(verdicts: dict[str, set[Verdict]]) -> dict[str, str]:

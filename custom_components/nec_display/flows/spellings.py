@@ -1,6 +1,7 @@
 """Recognise a host that an entry already uses under another name."""
 
 import asyncio
+from collections.abc import Iterable
 from contextlib import suppress
 import socket
 from typing import Any
@@ -9,7 +10,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_HOST, CONF_PORT
 from homeassistant.core import HomeAssistant
 
-from ..const import DOMAIN
+from ..stored.entry import display_entries
 from .addresses import is_ip_address
 
 _LOOKUP_TIMEOUT = 3.0
@@ -18,13 +19,13 @@ _LOOKUP_TIMEOUT = 3.0
 class Spellings:
     """A display may take one connection, so one wire must have one spelling."""
 
-    def __init__(self, hass: HomeAssistant, *, ignoring: ConfigEntry | None = None) -> None:
-        """Compare with every network entry but one."""
+    def __init__(self, hass: HomeAssistant, entries: Iterable[ConfigEntry] | None = None) -> None:
+        """Compare with these entries, or with all."""
         self._hass = hass
         self._known = {
             (entry.data[CONF_HOST], entry.data[CONF_PORT])
-            for entry in hass.config_entries.async_entries(DOMAIN)
-            if CONF_HOST in entry.data and entry is not ignoring
+            for entry in (display_entries(hass) if entries is None else entries)
+            if CONF_HOST in entry.data
         }
         self._lookups: dict[str, asyncio.Task[set[str]]] = {}
 

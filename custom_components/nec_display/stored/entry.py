@@ -1,6 +1,6 @@
 """Typed views of what a config entry holds."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -20,9 +20,11 @@ from ..const import (
     CONF_KEEP_LOCKED,
     CONF_LOCK_KEYS,
     CONF_LOCK_MODE,
+    CONF_MONITOR_ID,
     CONF_PIN_REFUSED,
     CONF_READ_BY_WRONG_PIN,
     CONF_SERIAL_NUMBER,
+    CONF_SERIAL_SHARED,
     CONF_UNLOCK_REQUIRES_PIN,
     CONF_UNLOCKED_MODE,
     CONF_WAKE_TO_LOCK,
@@ -31,6 +33,9 @@ from ..const import (
 )
 from ..policy import Options
 from ..protocol import Endpoint, Identity, Pin, SecureMode, SerialEndpoint, TcpEndpoint, families
+
+PLACE_KEYS = (CONF_HOST, CONF_PORT, CONF_DEVICE, CONF_MONITOR_ID)
+IDENTITY_KEYS = (CONF_MODEL, CONF_SERIAL_NUMBER, CONF_MAC, CONF_SERIAL_SHARED)
 
 
 def options_of(options: Mapping[str, Any]) -> Options:
@@ -65,9 +70,20 @@ def endpoint_of(data: Mapping[str, Any]) -> Endpoint:
     return TcpEndpoint(data[CONF_HOST], data[CONF_PORT])
 
 
+def place_of(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the data that says where the display is: its wire and its monitor ID."""
+    return {key: data[key] for key in PLACE_KEYS if key in data}
+
+
+def without(data: Mapping[str, Any], keys: Container[str]) -> dict[str, Any]:
+    """Return the rest of the data."""
+    return {key: value for key, value in data.items() if key not in keys}
+
+
 def identity_of(data: Mapping[str, Any]) -> Identity:
-    """Return who the display was when it was added."""
-    return Identity(data[CONF_MODEL], data.get(CONF_SERIAL_NUMBER), data.get(CONF_MAC))
+    """Return who the display was when it was added, or adopted."""
+    serial, is_shared = data.get(CONF_SERIAL_NUMBER), data.get(CONF_SERIAL_SHARED, False)
+    return Identity(data[CONF_MODEL], serial, data.get(CONF_MAC), is_shared)
 
 
 def usable_pin(data: Mapping[str, Any]) -> Pin | None:

@@ -1,0 +1,116 @@
+"""The steps that scan a daisy chain, and add the displays on it."""
+
+from functools import partial
+from typing import Any
+
+from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.const import CONF_PIN
+from homeassistant.helpers.typing import VolDictType
+
+from ..const import CONF_MONITOR_ID
+from ..links import async_get_pool
+from ..protocol import discovery
+from ..stored.entry import endpoint_of
+from . import FormError, forms
+from .forms import CONF_DISPLAYS
+from .many import ManyFlow, Searches
+from .probe import form_errors, no_answer
+from .recognise import async_find
+from .report import Verdict
+from .spellings import Spellings
+
+
+class ChainFlow(ManyFlow):
+    """Closing the dialog cancels a scan."""
+
+    _wire: dict[str, Any]
+    _scan_form: tuple[str, VolDictType, dict[str, Any]]
+    _scan_error: FormError | None = None
+    _models: dict[int, str | None]
+    _picked: dict[str, Any] | None = None
+
+    async def async_step_network_chain(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the address of a chain."""
+        return await self._async_ask_for_chain("network_chain", forms.NETWORK, user_input)
+
+    async def async_step_serial_chain(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the port of a chain."""
+        return await self._async_ask_for_chain("serial_chain", forms.SERIAL, user_input)
+
+    async def async_step_scan(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Show the scan's progress."""
+        return self._progress("scan", "scanned")
+
+    async def async_step_scanned(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Go on to the choice, or back to the form."""
+        if self._scan_error:
+            return self.show(*self._scan_form, self._scan_error)
+        if not self._models:
+            return self.async_abort(reason="chain_already_added")
+        return await self.async_step_pick()
+
+    async def async_step_pick(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Ask which displays to add, and for their PIN."""
+        if user_input is None:
+            return self._show_pick(None, None)
+        try:
+            pin = forms.read_pin(user_input)
+        except FormError as error:
+            return self._show_pick(user_input, error)
+        if not user_input[CONF_DISPLAYS]:
+            return self._show_pick(user_input, FormError("nothing_picked", CONF_DISPLAYS))
+        self._picked = user_input
+        # MAC and firmware can wait: on a chain every exchange is paid for in turn.
+        find = partial(async_find, self.hass, pin=pin, in_full=False)
+        searches: Searches = {
+            f"ID {monitor_id}": partial(find, self._wire | {CONF_MONITOR_ID: monitor_id})
+            for monitor_id in sorted(map(int, user_input[CONF_DISPLAYS]))
+        }
+        return await self._async_add_all({endpoint_of(self._wire): searches}, list(searches))
+
+    async def async_step_report(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Tell how each display went. A mistyped PIN does not cost the scan."""
+        if self._picked and all(each == {Verdict.WRONG_PIN} for each in self._verdicts.values()):
+            return self._show_pick(self._picked, FormError("wrong_pin", CONF_PIN))
+        return await super().async_step_report()
+
+    async def _async_ask_for_chain(
+        self, step_id: str, wire_fields: VolDictType, entered: dict[str, Any] | None
+    ) -> ConfigFlowResult:
+        fields = wire_fields | forms.ID_RANGE
+        if entered is None:
+            return self.show(step_id, fields, None, None)
+        try:
+            self._wire = await Spellings(self.hass).async_usual(forms.read_wire(entered))
+        except FormError as error:
+            return self.show(step_id, fields, entered, error)
+        first, last = sorted((entered[forms.CONF_FIRST_ID], entered[forms.CONF_LAST_ID]))
+        self._scan_form = (step_id, fields, entered)
+        self._start(self._async_scan(range(first, last + 1)))
+        return await self.async_step_scan()
+
+    async def _async_scan(self, monitor_ids: range) -> None:
+        self._scan_error = None
+        async with async_get_pool(self.hass).hold(endpoint_of(self._wire)) as link:
+            in_use = link.monitor_ids
+            try:
+                with form_errors():
+                    found = await discovery.scan(link, monitor_ids, self.async_update_progress)
+            except FormError as error:
+                self._scan_error = error
+                return
+        self._models = {n: model for n, model in found.items() if n not in in_use}
+        if not found:
+            self._scan_error = no_answer(self._wire)
+
+    def _show_pick(
+        self, entered: dict[str, Any] | None, error: FormError | None
+    ) -> ConfigFlowResult:
+        labels = {str(n): f"ID {n}: {model or '?'}" for n, model in self._models.items()}
+        return self.show("pick", forms.choice_of_displays(labels) | forms.PIN, entered, error)

@@ -1,0 +1,125 @@
+"""Read one cell: addresses, a number, or a name."""
+
+from ipaddress import IPv4Address, ip_network
+import re
+import unicodedata
+
+from ...protocol import TcpEndpoint
+from ...text import tidy
+from .. import FormError
+from ..addresses import DOTTED, parse_endpoint, parse_host
+
+CONF_HOSTS = "hosts"
+MOST_ADDRESSES = 1024
+
+_BLANK = re.compile(r"""[-\s,;|"'=+:_*\u200b]*""")
+_COMMENT = re.compile(r"""[\s"]*(#|//)""")
+_ITEM = re.compile(r"""[^\s,;|、"']+""")
+_THROUGH = r"[-\u2010-\u2015\u2212~〜]|\.{2,3}|から|to|through|thru|until|bis|à|al?|hasta|tot|t/m"
+_RANGE_MARK = re.compile(rf"({DOTTED}) *+(?:{_THROUGH}) *+(?=[\d.]{{1,15}}+(?!\w))", re.IGNORECASE)
+_RANGE = re.compile(rf"({DOTTED})-({DOTTED}|\d{{1,3}})")
+_BLOCK = re.compile(rf"([^/]+)/(\d{{1,3}}|{DOTTED})")
+# Mistyped addresses match too, so that they are refused and not taken for names.
+_SURELY_ADDRESS = re.compile(
+    r"\d++\.\d++\.\d|[\w+]++://|\[?[\da-f:]{0,39}::|\[?([\da-f]{1,4}:){7}|localhost$"
+    r"|[\w.-]++:\d++$|[a-z\d][\w-]*+(\.[\w-]++(?=\.\w))*+\.[a-z][a-z\d-]++\.?$",
+    re.IGNORECASE | re.ASCII,
+)
+# Spreadsheets add decimals and thousands separators.
+_NUMBER = re.compile(r"(?:id ?)?(\d{1,2}[.,' ]\d{3}|\d{1,5})(?:[.,]00?)?", re.IGNORECASE)
+_NOTHING = {
+    "",
+    "-",
+    "--",
+    "\u2013",
+    "\u2014",
+    "?",
+    "n/a",
+    "na",
+    "none",
+    "tba",
+    "tbc",
+    "tbd",
+    "dhcp",
+}
+# Invisible, but emoji and some scripts are spelled with them.
+_JOINERS = "\u200c\u200d"
+
+
+def row_error(key: str, line: int, item: str, **placeholders: str) -> FormError:
+    """Return an error that names a line and quotes from it."""
+    quoted = " ".join(item[:60].split())
+    return FormError(key, CONF_HOSTS, line=str(line), item=quoted, **placeholders)
+
+
+def is_blank(line: str) -> bool:
+    """Return whether a line is an empty row or a rule."""
+    return bool(_BLANK.fullmatch(line))
+
+
+def is_comment(line: str) -> bool:
+    """Return whether a line is a remark."""
+    return bool(_COMMENT.match(line))
+
+
+def is_nothing(cell: str) -> bool:
+    """Return whether a cell is empty, or says that it has no value."""
+    return tidy(cell).lower() in _NOTHING
+
+
+def is_surely_address(item: str) -> bool:
+    """Return whether it is meant as an address. A bare word may be one, or a name."""
+    return bool(_SURELY_ADDRESS.match(item))
+
+
+def join_ranges(text: str) -> str:
+    """Return tidy text in which each range is one word."""
+    return _RANGE_MARK.sub(r"\1-", tidy(text))
+
+
+def items(text: str) -> list[str]:
+    """Split a list at whatever separates its hosts, ranges and blocks."""
+    return _ITEM.findall(join_ranges(text))
+
+
+def expand(item: str, port: int) -> list[TcpEndpoint]:
+    """Return what a host, range or block stands for, or raise ValueError."""
+    try:
+        if span := _RANGE.fullmatch(item):
+            stem = "" if "." in span[2] else span[1].rpartition(".")[0] + "."
+            first, last = (int(IPv4Address(parse_host(end))) for end in (span[1], stem + span[2]))
+            if last < first:
+                raise ValueError("The range runs backwards")
+            require_few(last - first + 1)
+            return [TcpEndpoint(str(IPv4Address(n)), port) for n in range(first, last + 1)]
+        if block := _BLOCK.fullmatch(item):
+            network = ip_network(f"{parse_host(block[1])}/{block[2]}", strict=False)
+            require_few(network.num_addresses)
+            return [TcpEndpoint(str(host), port) for host in network.hosts()]
+        return [parse_endpoint(item, port)]
+    except FormError as error:
+        if error.field == CONF_HOSTS:
+            raise
+        raise ValueError("Not an address") from None
+
+
+def require_few(count: int, most: int = MOST_ADDRESSES) -> None:
+    """Refuse a list that stands for too many displays."""
+    if count > most:
+        raise FormError("too_many_addresses", CONF_HOSTS)
+
+
+def number(cell: str, highest: int) -> int | None:
+    """Return a whole number from 1 to `highest`, or None if the cell holds anything else."""
+    match = _NUMBER.fullmatch(tidy(cell).lstrip("'"))
+    value = int(re.sub(r"\D", "", match[1])) if match else 0
+    return value if 0 < value <= highest else None
+
+
+def label(cell: str) -> str | None:
+    """Return a name as it was written, on one line and with nothing invisible in it."""
+    words = " ".join(cell.split())
+    visible = "".join(
+        each for each in words if each in _JOINERS or unicodedata.category(each) not in ("Cc", "Cf")
+    ).strip(f" {_JOINERS}")
+    return None if is_blank(visible) else visible

@@ -1,0 +1,154 @@
+"""What a column holds, by its heading in English or six other languages."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+import re
+import unicodedata
+
+from ...text import tidy
+from .cells import is_comment, row_error
+
+_LONGEST = 60
+_MOST_COLUMNS = 200
+
+
+class Role(Enum):
+    """The kinds of column."""
+
+    ADDRESS = auto()
+    # An address, but not the display's.
+    FOREIGN = auto()
+    PORT = auto()
+    MONITOR_ID = auto()
+    NAME = auto()
+    AREA = auto()
+
+
+# Headings are matched in lower case, with no accents, spaces or punctuation.
+_DISPLAY = (
+    "(display|screen|monitor|tv|nec|device|panel|bildschirm|anzeige|gerat|ecran|afficheur|moniteur"
+    "|appareil|pantalla|dispositivo|(beeld)?scherm|apparaat|schermo|ディスプレイ|モニター?|画面|機器)"
+)
+_FILLER = "(of|the|de[ls]?|du|la?|van|het|di|dell[oa]|の|lan|network|static|fixed|control|tcp){0,3}"
+_ADDRESS = "(add?ress?(e[ns]?|s)?|addr|direccion(es)?|indirizz[oi]|アドレス)"
+_IP = f"{_ADDRESS}?(ip(v[46])?s?|ipv[46]){_ADDRESS}?"
+_HOST = (
+    "(host(name|naam)?s?|fqdn|dnsname|rechnername|(nomd)?hote|nom(e|bre)(del?|dell)?host|ホスト名?)"
+)
+_NUMBER = "(number|no|nr|nummer|numero|番号)"
+_NAME = "(names?|nom|nombre|naam|nome|名前|名称|名)"
+_FOREIGN = (
+    "gateway|^gw|player|router|switch|server|subnet|mask|dns|proxy|^mac|mac$|macad|mail|street"
+    "|postal|^pc|pc$|^old|previous|passerelle|lecteur|serveur|masque|enlace|reproductor|servidor"
+    "|speler|lettore|ゲートウェイ|プレ[ーイ]ヤ|サーバ|サブネット|マスク"
+)
+_ROOM = "(room|raum|zimmer|piece|salle|sala|habitacion|aula|kamer|ruimte|lokaal|stanza|部屋|室)"
+_PLACE = "(location|place|zone|zona|(stand)?ort|emplacement|lieu|ubicacion|locatie|luogo|posizione"
+_PLACE += "|ubicazione|(設置)?場所)"
+_PORT = "(port|puerto|poort|porta|ポート)"
+
+
+def _bare(term: str) -> str:
+    return f"{_FILLER}{term}{_FILLER}"
+
+
+def _own(term: str) -> str:
+    return f"({_DISPLAY}s?){{1,2}}{_bare(term)}|{_bare(term)}{_DISPLAY}s?"
+
+
+def _named(term: str) -> str:
+    return f"({_NAME}|{_NUMBER})?{_bare(term)}s?({_NAME}|{_NUMBER})?"
+
+
+# The first match counts, and of two columns with one role the earlier match is read.
+_KINDS = {
+    "own IP": (Role.ADDRESS, _own(_IP)),
+    "IP": (Role.ADDRESS, _bare(_IP)),
+    "own host": (Role.ADDRESS, _own(_HOST)),
+    "host": (Role.ADDRESS, _bare(_HOST)),
+    "foreign": (Role.FOREIGN, f"(?=.*({_FOREIGN})).*({_IP}|{_HOST}|{_ADDRESS}).*|gateway|mac"),
+    "some IP": (Role.ADDRESS, None),
+    "own address": (Role.ADDRESS, _own(_ADDRESS)),
+    "address": (Role.ADDRESS, _bare(_ADDRESS)),
+    "own port": (Role.PORT, _own(_PORT)),
+    "port": (Role.PORT, f"{_NUMBER}?{_bare(_PORT)}{_NUMBER}?"),
+    "own ID": (Role.MONITOR_ID, _own(f"id{_NUMBER}?")),
+    "ID": (Role.MONITOR_ID, "id"),
+    "own name": (Role.NAME, f"{_own(_NAME)}|friendlyname|表示名"),
+    "name": (Role.NAME, _NAME),
+    "label": (Role.NAME, f"{_DISPLAY}|label|title|bezeichnung|libelle|etiqueta|etichetta"),
+    "area": (Role.AREA, _named("(area|bereich|gebied|エリア)")),
+    "room": (Role.AREA, _named(_ROOM)),
+    "place": (Role.AREA, _named(_PLACE)),
+    "some host": (Role.ADDRESS, None),
+    "displays": (Role.ADDRESS, "displays|screens|monitors"),
+}
+# These need the spaces: "Management IP" is an address, and "Zip" is none.
+_WORDS = {
+    "some IP": re.compile(r"(\w+ )*ip(v[46])?s?( ?add?r\w*)?( \d)?"),
+    "some host": re.compile(r"(\w+ )+(host ?(name)?|address)s?"),
+}
+_PATTERNS = {kind: re.compile(pattern) for kind, (_, pattern) in _KINDS.items() if pattern}
+
+
+def kind_of(title: str) -> str | None:
+    """Return the first of the kinds that fits a heading."""
+    if not 0 < len(title := title.strip()) <= _LONGEST:
+        return None
+    text = tidy(title).casefold()
+    # "IP (player)" is foreign, and "Port (optional)" is a port.
+    return _kind_of(text) or _kind_of(text.partition("(")[0])
+
+
+def _kind_of(text: str) -> str | None:
+    unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", unaccented))
+    squeezed, spaced = "".join(words), " ".join(words)
+    for kind in _KINDS:
+        if (
+            _WORDS[kind].fullmatch(spaced)
+            if kind in _WORDS
+            else _PATTERNS[kind].fullmatch(squeezed)
+        ):
+            return kind
+    return None
+
+
+@dataclass
+class Heading:
+    """A row of titles."""
+
+    line: int
+    separator: str
+    titles: list[str]
+
+    def __post_init__(self) -> None:
+        """Work out what each column holds."""
+        self.kinds = [kind_of(title) for title in self.titles[:_MOST_COLUMNS]]
+        self.roles = [_KINDS[kind][0] for kind in self.kinds if kind]
+
+    @property
+    def is_sure(self) -> bool:
+        """Return whether no title and no row of data would look like this."""
+        has_address = Role.ADDRESS in self.roles and "displays" not in self.kinds
+        return has_address and len(self.roles) > 1
+
+    @property
+    def is_remark(self) -> bool:
+        """Return whether it begins as a remark does, and not with a column headed "#"."""
+        return is_comment(self.titles[0]) and self.titles[0].strip() != "#"
+
+    def is_only(self, role: Role) -> bool:
+        """Return whether it has one column, with this role."""
+        return self.roles == [role] and sum(bool(title.strip()) for title in self.titles) == 1
+
+    def column(self, role: Role) -> int | None:
+        """Return the column that has the best claim to a role."""
+        for kind in (kind for kind, (its_role, _) in _KINDS.items() if its_role is role):
+            found = [column for column, its_kind in enumerate(self.kinds) if its_kind == kind]
+            if len(found) > 1:
+                first, second = (self.titles[column].strip() for column in found[:2])
+                raise row_error("two_columns", self.line, first, other=second)
+            if found:
+                return found[0]
+        return None

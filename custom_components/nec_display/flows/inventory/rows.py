@@ -1,0 +1,91 @@
+"""What a list or table was read as."""
+
+from typing import NamedTuple
+import unicodedata
+
+from ...protocol import TcpEndpoint
+from . import cells
+
+LONGEST_NAME = 100
+# Ranges that overlap add nothing, but each costs the time to spell it out.
+_MOST_WITH_REPEATS = 16 * cells.MOST_ADDRESSES
+
+
+class Row(NamedTuple):
+    """One display."""
+
+    line: int
+    endpoint: TcpEndpoint
+    monitor_id: int | None = None
+    name: str | None = None
+    area: str | None = None
+    # A column headed just "ID" may as well count the rows.
+    id_is_sure: bool = False
+
+
+class Inventory:
+    """The displays, and the lines that gave none."""
+
+    def __init__(self, port: int) -> None:
+        """Start empty, with the port for rows that have none."""
+        self.port = port
+        # Whether more than addresses was read, which the owner should then check.
+        self.is_table = False
+        self.left_out: list[tuple[int, str]] = []
+        self._rows: dict[tuple[TcpEndpoint, int], Row] = {}
+        self._spelled_out = 0
+
+    @property
+    def rows(self) -> list[Row]:
+        """Return the displays in the order of the text."""
+        return list(self._rows.values())
+
+    def leave_out(self, line: int, text: str) -> None:
+        """Note a line that names no display."""
+        self.left_out.append((line, text))
+
+    def add(
+        self,
+        line: int,
+        items: list[str],
+        *,
+        port: int | None = None,
+        monitor_id: int | None = None,
+        id_is_sure: bool = False,
+        name: str | None = None,
+        area: str | None = None,
+    ) -> None:
+        """Add what one line stands for. A name for several displays is numbered."""
+        name, area = (_checked(line, text) for text in (name, area))
+        endpoints = [each for item in items for each in self._expand(line, item, port)]
+        for count, endpoint in enumerate(endpoints, 1):
+            own_name = f"{name} {count}" if name and len(endpoints) > 1 else name
+            self._put(Row(line, endpoint, monitor_id, own_name, area, id_is_sure))
+
+    def _expand(self, line: int, item: str, port: int | None) -> list[TcpEndpoint]:
+        try:
+            endpoints = cells.expand(item, port or self.port)
+        except ValueError:
+            raise cells.row_error("invalid_list_item", line, item) from None
+        if port and endpoints[0].port != port:
+            raise cells.row_error("two_ports", line, item)
+        self._spelled_out += len(endpoints)
+        cells.require_few(self._spelled_out, _MOST_WITH_REPEATS)
+        return endpoints
+
+    def _put(self, row: Row) -> None:
+        key = (row.endpoint, row.monitor_id or 1)
+        first = self._rows.setdefault(key, row)
+        for ours, theirs in ((row.name, first.name), (row.area, first.area)):
+            if ours and theirs and ours.casefold() != theirs.casefold():
+                raise cells.row_error(
+                    "same_place", row.line, row.endpoint.host, other_line=str(first.line)
+                )
+        self._rows[key] = first._replace(name=first.name or row.name, area=first.area or row.area)
+        cells.require_few(len(self._rows))
+
+
+def _checked(line: int, text: str | None) -> str | None:
+    if text and len(text) > LONGEST_NAME:
+        raise cells.row_error("name_too_long", line, text)
+    return text and unicodedata.normalize("NFC", text)

@@ -1,0 +1,40 @@
+"""The repair that turns `lock_keys` on."""
+
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.components.repairs import RepairsFlow
+
+from ..const import CONF_LOCK_KEYS
+from ..device import name_of
+from ..security.offers import OFFERED
+from ..stored.entry import display_entries
+from .forms import CONF_DISPLAYS, choice_of_displays
+
+
+class LockKeysFlow(RepairsFlow):
+    """Asks for which of the two-mode displays the owner takes the risk."""
+
+    async def async_step_init(self, user_input: dict[str, Any] | None = None) -> Any:
+        """Go to the form."""
+        return await self.async_step_confirm()
+
+    async def async_step_confirm(self, user_input: dict[str, Any] | None = None) -> Any:
+        """Show the warning and the displays, and change the options of those chosen."""
+        entries = self.hass.config_entries
+        if user_input and user_input[CONF_DISPLAYS]:
+            for entry in filter(None, map(entries.async_get_entry, user_input[CONF_DISPLAYS])):
+                entries.async_update_entry(entry, options={**entry.options, CONF_LOCK_KEYS: True})
+                entries.async_schedule_reload(entry.entry_id)
+            return self.async_create_entry(data={})
+        names = sorted(
+            (name_of(self.hass, entry), entry.entry_id)
+            for entry in display_entries(self.hass)
+            if entry.entry_id in self.hass.data.get(OFFERED, ())
+        )
+        return self.async_show_form(
+            step_id="confirm",
+            data_schema=vol.Schema(choice_of_displays({key: name for name, key in names})),
+            errors={CONF_DISPLAYS: "nothing_picked"} if user_input else None,
+        )

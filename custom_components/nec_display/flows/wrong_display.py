@@ -1,0 +1,141 @@
+"""The repair for displays that answer in place of others."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any
+
+import voluptuous as vol
+
+from homeassistant.components.repairs import RepairsFlow
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_PIN
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.selector import BooleanSelector
+from homeassistant.helpers.typing import VolDictType
+
+from ..device import name_of
+from ..issues import Issue, async_set_issue, entries_with
+from ..stored.entry import PLACE_KEYS, display_entries, identity_of, place_of, without
+from ..text import escape_markdown
+from . import FormError, forms
+from .adoption import Sighting, async_adopt
+from .probe import async_probe
+from .recognise import async_entry_of, async_is_at
+
+CONF_NAMES_STAY = "names_stay"
+
+
+class WrongDisplayFlow(RepairsFlow):
+    """Follows known displays to their new places, and adopts the new ones that are chosen."""
+
+    # Known displays at other entries' places, and displays that have no entry.
+    _moved: list[Sighting]
+    _new: list[Sighting]
+
+    async def async_step_init(self, user_input: dict[str, Any] | None = None) -> Any:
+        """Ask who answers where. No PIN is sent."""
+        sightings = await _async_look(self.hass, entries_with(self.hass, Issue.WRONG_DISPLAY))
+        self._moved = [each for each in sightings if each.owner]
+        self._new = [each for each in sightings if not each.owner]
+        if not sightings:
+            return self.async_abort(reason="nothing_to_do")
+        return await self.async_step_confirm()
+
+    async def async_step_confirm(self, user_input: dict[str, Any] | None = None) -> Any:
+        """Show what was found, and put it right."""
+        if user_input is None:
+            return self._show({}, None)
+        present = {entry.entry_id for entry in display_entries(self.hass)}
+        involved = (e for each in self._moved + self._new for e in (each.entry, each.owner) if e)
+        if any(entry.entry_id not in present for entry in involved):
+            return await self.async_step_init()
+        try:
+            adopted, followed = self._plan(user_input)
+            await self._async_check_pin(adopted, user_input)
+        except FormError as error:
+            return self._show(user_input, error)
+        # Closing the dialog must not leave entries unloaded.
+        await asyncio.shield(self.hass.async_create_task(self._async_apply(adopted, followed)))
+        if entries_with(self.hass, Issue.WRONG_DISPLAY):
+            return self.async_abort(reason="some_left")
+        return self.async_create_entry(data={})
+
+    def _plan(self, entered: dict[str, Any]) -> tuple[list[Sighting], list[Sighting]]:
+        """Return the displays that take over an entry, and those that take theirs along."""
+        chosen = set(entered.get(forms.CONF_DISPLAYS, ()))
+        new = [each for each in self._new if each.entry.entry_id in chosen]
+        if not (new or self._moved):
+            raise FormError("nothing_picked", forms.CONF_DISPLAYS)
+        owners = {each.owner.entry_id for each in self._moved if each.owner}
+        if not entered.get(CONF_NAMES_STAY):
+            # An entry that follows its own display cannot also take a new one.
+            return [each for each in new if each.entry.entry_id not in owners], self._moved
+        if not owners <= {each.entry.entry_id for each in new + self._moved}:
+            raise FormError("left_without_display", CONF_NAMES_STAY)
+        return new + self._moved, []
+
+    async def _async_check_pin(self, adopted: list[Sighting], entered: dict[str, Any]) -> None:
+        pin = forms.read_pin(entered)
+        for found in (each.found for each in adopted if not each.owner):
+            async with async_probe(self.hass, found.place, found.identity) as probe:
+                await probe.async_check_pin(pin)
+            found.pin = pin
+
+    async def _async_apply(self, adopted: list[Sighting], followed: list[Sighting]) -> None:
+        entries, changed = self.hass.config_entries, [each.entry for each in adopted]
+        try:
+            await async_adopt(self.hass, adopted)
+            for owner, place in ((each.owner, each.found.place) for each in followed if each.owner):
+                entries.async_update_entry(owner, data=place | without(owner.data, PLACE_KEYS))
+                async_set_issue(self.hass, owner, Issue.WRONG_DISPLAY, present=False)
+                changed.append(owner)
+        finally:
+            for entry in changed:
+                entries.async_schedule_reload(entry.entry_id)
+
+    def _show(self, entered: dict[str, Any], error: FormError | None) -> Any:
+        fields: VolDictType = {}
+        if self._new:
+            labels = {each.entry.entry_id: self._describe(each) for each in self._new}
+            fields |= forms.choice_of_displays(labels) | forms.PIN
+        if self._moved:
+            fields[vol.Optional(CONF_NAMES_STAY)] = BooleanSelector()
+        lines = (f"- {escape_markdown(self._describe(each))}" for each in self._moved + self._new)
+        return self.async_show_form(
+            step_id="confirm",
+            data_schema=self.add_suggested_values_to_schema(
+                vol.Schema(fields), without(entered, (CONF_PIN,))
+            ),
+            errors={error.field: error.key} if error else None,
+            description_placeholders={"found": "\n".join(lines)}
+            | (error.placeholders if error else {}),
+        )
+
+    def _describe(self, sighting: Sighting) -> str:
+        entry, found, owner = sighting
+        return f"{name_of(self.hass, entry)}: {name_of(self.hass, owner) if owner else found.title}"
+
+
+async def _async_look(hass: HomeAssistant, entries: list[ConfigEntry]) -> list[Sighting]:
+    """Look at these places, and at those that the displays there have come from."""
+    sightings: list[Sighting] = []
+    seen = {entry.entry_id for entry in entries}
+    while entries:
+        latest = list(filter(None, await asyncio.gather(*(_async_see(hass, e) for e in entries))))
+        sightings += latest
+        owners = {each.owner.entry_id: each.owner for each in latest if each.owner}
+        entries = [owner for entry_id, owner in owners.items() if entry_id not in seen]
+        seen |= owners.keys()
+    return sightings
+
+
+async def _async_see(hass: HomeAssistant, entry: ConfigEntry) -> Sighting | None:
+    """Return the display at the entry's place, unless it is where its own entry expects it."""
+    with suppress(FormError):
+        async with async_probe(hass, place_of(entry.data), with_mac=True) as probe:
+            found = probe.found
+        if not identity_of(entry.data).matches(found.identity):
+            owner = await async_entry_of(hass, found)
+            if not (owner and await async_is_at(hass, owner, found)):
+                return Sighting(entry, found, owner)
+    return None

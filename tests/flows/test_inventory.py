@@ -1,0 +1,205 @@
+"""Tables as people paste them. Nothing here connects to anything."""
+
+from contextlib import suppress
+import csv
+import io
+import sys
+
+from hypothesis import given, settings, strategies as st
+import pytest
+
+from custom_components.nec_display.flows import FormError, forms
+from custom_components.nec_display.flows.addresses import parse_endpoint
+from custom_components.nec_display.flows.inventory import read_inventory
+from custom_components.nec_display.text import parse_pin, tidy
+
+A, B, C = "192.0.2.10", "192.0.2.11", "192.0.2.12"
+
+
+def read(text):
+    return [
+        (row.endpoint.host, row.endpoint.port, row.monitor_id, row.name, row.area)
+        for row in read_inventory(text, 7142).rows
+    ]
+
+
+def row(host, port=7142, monitor_id=None, name=None, area=None):
+    return (host, port, monitor_id, name, area)
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        (f"Name,Gateway IP,Display IP\nFoyer,192.0.2.1,{A}", [row(A, name="Foyer")]),
+        (f"Player IP,IP,Switch port\n192.0.2.1,{A},Gi1/0/3", [row(A)]),
+        (f"IP (player),IP,Port (optional)\n192.0.2.1,{A},23", [row(A, 23)]),
+        (f"Zip,Address,Management IP\n10115,1 Main Street,{A}", [row(A)]),
+        (f"IP,Port\n{A},4001\n{B},\n{C}:23,23", [row(A, 4001), row(B), row(C, 23)]),
+        (
+            f"IP;Port;Monitor ID\n{A};4.001;3,0\n{B};4001.00;ID 07",
+            [row(A, 4001, 3), row(B, 4001, 7)],
+        ),
+        (f"IP,Monitor ID\n{A},3\n{A},7", [row(A, monitor_id=3), row(A, monitor_id=7)]),
+        (f"ID,IP\n3,{A}", [row(A, monitor_id=3)]),
+        (f"ID,IP\n3,{A}\nAV-204,{B}", [row(A), row(B)]),
+        (f"#,IP\n#1,{A}\n# upstairs, IP\n2,{B}", [row(A), row(B)]),
+        (f"# name,ip\nFoyer,{A}\n#Bar,{B}", [row(A, name="Foyer")]),
+        (f"Reception\t{A}", [row(A, name="Reception")]),
+        (f"Inventory\n{A} - Main hall\n{B}", [row(A, name="Main hall"), row(B)]),
+        (f'"Bar, left",{A}\nScreen #2: {B}', [row(A, name="Bar, left"), row(B, name="Screen #2")]),
+        ("Bar;bar.example.org:23", [row("bar.example.org", 23, name="Bar")]),
+        (f"{A} to {C}", [row(A), row(B), row(C)]),
+        (f"{A} bis 12", [row(A), row(B), row(C)]),
+        (f"Wall\t{A} - 11", [row(A, name="Wall 1"), row(B, name="Wall 2")]),
+        (f"{A} - 1st floor", [row(A, name="1st floor")]),
+        ("MAC address,Hostname\nd4:92:34:00:00:01,lobby", [row("lobby")]),
+        (f"Hostname,IP\nlobby,{A}\nbar,DHCP\n,TBD", [row(A), row("bar")]),
+        (f"# first floor\n{A} # by the door\n// second\n{B}", [row(A), row(B)]),
+        (f"{A}\n# Room, IP address\n{B}", [row(A), row(B)]),
+        (f"{A}\nUpstairs:\n{B}", [row(A), row(B)]),
+        (f"lobby, bar, {A}", [row("lobby"), row("bar"), row(A)]),
+        (f"Subnet,192.0.2.0/24\nIP,Room\nFirst floor,\n{A},Bar", [row(A, area="Bar")]),
+        (f"IP,Name\n{A},a\nName,IP\nb,{B}", [row(A, name="a"), row(B, name="b")]),
+        (f"IP,Name\n{A},\n{A},Bar\n{A},BAR", [row(A, name="Bar")]),
+        (f'Notes,IP,Name\n"one,\ntwo",{A},"55""\nwall"', [row(A, name='55" wall')]),
+        (f"| Name | IP |\n|---|---|\n| Bar | {A} |", [row(A, name="Bar")]),
+        (f"Name       IP address\nMain hall  {A}", [row(A, name="Main hall")]),
+        (f"Name IP\nBar {A}", [row(A, name="Bar")]),
+        (f"IP Port\n{A} 23", [row(A, 23)]),
+        (f"IP,Name\n{A},Art \U0001f469\u200d\U0001f3a8", [row(A, name="Art 👩\u200d🎨")]),
+        (f"Display IP\n{A}", [row(A)]),
+        (f"IP,Name\n{A},\u200bBu\u0308ro\u00a0 m²", [row(A, name="Büro m²")]),
+    ],
+)
+def test_how_it_is_read(text, rows):
+    assert read(text) == rows
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        "Display name|Room name|IP Address|TCP port|Monitor ID",
+        "screen|location|ip_address|port_number|monitorId",
+        "Bezeichnung|Raum|IP-Adresse|Port|Monitor-ID",
+        "Nom de l'écran|Salle|Adresse IP|Port|ID du moniteur",
+        "Nombre|Ubicación|Dirección IP|Puerto|ID de monitor",
+        "Naam|Ruimte|IP-adres|Poort|Monitor-ID",
+        "Nome|Stanza|Indirizzo IP|Porta|ID monitor",
+        "名前|設置場所|ＩＰアドレス|ポート番号|モニターID",
+    ],
+)
+@settings(max_examples=25)
+@given(
+    st.permutations(range(5)),
+    st.sampled_from("\t,;|"),
+    st.sampled_from([str, str.upper, str.lower]),
+    st.sampled_from(["", "Displays\n", "Screens, as of May\n\n", "\ufeffsep=;\n"]),
+    st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    st.booleans(),
+)
+def test_one_table_in_any_form(titles, order, separator, case, title, quoting, gaps):
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=separator, quoting=quoting)
+    table = (
+        [*map(case, titles.split("|"))],
+        ["Bar; left", "Bar", A, 23, 2],
+        ["Hall", "", B, "", ""],
+    )
+    for cells in table:
+        writer.writerows([[cells[column] for column in order], *[[""] * 5] * gaps])
+    assert read(title + text.getvalue()) == [row(A, 23, 2, "Bar; left", "Bar"), row(B, name="Hall")]
+
+
+@pytest.mark.parametrize(
+    ("text", "error", "line"),
+    [
+        (f"Title\n\nIP,IP address\n{A},{B}", "two_columns", 3),
+        (f"Main IP,Backup IP\n{A},{B}", "two_columns", 1),
+        (f"Name,Player IP\nBar,{A}", "no_address_column", 1),
+        (f"Gateway IP\n{A}", "no_address_column", 1),
+        (f"Foyer,192.0.2.1,{A}\nBar,192.0.2.1,{B}", "needs_heading", 1),
+        (f"Main hall,Ground floor,{A}", "needs_heading", 1),
+        (f"{B}\n{A},3", "needs_heading", 2),
+        (f"IP,Port\n\n{A},70000", "row_port", 3),
+        (f"IP,Port\n{A}:23,24", "two_ports", 2),
+        (f"IP,Monitor ID\n{A},0", "row_monitor_id", 2),
+        (f"IP,Name\n{A},Bar\n{A},Hall", "same_place", 3),
+        (f"Name,IP\nBar,left,{A}", "uneven_row", 2),
+        (f"Name IP\nMain hall {A}", "uneven_row", 2),
+        ("Name,IP\nBar,ask Sam", "invalid_list_item", 2),
+        (f"{A}, 192.0.2.300", "invalid_list_item", 1),
+        (f'Name,IP\n"Bar,{A}\nHall,{B}', "open_quote", 2),
+        (f'Bar\t{A}\n"Main\nhall"\t{B}', "open_quote", 2),
+        (f'IP,Room\n{C},Bar\n{A},"\n{B},"', "open_quote", 3),
+        pytest.param(f'IP,Room\n{A},"{"x" * 200_000}', "open_quote", 2, id="huge cell"),
+        pytest.param(f'"{"x" * 200_000},', "invalid_list_item", 1, id="huge title"),
+        pytest.param(f"IP,Name\n{A},{'x' * 101}", "name_too_long", 2, id="long name"),
+    ],
+)
+def test_what_is_unclear_is_refused_by_its_line(text, error, line):
+    with pytest.raises(FormError, match=error) as caught:
+        read(text)
+    assert caught.value.placeholders["line"] == str(line)
+
+
+def test_limits():
+    remarks = "# a remark\n" * 4999
+    assert read(f"{remarks}\n\n{A}") == [row(A)]
+    for text in (f"{remarks}{A}\n{B}", A + " " * 500_000):
+        with pytest.raises(FormError, match="list_too_long"):
+            read(text)
+    with pytest.raises(FormError, match="too_many_addresses"):
+        read("127.0.0.0/22 " * 30_000)
+
+
+def steps_taken(text):
+    steps = 0
+
+    def count(*_):
+        nonlocal steps
+        steps += 1
+
+    sys.setprofile(count)
+    try:
+        with suppress(FormError):
+            read(text)
+    finally:
+        sys.setprofile(None)
+    return steps
+
+
+@pytest.mark.parametrize("line", ["some words, and more", "lobby", f"Bar\t{A}", "IP,Name", '"a,'])
+def test_work_grows_with_the_lines_and_no_faster(line):
+    # A parser that goes over the rest for each line would also read these lines again.
+    small, large = (steps_taken(f"{line}\n" * lines) for lines in (200, 800))
+    assert 200 < small < large < 4.1 * small
+
+
+@pytest.mark.parametrize(
+    "unit", [" ", "1", "1.", "a", "a.", "a-", ":", '"', "ip ", "de", "\u0301\u0316"]
+)
+@pytest.mark.parametrize("frame", ["{}!", f"{A}{{}}!", "IP,Name\n{}!,x"])
+def test_one_long_line_ends(unit, frame):
+    """Quadratic work on this much would outlast the suite's time limit."""
+    with suppress(FormError):
+        assert len(read(frame.format(unit * (499_000 // len(unit))))) == 1
+
+
+def test_other_fields_take_any_length():
+    marks = "\u0301\u0316" * 500_000
+    assert len(tidy(marks)) == len(marks)
+    with pytest.raises(ValueError, match="four digits"):
+        parse_pin(marks)
+    with pytest.raises(FormError, match="invalid_host"):
+        parse_endpoint(marks, 7142)
+    with pytest.raises(FormError, match="device_too_long"):
+        forms.read_wire({"device": "/a" * 500_000})
+
+
+@settings(max_examples=500)
+@given(
+    st.lists(st.sampled_from([*'\n\n,,;\t" #|\0', "  ", A, "IP", "Name", "Port", "ID", "3", "x"]))
+)
+def test_any_table_gives_rows_or_a_form_error(parts):
+    with suppress(FormError):
+        assert read("".join(parts))

@@ -1,0 +1,169 @@
+"""From a pasted table to named and placed displays, also those that look alike."""
+
+import asyncio
+
+import pytest
+
+from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.helpers import area_registry as ar, device_registry as dr
+
+from .test_adding_many import report, seen_by_dhcp
+from custom_components.nec_display.const import DOMAIN
+from simulator import SimulatedDisplay
+from tests.building import POLL, Screen, place_of, suggested
+
+
+async def paste(site, text, **entered):
+    form = await site.submit(await site.open("network_list"), hosts=text, pin="1234", **entered)
+    return report(await site.submit(form) if form.get("step_id") == "review" else form)
+
+
+def building(hass):
+    areas = {area.id: area.name for area in ar.async_get(hass).async_list_areas()}
+    return {
+        device.serial_number: (device.name_by_user or device.name, areas.get(device.area_id))
+        for entry in hass.config_entries.async_entries(DOMAIN)
+        for device in dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
+    }
+
+
+def alike(family, serial, *monitor_ids):
+    panels = [SimulatedDisplay(family, monitor_id) for monitor_id in monitor_ids]
+    for panel in panels:
+        panel.serial_number = serial
+    return panels
+
+
+async def test_table_is_shown_then_added_with_names_and_areas(site, hass):
+    ar.async_get(hass).async_create("Lobby")
+    ar.async_get(hass).async_create("Canteen", aliases={"Mensa"})
+    panels = [SimulatedDisplay(monitor_id=n) for n in (3, 7, 9)]
+    chain, lone = await site.wires.lan(*panels[:2]), await site.wires.lan(panels[2])
+    text = (
+        f"Screens\nRoom,Name,IP,Port,Monitor ID\nLOBBY,Foyer,127.0.0.1,{chain.port},3\n"
+        f"mensa,Menu,127.0.0.1,{chain.port},7\nBar,Spare,,,\nBar,<b>|,127.0.0.1,{lone.port},"
+    )
+    form = await site.submit(await site.open("network_list"), hosts=text, pin="1234")
+    assert form["description_placeholders"] == {
+        "count": "3",
+        "rows": f"| 3 | Foyer | LOBBY | 127\\.0\\.0\\.1 | {chain.port} | 3 |\n"
+        f"| 4 | Menu | mensa | 127\\.0\\.0\\.1 | {chain.port} | 7 |\n"
+        f"| 6 | \\<b\\>\\| | Bar | 127\\.0\\.0\\.1 | {lone.port} |  |",
+        "left_out_count": "2",
+        "left_out": "- 1: Screens\n- 5: Bar\\, Spare",
+    }
+    form = await site.submit(form, go_back=True)
+    assert (suggested(form)["hosts"], chain.connections_made) == (text, 0)
+
+    form = await site.submit(form, **suggested(form))
+    wire = f"127.0.0.1:{chain.port}"
+    assert report(await site.submit(form)) == {
+        "added": f"{wire} ID 3, {wire} ID 7, 127.0.0.1:{lone.port}"
+    }
+    assert [building(hass)[panel.serial_number] for panel in panels] == [
+        ("Foyer", "Lobby"),
+        ("Menu", "Canteen"),
+        ("<b>|", "Bar"),
+    ]
+    assert chain.connections_made == 1
+    await hass.services.async_call("lock", "lock", {"entity_id": "lock.foyer"}, True)
+    assert [panel.mode for panel in panels] == [2, 0, 0]
+
+
+async def test_known_displays_get_only_what_they_lack(site, hass):
+    screens = [await site.add(name=name, settle=0) for name in (None, "Mine", None, None)]
+    hass.config_entries.async_update_entry(screens[2].entry, title="Retitled")
+    await screens[2].reload()
+    office = ar.async_get(hass).async_create("Office")
+    dr.async_get(hass).async_update_device(screens[1].device.id, area_id=office.id)
+    await hass.config_entries.async_unload(screens[3].entry.entry_id)
+    dr.async_get(hass).async_remove_device(screens[3].device.id)
+    rows = "".join(f"\nNew {n},Hall,127.0.0.1:{s.port.port}" for n, s in enumerate(screens))
+    assert (await paste(site, f"Name,Area,IP{rows}")).keys() == {"known"}
+    await screens[0].reload()
+    assert [building(hass)[screen.panel.serial_number] for screen in screens[:3]] == [
+        ("New 0", "Hall"),
+        ("Mine", "Office"),
+        ("Retitled", "Hall"),
+    ]
+
+
+@pytest.mark.parametrize(("title", "verdict"), [("Monitor ID", "no_answer"), ("ID", "added")])
+async def test_a_name_goes_to_no_other_id_than_the_table_gives(site, title, verdict):
+    port = await site.wires.lan(SimulatedDisplay())
+    result = await paste(site, f"{title},IP,Name\n3,127.0.0.1,Foyer", port=port.port)
+    assert result == {verdict: "127.0.0.1 ID 3"}
+
+
+@pytest.mark.parametrize("serial", ["", "7Z1"])
+@pytest.mark.parametrize("family", ["X-UHD", "M551", "P401"])
+async def test_displays_that_look_alike_are_all_added_once(site, hass, family, serial):
+    panels = alike(family, serial, 1, 1, 1)
+    ports = [await site.wires.lan(panel) for panel in panels]
+    text = " ".join(f"127.0.0.1:{port.port}" for port in ports)
+    assert (await paste(site, text)).keys() <= {"added", "unchecked"}
+    await asyncio.sleep(POLL)
+    assert (await paste(site, text)).keys() == {"known"}
+    entries = {entry.data["port"]: entry for entry in hass.config_entries.async_entries(DOMAIN)}
+    screens = [Screen(hass, entries[p.port], p.chain.displays[0], p) for p in ports]
+    assert len({s.entry.title for s in screens}) == len({s.device.id for s in screens}) == 3
+    await screens[1].lock()
+    assert [bool(panel.mode) for panel in panels] == [False, True, False]
+
+
+@pytest.mark.parametrize("family", ["X-UHD", "P401"])
+async def test_a_chain_with_one_serial_number(site, hass, family):
+    port = await site.wires.serial(*alike(family, "7Z1", 1, 2, 3))
+    form = await site.submit(await site.open("serial_chain"), **place_of(port), last_id=3)
+    assert report(await site.submit(form)) == {"added": "ID 1, ID 2, ID 3"}
+    for monitor_id in (1, 2, 3):
+        result = await site.try_adding(port, monitor_id=monitor_id)
+        assert result["reason"] == "already_configured"
+    first = hass.config_entries.async_entries(DOMAIN)[0]
+    assert first.unique_id == first.title.replace(" ", "_") == f"{first.data['model']}_7Z1"
+
+
+@pytest.mark.parametrize("serial", ["", "7Z1"])
+@pytest.mark.parametrize("family", ["X-UHD", "M551"])
+async def test_a_namesake_at_the_address_is_sent_no_pin(site, family, serial):
+    first, second = [await site.add(panel) for panel in alike(family, serial, 1, 1)]
+    second.panel.pins_received.clear()
+    await first.unplug()
+    # New firmware, or a lost record, leaves it open how the MAC is read.
+    first.entry.runtime_data.store.record.support.clear()
+    first.chain.displays[:] = [second.panel]
+    await first.port.start()
+    assert await first.action("lock") == ("pending", "wrong_display")
+    assert second.panel.pins_received == []
+    first.chain.displays[:] = [first.panel]
+    await asyncio.sleep(3 * POLL)
+    assert first.panel.mode == 2
+
+
+async def test_a_discovered_namesake_does_not_take_the_entry_along(site, hass):
+    known, other = alike("X-UHD", "7Z1", 1, 1)
+    screen = await site.add(known, port=await site.wires.lan(known, host="127.1.7.1", port=7142))
+    await site.wires.lan(other, host="127.1.7.2", port=7142)
+    result = await site.submit(await seen_by_dhcp(hass, other, "127.1.7.2"), pin="1234")
+    assert (result["type"], screen.entry.data["host"]) == (FlowResultType.CREATE_ENTRY, "127.1.7.1")
+
+
+async def test_a_display_with_no_mac_that_has_moved_is_not_added_again(site):
+    screen = await site.add("P401")
+    await screen.unplug()
+    result = await site.try_adding(await site.wires.lan(screen.panel))
+    assert result["reason"] == "already_configured"
+
+
+async def test_an_unmarked_display_frees_its_place_when_it_moves(site, hass):
+    first, second = alike("P401", "", 1, 1)
+    port = await site.wires.serial(first)
+    screen = await site.add(first, port=port)
+    first.monitor_id = 2
+    port.chain.displays.append(second)
+    context = {"source": "reconfigure", "entry_id": screen.entry.entry_id}
+    menu = await hass.config_entries.flow.async_init(DOMAIN, context=context)
+    form = await site.submit(menu, next_step_id="serial")
+    await site.submit(form, **place_of(port), monitor_id=2)
+    assert (await site.try_adding(port, monitor_id=2))["reason"] == "already_configured"
+    assert (await site.add(second, port=port)).entry.unique_id != screen.entry.unique_id
