@@ -5,7 +5,7 @@ import unicodedata
 
 from .protocol import Pin
 
-# Normalising takes time that is quadratic in a run of combining marks.
+# Some Python releases take quadratic time to normalise a run of combining marks.
 _PIECE = 256
 
 

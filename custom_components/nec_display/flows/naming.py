@@ -12,10 +12,10 @@ from ..stored.entry import identity_of
 
 @callback
 def async_name_and_place(
-    hass: HomeAssistant, entry: ConfigEntry, name: str | None, area: str | None
+    hass: HomeAssistant, entry: ConfigEntry | None, name: str | None, area: str | None
 ) -> None:
     """Fill in what the display's device lacks."""
-    if (device := device_of(hass, entry)) is None:
+    if entry is None or (device := device_of(hass, entry)) is None:
         return
     devices = dr.async_get(hass)
     if name and not device.name_by_user and _has_made_up_title(entry):

@@ -72,7 +72,7 @@ class NecOptionsFlow(OptionsFlowWithReload):
             self._before = _DEFAULTS | self.config_entry.options
             return self._show(self._before, {})
         chosen = {key: user_input[key] for key in _DEFAULTS}
-        if conflict := _conflict(self.config_entry, chosen):
+        if conflict := _conflict(self.config_entry, chosen, by_family=False):
             return self._show(user_input, {"base": conflict})
         if (others := self._others(user_input)) is None:
             return self._show(user_input, {CONF_APPLY_TO: "not_a_display"})
@@ -80,7 +80,7 @@ class NecOptionsFlow(OptionsFlowWithReload):
         plans = [(other, self._for_other(other.options, chosen)) for other in others]
         unfit: dict[str, list[str]] = {}
         for other, options in plans:
-            if conflict := _conflict(other, options):
+            if conflict := _conflict(other, options, by_family=True):
                 unfit.setdefault(conflict, []).append(name_of(self.hass, other))
         for conflict, names in unfit.items():
             return self._show(user_input, {CONF_APPLY_TO: f"others_{conflict}"}, ", ".join(names))
@@ -137,18 +137,22 @@ def _covers(ours: str | bool, theirs: str | bool) -> bool:
     return bool(ours)
 
 
-def _conflict(entry: ConfigEntry, chosen: dict[str, Any]) -> str | None:
+def _conflict(entry: ConfigEntry, chosen: dict[str, Any], *, by_family: bool) -> str | None:
     options = options_of(chosen)
     if not options.is_locked(options.lock_mode, two_mode=False):
         return "modes_alike"
-    if options.unlocked_mode == SecureMode.STARTUP and _has_two_modes(entry):
+    if options.unlocked_mode == SecureMode.STARTUP and _has_two_modes(entry, by_family):
         return "two_mode_conflict"
     if CONF_PIN not in entry.data and any(chosen.get(key) for key in _NEED_STORED_PIN):
         return "needs_stored_pin"
     return None
 
 
-def _has_two_modes(entry: ConfigEntry) -> bool:
+def _has_two_modes(entry: ConfigEntry, by_family: bool) -> bool:
+    """Go by what it has shown. Only its own form may overrule the manual before then."""
+    shown: bool | None = None
     if entry.state is ConfigEntryState.LOADED:
-        return bool(entry.runtime_data.security.state.known.two_mode)
-    return families.family_of(entry.data[CONF_MODEL]).modes == 2
+        shown = entry.runtime_data.security.state.known.traits.has_four_modes
+    if shown is None:
+        return by_family and families.family_of(entry.data[CONF_MODEL]).modes == 2
+    return not shown

@@ -47,8 +47,8 @@ async def _async_enter(hass: HomeAssistant, found: Found) -> bool:
     result = await hass.config_entries.flow.async_init(
         DOMAIN, context={"source": SOURCE_IMPORT}, data={FOUND: found}
     )
-    if entry := result.get("result") or await async_entry_of(hass, found):
-        async_name_and_place(hass, entry, found.name, found.area)
+    entry = result.get("result") or await async_entry_of(hass, found)
+    async_name_and_place(hass, entry, found.name, found.area)
     return result["type"] is FlowResultType.CREATE_ENTRY
 
 
