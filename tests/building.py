@@ -13,6 +13,7 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er, 
 from homeassistant.helpers.event import async_track_state_change_event
 
 from custom_components.nec_display.const import DOMAIN
+from custom_components.nec_display.text import escape_markdown
 from simulator import LanPort, SimulatedDisplay
 
 POLL = 31
@@ -42,10 +43,12 @@ class Screen:
 
     @property
     def issues(self):
+        line = f"- {escape_markdown(self.device.name_by_user or self.entry.title)}"
         return {
             issue.translation_key
-            for (domain, issue_id), issue in ir.async_get(self.hass).issues.items()
-            if domain == DOMAIN and issue_id.endswith(self.entry.entry_id)
+            for (domain, _), issue in ir.async_get(self.hass).issues.items()
+            if domain == DOMAIN
+            and line in (issue.translation_placeholders or {}).get("displays", "").splitlines()
         }
 
     @property

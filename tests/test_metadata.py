@@ -13,7 +13,7 @@ import yaml
 from homeassistant.helpers import selector
 
 from custom_components.nec_display import PLATFORMS, errors
-from custom_components.nec_display.adding import probe, report
+from custom_components.nec_display.flows import probe, report
 from custom_components.nec_display.issues import Issue
 from custom_components.nec_display.security.offers import BUTTONS_FREE
 from harness.instance import ROOT
@@ -128,18 +128,25 @@ def test_every_error_and_issue_has_its_text():
 
 def test_every_flow_message_has_its_text():
     config = TEXTS["config"]
-    used = first_arguments("FormError") | set(probe._ERRORS.values()) | {"other_monitor_id"}
-    assert used == config["error"].keys()
+    repair = TEXTS["issues"]["wrong_display"]["fix_flow"]
+    from_display = set(probe._ERRORS.values()) | {"other_monitor_id"}
+    used = first_arguments("FormError", "row_error") | from_display
+    assert used == config["error"].keys() | repair["error"].keys()
+    assert from_display <= config["error"].keys() & repair["error"].keys()
     from_core = {"already_in_progress", "reauth_successful", "reconfigure_successful"}
-    flows = [t for path, t in TREES.items() if {"adding", "config_flow.py"} & set(path.parts)]
+    flows = [
+        t
+        for path, t in TREES.items()
+        if {"flows", "config_flow.py"} & set(path.relative_to(COMPONENT).parts)
+    ]
     nodes = [node for tree in flows for node in ast.walk(tree)]
-    assert keyword_values("reason", nodes) | from_core == config["abort"].keys()
+    assert keyword_values("reason", nodes) | from_core == {*config["abort"], *repair["abort"]}
     shown = first_arguments("show", "_async_ask_for_display", "_async_ask_for_chain")
-    assert shown | keyword_values("step_id", nodes) - {"init"} == config["step"].keys()
+    assert shown | keyword_values("step_id", nodes) - {"init", "confirm"} == config["step"].keys()
     assert first_arguments("_progress") == config["progress"].keys()
     assert set(re.findall("{(.*?)}", config["abort"]["report"])) == report.placeholders({}).keys()
-    assert TEXTS["options"]["error"].keys() <= strings_in(
-        TREES[COMPONENT / "adding" / "options.py"]
+    assert {key.removeprefix("others_") for key in TEXTS["options"]["error"]} <= strings_in(
+        TREES[COMPONENT / "flows" / "options.py"]
     )
 
 

@@ -9,6 +9,12 @@ CONF_MONITOR_ID = "monitor_id"
 CONF_SERIAL_NUMBER = "serial_number"
 # Set when the display refuses the stored PIN, and cleared with a new PIN.
 CONF_PIN_REFUSED = "pin_refused"
+# The stored PIN is that of a display which this one has replaced.
+CONF_PIN_INHERITED = "pin_inherited"
+# The PINs to go back to, newest first, until the display has taken the stored one.
+CONF_FORMER_PINS = "former_pins"
+# Another display has the same model and serial number.
+CONF_SERIAL_SHARED = "serial_shared"
 
 CONF_LOCK_MODE = "lock_mode"
 CONF_UNLOCKED_MODE = "unlocked_mode"

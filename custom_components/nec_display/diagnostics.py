@@ -7,10 +7,11 @@ from homeassistant.const import CONF_DEVICE, CONF_HOST, CONF_MAC, CONF_PIN, CONF
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from .const import CONF_FORMER_PINS
 from .coordinator import NecConfigEntry
 from .security.state import mode_name
 
-_PRIVATE = {CONF_DEVICE, CONF_HOST, CONF_MAC, CONF_PIN, CONF_PORT}
+_PRIVATE = {CONF_DEVICE, CONF_FORMER_PINS, CONF_HOST, CONF_MAC, CONF_PIN, CONF_PORT}
 
 
 async def async_get_config_entry_diagnostics(

@@ -172,6 +172,11 @@ def pin_denied(known: Knowledge, now: datetime) -> Knowledge:
     return known if known.attempt.typed else pin_changed(known)
 
 
+def pin_replaced(known: Knowledge) -> Knowledge:
+    """Another PIN is stored, so what the last one met with says nothing."""
+    return began(known._replace(pin_stands=True), poll_is_fresh=False)
+
+
 def pin_changed(known: Knowledge) -> Knowledge:
     """Note that the stored PIN is not the display's."""
     return known._replace(pin_stands=False)

@@ -128,9 +128,10 @@ class Display:
         """Raise WrongDisplayError unless the expected display answers."""
         command, expected = self._proof_of_identity()
         answer = await self._exchange((command,), priority)
-        if self.identity and answer.value != expected:
+        if self.identity and (answer.value != expected or await self._has_other_mac(priority)):
             # Also stops what is already queued for the display that was here.
             self.peer.epoch += 1
+            self.peer.needs_gap = True
             raise WrongDisplayError("Another display answers here")
         self._checked_epoch = answer.epoch
 
@@ -233,11 +234,20 @@ class Display:
         identity = self.identity
         if identity and identity.serial_number:
             return commands.READ_SERIAL_NUMBER, identity.serial_number
-        if identity and identity.mac:
-            for command in (commands.READ_LAN_MAC, commands.READ_MAC):
-                if self.support.get(command.text) is not None:
-                    return command, identity.mac
         return commands.READ_MODEL, identity.model if identity else None
+
+    async def _has_other_mac(self, priority: Priority) -> bool:
+        if not (self.identity and self.identity.needs_mac):
+            return False
+        known = self.support.get(commands.READ_LAN_MAC.text) is not None
+        command = commands.READ_LAN_MAC if known else commands.READ_MAC
+        try:
+            answer = await self._exchange((command,), priority)
+        except (*UNCLEAR, UnsupportedError):
+            if self.support.get(command.text) is not None:
+                raise
+            answer = await self._exchange((commands.READ_LAN_MAC,), priority)
+        return bool(answer.value != self.identity.mac)
 
     def _expect_start(self, *, on: bool) -> None:
         if on:

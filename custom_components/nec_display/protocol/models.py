@@ -87,14 +87,20 @@ class Identity:
     model: str
     serial_number: str | None = None
     mac: str | None = None
+    serial_is_shared: bool = False
+
+    @property
+    def needs_mac(self) -> bool:
+        """Return whether only the MAC tells it from others of its model."""
+        return bool(self.mac) and (self.serial_is_shared or not self.serial_number)
 
     def matches(self, other: Identity) -> bool:
         """Compare by the strongest mark that we hold."""
+        if self.needs_mac:
+            return self.mac == other.mac
         if self.serial_number:
             same_serial = self.serial_number == other.serial_number
             return same_serial and self.model == other.model
-        if self.mac:
-            return self.mac == other.mac
         return self.model == other.model
 
 

@@ -9,6 +9,7 @@ from ..const import CONF_PIN_REFUSED
 from ..errors import failure
 from ..policy import Goal
 from ..protocol import Pin
+from ..stored import pins
 from ..stored.entry import usable_pin
 from ..stored.store import RecordStore
 from ..text import parse_pin
@@ -92,6 +93,20 @@ class Access:
         self.async_note_unproven_code()
         self._state.announcer.async_fire(SecurityEvent.WRONG_CODE)
         return failure("wrong_code", self._entry.title)
+
+    @callback
+    def async_note_pin_taken(self, pin: Pin) -> None:
+        """Forget the PINs that the display had before this one."""
+        data = pins.taken(self._entry.data, pin)
+        self._hass.config_entries.async_update_entry(self._entry, data=data)
+
+    @callback
+    def async_fall_back(self, refused: Pin) -> bool:
+        """Return whether another PIN is stored in place of one that was only offered."""
+        if (data := pins.after_refusal(self._entry.data, refused)) is None:
+            return False
+        self._hass.config_entries.async_update_entry(self._entry, data=data)
+        return True
 
     @callback
     def async_note_pin_refused(self) -> None:

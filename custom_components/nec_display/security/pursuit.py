@@ -61,6 +61,11 @@ class Pursuit:
             await self._hands.async_perform(step, pin, for_lock=wish.adding is not None)
             if step.action is policy.Action.WRITE and state.known.attempt.pin_taken:
                 self._eyes.async_note_written()
+                assert pin
+                self._access.async_note_pin_taken(pin)
             if self._access.stored_pin and not state.known.pin_stands:
-                self._access.async_note_pin_refused()
+                if pin and self._access.async_fall_back(pin):
+                    state.async_note(events.pin_replaced(state.known))
+                else:
+                    self._access.async_note_pin_refused()
         return None
