@@ -61,9 +61,14 @@ class Pursuit:
 
     async def async_take(self, step: Step, code: Pin | None, *, for_lock: bool) -> None:
         """Take one step that sends something."""
-        state = self._state
-        await self._hands.async_perform(step, code or self._access.stored_pin, for_lock=for_lock)
+        state, pin = self._state, code or self._access.stored_pin
+        await self._hands.async_perform(step, pin, for_lock=for_lock)
         if step.action is policy.Action.WRITE and state.known.attempt.pin_taken:
             self._eyes.async_note_written()
+            assert pin
+            self._access.async_note_pin_taken(pin)
         if self._access.stored_pin and not state.known.pin_stands:
-            self._access.async_note_pin_refused()
+            if pin and self._access.async_fall_back(pin):
+                state.async_note(events.pin_replaced(state.known))
+            else:
+                self._access.async_note_pin_refused()

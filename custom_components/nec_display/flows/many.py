@@ -1,0 +1,72 @@
+"""The steps that add many displays at once, and report on each."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Coroutine, Mapping
+from typing import Any
+
+from homeassistant.config_entries import ConfigFlowResult
+
+from ..links import async_get_pool
+from ..protocol import Endpoint
+from . import report
+from .base import BaseFlow
+from .found import Found
+from .report import Verdict
+
+_WIRES_AT_ONCE = 64
+
+# How to look for each display on one wire, by its label in the report.
+type Searches = dict[str, Callable[[], Awaitable[Found]]]
+
+
+class ManyFlow(BaseFlow):
+    """Closing the dialog stops the work; displays that were added by then stay."""
+
+    _task: asyncio.Task[None]
+    _verdicts: dict[str, set[Verdict]]
+
+    async def async_step_add(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Show the progress of adding."""
+        return self._progress("add", "report")
+
+    async def async_step_report(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Tell how each display went."""
+        return self.async_abort(
+            reason="report", description_placeholders=report.placeholders(self._verdicts)
+        )
+
+    async def _async_add_all(
+        self, wires: Mapping[Endpoint, Searches], labels: list[str]
+    ) -> ConfigFlowResult:
+        """Start on several wires at once, and on each with one display after the other."""
+        self._start(self._async_work(wires, labels))
+        return await self.async_step_add()
+
+    async def _async_work(self, wires: Mapping[Endpoint, Searches], labels: list[str]) -> None:
+        verdicts: dict[str, set[Verdict]] = {}
+        waiting = iter(wires.items())
+
+        async def work() -> None:
+            for endpoint, searches in waiting:
+                # Keeps the connection open from one display to the next.
+                async with async_get_pool(self.hass).hold(endpoint):
+                    for label, search in searches.items():
+                        verdicts[label] = await report.async_add(self.hass, search())
+                        self.async_update_progress(len(verdicts) / len(labels))
+
+        async with asyncio.TaskGroup() as workers:
+            for _ in range(_WIRES_AT_ONCE):
+                workers.create_task(work())
+        self._verdicts = {label: verdicts[label] for label in labels}
+
+    def _start(self, work: Coroutine[None, None, None]) -> None:
+        # Not eager: the flow has to show its progress before it may be done.
+        self._task = self.hass.async_create_task(work, eager_start=False)
+
+    def _progress(self, step_id: str, next_step_id: str) -> ConfigFlowResult:
+        if not self._task.done():
+            return self.async_show_progress(
+                step_id=step_id, progress_action=step_id, progress_task=self._task
+            )
+        self._task.result()
+        return self.async_show_progress_done(next_step_id=next_step_id)
