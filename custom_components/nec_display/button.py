@@ -1,8 +1,8 @@
-"""The Enter PIN and set clock buttons."""
+"""The identify, Enter PIN and set clock buttons."""
 
 from dataclasses import dataclass
 
-from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
+from homeassistant.components.button import ButtonDeviceClass, ButtonEntity, ButtonEntityDescription
 from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
@@ -11,6 +11,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .const import DOMAIN
 from .coordinator import NecConfigEntry
 from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
+from .protocol import showing
 from .protocol.sources import CLOCK
 from .stored.entry import entity_unique_id
 
@@ -24,6 +25,14 @@ class ButtonRow(SourceDescription, ButtonEntityDescription):
     entity_registry_enabled_default: bool = False
 
 
+IDENTIFY = ButtonRow(
+    key="identify",
+    sources=tuple(means.parameter for means in showing.MEANS),
+    every=None,
+    device_class=ButtonDeviceClass.IDENTIFY,
+    entity_category=EntityCategory.DIAGNOSTIC,
+    entity_registry_enabled_default=True,
+)
 ENTER_PIN = ButtonEntityDescription(key="enter_pin", entity_category=EntityCategory.CONFIG)
 SET_CLOCK = ButtonRow(
     key="set_clock", sources=(CLOCK,), every=None, entity_category=EntityCategory.CONFIG
@@ -37,6 +46,7 @@ async def async_setup_entry(
 ) -> None:
     """Add the buttons."""
     coordinator = entry.runtime_data
+    async_add_supported(coordinator, async_add_entities, IdentifyButton, [IDENTIFY])
     async_add_supported(coordinator, async_add_entities, ClockButton, [SET_CLOCK])
     if not coordinator.security.state.options.unlock_requires_pin:
         async_add_entities([EnterPinButton(coordinator, ENTER_PIN)])
@@ -46,6 +56,16 @@ async def async_setup_entry(
     unique_id = entity_unique_id(entry, ENTER_PIN.key)
     if entity_id := registry.async_get_entity_id(Platform.BUTTON, DOMAIN, unique_id):
         registry.async_remove(entity_id)
+
+
+class IdentifyButton(SourceEntity, ButtonEntity):
+    """Makes the display show itself for some seconds."""
+
+    entity_description: ButtonRow
+
+    async def async_press(self) -> None:
+        """Start the show."""
+        await self.coordinator.identifier.async_identify()
 
 
 class EnterPinButton(NecEntity, ButtonEntity):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from homeassistant.util import dt as dt_util
 
 from ..policy import ChangedBy, Goal, Keys, Memory, Request, Wish
-from ..protocol import SecureMode, Support, key_locks
+from ..protocol import SecureMode, Support, key_locks, showing
 from .throttle import Throttle
 
 DAMAGE = (AttributeError, KeyError, TypeError, ValueError)
@@ -23,6 +23,7 @@ NEW_IN_1_2: dict[str, Any] = {
     "locked_by_hand": False,
     "closings": {},
     "preset_due": False,
+    "to_put_back": {},
     "witness": None,
 }
 
@@ -52,6 +53,8 @@ class Record:
     closings: dict[str, Closing] = field(default_factory=dict)
     # Set-up could not read the mode, so it could not preset the options by it.
     preset_due: bool = False
+    # The settings as they were before the display was made to show itself.
+    to_put_back: dict[str, int] = field(default_factory=dict)
     witness: str | None = None
 
 
@@ -76,6 +79,7 @@ def dump(record: Record) -> dict[str, Any]:
         "locked_by_hand": record.locked_by_hand,
         "closings": {tag: closing._asdict() for tag, closing in record.closings.items()},
         "preset_due": record.preset_due,
+        "to_put_back": dict(record.to_put_back),
         "witness": record.witness,
     }
 
@@ -125,6 +129,12 @@ def _text(value: object) -> str:
     return _checked(str, value)
 
 
+def _word(value: object) -> int:
+    if (number := _checked(int, value)) not in range(0x10000):
+        raise ValueError
+    return number
+
+
 def _numbers(values: list[object]) -> tuple[int, ...]:
     return tuple(_checked(int, value) for value in values)
 
@@ -164,5 +174,8 @@ _READERS: dict[str, Callable[[Any], object]] = {
         for tag, closing in closings.items()
     },
     "preset_due": _flag,
+    "to_put_back": lambda values: {
+        showing.BY_KEY[key].parameter.key: _word(value) for key, value in values.items()
+    },
     "witness": _text,
 }
