@@ -10,6 +10,8 @@ from homeassistant.helpers.typing import ConfigType
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
 from .coordinator import NecConfigEntry, NecCoordinator
 from .device import async_register_device
+from .group import async_setup_group, async_unload_group, is_group
+from .handover import async_forget, async_leave, async_take_over
 from .issues import Issue, async_set_issue
 from .links import async_get_pool
 from .protocol import Display
@@ -42,6 +44,8 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
     """Set a display up from what is stored, whether or not it can be reached."""
+    if is_group(entry):
+        return await async_setup_group(hass, entry)
     store = RecordStore(hass, entry)
     await store.async_load()
 
@@ -53,6 +57,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
     )
 
     coordinator = entry.runtime_data = NecCoordinator(hass, entry, display, store)
+    async_take_over(hass, entry)
     async_register_device(hass, entry, store.record)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     coordinator.async_start()
@@ -63,6 +68,9 @@ async def async_setup_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
 
 async def async_unload_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
     """Stop working on a display. A pending request stays stored."""
+    if is_group(entry):
+        return await async_unload_group(hass, entry)
+    async_leave(hass, entry)
     unloaded = await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
     await entry.runtime_data.async_stop()
     return unloaded
@@ -70,6 +78,9 @@ async def async_unload_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool
 
 async def async_remove_entry(hass: HomeAssistant, entry: NecConfigEntry) -> None:
     """Delete what is stored about a display."""
+    if is_group(entry):
+        return
+    async_forget(hass, entry)
     await RecordStore(hass, entry).async_remove()
     async_withdraw_offer(hass, entry)
     for issue in Issue:

@@ -1,22 +1,28 @@
-"""The lock."""
+"""A display's lock, and a group's."""
 
 from typing import Any
 
-from homeassistant.components.lock import LockEntity, LockEntityDescription
-from homeassistant.const import ATTR_CODE, Platform
-from homeassistant.core import HomeAssistant
+from homeassistant.components.lock import LockEntity, LockEntityDescription, LockState
+from homeassistant.const import ATTR_CODE
+from homeassistant.core import Context, HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import LOCK_KEY
 from .coordinator import NecConfigEntry
 from .entity import SecurityEntity
 from .errors import failure
+from .group import is_group
+from .group.entities import TallyEntity
+from .group.entry import GROUP_LOCK_KEY
+from .group.requests import async_request_group
 from .policy import Goal, Keys
+from .security.default_codes import has_forbidden_default
 from .voice import async_is_model_turn
 
 PARALLEL_UPDATES = 0
 
 LOCK = LockEntityDescription(key=LOCK_KEY)
+GROUP_LOCK = LockEntityDescription(key=GROUP_LOCK_KEY)
 
 # Lets an empty code through, so that locking needs none and our own errors are shown.
 _CODE_FORMAT = "^([0-9]{4})?$"
@@ -28,7 +34,10 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the lock."""
-    async_add_entities([SecurityLock(entry.runtime_data, LOCK)])
+    if is_group(entry):
+        async_add_entities([GroupLock(entry, GROUP_LOCK)])
+    else:
+        async_add_entities([SecurityLock(entry.runtime_data, LOCK)])
 
 
 class SecurityLock(SecurityEntity, LockEntity):
@@ -85,15 +94,61 @@ class SecurityLock(SecurityEntity, LockEntity):
 
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock the display."""
-        if async_is_model_turn(self.hass, self._context):
-            raise failure("use_lock_tool", self.coordinator.config_entry.title)
-        # Home Assistant fills a default code in for everyone, voice and scenes too.
-        if self.coordinator.security.state.options.unlock_requires_pin and self._has_default_code:
+        _require_no_model(self.hass, self._context, self.coordinator.config_entry.title)
+        if has_forbidden_default(self.coordinator.security.state.options, self.registry_entry):
             raise failure("default_code", self.coordinator.config_entry.title)
         await self.async_request(Goal.UNLOCK, kwargs.get(ATTR_CODE))
 
+
+class GroupLock(TallyEntity, LockEntity):
+    """Locked while every display of the group is."""
+
     @property
-    def _has_default_code(self) -> bool:
-        entry = self.registry_entry
-        options = entry.options.get(Platform.LOCK) if entry else None
-        return bool(options and options.get("default_code"))
+    def suggested_object_id(self) -> None:
+        """Keep the entity ID that of the group, with no "lock" added."""
+        return None
+
+    @property
+    def is_locked(self) -> bool:
+        """Return whether all are locked."""
+        return self._group.tally.state is LockState.LOCKED
+
+    @property
+    def is_locking(self) -> bool:
+        """Return whether all that are not locked are on their way to it."""
+        return self._group.tally.state is LockState.LOCKING
+
+    @property
+    def is_unlocking(self) -> bool:
+        """Return whether an unlock has begun, and has opened none yet."""
+        return self._group.tally.state is LockState.UNLOCKING
+
+    @property
+    def assumed_state(self) -> bool:
+        """Return True for a mixed group too: only then does a card offer both buttons."""
+        return self._group.tally.assumed or not self._group.tally.is_uniform
+
+    @property
+    def code_format(self) -> str | None:
+        """Ask for a code when any display's lock does."""
+        return self._group.tally.code_format
+
+    async def async_lock(self, **kwargs: Any) -> None:
+        """Lock every display."""
+        await self._async_request(Goal.LOCK, kwargs.get(ATTR_CODE))
+
+    async def async_unlock(self, **kwargs: Any) -> None:
+        """Unlock every display."""
+        _require_no_model(self.hass, self._context, self._entry.title)
+        await self._async_request(Goal.UNLOCK, kwargs.get(ATTR_CODE))
+
+    async def _async_request(self, goal: Goal, code: str | None) -> None:
+        context = self._context or Context()
+        await async_request_group(
+            self.hass, self._entry, self.registry_entry, goal, code=code, context=context
+        )
+
+
+def _require_no_model(hass: HomeAssistant, context: Context | None, name: str) -> None:
+    if async_is_model_turn(hass, context):
+        raise failure("use_lock_tool", name)

@@ -1,5 +1,7 @@
 """`nec_display.lock` and `unlock`, which reach unavailable displays too."""
 
+from functools import partial
+
 import voluptuous as vol
 
 from homeassistant.const import ATTR_CODE
@@ -7,6 +9,9 @@ from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv
 
 from ..coordinator import NecCoordinator
+from ..group.codes import async_ask_all
+from ..group.many import Outcomes
+from ..group.members import Member
 from ..policy import Goal
 from ..security import Outcome
 from .targets import async_register_for_locks
@@ -17,11 +22,18 @@ def async_register(hass: HomeAssistant) -> None:
     """Register both actions."""
     for goal in (Goal.LOCK, Goal.UNLOCK):
         async_register_for_locks(
-            hass, goal.value, {vol.Optional(ATTR_CODE): cv.string}, _async_request
+            hass, goal.value, {vol.Optional(ATTR_CODE): cv.string}, _async_one, _async_members
         )
 
 
-async def _async_request(call: ServiceCall, coordinator: NecCoordinator) -> Outcome:
-    return await coordinator.security.async_request(
-        Goal(call.service), call.data.get(ATTR_CODE), call.context
-    )
+async def _async_one(call: ServiceCall, coordinator: NecCoordinator) -> Outcome:
+    return await _async_ask(call, call.data.get(ATTR_CODE), coordinator)
+
+
+async def _async_members(call: ServiceCall, members: list[Member]) -> Outcomes:
+    goal, code = Goal(call.service), call.data.get(ATTR_CODE)
+    return await async_ask_all(call.hass, members, goal, code, partial(_async_ask, call))
+
+
+async def _async_ask(call: ServiceCall, code: str | None, coordinator: NecCoordinator) -> Outcome:
+    return await coordinator.security.async_request(Goal(call.service), code, call.context)
