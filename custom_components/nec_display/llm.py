@@ -1,25 +1,32 @@
 """The lock tool for language models. Only releases that have this platform import it."""
 
+from itertools import chain
+
 from homeassistant.components.llm import LLMTools
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.llm import LLM_API_ASSIST, IntentTool, LLMContext
 
 from .const import DOMAIN
-from .stored.entry import lock_entity_id
+from .group import group_entries, group_lock_id
+from .stored.entry import display_entries, lock_entity_id
 from .voice.directory import async_is_exposed
 from .voice.model_turns import async_note_model_turn
 from .voice.tool import LockIntent
 
 _PROMPT = (
-    "NEC displays are an exception among locks: lock, unlock and check them only with {tool}."
-    " To turn such a display on or off, target its media_player and never its lock."
+    "NEC displays and groups of them are an exception among locks: lock, unlock and check them"
+    " only with {tool}. To turn such a display on or off, target its media_player and never"
+    " its lock."
 )
 
 
 @callback
 def async_get_tools(hass: HomeAssistant, llm_context: LLMContext, api_id: str) -> LLMTools | None:
-    """Offer the tool if any display's lock is exposed."""
-    locks = (lock_entity_id(hass, entry) for entry in hass.config_entries.async_entries(DOMAIN))
+    """Offer the tool if any display's or group's lock is exposed."""
+    locks = chain(
+        (lock_entity_id(hass, entry) for entry in display_entries(hass)),
+        (group_lock_id(hass, entry) for entry in group_entries(hass)),
+    )
     if api_id != LLM_API_ASSIST or not any(
         async_is_exposed(hass, llm_context.assistant, lock) for lock in locks
     ):

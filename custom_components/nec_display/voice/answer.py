@@ -1,6 +1,7 @@
 """What came of a request, and how that is said."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .language import Language
 
@@ -15,6 +16,14 @@ _FAILURES = {
 }
 
 
+class Share(NamedTuple):
+    """How many of a group's displays an answer is about, and the name of the first."""
+
+    some: int
+    total: int
+    first: str
+
+
 @dataclass(frozen=True)
 class Answer:
     """An outcome, which is a key of each language's replies."""
@@ -24,6 +33,8 @@ class Answer:
     reason: str | None = None
     # For a question that has an answer.
     yes: bool | None = None
+    # For a group. The reason is then that of the first display.
+    share: Share | None = None
 
     @property
     def failed(self) -> bool:
@@ -35,7 +46,10 @@ class Answer:
         reply = language.replies[self.outcome].format(name=self.name)
         if self.yes is not None:
             reply = language.replies["yes" if self.yes else "no"].format(answer=reply)
-        if self.reason is None:
-            return reply
-        why = language.reasons.get(self.reason, language.reasons["other"])
-        return f"{reply} {why}" if language.spaced else reply + why
+        parts = [reply]
+        if self.share:
+            share = language.replies["one_of" if self.share.some == 1 else "some_of"]
+            parts.append(share.format(**self.share._asdict()))
+        if self.reason:
+            parts.append(language.reasons.get(self.reason, language.reasons["other"]))
+        return (" " if language.spaced else "").join(parts)

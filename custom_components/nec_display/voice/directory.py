@@ -18,7 +18,8 @@ from homeassistant.helpers import (
 )
 
 from ..const import DOMAIN
-from ..stored.entry import entity_unique_id, lock_entity_id
+from ..group import group_entries, group_lock_id, is_group
+from ..stored.entry import display_entries, entity_unique_id, lock_entity_id
 from .names import key_of
 
 ASSIST = "conversation"
@@ -31,7 +32,7 @@ _AT_ONCE = 50
 
 @dataclass(frozen=True, eq=False)
 class Display:
-    """One display, as a speaker knows it."""
+    """One display or group, as a speaker knows it. A group has no player."""
 
     title: str
     lock_id: str
@@ -41,6 +42,7 @@ class Display:
     spare_names: frozenset[str]
     area_id: str | None
     places: frozenset[str]
+    group: ConfigEntry | None = None
 
 
 class Directory:
@@ -73,8 +75,8 @@ async def unhurried[T](items: Iterable[T]) -> AsyncIterator[T]:
 
 
 async def async_read_displays(hass: HomeAssistant, assistant: str) -> list[Display]:
-    """Return the displays of which the assistant may know the lock or the player."""
-    entries = hass.config_entries.async_entries(DOMAIN)
+    """Return the displays and groups of which the assistant may know the lock or the player."""
+    entries = [*display_entries(hass), *group_entries(hass)]
     return [d async for entry in unhurried(entries) if (d := _describe(hass, entry, assistant))]
 
 
@@ -95,8 +97,9 @@ def player_entity_id(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
 
 def _describe(hass: HomeAssistant, entry: ConfigEntry, assistant: str) -> Display | None:
     registry = er.async_get(hass)
-    lock_id = lock_entity_id(hass, entry) or ""
-    player_id = player_entity_id(hass, entry) or ""
+    group = entry if is_group(entry) else None
+    lock_id = (group_lock_id if group else lock_entity_id)(hass, entry) or ""
+    player_id = "" if group else player_entity_id(hass, entry) or ""
     if not any(async_is_exposed(hass, assistant, entity) for entity in (lock_id, player_id)):
         return None
 
@@ -114,6 +117,7 @@ def _describe(hass: HomeAssistant, entry: ConfigEntry, assistant: str) -> Displa
         spare_names=frozenset({first_name, title + LOCK_ENDING, title + SCREEN_ENDING}),
         area_id=area_id,
         places=_places(hass, area_id),
+        group=group,
     )
 
 

@@ -9,10 +9,11 @@ from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.components.lock import LockState
 from homeassistant.const import ATTR_ASSUMED_STATE, ATTR_ENTITY_ID, STATE_UNAVAILABLE, Platform
 from homeassistant.core import Context, HomeAssistant
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.exceptions import HomeAssistantError, Unauthorized
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
 from ..const import DOMAIN, LOGGER
+from . import groups
 from .answer import Answer
 from .directory import Display, async_is_exposed
 from .language import POWER_ASKS, Ask
@@ -62,6 +63,10 @@ async def async_obey(
     """Act on the one display that is meant. With any doubt about which, do nothing."""
     if not named:
         return Answer("no_display")
+    if ask in POWER_ASKS:
+        if all(each.group for each in named):
+            return Answer("say_lock", named[0].title)
+        named = [each for each in named if not each.group]
     entity_ids = {d: d.player_id if ask in POWER_ASKS else d.lock_id for d in named}
     meant = [d for d in named if async_is_exposed(hass, speaker.assistant, entity_ids[d])]
     if not meant:
@@ -86,6 +91,8 @@ async def async_obey(
 
 
 def _tell_state(hass: HomeAssistant, display: Display, asked: LockState) -> Answer:
+    if display.group:
+        return groups.tell_state(hass, display.group, display.title, asked)
     state = hass.states.get(display.lock_id)
     if state and state.state in (LockState.LOCKING, LockState.UNLOCKING):
         return Answer(state.state, display.title, yes=False if asked is LockState.LOCKED else None)
@@ -104,8 +111,12 @@ async def _async_secure(
         response: Any = await hass.services.async_call(
             DOMAIN, ask.value, target, blocking=True, context=context, return_response=True
         )
+    except Unauthorized:
+        return Answer(_REFUSALS[ask], display.title, "not_allowed")
     except HomeAssistantError as error:
         return Answer(_REFUSALS[ask], display.title, error.translation_key or "other")
+    if display.group:
+        return groups.tell_outcome(hass, display.group, display.title, ask, response["displays"])
     outcome = response["displays"][display.lock_id]
     if outcome["result"] == "done":
         return Answer(f"assumed_{ask}ed" if outcome.get("assumed") else f"{ask}ed", display.title)

@@ -19,14 +19,14 @@ class LockIntent(intent.IntentHandler):
 
     intent_type = "NecDisplayLock"
     description = (
-        "Locks or unlocks an NEC display, or tells whether it is locked. Always use this for a"
-        " display's lock, never HassTurnOn or HassTurnOff, which switch a display's power."
+        "Locks or unlocks an NEC display or a group of them, or tells whether it is locked. Always"
+        " use this for their locks, never HassTurnOn or HassTurnOff, which switch power."
         " Tell the user what it answers: only the outcome 'locked' means that it is locked."
     )
     platforms = {Platform.LOCK.value}  # noqa: RUF012
     slot_schema = {  # noqa: RUF012
         vol.Required("action"): vol.In(list(_ACTIONS)),
-        vol.Required(ATTR_NAME, description="The name of the display or of its lock"): cv.string,
+        vol.Required(ATTR_NAME, description="The name of the display, group or lock"): cv.string,
         vol.Optional("area", description="Only to choose among displays of one name"): cv.string,
     }
 
