@@ -17,7 +17,7 @@ from .group.entry import GROUP_LOCK_KEY
 from .group.requests import async_request_group
 from .policy import Goal, Keys
 from .security.default_codes import has_forbidden_default
-from .voice import async_is_model_turn
+from .voice import async_is_model_turn, is_assistants_guess
 
 PARALLEL_UPDATES = 0
 
@@ -140,6 +140,8 @@ class GroupLock(TallyEntity, LockEntity):
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock every display."""
         _require_no_model(self.hass, self._context, self._entry.title)
+        if is_assistants_guess():
+            raise failure("say_unlock", self._entry.title)
         await self._async_request(Goal.UNLOCK, kwargs.get(ATTR_CODE))
 
     async def _async_request(self, goal: Goal, code: str | None) -> None:

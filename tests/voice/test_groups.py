@@ -5,6 +5,7 @@ import asyncio
 import pytest
 
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.setup import async_setup_component
 
 from .conftest import LOCKED, ON, UNLOCKED
 from .test_models import outcome, turn, use
@@ -59,6 +60,23 @@ async def test_every_language(lobby, shop, assist, wing):
         assert await assist.say(unlock, code) == replies["unlocked"]
         assert lobby.panel.mode == UNLOCKED
         assert "3" in replies["some_of"].format(some=3, total=5, first="Shop")
+
+
+async def test_assists_own_guess_does_not_unlock_but_the_owners_sentence_does(
+    hass, assist, wing, caplog
+):
+    automation = {
+        "triggers": {"trigger": "conversation", "command": "good morning"},
+        "actions": {"action": "lock.unlock", "target": {"entity_id": wing.lock_id}},
+    }
+    assert await async_setup_component(hass, "automation", {"automation": automation})
+    await wing.lock()
+    await assist.say("West wing lamp across Mezzanine floor to off")
+    assert (wing.state(), "may have meant" in caplog.text) == ("locked", True)
+    await assist.say("good morning")
+    assert wing.not_locked == {"Lobby display": "unlocked", "Shop": "unlocked"}
+    # Home Assistant logs the refusal.
+    caplog.clear()
 
 
 async def test_replies_say_how_many_and_why(lobby, shop, assist, wing):

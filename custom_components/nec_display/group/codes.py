@@ -80,7 +80,7 @@ async def _async_scout(hass: HomeAssistant, alike: list[Member], ask: Ask, code:
     """Let one display judge the code for all that share its PIN."""
     waiting = deque(sorted(alike, key=lambda member: not _is_up(member)))
     outcomes: Outcomes = {}
-    while waiting:
+    while True:
         scout = waiting.popleft()
         outcome = outcomes[scout.lock_id] = await async_work_on_member(scout, partial(ask, code))
         if outcome.reason in REFUSALS:

@@ -7,12 +7,18 @@ from homeassistant.setup import async_when_setup
 from ..const import DOMAIN
 from .directory import ASSIST
 from .former_names import async_keep_former_names
+from .guesses import is_assistants_guess
 from .model_turns import async_is_model_turn, async_setup_model_turns
 from .parser import Parser
 from .tool import LockIntent
 from .triggers import SentenceTrigger
 
-__all__ = ["async_is_model_turn", "async_keep_former_names", "async_setup_voice"]
+__all__ = [
+    "async_is_model_turn",
+    "async_keep_former_names",
+    "async_setup_voice",
+    "is_assistants_guess",
+]
 
 
 async def async_setup_voice(hass: HomeAssistant) -> None:
