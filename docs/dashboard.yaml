@@ -4,6 +4,25 @@ views:
     type: sections
     max_columns: 3
     sections:
+      # A group named "All displays": see groups.md.
+      - type: grid
+        cards:
+          - type: heading
+            heading: Building
+            icon: mdi:office-building
+          - type: tile
+            entity: lock.all_displays
+            name: All displays
+            features: [{ type: lock-commands }]
+          - type: tile
+            entity: sensor.all_displays_not_locked
+            name: Not locked
+          - type: markdown
+            content: |-
+              {% for display in state_attr('sensor.all_displays_not_locked', 'displays') or [] -%}
+              - {{ display.name | regex_replace('([^\\w ]|_)', '\\\\\\1') }}: {{ display.reason | replace('_', ' ') }}
+              {% endfor %}
+            show_empty: false
       - type: grid
         cards:
           - type: heading
@@ -21,18 +40,6 @@ views:
           - type: tile
             entity: lock.corridor_display
             features: [{ type: lock-commands }]
-          - type: tile
-            entity: lock.lobby_display
-            name: Lock all displays
-            icon: mdi:lock-plus
-            color: primary
-            hide_state: true
-            grid_options: { columns: 12 }
-            tap_action: &lock_all
-              action: perform-action
-              perform_action: nec_display.lock
-              target: { entity_id: all }
-            icon_tap_action: *lock_all
       - type: grid
         cards:
           - type: heading

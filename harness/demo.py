@@ -1,4 +1,4 @@
-"""A Home Assistant with four simulated displays and a dashboard."""
+"""A Home Assistant with four simulated displays, a group of them and a dashboard."""
 
 import argparse
 import asyncio
@@ -59,6 +59,8 @@ async def furnish(instance: Instance, stack: AsyncExitStack) -> dict[str, Simula
     await api.set_options(entries[1], unlock_requires_pin=True)
     # It cannot tell its mode, so it would be unknown until it is first set.
     await api.call("nec_display.unlock", entity_id="lock.corridor_display")
+    await api.flow("group", {"name": "All displays"})
+    await api.until_state("sensor.all_displays_not_locked", "3")
     await api.command(
         "lovelace/dashboards/create", url_path=DASHBOARD, title="Displays", icon="mdi:monitor-lock"
     )
