@@ -122,4 +122,9 @@ def test_every_reply_and_documented_reason_has_its_text(code):
     documented = set(re.findall(r"`(\w+)`", "".join(rows)))
     assert {"asleep", "no_pin"} <= documented <= language.reasons.keys() == english.reasons.keys()
     for outcome, text in english.replies.items():
-        assert re.findall("{.*?}", language.replies[outcome]) == re.findall("{.*?}", text)
+        assert fields_in(language.replies[outcome]) == fields_in(text)
+
+
+def fields_in(reply):
+    """Return them sorted, since word order differs."""
+    return sorted(re.findall("{.*?}", reply))
