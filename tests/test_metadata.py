@@ -129,9 +129,12 @@ def test_every_error_and_issue_has_its_text():
 def test_every_flow_message_has_its_text():
     config = TEXTS["config"]
     used = first_arguments("FormError") | set(probe._ERRORS.values()) | {"other_monitor_id"}
+    used |= first_arguments("GroupFormError")
     assert used == config["error"].keys()
     from_core = {"already_in_progress", "reauth_successful", "reconfigure_successful"}
-    flows = [t for path, t in TREES.items() if {"adding", "config_flow.py"} & set(path.parts)]
+    flows = [
+        t for path, t in TREES.items() if {"adding", "config_flow.py", "flow.py"} & set(path.parts)
+    ]
     nodes = [node for tree in flows for node in ast.walk(tree)]
     assert keyword_values("reason", nodes) | from_core == config["abort"].keys()
     shown = first_arguments("show", "_async_ask_for_display", "_async_ask_for_chain")
@@ -140,7 +143,7 @@ def test_every_flow_message_has_its_text():
     assert set(re.findall("{(.*?)}", config["abort"]["report"])) == report.placeholders({}).keys()
     assert TEXTS["options"]["error"].keys() <= strings_in(
         TREES[COMPONENT / "adding" / "options.py"]
-    )
+    ) | first_arguments("GroupFormError")
 
 
 async def test_every_field_is_labelled_and_explained(site, hass):

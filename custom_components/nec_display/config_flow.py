@@ -16,6 +16,8 @@ from .adding.probe import async_find, async_probe
 from .adding.report import FOUND
 from .adding.spellings import Spellings
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
+from .group import is_group
+from .group.flow import GroupFlow, GroupOptionsFlow
 from .protocol import Pin
 from .stored.entry import identity_of
 from .text import escape_markdown
@@ -23,28 +25,37 @@ from .text import escape_markdown
 _PLACE_KEYS = (CONF_HOST, CONF_PORT, CONF_DEVICE, CONF_MONITOR_ID)
 
 
-class NecConfigFlow(ManyFlow, DhcpFlow, domain=DOMAIN):
+class NecConfigFlow(ManyFlow, DhcpFlow, GroupFlow, domain=DOMAIN):
     """The config flow."""
 
     VERSION = 1
 
     @staticmethod
     @callback
-    def async_get_options_flow(config_entry: ConfigEntry) -> NecOptionsFlow:
+    def async_get_options_flow(config_entry: ConfigEntry) -> NecOptionsFlow | GroupOptionsFlow:
         """Return the options flow."""
-        return NecOptionsFlow()
+        return GroupOptionsFlow() if is_group(config_entry) else NecOptionsFlow()
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Ask how the displays are connected."""
         return self.async_show_menu(
             step_id="user",
-            menu_options=["network", "serial", "network_list", "network_chain", "serial_chain"],
+            menu_options=[
+                "network",
+                "serial",
+                "network_list",
+                "network_chain",
+                "serial_chain",
+                "group",
+            ],
         )
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask how the display is connected now."""
+        if is_group(self._get_reconfigure_entry()):
+            return await self.async_step_group()
         return self.async_show_menu(step_id="reconfigure", menu_options=["network", "serial"])
 
     async def async_step_network(

@@ -56,6 +56,8 @@ class Controls:
         self._latest: dict[Hashable, object] = {}
         self._unsaved = False
         self._cancel_save: CALLBACK_TYPE | None = None
+        # Awaited before each save and each switch of power.
+        self.may_save: Callable[[], Awaitable[bool]] | None = None
 
     async def async_set_power(self, *, on: bool) -> None:
         """Turn the display on or off."""
@@ -175,7 +177,10 @@ class Controls:
             self._cancel_save = None
 
     async def _async_save(self) -> None:
+        may_save = self.may_save is None or await self.may_save()
         self._stop_save_timer()
+        if not may_save:
+            return
         unsaved, self._unsaved = self._unsaved, False
         if unsaved and not self._display.asleep:
             try:

@@ -14,6 +14,7 @@ from .const import CONF_FORCE_GAP, DOMAIN, LOGGER
 from .controls import Controls
 from .device import async_note_details, identifiers
 from .errors import reason_for
+from .identify import Identifier
 from .issues import Issue, async_set_issue
 from .learner import Learner
 from .links import async_get_pool
@@ -62,6 +63,8 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self.controls = Controls(
             hass, entry, display, self.readings, self._on_control, self._on_power_chosen
         )
+        self.identifier = Identifier(hass, entry, display, store, self.controls)
+        self.controls.may_save = self.identifier.async_may_save
         self.security = Security(
             hass, entry, display, store, self.controls, self.readings, on_outcome=self._on_outcome
         )
@@ -86,6 +89,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         entry = self.config_entry
         # As a listener this also keeps polls going when every entity is disabled.
         entry.async_on_unload(self.async_add_listener(self._keep_what_was_learned))
+        entry.async_on_unload(self.async_add_listener(self.identifier.async_catch_up))
         self.security.state.async_start()
         entry.async_create_background_task(self.hass, self.async_refresh(), "first poll")
 
@@ -94,6 +98,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         await self.async_shutdown()
         self._watch.async_stop()
         await self.security.async_stop()
+        await self.identifier.async_stop()
         await self.controls.async_stop()
         self.display.close()
         await self.store.async_close()

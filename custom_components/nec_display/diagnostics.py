@@ -8,6 +8,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from .coordinator import NecConfigEntry
+from .group import is_group
+from .group.diagnostics import group_diagnostics
 from .security.state import mode_name
 
 _PRIVATE = {CONF_DEVICE, CONF_HOST, CONF_MAC, CONF_PIN, CONF_PORT}
@@ -17,6 +19,8 @@ async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: NecConfigEntry
 ) -> dict[str, Any]:
     """Return what the display supports and its last exchanges."""
+    if is_group(entry):
+        return group_diagnostics(hass, entry)
     coordinator = entry.runtime_data
     display, security = coordinator.display, coordinator.security
     known, pending = security.state.known, security.state.wish.latest

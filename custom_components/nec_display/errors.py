@@ -32,6 +32,7 @@ _CALLER_MISTAKES = {
     "not_loaded",
     "power_not_permitted",
     "reset_refused",
+    "say_unlock",
     "unknown_source",
     "use_lock_tool",
     "wrong_code",

@@ -8,6 +8,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import NecConfigEntry
 from .entity import NecEntity
+from .group import is_group
+from .group.entities import GroupEvent
 from .security import SecurityEvent
 
 PARALLEL_UPDATES = 0
@@ -25,6 +27,9 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the event entity."""
+    if is_group(entry):
+        async_add_entities([GroupEvent(entry)])
+        return
     async_add_entities([SecurityEventEntity(entry.runtime_data, SECURITY_EVENT)])
 
 

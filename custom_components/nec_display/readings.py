@@ -58,6 +58,15 @@ class Readings:
         self._read_at[source.key] = self._now()
         self._display.support[source.key] = reading.maximum
 
+    def wanted_values(self) -> dict[str, Reading[Any]]:
+        """Return the values that polls have kept up."""
+        keys = {source.key for source, _ in self._wanted()}
+        return {key: reading for key, reading in self._values.items() if key in keys}
+
+    def show_until_read(self, values: dict[str, Reading[Any]]) -> None:
+        """Start from values that were read before a reload. Each is still read afresh."""
+        self._values |= values
+
     def forget(self, *, asleep: bool) -> None:
         """Drop what standby, or else an outage, has made stale."""
         for source, _ in self._wanted():

@@ -25,6 +25,8 @@ from homeassistant.helpers.typing import StateType
 
 from .coordinator import NecConfigEntry, NecCoordinator
 from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
+from .group import is_group
+from .group.entities import NOT_LOCKED, NotLockedSensor
 from .protocol import Chosen, LongCounter, Parameter, PowerState, Source
 from .protocol.sources import MAC_SOURCES, TIMING
 from .readings import Every
@@ -139,6 +141,9 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the sensors."""
+    if is_group(entry):
+        async_add_entities([NotLockedSensor(entry, NOT_LOCKED)])
+        return
     coordinator = entry.runtime_data
 
     def add(*rows: FactRow) -> None:

@@ -8,6 +8,7 @@ import logging
 
 import pytest
 
+from custom_components.nec_display.handover import async_forget
 from simulator import FAMILIES, Fault, Quirks, SimulatedDisplay
 from tests.building import LEARNING, POLL
 
@@ -105,7 +106,9 @@ async def test_entry_loads_without_its_display_and_shows_no_stored_lock(site, ha
     screen.panel.cut_mains()
     states = screen.watch()
     started = hass.loop.time()
-    assert await hass.config_entries.async_reload(screen.entry.entry_id)
+    assert await hass.config_entries.async_unload(screen.entry.entry_id)
+    async_forget(hass, screen.entry)
+    assert await hass.config_entries.async_setup(screen.entry.entry_id)
     assert hass.loop.time() - started < 0.1
     await asyncio.sleep(POLL)
     assert states == ["unavailable", "unknown", "unavailable"]

@@ -72,7 +72,7 @@ async def scene(instance):
         await user.go(demo.DASHBOARD)
         await user.fill(username=USERNAME, password=PASSWORD)
         await user.press("Log in")
-        await user.see("Lock all displays")
+        await user.see("All displays")
         yield user, displays
         await page.screenshot(path=SCREENSHOTS / "last.png")
         await instance.stop()
@@ -111,8 +111,8 @@ async def lock_and_unlock(user, displays):
             await expect(tile("Reception display")).to_contain_text("Unlocked")
         assert displays["Reception display"].mode == mode
 
-    await tile("Lock all displays").click()
-    for name in displays:
+    await tile("All displays").get_by_role("button", name="Lock", exact=True).click()
+    for name in (*displays, "All displays"):
         await expect(tile(name)).to_contain_text("Locked", timeout=30_000)
     assert all(display.mode for display in displays.values())
 

@@ -9,7 +9,7 @@ blueprint:
   input:
     security_events:
       name: Displays
-      description: The "Security event" entity of each display.
+      description: The "Security event" entity of a group, or of each display.
       selector:
         entity:
           multiple: true
@@ -44,11 +44,12 @@ actions:
   - variables:
       title: Display unlocked at the panel
       message: >-
-        {{ device_name(trigger.entity_id) | regex_replace('([^\\w ]|_)', '\\\\\\1') }}
+        {{ (trigger.to_state.attributes.get('display') or device_name(trigger.entity_id))
+        | regex_replace('([^\\w ]|_)', '\\\\\\1') }}
         was unlocked at the display.
   - action: persistent_notification.create
     data:
-      notification_id: "nec_display_{{ trigger.entity_id }}"
+      notification_id: "nec_display_{{ trigger.to_state.attributes.get('lock', trigger.entity_id) }}"
       title: "{{ title }}"
       message: "{{ message }}"
   - sequence: !input notify_actions

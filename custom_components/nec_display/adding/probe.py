@@ -11,7 +11,7 @@ from homeassistant.const import CONF_DEVICE, CONF_MAC, CONF_MODEL, CONF_PIN
 from homeassistant.core import HomeAssistant
 
 from .. import protocol
-from ..const import CONF_MONITOR_ID, CONF_SERIAL_NUMBER, DOMAIN
+from ..const import CONF_MONITOR_ID, CONF_SERIAL_NUMBER
 from ..links import async_get_pool
 from ..policy import Memory
 from ..protocol import (
@@ -25,7 +25,7 @@ from ..protocol import (
     discovery,
 )
 from ..protocol.sources import FIRMWARE_SOURCES
-from ..stored.entry import endpoint_of, identity_of, preset_options
+from ..stored.entry import display_entries, endpoint_of, identity_of, preset_options
 from ..stored.record import Record
 from . import FormError
 
@@ -101,7 +101,7 @@ class Found:
 
     def existing_entry(self, hass: HomeAssistant) -> ConfigEntry | None:
         """Return the entry that this display already has, by whatever address."""
-        for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
+        for entry in display_entries(hass):
             known = identity_of(entry.data)
             is_marked = known.serial_number or known.mac
             if entry.unique_id == self.unique_id or (is_marked and known.matches(self.identity)):

@@ -91,6 +91,10 @@ class Display:
         """Return whether no wait after a change of power or input is running."""
         return self._closed or not (self.peer.starting_until or self.peer.hold_until > self._now())
 
+    def take_power_from(self, other: Display) -> None:
+        """Start from the power state that an earlier client of this display has seen."""
+        self.power, self._on_since = other.power, other._on_since
+
     def lacks(self, key: str) -> bool:
         """Return whether it is known not to support this; False while that is open."""
         return self.support.get(key, 0) is None

@@ -31,6 +31,10 @@ class SecurityEvent(StrEnum):
     PROMPT_LIFTED = "prompt_lifted"
 
 
+# Every display's events, each with its entry.
+ANY_DISPLAY = SignalType[ConfigEntry, str, dict[str, str]](f"{DOMAIN}_event")
+
+
 class Announcer:
     """Holds events back while Home Assistant starts."""
 
@@ -48,6 +52,8 @@ class Announcer:
     def async_fire(self, event: SecurityEvent, **details: str) -> None:
         """Fire the event entity."""
         self._send(partial(async_dispatcher_send, self._hass, self.signal, event, details))
+        to_groups = (ANY_DISPLAY, self._entry, event, details)
+        self._send(partial(async_dispatcher_send, self._hass, *to_groups))
 
     @callback
     def async_fire_changed_at_display(self, modes: dict[str, str], context: Context) -> None:

@@ -59,6 +59,8 @@ class Security:
         self._trials: set[asyncio.Task[Outcome]] = set()
         self._last_accepted: Request | None = None
         self._stopped = False
+        # When anything but an unlock was last asked for, by the event loop's clock.
+        self.asked_at = float("-inf")
 
     @property
     def has_work(self) -> bool:
@@ -83,6 +85,8 @@ class Security:
         A lock that is made `by_hand` is one that an opening does not undo.
         """
         state, context = self.state, context or Context()
+        if goal is not Goal.UNLOCK:
+            self.asked_at = self._hass.loop.time()
         try:
             if self._stopped:
                 raise failure("not_loaded", self._entry.title)

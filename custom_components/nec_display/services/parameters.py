@@ -21,6 +21,7 @@ from ..const import DOMAIN
 from ..coordinator import NecConfigEntry, NecCoordinator
 from ..errors import failure, translated_errors
 from ..protocol import Parameter, Priority, Reading
+from ..stored.entry import display_entries
 from ..text import tidy
 
 _OPCODE = "opcode"
@@ -94,7 +95,7 @@ def _coordinator(call: ServiceCall) -> NecCoordinator:
     (device_id,) = call.data[ATTR_DEVICE_ID]
     registry = dr.async_get(call.hass)
     entry: NecConfigEntry
-    for entry in call.hass.config_entries.async_entries(DOMAIN):
+    for entry in display_entries(call.hass):
         devices = dr.async_entries_for_config_entry(registry, entry.entry_id)
         if any(device.id == device_id for device in devices):
             if entry.state is not ConfigEntryState.LOADED:
