@@ -130,14 +130,14 @@ def test_every_flow_message_has_its_text():
     config = TEXTS["config"]
     repair = TEXTS["issues"]["wrong_display"]["fix_flow"]
     from_display = set(probe._ERRORS.values()) | {"other_monitor_id"}
-    used = first_arguments("FormError", "row_error") | from_display
+    used = first_arguments("FormError", "row_error", "GroupFormError") | from_display
     assert used == config["error"].keys() | repair["error"].keys()
     assert from_display <= config["error"].keys() & repair["error"].keys()
     from_core = {"already_in_progress", "reauth_successful", "reconfigure_successful"}
     flows = [
         t
         for path, t in TREES.items()
-        if {"flows", "config_flow.py"} & set(path.relative_to(COMPONENT).parts)
+        if {"flows", "config_flow.py", "flow.py"} & set(path.relative_to(COMPONENT).parts)
     ]
     nodes = [node for tree in flows for node in ast.walk(tree)]
     assert keyword_values("reason", nodes) | from_core == {*config["abort"], *repair["abort"]}
@@ -147,7 +147,7 @@ def test_every_flow_message_has_its_text():
     assert set(re.findall("{(.*?)}", config["abort"]["report"])) == report.placeholders({}).keys()
     assert {key.removeprefix("others_") for key in TEXTS["options"]["error"]} <= strings_in(
         TREES[COMPONENT / "flows" / "options.py"]
-    )
+    ) | first_arguments("GroupFormError")
 
 
 async def test_every_field_is_labelled_and_explained(site, hass):

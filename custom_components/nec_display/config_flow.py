@@ -17,31 +17,42 @@ from .flows.recognise import async_find
 from .flows.report import FOUND
 from .flows.spellings import Spellings
 from .flows.update import UpdateFlow
+from .group import is_group
+from .group.flow import GroupFlow, GroupOptionsFlow
 from .stored.entry import display_entries, place_of
 
 
-class NecConfigFlow(ChainFlow, PastedFlow, DhcpFlow, UpdateFlow, domain=DOMAIN):
+class NecConfigFlow(ChainFlow, PastedFlow, DhcpFlow, UpdateFlow, GroupFlow, domain=DOMAIN):
     """The config flow."""
 
     VERSION = 1
 
     @staticmethod
     @callback
-    def async_get_options_flow(config_entry: ConfigEntry) -> NecOptionsFlow:
+    def async_get_options_flow(config_entry: ConfigEntry) -> NecOptionsFlow | GroupOptionsFlow:
         """Return the options flow."""
-        return NecOptionsFlow()
+        return GroupOptionsFlow() if is_group(config_entry) else NecOptionsFlow()
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Ask how the displays are connected."""
         return self.async_show_menu(
             step_id="user",
-            menu_options=["network", "serial", "network_list", "network_chain", "serial_chain"],
+            menu_options=[
+                "network",
+                "serial",
+                "network_list",
+                "network_chain",
+                "serial_chain",
+                "group",
+            ],
         )
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask how the display is connected now."""
+        if is_group(self._get_reconfigure_entry()):
+            return await self.async_step_group()
         return self.async_show_menu(step_id="reconfigure", menu_options=["network", "serial"])
 
     async def async_step_network(

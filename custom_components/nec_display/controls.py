@@ -58,7 +58,7 @@ class Controls:
         self._turn = asyncio.Lock()
         self._latest: dict[Hashable, object] = {}
         self._waiting_volume: _VolumeChange | None = None
-        self._saver = Saver(hass, entry, display)
+        self.saver = Saver(hass, entry, display)
 
     async def async_set_power(self, *, on: bool) -> None:
         """Turn the display on or off."""
@@ -151,10 +151,10 @@ class Controls:
 
     async def async_stop(self) -> None:
         """Save now what was going to be saved shortly."""
-        await self._saver.async_stop()
+        await self.saver.async_stop()
 
     async def _async_switch(self, *, on: bool) -> None:
-        await self._saver.async_save()
+        await self.saver.async_save()
         await self._display.set_power(on=on)
 
     async def _async_change_volume(self, change: _VolumeChange) -> None:
@@ -186,7 +186,7 @@ class Controls:
     async def _async_write[T](
         self, source: Source[T], write: Callable[[], Awaitable[Reading[T]]]
     ) -> Reading[T]:
-        with self._saver.changing():
+        with self.saver.changing():
             reading = await write()
         if not reading.momentary:
             self._readings.note(source, reading)

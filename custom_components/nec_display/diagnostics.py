@@ -10,6 +10,8 @@ from homeassistant.util import dt as dt_util
 from .checkup import last_report
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED
 from .coordinator import NecConfigEntry
+from .group import is_group
+from .group.diagnostics import group_diagnostics
 from .security.state import mode_name
 
 # Anything else in the entry is redacted, so that a new key starts out private.
@@ -20,6 +22,8 @@ async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: NecConfigEntry
 ) -> dict[str, Any]:
     """Return what the display supports, its last exchanges and its last check."""
+    if is_group(entry):
+        return group_diagnostics(hass, entry)
     coordinator = entry.runtime_data
     display, security = coordinator.display, coordinator.security
     known, pending = security.state.known, security.state.wish.latest

@@ -1,7 +1,7 @@
 """Have a display save its settings once, after a burst of changes."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 
@@ -26,6 +26,11 @@ class Saver:
         self._display = display
         self._unsaved = False
         self._cancel_timer: CALLBACK_TYPE | None = None
+        self._may_save: Callable[[], Awaitable[bool]] | None = None
+
+    def ask_first(self, may_save: Callable[[], Awaitable[bool]]) -> None:
+        """Await this before each save, and so before each switch of power."""
+        self._may_save = may_save
 
     @contextmanager
     def changing(self) -> Iterator[None]:
@@ -41,7 +46,10 @@ class Saver:
 
     async def async_save(self) -> None:
         """Save now what was going to be saved shortly."""
+        may_save = self._may_save is None or await self._may_save()
         self._stop_timer()
+        if not may_save:
+            return
         unsaved, self._unsaved = self._unsaved, False
         if unsaved and not self._display.asleep:
             try:

@@ -64,6 +64,8 @@ class Security:
         self._nap = Nap(display, store, controls)
         parts = (state, self.access, self.eyes, self.pursuit, self._worker, self._nap)
         self.experiment = Experiment(hass, entry, display, store, *parts)
+        # When anything but an unlock was last asked for, by the event loop's clock.
+        self.asked_at = float("-inf")
 
     @property
     def has_work(self) -> bool:
@@ -88,6 +90,8 @@ class Security:
         A lock that is made `by_hand` is one that an opening does not undo.
         """
         state, context = self.state, context or Context()
+        if goal is not Goal.UNLOCK:
+            self.asked_at = self._hass.loop.time()
         try:
             if self._stopped:
                 raise failure("not_loaded", self._entry.title)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from homeassistant.util import dt as dt_util
 
 from ..policy import ChangedBy, Goal, Keys, Memory, Request, Wish
-from ..protocol import SecureMode, Support, key_locks
+from ..protocol import SecureMode, Support, key_locks, showing
 from .throttle import Throttle
 
 DAMAGE = (AttributeError, KeyError, TypeError, ValueError)
@@ -24,6 +24,7 @@ NEW_IN_1_2: dict[str, Any] = {
     "closings": {},
     "preset_due": False,
     "put_to_sleep_at": None,
+    "to_put_back": {},
     "witness": None,
 }
 
@@ -55,6 +56,8 @@ class Record:
     preset_due: bool = False
     # A check turned the display off then, and has yet to turn it on.
     put_to_sleep_at: datetime | None = None
+    # The settings as they were before the display was made to show itself.
+    to_put_back: dict[str, int] = field(default_factory=dict)
     witness: str | None = None
 
 
@@ -80,6 +83,7 @@ def dump(record: Record) -> dict[str, Any]:
         "closings": {tag: closing._asdict() for tag, closing in record.closings.items()},
         "preset_due": record.preset_due,
         "put_to_sleep_at": record.put_to_sleep_at and record.put_to_sleep_at.isoformat(),
+        "to_put_back": dict(record.to_put_back),
         "witness": record.witness,
     }
 
@@ -129,6 +133,12 @@ def _text(value: object) -> str:
     return _checked(str, value)
 
 
+def _word(value: object) -> int:
+    if (number := _checked(int, value)) not in range(0x10000):
+        raise ValueError
+    return number
+
+
 def _numbers(values: list[object]) -> tuple[int, ...]:
     return tuple(_checked(int, value) for value in values)
 
@@ -169,5 +179,8 @@ _READERS: dict[str, Callable[[Any], object]] = {
     },
     "preset_due": _flag,
     "put_to_sleep_at": _time,
+    "to_put_back": lambda values: {
+        showing.BY_KEY[key].parameter.key: _word(value) for key, value in values.items()
+    },
     "witness": _text,
 }

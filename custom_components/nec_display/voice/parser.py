@@ -88,7 +88,7 @@ def _frames(text: str, directory: Directory) -> Iterator[tuple[str, str, str | N
 
 def _swaps(text: str, keys: Container[str], mark: str) -> Iterator[tuple[str, str]]:
     """Swap each key in the text for the mark, longest first. Japanese has no word breaks."""
-    for length in range(len(text), 0, -1):
+    for length in range(min(len(text), _LONGEST_NAME), 0, -1):
         for start in range(len(text) - length + 1):
             if (key := text[start : start + length]) in keys:
                 yield f"{text[:start]}{mark}{text[start + length :]}", key
