@@ -11,6 +11,8 @@ from .names import key_of
 
 # A frame is a sentence with its name and place swapped for these, which no key holds.
 _NAME, _PLACE = "#", "@"
+# Keeps the search for a name linear in the length of a sentence.
+_LONGEST_NAME = 150
 _TO_PATTERN = str.maketrans({"(": "(?:", "[": "(?:", "]": ")?", " ": "", "'": "", "-": ""})
 
 
