@@ -138,7 +138,7 @@ async def test_what_was_refused_in_one_state_is_found_later(site):
     assert "aspect" not in screen.entities
     panel.parameters[0x0270] = aspect
     panel.temperatures.append(20)
-    await asyncio.sleep(3600)
+    await asyncio.sleep(2 * 3600)
     assert {"aspect", "temperature_4"} <= screen.entities.keys()
 
 

@@ -173,7 +173,7 @@ class Explorer:
 
     def _read(self, world, _mode, _faults):
         answers = model.read(world.panel)
-        yield world._replace(known=events.unclear(world.known, "busy", tries=3)), BE not in answers
+        yield world._replace(known=events.unclear(world.known, "busy", tries=2)), BE not in answers
         for answer in answers:
             if answer != BE:
                 yield _told(world, events.told(world.known, answer), answer), False
@@ -228,7 +228,7 @@ class Explorer:
         return self._keys(world._replace(disk=_on_disk(world)), False, Keys.UNTOUCHED, True)
 
     def _keys(self, world, locked, keys, obeyed):
-        failed = world._replace(known=events.unclear(world.known, "busy", tries=3))
+        failed = world._replace(known=events.unclear(world.known, "busy", tries=2))
         yield failed, world.panel.power == ON
         if world.panel.power == ON:
             panel = world.panel._replace(keys_locked=locked)

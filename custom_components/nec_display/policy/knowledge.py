@@ -49,7 +49,7 @@ class Traits(NamedTuple):
     has_read: bool | None = None
     has_enable_write: bool | None = None
     has_four_modes: bool | None = None
-    # By the manual for its model: 1 (only off), 2, 4, or 8 where there is a bit that we do not manage.
+    # By its manual: 1 (only off), 2, 4, or 8 where there is a bit that we do not manage.
     family_modes: int | None = None
     shares_wire: bool = False
 

@@ -29,8 +29,8 @@ from .state import ProtectionState
 # How many of an attempt's tries a failure uses up. After any other step, it ends the attempt.
 _TRIES_SPENT = {
     **dict.fromkeys((Action.IDENTIFY, Action.WRITE, Action.WRITE_ENABLE), 1),
-    # These have had their retries in the client.
-    **dict.fromkeys((Action.READ, Action.SAVE_KEYS, Action.LOCK_KEYS, Action.RESTORE_KEYS), TRIES),
+    # These have had their retries in the client, but the display may just have been starting.
+    **dict.fromkeys((Action.READ, Action.SAVE_KEYS, Action.LOCK_KEYS, Action.RESTORE_KEYS), 2),
 }
 
 
