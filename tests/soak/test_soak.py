@@ -70,7 +70,12 @@ async def test_soak_finds_nothing(site, hass_storage, monkeypatch):
         (breakages.forget_having_woken_it, fleet.X_UHD, "press_power", "left on"),
         (breakages.always_read_by_wrong_pin, fleet.M551, "", "wrong PIN"),
         (breakages.drop_the_other_bits, fleet.ME552, "", "administrator bit"),
-        (breakages.unlock_whoever_answers, fleet.SERIAL_CHAIN, "swap_ids", "neighbour unlocked"),
+        (
+            breakages.unlock_whoever_answers,
+            fleet.LAN_CHAIN,
+            "swap_ids change_mode",
+            "neighbour unlocked",
+        ),
         (breakages.skip_the_identity_check, fleet.X_UHD, "swap_display", "PIN to another display"),
         (breakages.log_requests_whole, fleet.X_UHD, "", "PIN in log"),
         (breakages.shorten_the_gap, fleet.M551, "", "timing breach"),
