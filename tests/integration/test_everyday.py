@@ -13,6 +13,7 @@ from simulator import FAMILIES, POWER_SAVE, Fault, Quirks, SimulatedDisplay
 from tests.building import LEARNING, POLL, fails_with
 
 ENABLED = {
+    "identify",
     *("security_lock", "security_enable", "security_mode", "security_event", "enter_pin"),
     *("model_name", "mac_address", "screen", "backlight", "screen_mute", "key_lock", "ir_lock"),
     *("problem", "temperature_1"),
@@ -51,7 +52,7 @@ async def test_only_what_is_supported_appears_and_little_is_enabled(site, family
     await screen.lock()
     await screen.enable()
     unknown = {key for key in entities if screen.state(key) in ("unknown", "unavailable")}
-    assert unknown == {"security_event", "enter_pin", "set_clock"}
+    assert unknown == {"security_event", "enter_pin", "identify", "set_clock"}
 
 
 async def test_display_added_asleep_gains_its_entities_on_waking(site):
