@@ -59,3 +59,17 @@ async def test_error_from_standby_is_no_refusal_if_the_display_is_woken_just_aft
     await screen.action("lock")
     await asyncio.sleep(2 * POLL)
     assert (panel.mode, screen.reauth_flows) == (1, [])
+
+
+async def test_unlock_that_is_done_does_not_come_back_with_the_lock_that_followed(site):
+    screen = await site.add(SimulatedDisplay(mode=2), settle=LEARNING)
+    unlock = asyncio.create_task(screen.action("unlock"))
+    while screen.panel.mode:
+        await asyncio.sleep(0.05)
+    screen.chain.random_fault = lambda: Fault.LOST_REQUEST
+    assert (await screen.action("lock"))[0] == "pending"
+    assert await unlock == ("done", None)
+    screen.panel.mode = 3
+    screen.chain.random_fault = lambda: None
+    await asyncio.sleep(4 * POLL)
+    assert (screen.panel.mode, screen.state()) == (3, "locked")

@@ -169,11 +169,10 @@ class Operations:
     def set_id(self, subject, monitor_id):
         self._soak.excuse_timing(subject.screen.port)
         subject.panel.monitor_id, subject.swapped_at = monitor_id, subject.now()
-        # The identity may have been checked already for a request that is under way.
+        # A request that is under way may have had its look at the display already.
         waits = subject.screen.state() not in ("locked", "unlocked")
         subject.was_busy_at_swap = any(
-            ask.mode is not None and (waits or ask.result is None)
-            for ask in subject.ledger.standing
+            ask.goal != "lock" and (waits or ask.result is None) for ask in subject.ledger.standing
         )
         subject.woken = False
         subject.tell("ID is now", monitor_id)

@@ -93,6 +93,11 @@ class Wish(NamedTuple):
         # The lock beneath still stands if the display turns out to lack the mode.
         return Wish(request, self.adding if request.covers_lock(options) else None)
 
+    def without_met(self, goal: Goal) -> Wish:
+        """Drop a whole mode that got through before the lock on top, lest it is set again."""
+        met = self.adding and self.setting and self.setting.goal is goal
+        return Wish(adding=self.adding) if met else self
+
     def holds(self, goal: Goal, options: Options) -> bool:
         """Return whether reaching the wish would meet a request for this goal."""
         if goal.only_adds:

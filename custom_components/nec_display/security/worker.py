@@ -128,6 +128,8 @@ class Worker:
             step = self._pursuit.decide(Wish().merge(caller.request, state.options))
             if step.action is not Action.DONE or not state.known.attempt.pin_taken:
                 step = Step(Action.REFUSE, reason="superseded")
+            else:
+                state.async_set_wish(state.wish.without_met(caller.request.goal))
             answers.append((caller, outcome_of(step, self._entry.title)))
         return answers
 
