@@ -38,6 +38,16 @@ class Person:
         return self._is_heard and not self._display.mode & _CONTROL_LOCK
 
     @property
+    def finds_a_key_lock_open(self) -> bool:
+        """Return whether the keys or the remote have a lock, and it is not on."""
+        display = self._display
+        return any(
+            ("CA32" in display.family.commands or locks.keys() & display.parameters.keys())
+            and not self._is_locked_out(on_remote=on_remote)
+            for locks, on_remote in ((_KEY_LOCKS, False), (_REMOTE_LOCKS, True))
+        )
+
+    @property
     def key_settings(self) -> tuple[dict[int, int], bytes]:
         """Return all that the menu shows of the key and IR locks."""
         display, locks = self._display, _KEY_LOCKS | _REMOTE_LOCKS

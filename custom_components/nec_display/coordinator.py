@@ -111,11 +111,14 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self._set_wrong_display(present=False)
 
     async def _async_update_data(self) -> None:
-        started = self.hass.loop.time()
+        started, was_available = self.hass.loop.time(), self.last_update_success
         try:
             await self._async_poll()
         except NecError as error:
-            await self._async_handle_failure(error)
+            # Unless a request has brought it back meanwhile: Home Assistant would count one
+            # more failure in a row, and go on showing entities whose actions it skips.
+            if was_available or not self.last_update_success:
+                await self._async_handle_failure(error)
         else:
             self._failures = 0
             self._set_wrong_display(present=False)

@@ -36,7 +36,7 @@ ENABLED = {
         ),
         ("M551", {"hours_on", "ambient_light", "power_save"}, {"fan_1", "line_out"}),
         ("M751", {"option_slot_power", "auto_brightness_mode"}, {"fan_2"}),
-        ("MExx2", {"power_save_mode"}, {"option_slot_power"}),
+        ("MExx2", {"power_save_mode"}, {"option_slot_power", "identify"}),
     ],
 )
 async def test_only_what_is_supported_appears_and_little_is_enabled(site, family, has, lacks):
@@ -52,7 +52,7 @@ async def test_only_what_is_supported_appears_and_little_is_enabled(site, family
     await screen.lock()
     await screen.enable()
     unknown = {key for key in entities if screen.state(key) in ("unknown", "unavailable")}
-    assert unknown == {"security_event", "enter_pin", "identify", "set_clock"}
+    assert unknown == {"security_event", "enter_pin", "identify", "set_clock"} - lacks
 
 
 async def test_display_added_asleep_gains_its_entities_on_waking(site):

@@ -92,6 +92,21 @@ async def test_outage_is_logged_once_and_heals(site, wire, caplog):
     assert len(ours) == 2
 
 
+async def test_lock_that_overtakes_a_failing_poll_leaves_the_entities_working(site):
+    screen = await site.add(settle=LEARNING)
+    await screen.unplug()
+    await asyncio.sleep(5 * POLL)
+    await screen.port.start()
+    screen.chain.inject(*[Fault.BUSY] * 3, on="01D6")
+    screen.chain.log.clear()
+    while not screen.chain.texts("01D6"):
+        await asyncio.sleep(0.05)
+    assert await screen.action("lock") == ("done", None)
+    await asyncio.sleep(3)
+    await screen.unlock()
+    assert (screen.panel.mode, screen.state()) == (0, "unlocked")
+
+
 async def test_display_that_stays_busy_becomes_unavailable(site):
     screen = await site.add(settle=LEARNING)
     screen.chain.random_fault = lambda: Fault.BUSY

@@ -28,7 +28,7 @@ async def test_each_entity_comes_back_as_it_was(site, family, how):
     seen = watch_all(screen)
     before = {key: screen.state(key) for key in seen}
     assert {"security_lock", "security_enable", "security_mode", "screen"} <= seen.keys()
-    assert how == "asleep" or {"backlight", "key_lock", "temperature_1", "problem"} <= seen.keys()
+    assert how == "asleep" or {"backlight", "ir_lock", "temperature_1", "problem"} <= seen.keys()
     await screen.reload()
     await screen.set_options(keep_locked=True)
     await asyncio.sleep(LEARNING)

@@ -20,7 +20,7 @@ def unmet(subject):
     if not subject.ledger.is_met_by(mode):
         was_met = promise and not promise.stands and subject.changed_at > promise.time
         yield "not locked again" if was_met else "lost request", f"{mode} {subject.ledger.asks}"
-    if promise and _locks_keys(subject, promise) and subject.person.can_use_buttons:
+    if promise and _locks_keys(subject, promise) and subject.person.finds_a_key_lock_open:
         yield "keys left free", ""
     if promise and promise.mode == 0 and subject.person.key_settings != subject.own_keys:
         yield "keys not put back", ""
