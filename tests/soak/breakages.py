@@ -12,10 +12,13 @@ from custom_components.nec_display.stored import record
 
 
 def believe_any_display(patch):
-    take = wire._take
-    patch.setattr(
-        wire, "_take", lambda f, frame: take(f, replace(frame, monitor_id=f.peer.monitor_id))
-    )
+    on_data = wire.Wire._on_data
+
+    def credit_the_one_asked(self, frames):
+        asked = next(iter(self._flights), 1)
+        on_data(self, [replace(frame, monitor_id=asked) for frame in frames])
+
+    patch.setattr(wire.Wire, "_on_data", credit_the_one_asked)
 
 
 def forget_pending_requests(patch):
