@@ -65,7 +65,7 @@ rules:
   docs-use-cases: done
   dynamic-devices:
     status: exempt
-    comment: An entry is one display. Its entities are added as they are learned.
+    comment: An entry is one display, or one group. Its entities are added as they are learned.
   entity-category: done
   entity-device-class: done
   entity-disabled-by-default: done
@@ -76,7 +76,7 @@ rules:
   repair-issues: done
   stale-devices:
     status: exempt
-    comment: An entry is one display, and its device goes with it.
+    comment: An entry is one display or one group, and its device goes with it.
 
   # Platinum
   async-dependency: done
