@@ -160,7 +160,7 @@ class Judge:
         self._occasion("wrong PIN", not s.terms.has("read_by_wrong_pin"))
         if pin != s.screen.entry.data["pin"]:
             if not s.terms.has("read_by_wrong_pin"):
-                self._find("wrong PIN")
+                self._find("wrong PIN", f"{pin}, with {dict(s.screen.entry.data)}")
         elif s.screen.reauth_flows:
             self._find("refused PIN tried again")
 
