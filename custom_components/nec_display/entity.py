@@ -52,6 +52,10 @@ class NecEntity(CoordinatorEntity[NecCoordinator]):
 class SecurityEntity(NecEntity):
     """A view of the secure mode."""
 
+    async def async_update(self) -> None:
+        """Poll now: Home Assistant would put off a second update within ten seconds."""
+        await self.coordinator.async_refresh()
+
     async def async_added_to_hass(self) -> None:
         """Follow the mode between polls too."""
         await super().async_added_to_hass()

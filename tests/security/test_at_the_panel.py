@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import pytest
 
+from homeassistant.helpers.entity_component import async_update_entity
+
 from simulator import FAMILIES, Fault, Quirks, SimulatedDisplay
 from tests.building import LEARNING, POLL, fails_with
 
@@ -296,3 +298,29 @@ async def test_lock_outlasts_somebody_who_keeps_raising_the_prompt(site):
     screen.chain.on_request = lambda _: None
     await asyncio.sleep(POLL)
     assert screen.panel.mode == 3
+
+
+@pytest.mark.parametrize("family", ["P401", "M551", "X-UHD"])
+async def test_reset_leaves_no_word_to_be_believed(site, hass, family):
+    panel = SimulatedDisplay(family, quirks=Quirks(reset_clears_mode=True))
+    screen = await site.add(panel, lock_mode="both")
+    await screen.lock()
+    await screen.sleep()
+    await screen.wake()
+    data = {"device_id": screen.device.id, "opcode": "02CB", "value": 1}
+    await hass.services.async_call("nec_display", "set_parameter", data, True)
+    assert (panel.mode, screen.state() in ("unknown", "unlocked")) == (0, True)
+    assert (await screen.response("lock"), bool(panel.mode)) == (CONFIRMED, True)
+
+
+async def test_each_update_of_the_lock_reads_the_mode(site, hass):
+    screen = await site.add()
+    for mode, state in ((2, "locked"), (0, "unlocked")):
+        screen.panel.mode = mode
+        await async_update_entity(hass, screen.lock_id)
+        assert screen.state() == state
+
+
+async def test_set_up_says_that_an_e_series_cannot_be_locked(site):
+    result = await site.try_adding(await site.wires.lan(SimulatedDisplay("Exx8")), pin="1234")
+    assert result["description"] == "no_security"

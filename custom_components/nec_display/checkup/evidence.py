@@ -20,12 +20,14 @@ _STOPS = {
     "power_changed": "The display was turned on or off during the check.",
     "standby_unsafe": "Standby was not tried: it may take this display, or others behind it, "
     "out of reach.",
+    "not_loaded": "The display's entry was reloaded or disabled.",
 }
 
 
 def explain(stopped_by: str) -> str:
     """Return a reason as a sentence."""
-    return _STOPS.get(stopped_by, f"Contact with the display was lost ({stopped_by}).")
+    lost = f"Contact was lost ({stopped_by}). If the display is off, turn it on with its remote."
+    return _STOPS.get(stopped_by, lost)
 
 
 class UnsettledError(Exception):

@@ -10,6 +10,7 @@ from homeassistant.const import CONF_PIN
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import CONF_MONITOR_ID
+from ..protocol import families
 from ..stored.store import FIRST_RECORDS
 from . import FormError
 from .found import Found
@@ -58,6 +59,11 @@ class BaseFlow(ConfigFlow):
 
 
 def _remark(found: Found) -> str | None:
+    if (
+        found.record.memory.mode is None
+        and not families.family_of(found.identity.model).has_security
+    ):
+        return "no_security"
     if found.options:
         return "startup_kept"
     return "pin_unchecked" if found.pin_unchecked else None

@@ -95,6 +95,13 @@ def unwatched(known: Knowledge) -> Knowledge:
     return known._replace(may_have_restarted=True)
 
 
+def reset(known: Knowledge) -> Knowledge:
+    """Note a reset, which may clear the mode and the key locks."""
+    keys = Keys.FREED if known.keys.are_locked else known.keys
+    known = known._replace(last_word=None, keys=keys, confirmed=False)
+    return _attempt(known, basis=Basis.LONG_AGO)
+
+
 def out_of_reach(known: Knowledge, reason: str) -> Knowledge:
     """Note a failure that trying again now would not mend."""
     if reason == "wrong_display" and known.traits.shares_wire:

@@ -1,7 +1,8 @@
 """The way in for every request and poll that concerns a display's protection."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+from collections.abc import AsyncIterator, Callable, Coroutine
+from contextlib import asynccontextmanager
 from datetime import timedelta
 from typing import Any
 
@@ -148,6 +149,21 @@ class Security:
         """Leave the display as the owner now wants it, even if we had woken it."""
         self.state.async_note(events.wake_ended(self.state.known))
         self.experiment.async_note_power_chosen()
+
+    @asynccontextmanager
+    async def resetting(self) -> AsyncIterator[None]:
+        """Surround a reset, which must leave no earlier word to be believed."""
+        state = self.state
+        if state.options.unlock_requires_pin:
+            raise failure("reset_refused", self._entry.title)
+        async with self._worker.turn:
+            state.async_note(events.reset(state.known))
+            await self._store.async_save(lowering=True)
+            try:
+                yield
+            finally:
+                # A poll may have read the mode just before the reset went out.
+                state.async_note(events.reset(state.known))
 
     def require_may_write(self, source: Source[Any]) -> None:
         """Refuse to free keys that stand in for a lock which needs the code."""

@@ -1,5 +1,6 @@
 """`nec_display.get_parameter` and `set_parameter`, for op codes that have no entity."""
 
+from contextlib import nullcontext
 import re
 
 import voluptuous as vol
@@ -64,14 +65,11 @@ async def _async_get(call: ServiceCall) -> ServiceResponse:
 async def _async_set(call: ServiceCall) -> ServiceResponse:
     coordinator, parameter = coordinator_of(call), _parameter(call)
     name, value, security = coordinator.config_entry.title, call.data[_VALUE], coordinator.security
-    if (
-        opcodes.may_clear_mode(parameter.opcode, value)
-        and security.state.options.unlock_requires_pin
-    ):
-        raise failure("reset_refused", name)
     for lock in key_locks.same_lock(parameter):
         security.require_may_write(lock)
-    reading = await coordinator.controls.async_set_any(parameter, value)
+    may_unlock = opcodes.may_clear_mode(parameter.opcode, value)
+    async with security.resetting() if may_unlock else nullcontext():
+        reading = await coordinator.controls.async_set_any(parameter, value)
     response = _response(parameter, reading)
     if opcodes.may_cut_link(parameter.opcode, value):
         # It still answers, but some of these bite only in standby or at the next start.
