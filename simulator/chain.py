@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from itertools import takewhile
 from typing import NamedTuple, Protocol
 
 from . import commands, security
@@ -11,6 +12,8 @@ from .framing import Packet, reply_frame, take_packet
 from .timing import TimingWatch
 
 _EVERYONE = ord("*")
+# Seconds for which a controller may still be waiting for a reply.
+_OWED_FOR = 30
 
 
 class Line(Protocol):
@@ -115,8 +118,16 @@ class Chain:
         frame = reply_frame(display.monitor_id, packet.kind, text)
         if display.quirks.swaps_firmware_header and text.startswith("CB02"):
             frame = frame[:2] + frame[3:1:-1] + frame[4:]
-        for delay, piece in spoil(frame, fault, display.monitor_id):
+        stranger = self._stranger_to(display) if fault is Fault.FOREIGN else 0
+        for delay, piece in spoil(frame, fault, stranger):
             self._call_at(due + delay, line.write, piece)
+
+    def _stranger_to(self, display: SimulatedDisplay) -> int:
+        """Return the next ID that owes no reply: a forged one from that would pass for true."""
+        recent = takewhile(lambda request: now() - request.time < _OWED_FOR, reversed(self.log))
+        asked = {request.monitor_id for request in recent}
+        ids = ((display.monitor_id + step) % 100 + 1 for step in range(99))
+        return next(monitor_id for monitor_id in ids if monitor_id not in asked)
 
     def _next_fault(self, text: str) -> Fault | None:
         for index, (_, start) in enumerate(self._injected):

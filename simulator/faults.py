@@ -22,10 +22,9 @@ class Fault(Enum):
     NOISE = auto()
 
 
-def spoil(frame: bytes, fault: Fault | None, monitor_id: int) -> list[tuple[float, bytes]]:
+def spoil(frame: bytes, fault: Fault | None, stranger: int) -> list[tuple[float, bytes]]:
     """Return the pieces to send, each with its delay after the reply is due."""
     # The most harmful thing to believe: that the display is locked.
-    stranger = monitor_id % 100 + 1
     foreign = reply_frame(stranger, "A", "C31D0003") + reply_frame(stranger, "A", "CB0C0203")
     pieces: dict[Fault | None, list[tuple[float, bytes]]] = {
         Fault.LOST_REPLY: [],

@@ -73,3 +73,12 @@ async def test_unlock_that_is_done_does_not_come_back_with_the_lock_that_followe
     screen.chain.random_fault = lambda: None
     await asyncio.sleep(4 * POLL)
     assert (screen.panel.mode, screen.state()) == (3, "locked")
+
+
+async def test_switching_on_does_not_end_keep_locked(site):
+    screen = await site.add(keep_locked=True, lock_mode="both")
+    await screen.lock()
+    screen.panel.mode = 1
+    await screen.call("security_enable", "turn_on")
+    await asyncio.sleep(POLL)
+    assert screen.panel.mode == 3

@@ -155,6 +155,7 @@ class Operations:
         port = subject.screen.port
         await port.stop()
         port.chain.displays[:] = [SimulatedDisplay(pin="none", mode=BOTH)]
+        self._doubt_last_words(subject)
         self._soak.strangers += port.chain.displays
         await port.start()
 
@@ -203,7 +204,7 @@ class Operations:
                 # The cache cannot be put back, so the record then passes for a backup.
                 if self._cache(each).stat().st_mtime_ns != modified:
                     each.ledger.release(lambda ask: ask.mode not in (None, BOTH))
-                    each.woken = False
+                    each.woken, each.shown = False, None
 
         await self.restart(subject, go_back)
 
@@ -225,7 +226,7 @@ class Operations:
         # Home Assistant's backups leave the cache out.
         self._cache(subject).unlink()
         subject.tell("backup restored")
-        subject.woken = False
+        subject.woken, subject.shown = False, None
         # It may bring back what added protection, and nothing else.
         subject.ledger.asks = [
             Ask(goal, subject.terms.named_mode(goal), subject.now(), result="", binds=False)
@@ -240,6 +241,13 @@ class Operations:
 
     def _cache(self, subject):
         return Path(self._hass.config.cache_path(DOMAIN, subject.screen.entry.entry_id))
+
+    def _doubt_last_words(self, subject):
+        """On a shared wire a stranger costs the last word, which no unavailable entity shows."""
+        wire = self._wire_of(subject)
+        if len(wire) > 1 or not isinstance(subject.screen.port, LanPort):
+            for each in wire:
+                each.shown = None
 
     def _wire_of(self, subject):
         return self._soak.wires[subject.screen.port]

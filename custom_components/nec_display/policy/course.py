@@ -64,7 +64,9 @@ def settle(wish: Wish, known: Knowledge, options: Options, step: Step) -> tuple[
     if wish.latest is None or wish.latest_is(Goal.ENTER_PIN) or step.reason == "wrong_code":
         return Wish(), known
     locked = options.is_locked(known.mode or 0, known.two_mode)
-    return Wish(), known._replace(locked_by_us=locked)
+    # The switch is content with less than a lock, but it is no reason to stop keeping one.
+    only_enabled = wish.setting is None and wish.latest_is(Goal.ENABLE)
+    return Wish(), known._replace(locked_by_us=locked or (only_enabled and known.locked_by_us))
 
 
 def _without_setting(wish: Wish, options: Options, *, keep_lock: bool) -> Wish:
