@@ -88,6 +88,15 @@ async def test_a_typed_pin_is_checked_and_a_kept_lock_is_renewed(site, hass):
     assert (screen.state(), new.mode, screen.reauth_flows) == ("locked", 2, [])
 
 
+async def test_the_display_that_refuses_the_pin_is_named(site, hass):
+    foyer, bar = await site.add(name="Foyer"), await site.add(name="Bar")
+    await put(foyer, SimulatedDisplay(pin="0000"))
+    await put(bar, other := SimulatedDisplay("M751", pin="1111"))
+    form = await repair(hass, pin="0000")
+    assert form["errors"] == {"pin": "wrong_pin"}
+    assert form["description_placeholders"]["display"] == f"Bar: M751 {other.serial_number}"
+
+
 async def test_nothing_that_was_known_of_the_old_display_is_believed(site, hass):
     screen = await site.add("C431", lock_keys=True)
     await screen.lock()

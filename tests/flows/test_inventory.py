@@ -68,6 +68,26 @@ def row(host, port=7142, monitor_id=None, name=None, area=None):
         (f"IP Port\n{A} 23", [row(A, 23)]),
         (f"IP,Name\n{A},Art \U0001f469\u200d\U0001f3a8", [row(A, name="Art 👩\u200d🎨")]),
         (f"Display IP\n{A}", [row(A)]),
+        (f'IP,Room\n{C},Bar\n{A},"\n{B},"', [row(host, area="Bar") for host in (C, A, B)]),
+        (
+            f'Room\tPort\tIP\nBar\t4001\t{A}\n# old\n"\t"\t{B}\n〃\t""""\t{C}',
+            [row(host, 4001, area="Bar") for host in (A, B, C)],
+        ),
+        (f'IP,Mon ID,Room\n{A},1,〃\n",2,', [row(A, monitor_id=1), row(A, monitor_id=2)]),
+        (f"IP,Where\n{A},Bar", [row(A, area="Bar")]),
+        (f"Name,IP\nBar,{A}/24\n,{B}/255.255.255.0", [row(A, name="Bar"), row(B)]),
+        (f"Bar\t{A}/24", [row(A, name="Bar")]),
+        (f"{A}/31", [row(A), row(B)]),
+        (f"{B}/31", [row(A), row(B)]),
+        (f"IP,Room\n{A}/31,Bar", [row(A, area="Bar"), row(B, area="Bar")]),
+        (f"IP,Switch,Port\n{A},sw1,23\n{B},sw1,Gi1/0/3", [row(A), row(B)]),
+        (f"IP,Switch,Port\n{A},sw1,4001", [row(A, 4001)]),
+        (f"IP,Switch,Port,TCP port\n{A},sw1,12,13", [row(A, 13)]),
+        (f"IP,Port\n{A},12\n{B},23", [row(A), row(B)]),
+        (f"ID,IP\n1,{A}\n2,{B}", [row(A), row(B)]),
+        (f"ID,IP\n1,{A}\n2,{A}", [row(A, monitor_id=1), row(A, monitor_id=2)]),
+        (f"Name,IP\n#1 Foyer,{A}\n#2 floor\n#Bar,{B}", [row(A, name="#1 Foyer")]),
+        (f"#1 Foyer\t{A}\n#2 floor\n#{B}\n#2001:db8::1", [row(A, name="#1 Foyer")]),
         (f"IP,Name\n{A},\u200bBu\u0308ro\u00a0 m²", [row(A, name="Büro m²")]),
     ],
 )
@@ -121,7 +141,7 @@ def test_one_table_in_any_form(titles, order, separator, case, title, quoting, g
         (f"Main hall,Ground floor,{A}", "needs_heading", 1),
         (f"{B}\n{A},3", "needs_heading", 2),
         (f"IP,Port\n\n{A},70000", "row_port", 3),
-        (f"IP,Port\n{A}:23,24", "two_ports", 2),
+        (f"IP,Port\n{A}:23,4001", "two_ports", 2),
         (f"IP,Monitor ID\n{A},0", "row_monitor_id", 2),
         (f"IP,Name\n{A},Bar\n{A},Hall", "same_place", 3),
         (f"Name,IP\nBar,left,{A}", "uneven_row", 2),
@@ -130,7 +150,9 @@ def test_one_table_in_any_form(titles, order, separator, case, title, quoting, g
         (f"{A}, 192.0.2.300", "invalid_list_item", 1),
         (f'Name,IP\n"Bar,{A}\nHall,{B}', "open_quote", 2),
         (f'Bar\t{A}\n"Main\nhall"\t{B}', "open_quote", 2),
-        (f'IP,Room\n{C},Bar\n{A},"\n{B},"', "open_quote", 3),
+        (f'Name,Room,IP\nBar,"Atrium,{A}\nSpa,",{B}', "open_quote", 2),
+        ('Name,Room,Host\nBar,"Atrium,bar\nSpa,",spa', "open_quote", 2),
+        (f'Name,Room,Port,IP\n"Bar",",",{A}', "open_quote", 2),
         pytest.param(f'IP,Room\n{A},"{"x" * 200_000}', "open_quote", 2, id="huge cell"),
         pytest.param(f'"{"x" * 200_000},', "invalid_list_item", 1, id="huge title"),
         pytest.param(f"IP,Name\n{A},{'x' * 101}", "name_too_long", 2, id="long name"),
@@ -140,6 +162,31 @@ def test_what_is_unclear_is_refused_by_its_line(text, error, line):
     with pytest.raises(FormError, match=error) as caught:
         read(text)
     assert caught.value.placeholders["line"] == str(line)
+
+
+def test_ditto_marks_merge_no_rows():
+    text = f'Name\tRoom\tIP address\nHall\tAtrium\t{A}\nBar\t"\t{B}\nSpa\t"\t{C}'
+    names = {A: "Hall", B: "Bar", C: "Spa"}
+    assert read(text) == [row(host, name=name, area="Atrium") for host, name in names.items()]
+
+
+@pytest.mark.parametrize(
+    "title", ["Mon. ID", "Mon ID", "Set ID", "Display ID", "Screen ID", "Unit ID"]
+)
+def test_spellings_of_the_monitor_id(title):
+    rows = read_inventory(f"IP,{title}\n{A},1\n{B},2", 7142).rows
+    assert [(each.monitor_id, each.id_is_sure) for each in rows] == [(1, True), (2, True)]
+
+
+@pytest.mark.parametrize("cell", ["n/a", "N.A.", "#N/A", "?", "???", "-", "\u2014", "tbc", "(TBD)"])
+def test_no_value_is_no_name_and_no_area(cell):
+    assert read(f"IP,Name,Room\n{A},{cell},{cell}") == [row(A)]
+
+
+def test_ignored_columns_are_noted():
+    text = f"ID,Name,IP address,Switch,Port,\n1,a,{A},sw1,12,\n2,b,{B},sw1,13,"
+    assert read(text) == [row(A, name="a"), row(B, name="b")]
+    assert read_inventory(text, 7142).ignored_columns == ["ID", "Switch", "Port"]
 
 
 def test_limits():

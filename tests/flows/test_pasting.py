@@ -40,7 +40,7 @@ async def test_table_is_shown_then_added_with_names_and_areas(site, hass):
     panels = [SimulatedDisplay(monitor_id=n) for n in (3, 7, 9)]
     chain, lone = await site.wires.lan(*panels[:2]), await site.wires.lan(panels[2])
     text = (
-        f"Screens\nRoom,Name,IP,Port,Monitor ID\nLOBBY,Foyer,127.0.0.1,{chain.port},3\n"
+        f"Screens\nRoom,Name,IP,Port,Monitor ID,<i>\nLOBBY,Foyer,127.0.0.1,{chain.port},3\n"
         f"mensa,Menu,127.0.0.1,{chain.port},7\nBar,Spare,,,\nBar,<b>|,127.0.0.1,{lone.port},"
     )
     form = await site.submit(await site.open("network_list"), hosts=text, pin="1234")
@@ -51,6 +51,8 @@ async def test_table_is_shown_then_added_with_names_and_areas(site, hass):
         f"| 6 | \\<b\\>\\| | Bar | 127\\.0\\.0\\.1 | {lone.port} |  |",
         "left_out_count": "2",
         "left_out": "- 1: Screens\n- 5: Bar\\, Spare",
+        "ignored_count": "1",
+        "ignored": "\\<i\\>",
     }
     form = await site.submit(form, go_back=True)
     assert (suggested(form)["hosts"], chain.connections_made) == (text, 0)
@@ -58,7 +60,7 @@ async def test_table_is_shown_then_added_with_names_and_areas(site, hass):
     form = await site.submit(form, **suggested(form))
     wire = f"127.0.0.1:{chain.port}"
     assert report(await site.submit(form)) == {
-        "added": f"{wire} ID 3, {wire} ID 7, 127.0.0.1:{lone.port}"
+        "added": f"Foyer ({wire} ID 3), Menu ({wire} ID 7), <b>| (127.0.0.1:{lone.port} ID 9)"
     }
     assert [building(hass)[panel.serial_number] for panel in panels] == [
         ("Foyer", "Lobby"),
@@ -88,11 +90,24 @@ async def test_known_displays_get_only_what_they_lack(site, hass):
     ]
 
 
-@pytest.mark.parametrize(("title", "verdict"), [("Monitor ID", "no_answer"), ("ID", "added")])
-async def test_a_name_goes_to_no_other_id_than_the_table_gives(site, title, verdict):
-    port = await site.wires.lan(SimulatedDisplay())
+@pytest.mark.parametrize(
+    ("title", "pin", "verdict", "used"),
+    [
+        ("Monitor ID", "1234", "no_answer", 3),
+        ("ID", "1234", "added", 1),
+        ("ID", "0000", "wrong_pin", 1),
+    ],
+)
+async def test_the_report_gives_the_id_that_was_used(site, title, pin, verdict, used):
+    port = await site.wires.lan(SimulatedDisplay(pin=pin))
     result = await paste(site, f"{title},IP,Name\n3,127.0.0.1,Foyer", port=port.port)
-    assert result == {verdict: "127.0.0.1 ID 3"}
+    assert result == {verdict: f"Foyer (127.0.0.1 ID {used})"}
+
+
+async def test_a_display_with_no_security_has_no_pin_to_check(site):
+    port = await site.wires.lan(SimulatedDisplay("Exx8"))
+    result = await paste(site, "127.0.0.1", port=port.port)
+    assert result == {"added": "127.0.0.1", "no_security": "127.0.0.1"}
 
 
 @pytest.mark.parametrize("serial", ["", "7Z1"])

@@ -10,7 +10,6 @@ from homeassistant.const import CONF_PIN
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import CONF_MONITOR_ID
-from ..protocol import families
 from ..stored.store import FIRST_RECORDS
 from . import FormError
 from .found import Found
@@ -59,10 +58,7 @@ class BaseFlow(ConfigFlow):
 
 
 def _remark(found: Found) -> str | None:
-    if (
-        found.record.memory.mode is None
-        and not families.family_of(found.identity.model).has_security
-    ):
+    if found.lacks_security:
         return "no_security"
     if found.options:
         return "startup_kept"

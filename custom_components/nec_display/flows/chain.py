@@ -72,7 +72,8 @@ class ChainFlow(ManyFlow):
             f"ID {monitor_id}": partial(find, self._wire | {CONF_MONITOR_ID: monitor_id})
             for monitor_id in sorted(map(int, user_input[CONF_DISPLAYS]))
         }
-        return await self._async_add_all({endpoint_of(self._wire): searches}, list(searches))
+        labels = {key: key for key in searches}
+        return await self._async_add_all({endpoint_of(self._wire): searches}, labels)
 
     async def async_step_report(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Tell how each display went. A mistyped PIN does not cost the scan."""

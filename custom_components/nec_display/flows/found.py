@@ -10,7 +10,7 @@ from homeassistant.const import CONF_HOST, CONF_MAC, CONF_MODEL, CONF_PIN
 from homeassistant.core import HomeAssistant
 
 from ..const import CONF_MONITOR_ID, CONF_SERIAL_NUMBER, CONF_SERIAL_SHARED
-from ..protocol import Identity, Pin
+from ..protocol import Identity, Pin, families
 from ..stored.entry import display_entries, preset_options
 from ..stored.record import Record
 
@@ -33,6 +33,12 @@ class Found:
     def pin_unchecked(self) -> bool:
         """Return whether a PIN was given that the display could not be asked about."""
         return self.pin is not None and not self.pin_checked
+
+    @property
+    def lacks_security(self) -> bool:
+        """Return whether its manual gives it no PIN security, and it has reported no mode."""
+        family = families.family_of(self.identity.model)
+        return not family.has_security and self.record.memory.mode is None
 
     @property
     def title(self) -> str:

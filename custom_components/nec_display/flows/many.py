@@ -15,7 +15,7 @@ from .report import Verdict
 
 _WIRES_AT_ONCE = 64
 
-# How to look for each display on one wire, by its label in the report.
+# How to look for each display on one wire, by the key of its label in the report.
 type Searches = dict[str, Callable[[], Awaitable[Found]]]
 
 
@@ -36,13 +36,18 @@ class ManyFlow(BaseFlow):
         )
 
     async def _async_add_all(
-        self, wires: Mapping[Endpoint, Searches], labels: list[str]
+        self, wires: Mapping[Endpoint, Searches], labels: Mapping[str, str]
     ) -> ConfigFlowResult:
-        """Start on several wires at once, and on each with one display after the other."""
+        """Start on several wires at once, and on each with one display after the other.
+
+        `labels` gives the report's order, and is read for its words once all are done.
+        """
         self._start(self._async_work(wires, labels))
         return await self.async_step_add()
 
-    async def _async_work(self, wires: Mapping[Endpoint, Searches], labels: list[str]) -> None:
+    async def _async_work(
+        self, wires: Mapping[Endpoint, Searches], labels: Mapping[str, str]
+    ) -> None:
         verdicts: dict[str, set[Verdict]] = {}
         waiting = iter(wires.items())
 
@@ -50,14 +55,14 @@ class ManyFlow(BaseFlow):
             for endpoint, searches in waiting:
                 # Keeps the connection open from one display to the next.
                 async with async_get_pool(self.hass).hold(endpoint):
-                    for label, search in searches.items():
-                        verdicts[label] = await report.async_add(self.hass, search())
+                    for key, search in searches.items():
+                        verdicts[key] = await report.async_add(self.hass, search())
                         self.async_update_progress(len(verdicts) / len(labels))
 
         async with asyncio.TaskGroup() as workers:
             for _ in range(_WIRES_AT_ONCE):
                 workers.create_task(work())
-        self._verdicts = {label: verdicts[label] for label in labels}
+        self._verdicts = {label: verdicts[key] for key, label in labels.items()}
 
     def _start(self, work: Coroutine[None, None, None]) -> None:
         # Not eager: the flow has to show its progress before it may be done.

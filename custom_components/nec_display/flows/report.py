@@ -24,6 +24,7 @@ class Verdict(StrEnum):
     ADDED = "added"
     STARTUP_KEPT = "startup_kept"
     UNCHECKED = "unchecked"
+    NO_SECURITY = "no_security"
     KNOWN = "known"
     WRONG_PIN = "wrong_pin"
     NO_ANSWER = "no_answer"
@@ -38,6 +39,8 @@ async def async_add(hass: HomeAssistant, finding: Awaitable[Found]) -> set[Verdi
     # Closing the dialog must not leave an entry half set up.
     if not await asyncio.shield(hass.async_create_task(_async_enter(hass, found))):
         return {Verdict.KNOWN}
+    if found.lacks_security:
+        return {Verdict.ADDED, Verdict.NO_SECURITY}
     added = Verdict.UNCHECKED if found.pin_unchecked else Verdict.ADDED
     return {added, Verdict.STARTUP_KEPT} if found.options else {added}
 
@@ -53,7 +56,7 @@ async def _async_enter(hass: HomeAssistant, found: Found) -> bool:
 
 
 def placeholders(verdicts: dict[str, set[Verdict]]) -> dict[str, str]:
-    """Return each row's count and the addresses or IDs in it."""
+    """Return each row's count and the displays in it."""
     rows: dict[str, str] = {}
     for verdict in Verdict:
         labels = [label for label, results in verdicts.items() if verdict in results]

@@ -76,9 +76,15 @@ class WrongDisplayFlow(RepairsFlow):
 
     async def _async_check_pin(self, adopted: list[Sighting], entered: dict[str, Any]) -> None:
         pin = forms.read_pin(entered)
-        for found in (each.found for each in adopted if not each.owner):
-            async with async_probe(self.hass, found.place, found.identity) as probe:
-                await probe.async_check_pin(pin)
+        for sighting in (each for each in adopted if not each.owner):
+            found = sighting.found
+            try:
+                async with async_probe(self.hass, found.place, found.identity) as probe:
+                    await probe.async_check_pin(pin)
+            except FormError as error:
+                # Unlike a description, a field's error is shown as plain text.
+                error.placeholders["display"] = self._describe(sighting)
+                raise
             found.pin = pin
 
     async def _async_apply(self, adopted: list[Sighting], followed: list[Sighting]) -> None:

@@ -1,6 +1,6 @@
 """Read one cell: addresses, a number, or a name."""
 
-from ipaddress import IPv4Address, ip_network
+from ipaddress import IPv4Address, ip_interface
 import re
 import unicodedata
 
@@ -14,6 +14,9 @@ MOST_ADDRESSES = 1024
 
 _BLANK = re.compile(r"""[-\s,;|"'=+:_*\u200b]*""")
 _COMMENT = re.compile(r"""[\s"]*(#|//)""")
+# "#1 Foyer" is a name, but "#192.0.2.1" is an address that was struck out.
+_NUMBERED = re.compile(r"""[\s"]*+#\d++(?!\w|[.:][\da-f:])""")
+HAS_ADDRESS = re.compile(rf"{DOTTED}|::")
 _ITEM = re.compile(r"""[^\s,;|、"']+""")
 _THROUGH = r"[-\u2010-\u2015\u2212~〜]|\.{2,3}|から|to|through|thru|until|bis|à|al?|hasta|tot|t/m"
 _RANGE_MARK = re.compile(rf"({DOTTED}) *+(?:{_THROUGH}) *+(?=[\d.]{{1,15}}+(?!\w))", re.IGNORECASE)
@@ -27,21 +30,9 @@ _SURELY_ADDRESS = re.compile(
 )
 # Spreadsheets add decimals and thousands separators.
 _NUMBER = re.compile(r"(?:id ?)?(\d{1,2}[.,' ]\d{3}|\d{1,5})(?:[.,]00?)?", re.IGNORECASE)
-_NOTHING = {
-    "",
-    "-",
-    "--",
-    "\u2013",
-    "\u2014",
-    "?",
-    "n/a",
-    "na",
-    "none",
-    "tba",
-    "tbc",
-    "tbd",
-    "dhcp",
-}
+_NOTHING = re.compile(
+    r"[-\u2010-\u2015?.( ]*+(#?n[/.]?a|none|t\.?b\.?[acd]|unknown|dhcp)?[-?.) ]*+", re.IGNORECASE
+)
 # Invisible, but emoji and some scripts are spelled with them.
 _JOINERS = "\u200c\u200d"
 
@@ -58,13 +49,20 @@ def is_blank(line: str) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    """Return whether a line is a remark."""
+    """Return whether a line is a remark, and not a numbered name with an address."""
+    if _NUMBERED.match(line):
+        return not any(map(is_surely_address, items(line)))
     return bool(_COMMENT.match(line))
+
+
+def is_numbered(line: str) -> bool:
+    """Return whether a line starts as "#1" does."""
+    return bool(_NUMBERED.match(line))
 
 
 def is_nothing(cell: str) -> bool:
     """Return whether a cell is empty, or says that it has no value."""
-    return tidy(cell).lower() in _NOTHING
+    return bool(_NOTHING.fullmatch(tidy(cell)))
 
 
 def is_surely_address(item: str) -> bool:
@@ -82,7 +80,7 @@ def items(text: str) -> list[str]:
     return _ITEM.findall(join_ranges(text))
 
 
-def expand(item: str, port: int) -> list[TcpEndpoint]:
+def expand(item: str, port: int, *, in_table: bool) -> list[TcpEndpoint]:
     """Return what a host, range or block stands for, or raise ValueError."""
     try:
         if span := _RANGE.fullmatch(item):
@@ -93,7 +91,11 @@ def expand(item: str, port: int) -> list[TcpEndpoint]:
             require_few(last - first + 1)
             return [TcpEndpoint(str(IPv4Address(n)), port) for n in range(first, last + 1)]
         if block := _BLOCK.fullmatch(item):
-            network = ip_network(f"{parse_host(block[1])}/{block[2]}", strict=False)
+            interface = ip_interface(f"{parse_host(block[1])}/{block[2]}")
+            network = interface.network
+            # A table gives a display's own address with its netmask.
+            if in_table and interface.ip != network.network_address:
+                return [TcpEndpoint(str(interface.ip), port)]
             require_few(network.num_addresses)
             return [TcpEndpoint(str(host), port) for host in network.hosts()]
         return [parse_endpoint(item, port)]
@@ -122,4 +124,4 @@ def label(cell: str) -> str | None:
     visible = "".join(
         each for each in words if each in _JOINERS or unicodedata.category(each) not in ("Cc", "Cf")
     ).strip(f" {_JOINERS}")
-    return None if is_blank(visible) else visible
+    return None if is_blank(visible) or is_nothing(visible) else visible

@@ -46,6 +46,7 @@ _ROOM = "(room|raum|zimmer|piece|salle|sala|habitacion|aula|kamer|ruimte|lokaal|
 _PLACE = "(location|place|zone|zona|(stand)?ort|emplacement|lieu|ubicacion|locatie|luogo|posizione"
 _PLACE += "|ubicazione|(設置)?場所)"
 _PORT = "(port|puerto|poort|porta|ポート)"
+_SWITCH = re.compile(r"switch|patch|\bsw\b|commutat|conmutador|スイッチ", re.IGNORECASE)
 
 
 def _bare(term: str) -> str:
@@ -71,15 +72,17 @@ _KINDS = {
     "own address": (Role.ADDRESS, _own(_ADDRESS)),
     "address": (Role.ADDRESS, _bare(_ADDRESS)),
     "own port": (Role.PORT, _own(_PORT)),
+    "TCP port": (Role.PORT, f"(tcp|tcpip|control){_PORT}{_NUMBER}?|{_PORT}tcp"),
     "port": (Role.PORT, f"{_NUMBER}?{_bare(_PORT)}{_NUMBER}?"),
     "own ID": (Role.MONITOR_ID, _own(f"id{_NUMBER}?")),
+    "short ID": (Role.MONITOR_ID, f"(mon|disp|scr|set|unit)id{_NUMBER}?"),
     "ID": (Role.MONITOR_ID, "id"),
     "own name": (Role.NAME, f"{_own(_NAME)}|friendlyname|表示名"),
     "name": (Role.NAME, _NAME),
     "label": (Role.NAME, f"{_DISPLAY}|label|title|bezeichnung|libelle|etiqueta|etichetta"),
     "area": (Role.AREA, _named("(area|bereich|gebied|エリア)")),
     "room": (Role.AREA, _named(_ROOM)),
-    "place": (Role.AREA, _named(_PLACE)),
+    "place": (Role.AREA, f"{_named(_PLACE)}|where"),
     "some host": (Role.ADDRESS, None),
     "displays": (Role.ADDRESS, "displays|screens|monitors"),
 }
@@ -137,6 +140,11 @@ class Heading:
     def is_remark(self) -> bool:
         """Return whether it begins as a remark does, and not with a column headed "#"."""
         return is_comment(self.titles[0]) and self.titles[0].strip() != "#"
+
+    @property
+    def has_switch(self) -> bool:
+        """Return whether a column is about a network switch or a patch panel."""
+        return any(map(_SWITCH.search, self.titles))
 
     def is_only(self, role: Role) -> bool:
         """Return whether it has one column, with this role."""

@@ -32,6 +32,7 @@ class Inventory:
         # Whether more than addresses was read, which the owner should then check.
         self.is_table = False
         self.left_out: list[tuple[int, str]] = []
+        self.ignored_columns: list[str] = []
         self._rows: dict[tuple[TcpEndpoint, int], Row] = {}
         self._spelled_out = 0
 
@@ -64,7 +65,7 @@ class Inventory:
 
     def _expand(self, line: int, item: str, port: int | None) -> list[TcpEndpoint]:
         try:
-            endpoints = cells.expand(item, port or self.port)
+            endpoints = cells.expand(item, port or self.port, in_table=self.is_table)
         except ValueError:
             raise cells.row_error("invalid_list_item", line, item) from None
         if port and endpoints[0].port != port:
