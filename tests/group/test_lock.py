@@ -81,7 +81,7 @@ async def test_failures_are_named_and_stop_no_other(site):
     good, changed = await site.add(), await site.add(name="Changed")
     group = await add_group(site)
     changed.panel.pin = "9999"
-    with pytest.raises(HomeAssistantError, match=f"1 of 2 displays failed. {changed.lock_id}: "):
+    with pytest.raises(HomeAssistantError, match=r"1 of 2 displays failed. Changed: "):
         await group.lock()
     assert (good.panel.mode, group.not_locked) == (2, {"Changed": "pin_refused"})
 
@@ -97,6 +97,7 @@ async def test_empty_group_is_never_locked(site, hass):
     await hass.config_entries.async_remove(screen.entry.entry_id)
     await asyncio.sleep(1)
     assert (group.state(), group.total) == ("unlocked", 0)
+    assert (group.state("not_locked"), group.attributes()["guards"]) == ("unknown", None)
 
 
 async def test_hidden_disabled_and_unloaded_displays_still_count(site, hass):
@@ -191,4 +192,64 @@ async def test_lock_of_many_is_counted_a_few_times(site, hass, monkeypatch):
         await hass.config_entries.async_unload(screen.entry.entry_id)
     with pytest.raises(HomeAssistantError, match=r"30 of 30 displays failed.*…") as caught:
         await group.lock()
-    assert str(caught.value).count("not loaded") == 20
+    assert (str(caught.value).count("not loaded"), str(caught.value).count(", ")) == (1, 20)
+    assert "(+10)" in str(caught.value)
+
+
+async def test_guards_is_what_every_display_guards(site):
+    bar, shop = await site.add(), await site.add()
+    group = await add_group(site)
+    for modes, guards in (
+        ((3, 3), "both"),
+        ((3, 2), "buttons"),
+        ((1, 3), "startup"),
+        ((1, 2), "nothing"),
+        ((3, 3), "both"),
+    ):
+        bar.panel.mode, shop.panel.mode = modes
+        await asyncio.sleep(POLL)
+        assert group.attributes()["guards"] == guards
+    # Right after a count, and with no change of `locked`.
+    tracker.async_refresh_groups(site.hass)
+    state = site.hass.states.get(bar.lock_id)
+    site.hass.states.async_set(bar.lock_id, "locked", {**state.attributes, "guards": "buttons"})
+    await asyncio.sleep(0.01)
+    assert (group.state(), group.attributes()["guards"]) == ("locked", "buttons")
+    await shop.unplug()
+    assert group.attributes()["guards"] is None
+    await bar.select("off")
+    await asyncio.sleep(1)
+    assert group.attributes()["guards"] == "nothing"
+
+
+async def test_locked_group_does_not_claim_free_buttons(site):
+    _, two_modes = await site.add(), await site.add("C431")
+    group = await add_group(site)
+    await group.lock()
+    assert two_modes.attributes()["guards"] == "startup"
+    assert (group.state(), group.attributes()["guards"]) == ("locked", "nothing")
+
+
+async def test_display_with_no_security_is_named_as_that(site):
+    await site.add()
+    group = await add_group(site)
+    plain = await site.add("Exx8", pin=None, name="Plain")
+    assert group.not_locked["Plain"] == "no_security"
+    assert (await group.results("lock"))[plain.lock_id] == ("failed", "no_security")
+    assert (group.state(), group.not_locked) == ("unlocked", {"Plain": "no_security"})
+
+
+async def test_each_cause_is_said_once(site, hass):
+    *changed, unloaded = [await site.add(name=name) for name in ("Bar", "Cafe", "Shop", "Old")]
+    group = await add_group(site)
+    for screen in changed:
+        screen.panel.pin = "9999"
+        hass.config_entries.async_update_entry(screen.entry, title=screen.device.name_by_user)
+    await asyncio.sleep(10)
+    await hass.config_entries.async_unload(unloaded.entry.entry_id)
+    with pytest.raises(HomeAssistantError, match="4 of 4 displays failed") as caught:
+        await group.lock()
+    said = str(caught.value)
+    names, _ = said.split(": each refused the stored PIN. ")
+    assert sorted(names.rpartition(". ")[2].split(", ")) == ["Bar", "Cafe", "Shop"]
+    assert (said.count("Enter the new one"), said.count("Old: ")) == (1, 1)

@@ -65,6 +65,7 @@ async def test_membership_follows_areas_floors_and_labels(site, hass, places):
     assert await totals(change_lock(screen, labels=set(), area_id=None)) == [1, 1, 1]
     fr.async_get(hass).async_delete("ground_floor")
     assert await totals() == [1, 0, 1]
+    assert [group.state("not_locked") for group in groups] == ["1", "unknown", "1"]
     assert await totals(change_device(screen, area_id=None, labels={"public"})) == [0, 0, 1]
     lr.async_get(hass).async_delete("public")
     assert await totals() == [0, 0, 0]

@@ -91,7 +91,8 @@ async def test_replies_say_how_many_and_why(lobby, shop, assist, wing):
     )
     assert await assist.say(UNLOCK) == (
         "I could not unlock West wing. This concerns one display of 2: Lobby display. "
-        "That needs its PIN, which cannot be given by voice."
+        "That needs its PIN, which cannot be given by voice. "
+        "For at least one other display, the request is still waiting."
     )
     await lobby.unlock(code="1234")
     assert await assist.say("is the west wing unlocked") == (
@@ -136,3 +137,30 @@ async def test_language_model_unlocks_only_with_the_tool(lobby, assist, wing, tu
     assert await outcome(await turn(), "unlock", NAME) == ("unlocked", None)
     # Home Assistant logs the refusal.
     caplog.clear()
+
+
+async def test_reply_owns_up_to_the_part_that_was_done(hass, lobby, shop, assist, wing):
+    await hass.config_entries.async_unload(shop.entry.entry_id)
+    for code, sentences in SENTENCES.items():
+        lock, unlock, *_ = sentences.replace("#", NAME).split("|")
+        for text, key, mode in ((lock, "locked", LOCKED), (unlock, "unlocked", UNLOCKED)):
+            said = await assist.say(text, code)
+            assert said.startswith(LANGUAGES[code].replies[f"partly_{key}"].format(name=NAME))
+            assert ("Shop" in said, lobby.panel.mode) == (True, mode)
+    await hass.config_entries.async_unload(lobby.entry.entry_id)
+    assert (await assist.say(UNLOCK)).startswith("I could not unlock West wing.")
+
+
+@pytest.mark.parametrize("name", ["All displays", "All the displays"])
+async def test_all_is_understood_with_and_without_the(site, lobby, assist, name):
+    group = await add_group(site, name)
+    await assist.expose(group.lock_id)
+    assert await assist.say("lock all the displays") == f"{name} is locked."
+    for words in ("all", "all the", "all of the"):
+        assert await assist.say(f"Are {words} displays locked?") == f"Yes, {name} is locked."
+
+
+async def test_display_with_no_security_makes_it_a_no(site, assist, wing):
+    await wing.lock()
+    await site.add("Exx8", pin=None, name="Plain")
+    assert (await assist.say(IS_LOCKED)).startswith("No, West wing is not fully locked.")

@@ -65,9 +65,10 @@ class NotLockedSensor(TallyEntity, SensorEntity):
     _unrecorded_attributes = frozenset({"displays"})
 
     @property
-    def native_value(self) -> int:
-        """Return the count."""
-        return len(self._group.tally.not_locked)
+    def native_value(self) -> int | None:
+        """Return the count. An empty group has none, since 0 would say that all is well."""
+        tally = self._group.tally
+        return len(tally.not_locked) if tally.standings else None
 
     @property
     def extra_state_attributes(self) -> dict[str, Any]:

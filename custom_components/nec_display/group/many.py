@@ -1,15 +1,14 @@
 """Do one piece of work on many displays, within the caller's permissions."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Collection, Iterable, Mapping
+from collections.abc import Awaitable, Callable, Collection, Iterable
 from itertools import batched
 
 from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import Context, HomeAssistant
-from homeassistant.exceptions import HomeAssistantError, Unauthorized, UnknownUser
+from homeassistant.exceptions import Unauthorized, UnknownUser
 
-from ..const import DOMAIN
 from ..coordinator import NecConfigEntry, NecCoordinator
 from ..errors import failure
 from ..security import Outcome
@@ -20,7 +19,6 @@ type Outcomes = dict[str, Outcome]
 
 # Starting hundreds of requests in one go would hold up the event loop.
 _STARTED_AT_ONCE = 10
-_FAILURES_LISTED = 20
 
 
 async def async_gather(
@@ -69,18 +67,3 @@ async def async_permitted(
     if denied and (not any_will_do or len(denied) == len(locks)):
         raise Unauthorized(context=context, entity_id=denied[0], permission=POLICY_CONTROL)
     return set(locks).difference(denied)
-
-
-def raise_for_failures(outcomes: Mapping[str, Outcome]) -> None:
-    """Raise one error for all that have failed."""
-    if failures := [f"{lock}: {o.error}." for lock, o in outcomes.items() if o.error]:
-        more = ["…"] if len(failures) > _FAILURES_LISTED else []
-        raise HomeAssistantError(
-            translation_domain=DOMAIN,
-            translation_key="displays_failed",
-            translation_placeholders={
-                "failed": str(len(failures)),
-                "total": str(len(outcomes)),
-                "failures": " ".join(failures[:_FAILURES_LISTED] + more),
-            },
-        )

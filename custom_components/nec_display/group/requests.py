@@ -14,7 +14,8 @@ from ..policy import Goal
 from ..security import Outcome
 from ..security.default_codes import default_code, has_forbidden_default
 from .codes import REFUSALS, async_ask_all
-from .many import Outcomes, async_permitted, raise_for_failures
+from .failures import raise_for_failures
+from .many import Outcomes, async_permitted
 from .members import members_of
 from .tracker import async_refresh_groups
 
@@ -47,18 +48,19 @@ async def async_request_group(
     # Home Assistant drops a default code if the lock took no code when it was added.
     outcomes = await async_ask_all(hass, members, goal, code or default_code(group_lock), ask)
     async_refresh_groups(hass)
-    _raise_for(outcomes)
+    _raise_for(hass, outcomes)
 
 
-def _raise_for(outcomes: Outcomes) -> None:
+def _raise_for(hass: HomeAssistant, outcomes: Outcomes) -> None:
     first = next(iter(outcomes.values()))
     # One mistake of the caller's is told once.
     is_mistake = first.reason in (*REFUSALS, "code_required", "default_code")
     if first.error and is_mistake and all(o.reason == first.reason for o in outcomes.values()):
         raise first.error
     raise_for_failures(
+        hass,
         {
             lock: replace(each, error=None) if each.reason == "superseded" else each
             for lock, each in outcomes.items()
-        }
+        },
     )

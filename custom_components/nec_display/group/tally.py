@@ -10,6 +10,7 @@ from homeassistant.const import ATTR_ASSUMED_STATE, ATTR_CODE_FORMAT, STATE_UNAV
 from homeassistant.core import HomeAssistant
 
 from ..const import CONF_PIN_REFUSED
+from ..policy.view import Guards
 from .members import Member
 
 
@@ -20,6 +21,7 @@ class Status(StrEnum):
     UNLOCKED = "unlocked"
     UNLOCKING = "unlocking"
     LOCKING = "locking"
+    NO_SECURITY = "no_security"
     # With these two, a lock is waiting.
     ASLEEP = "asleep"
     PIN_REFUSED = "pin_refused"
@@ -32,6 +34,12 @@ class Status(StrEnum):
 
 _ON_THE_WAY = {Status.LOCKING, Status.ASLEEP, Status.PIN_REFUSED}
 _IN_DOUBT = {Status.UNKNOWN, Status.UNAVAILABLE, Status.NOT_LOADED, Status.DISABLED}
+_PARTS = {
+    Guards.NOTHING: set(),
+    Guards.STARTUP: {Guards.STARTUP},
+    Guards.BUTTONS: {Guards.BUTTONS},
+    Guards.BOTH: {Guards.STARTUP, Guards.BUTTONS},
+}
 
 
 class Standing(NamedTuple):
@@ -42,6 +50,7 @@ class Standing(NamedTuple):
     status: Status
     assumed: bool = False
     code_format: str | None = None
+    guards: Guards | None = None
 
 
 def standing_of(hass: HomeAssistant, member: Member) -> Standing:
@@ -58,9 +67,20 @@ def standing_of(hass: HomeAssistant, member: Member) -> Standing:
         status = Status.PIN_REFUSED
     elif status is Status.LOCKING and entry.runtime_data.display.asleep:
         status = Status.ASLEEP
+    elif status is Status.UNKNOWN and entry.runtime_data.security.state.known.lacks_security:
+        status = Status.NO_SECURITY
     assumed = state.attributes.get(ATTR_ASSUMED_STATE, False)
     code_format = state.attributes.get(ATTR_CODE_FORMAT)
-    return Standing(member.lock_id, member.name, status, assumed, code_format)
+    guards = state.attributes.get("guards")
+    return Standing(member.lock_id, member.name, status, assumed, code_format, guards)
+
+
+def _guarded_by_all(each: set[Guards | None]) -> Guards | None:
+    """Return what they have in common, or None if that hangs on one that is not known."""
+    common = _PARTS[Guards.BOTH].intersection(*(_PARTS[one] for one in each if one))
+    if not each or (common and None in each):
+        return None
+    return next(guards for guards, parts in _PARTS.items() if parts == common)
 
 
 class Tally:
@@ -72,6 +92,7 @@ class Tally:
         self.not_locked = [each for each in self.standings if each.status is not Status.LOCKED]
         self.assumed = any(each.assumed for each in self.standings)
         self.code_format = next(filter(None, (each.code_format for each in self.standings)), None)
+        self.guards = _guarded_by_all({each.guards for each in self.standings})
         self._statuses = {each.status for each in self.standings}
         self._others = self._statuses - {Status.LOCKED}
 
@@ -84,6 +105,12 @@ class Tally:
             return LockState.LOCKING
         # Cloud assistants count this as locked, so it ends with the first open display.
         return LockState.UNLOCKING if self._others == {Status.UNLOCKING} else LockState.UNLOCKED
+
+    def overstates(self, standing: Standing) -> bool:
+        """Return whether it claims protection that this display no longer has."""
+        if self.state is LockState.LOCKED and standing.status is not Status.LOCKED:
+            return True
+        return bool(self.guards) and _guarded_by_all({self.guards, standing.guards}) != self.guards
 
     @property
     def is_uniform(self) -> bool:

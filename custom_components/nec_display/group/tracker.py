@@ -3,7 +3,6 @@
 from datetime import datetime
 from typing import Any
 
-from homeassistant.components.lock import LockState
 from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry, ConfigEntryChange
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.core import (
@@ -29,7 +28,7 @@ _REST = 0.5
 
 
 class Group:
-    """Counts at once after a quiet spell, and when `locked` has stopped being true."""
+    """Counts at once after a quiet spell, and when `locked` or `guards` has stopped being true."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         """Follow nothing yet."""
@@ -85,8 +84,7 @@ class Group:
     @callback
     def _on_state(self, event: Event[EventStateChangedData]) -> None:
         member = self.members.get(event.data["entity_id"])
-        shows_locked = self.tally.state is LockState.LOCKED
-        if member and shows_locked and self._standing(member).status is not Status.LOCKED:
+        if member and self.tally.overstates(self._standing(member)):
             self.async_refresh()
         else:
             self._on_change()

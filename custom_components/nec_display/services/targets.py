@@ -23,13 +23,13 @@ from ..coordinator import NecConfigEntry, NecCoordinator
 from ..errors import failure
 from ..group import async_refresh_groups, is_group
 from ..group.entry import CONF_EXCLUDE
+from ..group.failures import raise_for_failures
 from ..group.many import (
     Outcomes,
     async_gather,
     async_permitted,
     async_work_on,
     async_work_on_member,
-    raise_for_failures,
 )
 from ..group.members import Member, displays_in, members_of
 from ..security import Outcome
@@ -85,7 +85,7 @@ async def _async_handle(work: _Work, group_work: _GroupWork, call: ServiceCall) 
         async_refresh_groups(hass)
 
     if not call.return_response:
-        raise_for_failures(outcomes)
+        raise_for_failures(hass, outcomes)
         return None
     return {
         "displays": {

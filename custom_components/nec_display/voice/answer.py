@@ -8,6 +8,8 @@ from .language import Language
 _FAILURES = {
     "cannot_lock",
     "cannot_unlock",
+    "partly_locked",
+    "partly_unlocked",
     "cannot_switch",
     "say_lock",
     "several",
@@ -35,10 +37,12 @@ class Answer:
     yes: bool | None = None
     # For a group. The reason is then that of the first display.
     share: Share | None = None
+    # Beside those that failed, some have the request pending.
+    others_wait: bool = False
 
     @property
     def failed(self) -> bool:
-        """Return whether the request was neither carried out nor accepted."""
+        """Return whether the request was neither carried out nor accepted, in whole or in part."""
         return self.outcome in _FAILURES
 
     def spoken_in(self, language: Language) -> str:
@@ -52,4 +56,6 @@ class Answer:
             parts.append(share.format(**self.share._asdict()))
         if self.reason:
             parts.append(language.reasons.get(self.reason, language.reasons["other"]))
+        if self.others_wait:
+            parts.append(language.replies["others_wait"])
         return (" " if language.spaced else "").join(parts)

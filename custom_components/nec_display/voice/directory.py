@@ -20,7 +20,7 @@ from homeassistant.helpers import (
 from ..const import DOMAIN
 from ..group import group_entries, group_lock_id, is_group
 from ..stored.entry import display_entries, entity_unique_id, lock_entity_id
-from .names import key_of
+from .names import key_of, ways_to_say_all
 
 ASSIST = "conversation"
 # What follows the device's name in the lock's name, and in the player's entity ID.
@@ -109,12 +109,16 @@ def _describe(hass: HomeAssistant, entry: ConfigEntry, assistant: str) -> Displa
     title = (device and device.name_by_user) or first_name
     area_id = entities[0].area_id or (device.area_id if device else None)
     given = (name for e in entities for name in (e.name, *er.async_get_entity_aliases(hass, e)))
+    names = frozenset({title, *filter(None, given)})
+    spare_names = {first_name, title + LOCK_ENDING, title + SCREEN_ENDING}
+    if group:
+        spare_names.update(*map(ways_to_say_all, names))
     return Display(
         title=title,
         lock_id=lock_id,
         player_id=player_id,
-        names=frozenset({title, *filter(None, given)}),
-        spare_names=frozenset({first_name, title + LOCK_ENDING, title + SCREEN_ENDING}),
+        names=names,
+        spare_names=frozenset(spare_names),
         area_id=area_id,
         places=_places(hass, area_id),
         group=group,

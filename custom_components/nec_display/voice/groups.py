@@ -32,11 +32,15 @@ def tell_state(hass: HomeAssistant, group: ConfigEntry, title: str, asked: LockS
 def tell_outcome(
     hass: HomeAssistant, group: ConfigEntry, title: str, ask: Ask, outcomes: Mapping[str, Any]
 ) -> Answer:
-    """Report the worst that an action's response holds."""
-    for result, said in (("failed", f"cannot_{ask}"), ("pending", f"{ask}ing")):
+    """Report the worst that an action's response holds, and that the rest was done or waits."""
+    results = {outcome["result"] for outcome in outcomes.values()}
+    refusal = f"partly_{ask}ed" if "done" in results else f"cannot_{ask}"
+    others_wait = {"failed", "pending"} <= results
+    for result, said in (("failed", refusal), ("pending", f"{ask}ing")):
         if locks := [lock for lock, outcome in outcomes.items() if outcome["result"] == result]:
             names = {member.lock_id: member.name for member in members_of(hass, group)}
             share = Share(len(locks), len(outcomes), names.get(locks[0], locks[0]))
-            return Answer(said, title, outcomes[locks[0]]["reason"], share=share)
+            reason = outcomes[locks[0]]["reason"]
+            return Answer(said, title, reason, share=share, others_wait=others_wait)
     assumed = any(outcome["assumed"] for outcome in outcomes.values())
     return Answer(f"assumed_{ask}ed" if assumed else f"{ask}ed", title)

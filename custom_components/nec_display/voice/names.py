@@ -9,6 +9,7 @@ import unicodedata
 
 _WORD = re.compile(r"[^\W_]+")
 _SYNTAX = re.compile(r"[][(){}<>|;\\]")
+_ALL = ("all of the ", "all the ", "all ")
 # Assist drops these from the edges of the words that it hears.
 _EDGE_MARKS = ".,:;!?¡¿…—–。，：；！？"  # noqa: RUF001
 
@@ -24,6 +25,13 @@ def spellings_of(name: str) -> set[str]:
     words = text.split()
     ways = (words, [word.strip(_EDGE_MARKS) for word in words], _WORD.findall(text))
     return {" ".join(filter(None, way)) for way in ways}
+
+
+def ways_to_say_all(name: str) -> set[str]:
+    """Return "all the displays" and the like for "All displays": the article is inside the name."""
+    key = key_of(name)
+    rest = next((key.removeprefix(way) for way in _ALL if key.startswith(way)), None)
+    return {way + rest for way in _ALL} if rest else set()
 
 
 def any_of(texts: Iterable[str]) -> str:

@@ -59,6 +59,13 @@ GERMAN = Language(
         "not_all_locked": "{name} ist nicht vollständig gesperrt.",
         "one_of": "Das betrifft ein Display von {total}: {first}.",
         "some_of": "Das betrifft {some} von {total} Displays, zum Beispiel {first}.",
+        "partly_locked": (
+            "Ich habe einen Teil von {name} gesperrt, konnte den Rest aber nicht sperren."
+        ),
+        "partly_unlocked": (
+            "Ich habe einen Teil von {name} entsperrt, konnte den Rest aber nicht entsperren."
+        ),
+        "others_wait": "Bei mindestens einem weiteren Display steht der Auftrag noch aus.",
         "cannot_lock": "Ich konnte {name} nicht sperren.",
         "cannot_unlock": "Ich konnte {name} nicht entsperren.",
         "on": "{name} ist eingeschaltet.",

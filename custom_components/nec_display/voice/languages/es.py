@@ -55,6 +55,11 @@ SPANISH = Language(
         "not_all_locked": "{name} no tiene el bloqueo puesto del todo.",
         "one_of": "Afecta a una pantalla de {total}: {first}.",
         "some_of": "Afecta a {some} pantallas de {total}, como {first}.",
+        "partly_locked": "He bloqueado parte de {name}, pero no he podido bloquear el resto.",
+        "partly_unlocked": (
+            "He desbloqueado parte de {name}, pero no he podido desbloquear el resto."
+        ),
+        "others_wait": "En al menos otra pantalla, la petición sigue pendiente.",
         "cannot_lock": "No he podido bloquear {name}.",
         "cannot_unlock": "No he podido desbloquear {name}.",
         "on": "{name} se ha encendido.",

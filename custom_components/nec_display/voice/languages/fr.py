@@ -43,6 +43,13 @@ FRENCH = Language(
         "not_all_locked": "{name} n'est pas entièrement verrouillé.",
         "one_of": "Cela concerne un écran sur {total} : {first}.",
         "some_of": "Cela concerne {some} écrans sur {total}, dont {first}.",
+        "partly_locked": (
+            "J'ai verrouillé une partie de {name}, mais je n'ai pas pu verrouiller le reste."
+        ),
+        "partly_unlocked": (
+            "J'ai déverrouillé une partie de {name}, mais je n'ai pas pu déverrouiller le reste."
+        ),
+        "others_wait": "Pour au moins un autre écran, la demande est encore en attente.",
         "cannot_lock": "Je n'ai pas pu verrouiller {name}.",
         "cannot_unlock": "Je n'ai pas pu déverrouiller {name}.",
         "on": "{name} est allumé.",

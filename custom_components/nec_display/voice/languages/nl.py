@@ -58,6 +58,13 @@ DUTCH = Language(
         "not_all_locked": "{name} is niet helemaal vergrendeld.",
         "one_of": "Het gaat om één scherm van de {total}: {first}.",
         "some_of": "Het gaat om {some} van de {total} schermen, zoals {first}.",
+        "partly_locked": (
+            "Ik heb een deel van {name} vergrendeld, maar kon de rest niet vergrendelen."
+        ),
+        "partly_unlocked": (
+            "Ik heb een deel van {name} ontgrendeld, maar kon de rest niet ontgrendelen."
+        ),
+        "others_wait": "Voor minstens één ander scherm wacht het verzoek nog.",
         "cannot_lock": "Ik kon {name} niet vergrendelen.",
         "cannot_unlock": "Ik kon {name} niet ontgrendelen.",
         "on": "{name} staat aan.",
