@@ -81,7 +81,7 @@ async def test_failures_are_named_and_stop_no_other(site):
     good, changed = await site.add(), await site.add(name="Changed")
     group = await add_group(site)
     changed.panel.pin = "9999"
-    with pytest.raises(HomeAssistantError, match=r"1 of 2 displays failed. Changed: "):
+    with pytest.raises(HomeAssistantError, match=rf"1 of 2 .* Changed \({changed.lock_id}\): "):
         await group.lock()
     assert (good.panel.mode, group.not_locked) == (2, {"Changed": "pin_refused"})
 
@@ -251,5 +251,7 @@ async def test_each_cause_is_said_once(site, hass):
         await group.lock()
     said = str(caught.value)
     names, _ = said.split(": each refused the stored PIN. ")
-    assert sorted(names.rpartition(". ")[2].split(", ")) == ["Bar", "Cafe", "Shop"]
-    assert (said.count("Enter the new one"), said.count("Old: ")) == (1, 1)
+    assert set(names.rpartition(". ")[2].split(", ")) == {
+        f"{screen.device.name_by_user} ({screen.lock_id})" for screen in changed
+    }
+    assert (said.count("Enter the new one"), said.count("Old (")) == (1, 1)

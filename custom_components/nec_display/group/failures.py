@@ -41,7 +41,8 @@ def _said_of_each(error: HomeAssistantError) -> str:
 
 
 def _tell(cause: str, errors: Mapping[str, HomeAssistantError], names: Mapping[str, str]) -> str:
-    listed = [names.get(lock, lock) for lock in errors]
+    # Two displays can have one name.
+    listed = [f"{names[lock]} ({lock})" if lock in names else lock for lock in errors]
     if len(listed) > _NAMES_LISTED:
         listed[_NAMES_LISTED:] = [f"… (+{len(listed) - _NAMES_LISTED})"]
     # One text for all may be about something else, such as the group's own lock.
