@@ -129,6 +129,11 @@ class GroupLock(TallyEntity, LockEntity):
         return self._group.tally.assumed or not self._group.tally.is_uniform
 
     @property
+    def extra_state_attributes(self) -> dict[str, Any]:
+        """Say what a person with no PIN is kept from at every display."""
+        return {"guards": self._group.tally.guards}
+
+    @property
     def code_format(self) -> str | None:
         """Ask for a code when any display's lock does."""
         return self._group.tally.code_format
