@@ -30,15 +30,19 @@ views:
             icon: mdi:monitor-lock
           - type: tile
             entity: lock.lobby_display
+            name: { type: device }
             features: [{ type: lock-commands }]
           - type: tile
             entity: lock.reception_display
+            name: { type: device }
             features: [{ type: lock-commands }]
           - type: tile
             entity: lock.canteen_display
+            name: { type: device }
             features: [{ type: lock-commands }]
           - type: tile
             entity: lock.corridor_display
+            name: { type: device }
             features: [{ type: lock-commands }]
       - type: grid
         cards:

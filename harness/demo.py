@@ -61,12 +61,17 @@ async def furnish(instance: Instance, stack: AsyncExitStack) -> dict[str, Simula
     await api.call("nec_display.unlock", entity_id="lock.corridor_display")
     await api.flow("group", {"name": "All displays"})
     await api.until_state("sensor.all_displays_not_locked", "3")
+    await add_dashboard(api)
+    return displays
+
+
+async def add_dashboard(api: Api) -> None:
+    """Install the sample dashboard."""
     await api.command(
         "lovelace/dashboards/create", url_path=DASHBOARD, title="Displays", icon="mdi:monitor-lock"
     )
     config = yaml.safe_load((ROOT / "docs" / "dashboard.yaml").read_text())
     await api.command("lovelace/config/save", url_path=DASHBOARD, config=config)
-    return displays
 
 
 async def _rename(api: Api, entry_id: str, name: str) -> None:

@@ -1,80 +1,24 @@
 """What a new user does, in Chromium, on the demo's Home Assistant."""
 
-import asyncio
 from contextlib import AsyncExitStack
-import os
 import re
-import shutil
 
 import pytest
 
+from .browser import expect, logged_in
 from .conftest import our_warnings
 from harness import demo
-from harness.instance import PASSWORD, ROOT, USERNAME
 from simulator import SimulatedDisplay
 
 pytestmark = pytest.mark.browser
-playwright = pytest.importorskip("playwright.async_api")
-expect = playwright.expect
-
-SCREENSHOTS = ROOT / "build" / "screenshots"
-CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-
-class User:
-    def __init__(self, page, url):
-        self.page, self.url = page, url
-
-    async def go(self, path):
-        await self.page.goto(f"{self.url}/{path}")
-
-    def text(self, text):
-        return self.page.get_by_text(text).filter(visible=True).last
-
-    async def press(self, name):
-        await self.page.get_by_role("button", name=name, exact=True).last.click()
-
-    async def fill(self, **fields):
-        for name, value in fields.items():
-            await self.page.locator(f'input[name="{name}"]').fill(str(value))
-
-    async def number(self, label, value):
-        await self.page.get_by_role("spinbutton", name=label).fill(str(value))
-
-    async def see(self, text, picture=None):
-        await expect(self.text(text)).to_be_visible(timeout=60_000)
-        # A missing translation shows as its key.
-        await expect(
-            self.page.get_by_text(re.compile(r"component\.nec_display|Translation error"))
-        ).to_have_count(0)
-        if picture:
-            await asyncio.sleep(1)
-            await self.page.screenshot(path=SCREENSHOTS / f"{picture}.png")
-
-    async def start_adding(self, choice):
-        await self.go("config/integrations/dashboard/add?domain=nec_display")
-        await self.press("OK")
-        await self.see("Add NEC displays", "menu")
-        await self.text(choice).click()
 
 
 @pytest.fixture
 async def scene(instance):
     async with AsyncExitStack() as stack:
         displays = await demo.furnish(instance, stack)
-        driver = await stack.enter_async_context(playwright.async_playwright())
-        path = os.environ.get("CHROMIUM") or shutil.which("chromium")
-        browser = await driver.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
-        stack.push_async_callback(browser.close)
-        page = await browser.new_page(viewport={"width": 1200, "height": 900}, locale="en-GB")
-        page.set_default_timeout(20_000)
-        user = User(page, instance.url)
-        await user.go(demo.DASHBOARD)
-        await user.fill(username=USERNAME, password=PASSWORD)
-        await user.press("Log in")
-        await user.see("All displays")
-        yield user, displays
-        await page.screenshot(path=SCREENSHOTS / "last.png")
+        async with logged_in(instance, demo.DASHBOARD) as user:
+            yield user, displays
         await instance.stop()
 
 
@@ -91,17 +35,15 @@ async def test_new_user(instance, scene, wires):
 
 
 async def lock_and_unlock(user, displays):
-    def tile(name):
-        return user.page.locator("hui-tile-card").filter(has_text=name)
-
+    tile = user.tile
     await user.go(demo.DASHBOARD)
-    await tile("Lobby display").get_by_role("button", name="Lock", exact=True).click()
+    await user.press("Lock", tile("Lobby display"))
     await expect(tile("Lobby display")).to_contain_text("Locked")
     assert displays["Lobby display"].mode == 2
     await user.see("Backlight", "dashboard")
 
     for code, mode in (("1111", 2), (demo.PIN, 0)):
-        await tile("Reception display").get_by_role("button", name="Unlock", exact=True).click()
+        await user.press("Unlock", tile("Reception display"))
         await user.page.locator("dialog-enter-code input").fill(code)
         await user.see("Code", "code-dialog")
         await user.page.locator("dialog-enter-code").get_by_role("button", name="Unlock").click()
@@ -111,7 +53,9 @@ async def lock_and_unlock(user, displays):
             await expect(tile("Reception display")).to_contain_text("Unlocked")
         assert displays["Reception display"].mode == mode
 
-    await tile("All displays").get_by_role("button", name="Lock", exact=True).click()
+    # Until the group has followed, it asks for the code that the locked display did.
+    await user.see("Reception display: unlocked")
+    await user.press("Lock", tile("All displays"))
     for name in (*displays, "All displays"):
         await expect(tile(name)).to_contain_text("Locked", timeout=30_000)
     assert all(display.mode for display in displays.values())
@@ -163,7 +107,7 @@ async def scan_a_chain(user, wires):
 
 async def paste_a_list(user, wires):
     port = await wires.lan(SimulatedDisplay(), host="127.0.0.2")
-    await user.start_adding("Many displays")
+    await user.start_adding("from a list or a spreadsheet")
     await user.page.locator("textarea").fill("IP address\n127.0.0.2\n127.0.0.3-5")
     await user.number("Port", port.port)
     await user.fill(pin="1234")
@@ -177,8 +121,7 @@ async def change_options(user, instance, panel):
     await user.go(f"config/devices/device/{lock['device_id']}")
     await user.see("MAC address", "device")
     await user.go("config/integrations/integration/nec_display")
-    row = user.page.locator("ha-config-entry-row").filter(has_text="Lobby display")
-    await row.get_by_role("button", name="Configure").click()
+    await user.press("Configure", user.entry("Lobby display"))
     await user.text("Start-up and control lock").click()
     await user.see("Keep locked", "options")
     await user.press("Submit")
