@@ -50,6 +50,15 @@ class User:
     async def number(self, label, value):
         await self.page.get_by_role("spinbutton", name=label).fill(str(value))
 
+    async def switch(self, label):
+        field = self.page.locator("ha-selector-boolean").filter(has_text=label)
+        await field.locator("ha-switch").click()
+
+    async def pick(self, name):
+        picker = self.page.locator("ha-picker-combo-box")
+        await picker.locator("input").fill(name)
+        await picker.get_by_role("option", name=re.compile(rf"^\s*{re.escape(name)}")).click()
+
     async def see(self, text, picture=None):
         await expect(self.text(text)).to_be_visible(timeout=60_000)
         await expect(self.page.get_by_text(BADLY_RENDERED)).to_have_count(0)

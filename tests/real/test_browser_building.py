@@ -1,0 +1,242 @@
+"""From a pasted table to a locked building, in Chromium."""
+
+import asyncio
+from dataclasses import dataclass
+from itertools import pairwise
+import time
+
+import pytest
+
+from .browser import expect, logged_in
+from .conftest import our_warnings
+from harness import demo
+from harness.api import until
+from simulator import LanPort, SimulatedDisplay
+
+pytestmark = pytest.mark.browser
+
+# A wire on each line: its room, and the name and family of each display on it.
+WIRES = [
+    ("Lobby", {"Lobby display": "X-UHD"}),
+    ("Lobby", {"Reception display": "M751"}),
+    ("Canteen", {"Menu left": "X-UHD", "Menu middle": "M751", "Menu right": "X-UHD"}),
+    ("Canteen", {"Canteen display": "C431"}),
+    ("Corridor", {"Corridor display": "M551", "Lifts": "P401"}),
+    ("Atrium", {f"Wall {letter}": "X-UHD" for letter in "ABCD"}),
+    ("Café", {"Tea & *cake* | <b>2</b>": "MExx2"}),
+    *((f"Room 1.{n}", {f"Meeting {n}": "M751"}) for n in range(1, 8)),
+]
+NOT_LOCKED = "sensor.all_displays_not_locked"
+# Keeps every state that the page is told of, however briefly it lasts.
+WATCH = """async () => {
+  const hass = document.querySelector("home-assistant").hass;
+  window.seen = {};
+  for (const [id, { state }] of Object.entries(hass.states))
+    if (hass.entities[id]?.platform === "nec_display") seen[id] = [state];
+  await hass.connection.subscribeEvents(
+    ({ data }) => seen[data.entity_id]?.push(data.new_state?.state), "state_changed");
+}"""
+
+
+@dataclass
+class Row:
+    name: str
+    room: str
+    port: LanPort
+    panel: SimulatedDisplay
+
+    @property
+    def cells(self):
+        where = (self.port.host, self.port.port, self.panel.monitor_id)
+        return [self.name, self.room, *map(str, where)]
+
+
+@pytest.fixture
+async def rows(wires):
+    rows = []
+    for number, (room, families) in enumerate(WIRES, 10):
+        panels = [SimulatedDisplay(family, n) for n, family in enumerate(families.values(), 1)]
+        port = await wires.lan(*panels, host=f"127.0.0.{number}")
+        rows += [Row(name, room, port, panel) for name, panel in zip(families, panels, strict=True)]
+    assert len(rows) == 20
+    return rows
+
+
+@pytest.fixture
+async def user(instance, rows):
+    instance.link()
+    await instance.start()
+    await instance.api.command("config/area_registry/create", name="Lobby")
+    await demo.add_dashboard(instance.api)
+    async with logged_in(instance, demo.DASHBOARD) as user:
+        yield user
+    await instance.stop()
+
+
+async def test_from_a_table_to_a_locked_group(instance, user, rows):
+    await user.start_adding("from a list or a spreadsheet")
+    began = time.monotonic()
+    await paste_and_review(user, rows)
+    await read_the_report(user)
+    added = time.monotonic() - began
+    await make_a_group(user)
+    await lock_the_group(user, instance.api, rows)
+    print(f"From the paste: added in {added:.0f} s, locked in {time.monotonic() - began:.0f} s")
+
+    await check_names_and_areas(instance.api, rows)
+    await reload_and_change_options(user, instance.api, rows)
+    await narrow_the_group(user, "Atrium")
+    await open_one_of_four(user, instance.api, rows)
+    assert our_warnings(instance) == []
+
+
+async def paste_and_review(user, rows):
+    lines = ["Screens, main building", "Name\tRoom\tIP address\tPort\tMonitor ID\tGateway IP"]
+    lines += ["\t".join([*row.cells, "127.0.0.254"]) for row in rows]
+    lines += ["Spare\tStore\t\t\t\t"]
+    await user.page.locator("textarea").fill("\n".join(lines))
+    await user.fill(pin=demo.PIN)
+    await user.press("Submit")
+    await user.see("Displays: 20", "review")
+    await expect(user.page.locator("ha-markdown tbody td")).to_have_text(
+        [cell for line, row in enumerate(rows, 3) for cell in (str(line), *row.cells)]
+    )
+    await user.text("Go back and change the table").scroll_into_view_if_needed()
+    await user.see("23: Spare, Store", "review-end")
+    assert not any(row.panel.pins_received for row in rows)
+    await user.press("Submit")
+
+
+async def read_the_report(user):
+    await user.see("No answer: 0", "report")
+    await user.see("Added: 18")
+    # The M551 and the P401 cannot report their mode.
+    await user.see("lock once to check the PIN: 2")
+
+
+async def make_a_group(user):
+    await user.start_adding("A group")
+    await user.fill(name="All displays")
+    await user.see("Leave it empty for all displays", "group")
+    await user.press("Submit")
+    await user.see("Name and assign")
+    await user.press("Skip and finish")
+
+
+async def lock_the_group(user, api, rows):
+    await user.go(demo.DASHBOARD)
+    await expect(user.tile("All displays")).to_contain_text("Unlocked", timeout=20_000)
+    await expect(user.tile("Not locked")).to_have_text("Not locked 20 displays")
+    await expect(user.page.locator("hui-markdown-card li")).to_have_count(20)
+    await user.see("Tea & *cake* | <b>2</b>: unlocked", "group-open")
+    assert not any(row.panel.mode for row in rows)
+    await user.press("Lock", user.tile("All displays"))
+    await expect(user.tile("All displays")).to_contain_text("Locked", timeout=90_000)
+    assert [row.panel.mode for row in rows] == [min(2, r.panel.family.highest_mode) for r in rows]
+    await expect(user.tile("Not locked")).to_have_text("Not locked 0 displays")
+    assert (await api.attributes(NOT_LOCKED))["total"] == 20
+
+
+async def check_names_and_areas(api, rows):
+    areas = {a["area_id"]: a["name"] for a in await api.command("config/area_registry/list")}
+    assert {
+        device["serial_number"]: (device["name"], areas.get(device["area_id"]))
+        for device in await api.command("config/device_registry/list")
+        if device["serial_number"]
+    } == {row.panel.serial_number: (row.name, row.room) for row in rows}
+
+
+async def reload_and_change_options(user, api, rows):
+    await user.go("config/integrations/integration/nec_display")
+    await user.see("Canteen display", "entries")
+    await user.page.evaluate(WATCH)
+
+    for title in ("Canteen display", "All displays"):
+        await user.press("Menu", user.entry(title))
+        await user.entry(title).get_by_text("Reload", exact=True).click()
+        await user.see("The integration was reloaded")
+
+    await user.press("Configure", user.entry("Lobby display"))
+    await user.switch("Keep locked")
+    await user.page.locator("ha-selector-device ha-picker-field").click()
+    await user.pick("Corridor display")
+    await user.see("Apply to all displays", "apply-to")
+    await user.press("Submit")
+    await user.press("Finish")
+    assert await kept_locked(api) == {"Lobby display", "Corridor display"}
+
+    await user.press("Configure", user.entry("Lobby display"))
+    await user.switch("Apply to all displays")
+    await user.press("Submit")
+    await user.press("Finish")
+    assert await kept_locked(api) == {row.name for row in rows}
+
+    async def all_are_back():
+        states = await api.http("GET", "states")
+        return not any(s["state"] == "unavailable" for s in states if s["entity_id"] in watched)
+
+    watched = await user.page.evaluate("Object.keys(seen)")
+    await until(all_are_back)
+    # The first poll of a shared wire, which could still take a value away.
+    await asyncio.sleep(15)
+    seen = await user.page.evaluate("seen")
+    locks = {entity: states for entity, states in seen.items() if entity.startswith("lock.")}
+    assert len(locks) == 21
+    # Home Assistant itself shows every entity as unavailable while its entry is unloaded.
+    assert {e: set(states) for e, states in locks.items()} == {
+        e: {"locked", "unavailable"} for e in locks
+    }
+    assert {e: states for e, states in seen.items() if lost_its_value(states)} == {}
+    print(f"Entities watched through the reloads: {len(seen)}")
+
+
+async def narrow_the_group(user, area):
+    await user.press("Configure", user.entry("All displays"))
+    await user.press("Add target")
+    await user.pick(area)
+    await user.see("Leave it empty", "group-area")
+    await user.press("Submit")
+    await user.press("Finish")
+
+
+async def open_one_of_four(user, api, rows):
+    """These four report their mode, so only their being mixed can offer both buttons."""
+    await user.go(demo.DASHBOARD)
+    group = user.tile("All displays")
+    await user.see("Not locked", "group-locked")
+    assert (await api.attributes(NOT_LOCKED))["total"] == 4
+    await expect(user.button("Lock", group)).to_be_disabled(timeout=30_000)
+    await api.call("nec_display.unlock", entity_id=await lock_of(api, "Wall B"))
+    await expect(group).to_contain_text("Unlocked")
+    await expect(user.tile("Not locked")).to_contain_text("Not locked 1 display")
+    await expect(user.page.locator("hui-markdown-card li")).to_have_text(["Wall B: unlocked"])
+    await user.see("Not locked", "group-mixed")
+    await expect(user.button("Unlock", group)).to_be_enabled()
+    await user.press("Lock", group)
+    await expect(group).to_contain_text("Locked", timeout=30_000)
+    assert all(row.panel.mode for row in rows)
+
+
+def lost_its_value(states):
+    shown = [state for state in states if state != "unavailable"]
+    return any(before != after == "unknown" for before, after in pairwise(shown))
+
+
+async def entry_ids(api):
+    entries = await api.command("config_entries/get", domain="nec_display")
+    return {entry["title"]: entry["entry_id"] for entry in entries}
+
+
+async def lock_of(api, name):
+    return (await api.entities((await entry_ids(api))[name]))["security_lock"]["entity_id"]
+
+
+async def kept_locked(api):
+    """Return the displays whose options form has `keep_locked` on."""
+    path, names = "config/config_entries/options/flow", set()
+    for name, entry_id in (await entry_ids(api)).items():
+        form = await api.http("POST", path, {"handler": entry_id})
+        await api.http("DELETE", f"{path}/{form['flow_id']}")
+        if any(f["name"] == "keep_locked" and f["default"] for f in form["data_schema"]):
+            names.add(name)
+    return names
