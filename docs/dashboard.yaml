@@ -22,7 +22,9 @@ views:
               {% for display in state_attr('sensor.all_displays_not_locked', 'displays') or [] -%}
               - {{ display.name | regex_replace('([^\\w ]|_)', '\\\\\\1') }}: {{ display.reason | replace('_', ' ') }}
               {% endfor %}
-            show_empty: false
+            # With `show_empty: false`, a card that starts empty stays hidden.
+            visibility:
+              - { condition: numeric_state, entity: sensor.all_displays_not_locked, above: 0 }
       - type: grid
         cards:
           - type: heading
