@@ -150,7 +150,8 @@ class Screen:
 
     async def unplug(self):
         await self.port.stop()
-        await asyncio.sleep(POLL)
+        # A refused connection is tried again for a few seconds.
+        await asyncio.sleep(POLL + 4)
 
 
 class Site:

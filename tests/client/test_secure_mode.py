@@ -137,3 +137,26 @@ async def test_no_moment_of_a_start_teaches_unsupported(wires, connect, asked_af
         return_exceptions=True,
     )
     assert None not in display.support.values()
+
+
+async def test_each_word_of_the_display_is_passed_on_and_its_administrator_lock_kept(
+    wires, connect
+):
+    (display,) = connect(await wires.lan(SimulatedDisplay("MExx2", mode=4)))
+    control = SecureModeControl(display, (reports := []).append)
+    await control.read()
+    await control.write(SecureMode.CONTROL, PIN)
+    assert reports == [SecureMode.ADMINISTRATOR, SecureMode.ADMINISTRATOR_AND_CONTROL]
+
+
+async def test_stranger_keeps_its_gap_however_often_the_mode_is_asked_for(wires, connect):
+    port = await wires.lan(SimulatedDisplay("C431"))
+    control = SecureModeControl(connect(port)[0])
+    await control.read()
+    port.chain.displays[:] = [SimulatedDisplay("M551")]
+    port.hang_up()
+    await asyncio.sleep(5)
+    for _ in range(3):
+        with pytest.raises(protocol.WrongDisplayError):
+            await control.read()
+    assert port.chain.breaches == []

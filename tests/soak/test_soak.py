@@ -1,6 +1,5 @@
 """The soak, short unless `script/soak` asks for more, and proof that it can fail."""
 
-from itertools import count
 import os
 from random import Random
 from time import perf_counter
@@ -8,12 +7,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from homeassistant.helpers import update_coordinator
-
 from . import breakages, fleet
 from .judge import JUDGEMENTS
 from .soak import Soak
-from custom_components.nec_display import schedule
 from custom_components.nec_display.security import eyes
 from tests import clock
 
@@ -23,9 +19,7 @@ SEED = int(os.environ.get("SOAK_SEED", "1"))
 
 @pytest.fixture(autouse=True)
 def repeatable(monkeypatch, caplog):
-    """Makes a run depend on its seed alone."""
-    monkeypatch.setattr(schedule, "_displays", count())
-    monkeypatch.setattr(update_coordinator, "randint", Random(SEED).randint)
+    """Fixes what the seed can. Threads still make two runs differ a little."""
     monkeypatch.setattr(eyes, "randbelow", Random(SEED).randrange)
     caplog.set_level("WARNING")
     caplog.set_level("WARNING", "homeassistant")

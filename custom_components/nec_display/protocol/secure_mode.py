@@ -53,9 +53,11 @@ class SecureModeControl:
     ) -> SecureMode | None:
         """Return the mode in force, or None if this display cannot tell it."""
         display = self._display
-        display.peer.needs_gap = not self.readable
+        display.peer.needs_gap |= not self.readable
         if self.readable:
             reading = await SECURE_MODE.read(display, priority, self._limit(attempts))
+            # Only now: a stranger in its place may need the gap.
+            display.peer.needs_gap = False
             return self._note(reading.value)
         if self.unreadable:
             return None
