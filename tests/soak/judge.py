@@ -158,9 +158,12 @@ class Judge:
         if s.giving_pin or any(ask.code == pin for ask in s.ledger.standing):
             return
         self._occasion("wrong PIN", not s.terms.has("read_by_wrong_pin"))
+        # A frame may have been queued before a neighbour's new PIN was offered to it.
+        if pin in s.screen.entry.data.get("former_pins", ()):
+            return
         if pin != s.screen.entry.data["pin"]:
             if not s.terms.has("read_by_wrong_pin"):
-                self._find("wrong PIN", f"{pin}, with {dict(s.screen.entry.data)}")
+                self._find("wrong PIN", f"{pin}, with {s.screen.entry.data['pin']} stored")
         elif s.screen.reauth_flows:
             self._find("refused PIN tried again")
 
