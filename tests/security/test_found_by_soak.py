@@ -82,3 +82,16 @@ async def test_switching_on_does_not_end_keep_locked(site):
     await screen.call("security_enable", "turn_on")
     await asyncio.sleep(POLL)
     assert screen.panel.mode == 3
+
+
+async def test_crash_does_not_bring_back_a_lock_that_was_just_seen_gone(site, hass_storage):
+    screen = await site.add(SimulatedDisplay(mode=2))
+    screen.panel.mode = 0
+    while screen.state() == "locked":
+        await asyncio.sleep(0.1)
+    await asyncio.sleep(0.1)
+    screen.panel.turn_off()
+    disk = deepcopy(hass_storage)
+    async with screen.down():
+        hass_storage.update(disk)
+    assert screen.state() == "unlocked"

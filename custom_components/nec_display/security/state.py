@@ -95,6 +95,9 @@ class ProtectionState:
             context = self._note_new_word(before)
         if known.memory != before.memory:
             self._save_soon()
+        # A crash must not bring back a lock that the display has just said is gone.
+        if known.mode is not None and (before.memory.mode or 0) & ~known.mode:
+            self._store.async_save_at_once()
         self._publish(context)
         if known.attempt.may_have_lifted and not before.attempt.may_have_lifted:
             self.announcer.async_fire(SecurityEvent.PROMPT_LIFTED)

@@ -85,6 +85,12 @@ class RecordStore:
 
             self._store.async_delay_save(hand_over, _SAVE_DELAY)
 
+    @callback
+    def async_save_at_once(self) -> None:
+        """Start saving now, for news that a crash must not undo."""
+        if not self._closed:
+            self._entry.async_create_background_task(self._hass, self.async_save(), "save")
+
     async def async_save(self, *, lowering: bool = False) -> None:
         """Return once the record is on disk, and no backup can overrule it for the worse."""
         if lowering or any(old.setting and old != self.record.wish for old in self._wishes_on_disk):
