@@ -145,7 +145,9 @@ class Judge:
         if after.mode != before.mode:
             neighbour.note_unseen_change()
             neighbour.ledger.release()
-        opened = before.mode & ~after.mode & BOTH and not s.terms.is_locked(after.mode)
+        # A lock may go astray, and ask a two-mode display for the control lock.
+        locked = s.terms.is_locked(after.mode) or neighbour.terms.is_locked(after.mode)
+        opened = before.mode & ~after.mode & BOTH and not locked
         if opened and not (s.was_busy_at_swap and since_swap < _LONGEST_ATTEMPT):
             self._find("neighbour unlocked", neighbour.lock_id)
         neighbour.note_prompt(before, from_start=before.power != after.power)

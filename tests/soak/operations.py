@@ -6,6 +6,7 @@ from copy import deepcopy
 from functools import partial
 from pathlib import Path
 
+from homeassistant.data_entry_flow import UnknownFlow
 from homeassistant.exceptions import HomeAssistantError
 
 from .fleet import BOTH, MODES, PINS, WRONG_CODE
@@ -97,7 +98,11 @@ class Operations:
             if not (subject.pin_in_doubt or subject.refused_unseen):
                 verdicts.find("right PIN retired", subject)
             subject.giving_pin = True
-            result = await self._soak.site.submit(flow, pin=subject.panel.pin)
+            try:
+                result = await self._soak.site.submit(flow, pin=subject.panel.pin)
+            except UnknownFlow:
+                # A neighbour's new PIN has closed it.
+                result = {"errors": "closed"}
             # The reload that follows.
             await asyncio.sleep(3)
             subject.giving_pin = False
