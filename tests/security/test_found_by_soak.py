@@ -7,6 +7,8 @@ import shutil
 
 import pytest
 
+from custom_components.nec_display.protocol import Pin
+from custom_components.nec_display.stored import pins
 from simulator import Fault, Quirks, SimulatedDisplay
 from simulator.person import Person
 from tests.building import LEARNING, POLL
@@ -95,3 +97,17 @@ async def test_crash_does_not_bring_back_a_lock_that_was_just_seen_gone(site, ha
     async with screen.down():
         hass_storage.update(disk)
     assert screen.state() == "unlocked"
+
+
+async def test_pin_that_is_offered_between_two_frames_does_not_cost_the_right_one(site, hass):
+    screen = await site.add(SimulatedDisplay(mode=2), lock_mode="both")
+    screen.panel.prompt = True
+
+    def offer(request):
+        if request.reply == "C31D0002":
+            data = pins.offered(screen.entry.data, Pin("9999"))
+            hass.config_entries.async_update_entry(screen.entry, data=data)
+
+    screen.chain.on_request = offer
+    assert await screen.action("lock") == ("done", None)
+    assert (screen.panel.mode, screen.entry.data["pin"]) == (3, "1234")

@@ -72,3 +72,10 @@ class Pursuit:
                 state.async_note(events.pin_replaced(state.known))
             else:
                 self._access.async_note_pin_refused()
+        elif (
+            code is None
+            and (stored := self._access.stored_pin)
+            and not (pin and pin.matches(stored))
+        ):
+            # A new PIN has come meanwhile, and what the display has taken was the old one.
+            state.async_note(events.pin_replaced(state.known))
