@@ -14,8 +14,8 @@ from homeassistant.helpers import update_coordinator
 
 from .building import Site
 from .clock import FastClock
-from custom_components.nec_display import schedule
 from custom_components.nec_display.const import DOMAIN
+from custom_components.nec_display.polling import schedule
 from simulator import Chain, LanPort, SerialPort
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

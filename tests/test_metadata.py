@@ -14,8 +14,8 @@ from homeassistant.helpers import selector
 
 from custom_components.nec_display import PLATFORMS, errors
 from custom_components.nec_display.flows import probe, report
-from custom_components.nec_display.issues import Issue
 from custom_components.nec_display.security.offers import BUTTONS_FREE
+from custom_components.nec_display.stored.issues import Issue
 from harness.instance import ROOT
 
 COMPONENT = ROOT / "custom_components" / "nec_display"

@@ -9,15 +9,15 @@ from homeassistant.helpers.typing import ConfigType
 
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
 from .coordinator import NecConfigEntry, NecCoordinator
-from .device import async_register_device
 from .group import async_setup_group, async_unload_group, is_group
-from .handover import async_forget, async_leave, async_take_over
-from .issues import Issue, async_set_issue
-from .links import async_get_pool
+from .polling.handover import async_forget, async_leave, async_take_over
+from .polling.links import async_get_pool
 from .protocol import Display
 from .security.offers import async_withdraw_offer
 from .services import async_setup_services
+from .stored.device import async_register_device
 from .stored.entry import endpoint_of, identity_of
+from .stored.issues import Issue, async_set_issue
 from .stored.store import RecordStore
 from .voice import async_setup_voice
 

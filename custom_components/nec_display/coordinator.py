@@ -10,15 +10,16 @@ from homeassistant.helpers import update_coordinator
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
-from .adapters import AdapterWatch
 from .const import CONF_FORCE_GAP, DOMAIN, LOGGER
-from .controls import Controls
-from .device import async_note_details, identifiers
 from .errors import reason_for
-from .identify import Identifier
-from .issues import Issue, async_set_issue
-from .learner import Learner
-from .links import async_get_pool
+from .polling.adapters import AdapterWatch
+from .polling.controls import Controls
+from .polling.identify import Identifier
+from .polling.learner import Learner
+from .polling.links import async_get_pool
+from .polling.readings import Every, Readings
+from .polling.schedule import EXCHANGES_PER_POLL, POLL_INTERVAL, START_GRACE, PollSchedule
+from .polling.watch import PendingWatch
 from .protocol import (
     UNCLEAR,
     BusyError,
@@ -30,12 +31,11 @@ from .protocol import (
 )
 from .protocol.families.catalog import POWER_ON_DELAY
 from .protocol.sources import FIRMWARE_SOURCES, INPUTS, MAC_SOURCES, first_supported
-from .readings import Every, Readings
-from .schedule import EXCHANGES_PER_POLL, POLL_INTERVAL, START_GRACE, PollSchedule
 from .security import Outcome, Result, Security
+from .stored.device import async_note_details, identifiers
 from .stored.entry import endpoint_of
+from .stored.issues import Issue, async_set_issue
 from .stored.store import RecordStore
-from .watch import PendingWatch
 
 type NecConfigEntry = ConfigEntry[NecCoordinator]
 

@@ -15,10 +15,10 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .coordinator import NecCoordinator
 from .policy import Goal, View
+from .polling.readings import Every
 from .protocol import Source
 from .protocol.families import family_of
 from .protocol.sources import first_supported
-from .readings import Every
 from .stored.entry import entity_unique_id
 
 

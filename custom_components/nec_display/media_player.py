@@ -17,10 +17,10 @@ from .const import PLAYER_KEY
 from .coordinator import NecConfigEntry
 from .entity import NecEntity
 from .errors import failure
+from .polling.readings import Every
 from .protocol import Source, inputs
 from .protocol.families.catalog import MUTE, MUTED, VOLUME
 from .protocol.sources import INPUT_SOURCES, INPUTS
-from .readings import Every
 from .voice import async_keep_former_names
 
 PARALLEL_UPDATES = 0

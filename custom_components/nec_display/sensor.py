@@ -27,10 +27,10 @@ from .coordinator import NecConfigEntry, NecCoordinator
 from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
 from .group import is_group
 from .group.entities import NOT_LOCKED, NotLockedSensor
+from .polling.readings import Every
 from .protocol import PowerState
 from .protocol.families import catalog, values
 from .protocol.sources import MAC_SOURCES, TIMING
-from .readings import Every
 
 PARALLEL_UPDATES = 0
 

@@ -9,7 +9,7 @@ from custom_components.nec_display.flows import FormError
 from custom_components.nec_display.flows.addresses import parse_endpoint
 from custom_components.nec_display.flows.inventory import read_inventory
 from custom_components.nec_display.protocol import TcpEndpoint
-from custom_components.nec_display.text import escape_markdown
+from custom_components.nec_display.texts import escape_markdown
 
 THREE = ["127.0.0.1", "127.0.0.2", "127.0.0.3"]
 

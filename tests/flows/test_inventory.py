@@ -11,7 +11,7 @@ import pytest
 from custom_components.nec_display.flows import FormError, forms
 from custom_components.nec_display.flows.addresses import parse_endpoint
 from custom_components.nec_display.flows.inventory import read_inventory
-from custom_components.nec_display.text import parse_pin, tidy
+from custom_components.nec_display.texts import parse_pin, tidy
 
 A, B, C = "192.0.2.10", "192.0.2.11", "192.0.2.12"
 

@@ -7,7 +7,7 @@ import re
 from homeassistant.const import CONF_HOST
 
 from ..protocol import TcpEndpoint
-from ..text import tidy
+from ..texts import tidy
 from . import FormError
 
 DOTTED = r"\d{1,3}(?:\.\d{1,3}){3}"

@@ -9,10 +9,10 @@ from homeassistant.util import dt as dt_util
 
 from .. import policy
 from ..const import CONF_UNLOCKED_MODE
-from ..device import device_of
 from ..policy import Goal, Keys, Memory, Request, Wish
 from ..protocol import families
 from ..stored import pins
+from ..stored.device import device_of
 from ..stored.entry import IDENTITY_KEYS, options_of, without
 from ..stored.record import Record
 from ..stored.store import RecordStore

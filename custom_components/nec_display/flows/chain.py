@@ -8,7 +8,7 @@ from homeassistant.const import CONF_PIN
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import CONF_MONITOR_ID
-from ..links import async_get_pool
+from ..polling.links import async_get_pool
 from ..protocol import discovery
 from ..stored.entry import endpoint_of
 from . import FormError, forms

@@ -12,7 +12,7 @@ from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 from ..const import CONF_MONITOR_ID
 from ..protocol import DEFAULT_PORT
 from ..stored.entry import display_entries, identity_of
-from ..text import escape_markdown
+from ..texts import escape_markdown
 from . import FormError, forms
 from .addresses import is_ip_address
 from .base import BaseFlow

@@ -24,7 +24,7 @@ from homeassistant.helpers.typing import VolDictType
 
 from ..const import CONF_MONITOR_ID
 from ..protocol import DEFAULT_PORT, MONITOR_IDS, Pin
-from ..text import parse_pin, tidy
+from ..texts import parse_pin, tidy
 from . import FormError
 from .addresses import LONGEST_ADDRESS, parse_endpoint
 from .inventory import CONF_HOSTS

@@ -7,8 +7,8 @@ import voluptuous as vol
 from homeassistant.components.repairs import RepairsFlow
 
 from ..const import CONF_LOCK_KEYS
-from ..device import name_of
 from ..security.offers import OFFERED
+from ..stored.device import name_of
 from ..stored.entry import display_entries
 from .forms import CONF_DISPLAYS, choice_of_displays
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
 
-from ..links import async_get_pool
+from ..polling.links import async_get_pool
 from ..protocol import Endpoint
 from . import report
 from .base import BaseFlow

@@ -6,7 +6,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import area_registry as ar, device_registry as dr
 
-from ..device import device_of
+from ..stored.device import device_of
 from ..stored.entry import identity_of
 
 

@@ -32,8 +32,8 @@ from ..const import (
     CONF_WAKE_TO_LOCK,
     DOMAIN,
 )
-from ..device import device_of, name_of
 from ..protocol import SecureMode, families
+from ..stored.device import device_of, name_of
 from ..stored.entry import display_entries, options_of
 
 CONF_APPLY_TO = "apply_to"

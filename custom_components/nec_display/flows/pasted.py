@@ -9,7 +9,7 @@ from homeassistant.const import CONF_HOST, CONF_PORT
 
 from ..const import CONF_MONITOR_ID
 from ..protocol import Endpoint, Pin
-from ..text import escape_markdown
+from ..texts import escape_markdown
 from . import FormError, forms
 from .found import Found
 from .inventory import CONF_HOSTS, Inventory, Row, read_inventory

@@ -10,8 +10,8 @@ from homeassistant.core import HomeAssistant
 
 from .. import protocol
 from ..const import CONF_MONITOR_ID
-from ..links import async_get_pool
 from ..policy import Memory
+from ..polling.links import async_get_pool
 from ..protocol import (
     UNCLEAR,
     Display,

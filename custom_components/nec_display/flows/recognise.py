@@ -8,7 +8,7 @@ from homeassistant.const import CONF_HOST, CONF_MAC
 from homeassistant.core import HomeAssistant, callback
 
 from ..const import CONF_MONITOR_ID, CONF_SERIAL_SHARED
-from ..links import async_get_pool
+from ..polling.links import async_get_pool
 from ..protocol import Identity, Pin
 from ..stored.entry import display_entries, endpoint_of, identity_of, place_of
 from . import FormError

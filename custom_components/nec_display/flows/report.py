@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.data_entry_flow import FlowResultType
 
 from ..const import DOMAIN
-from ..text import escape_markdown
+from ..texts import escape_markdown
 from . import FormError
 from .found import Found
 from .naming import async_name_and_place

@@ -6,11 +6,11 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
 
 from ..const import CONF_PIN_REFUSED
-from ..device import name_of
 from ..protocol import Pin
 from ..stored import pins
+from ..stored.device import name_of
 from ..stored.entry import PLACE_KEYS, display_entries, identity_of, place_of, without
-from ..text import escape_markdown
+from ..texts import escape_markdown
 from . import FormError, forms
 from .base import BaseFlow
 from .probe import async_probe

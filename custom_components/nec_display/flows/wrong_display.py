@@ -13,10 +13,10 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.selector import BooleanSelector
 from homeassistant.helpers.typing import VolDictType
 
-from ..device import name_of
-from ..issues import Issue, async_set_issue, entries_with
+from ..stored.device import name_of
 from ..stored.entry import PLACE_KEYS, display_entries, identity_of, place_of, without
-from ..text import escape_markdown
+from ..stored.issues import Issue, async_set_issue, entries_with
+from ..texts import escape_markdown
 from . import FormError, forms
 from .adoption import Sighting, async_adopt
 from .probe import async_probe

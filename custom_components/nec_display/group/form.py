@@ -26,7 +26,7 @@ from homeassistant.helpers import (
 from homeassistant.helpers.selector import TargetSelector, TextSelector
 
 from ..const import DOMAIN
-from ..text import tidy
+from ..texts import tidy
 from .entry import CONF_DISPLAYS, CONF_EXCLUDE, group_entries
 from .members import TARGET_KEYS
 

@@ -12,7 +12,7 @@ from ..protocol import Pin
 from ..stored import pins
 from ..stored.entry import usable_pin
 from ..stored.store import RecordStore
-from ..text import parse_pin
+from ..texts import parse_pin
 from .announcer import SecurityEvent
 from .state import ProtectionState
 

@@ -5,10 +5,10 @@ from contextlib import suppress
 
 from homeassistant.util import dt as dt_util
 
-from ..controls import Controls
 from ..errors import reason_for
 from ..policy import Action, Keys, Step, events
 from ..policy.knowledge import TRIES
+from ..polling.controls import Controls
 from ..protocol import (
     UNCLEAR,
     AsleepError,

@@ -4,10 +4,10 @@ from functools import partial
 from itertools import count
 from typing import Any
 
-from ..controls import Controls
 from ..policy import Keys
+from ..polling.controls import Controls
+from ..polling.readings import Readings
 from ..protocol import Display, NotAppliedError, Priority, Source, UnsupportedError, key_locks
-from ..readings import Readings
 from ..stored.record import Record
 
 

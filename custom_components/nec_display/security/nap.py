@@ -6,7 +6,7 @@ from datetime import timedelta
 from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
 
-from ..controls import Controls
+from ..polling.controls import Controls
 from ..protocol import Display, NecError
 from ..stored.store import RecordStore
 

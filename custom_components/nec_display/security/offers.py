@@ -7,9 +7,9 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_UNLOCKED_MODE, DOMAIN
-from ..issues import Issue, async_set_issue
 from ..policy import Knowledge, Options
 from ..stored.entry import preset_options
+from ..stored.issues import Issue, async_set_issue
 
 BUTTONS_FREE = "buttons_free"
 # The entries that the one issue is about.

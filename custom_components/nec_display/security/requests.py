@@ -12,12 +12,12 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
 
 from .. import policy
-from ..controls import Controls
 from ..errors import failure
 from ..policy import Action, Goal, Request, Step, Wish, events
 from ..policy.limits import protects
+from ..polling.controls import Controls
+from ..polling.readings import Readings
 from ..protocol import Display, Pin, Source
-from ..readings import Readings
 from ..stored.store import RecordStore
 from .access import Access
 from .experiment import Experiment

@@ -25,7 +25,7 @@ from ..errors import failure, translated_errors
 from ..protocol import Parameter, Priority, Reading, key_locks
 from ..protocol.families import opcodes
 from ..stored.entry import display_entries
-from ..text import tidy
+from ..texts import tidy
 
 _OPCODE = "opcode"
 _VALUE = "value"

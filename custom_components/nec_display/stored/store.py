@@ -15,9 +15,9 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
-from ..issues import Issue, async_set_issue
 from ..policy import Wish
 from . import witness
+from .issues import Issue, async_set_issue
 from .record import DAMAGE, NEW_IN_1_2, Record, dump, load
 
 VERSION, MINOR_VERSION = 1, 2

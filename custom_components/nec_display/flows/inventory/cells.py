@@ -5,7 +5,7 @@ import re
 import unicodedata
 
 from ...protocol import TcpEndpoint
-from ...text import tidy
+from ...texts import tidy
 from .. import FormError
 from ..addresses import DOTTED, parse_endpoint, parse_host
 

@@ -5,7 +5,7 @@ from enum import Enum, auto
 import re
 import unicodedata
 
-from ...text import tidy
+from ...texts import tidy
 from .cells import is_comment, row_error
 
 _LONGEST = 60

@@ -10,8 +10,8 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers.singleton import singleton
 
-from .const import DOMAIN
-from .protocol import Endpoint, Link, SerialEndpoint, TcpEndpoint
+from ..const import DOMAIN
+from ..protocol import Endpoint, Link, SerialEndpoint, TcpEndpoint
 
 # An unused link still knows which waits are running, so it outlives a reload.
 _KEPT_UNUSED = 60.0

@@ -9,8 +9,8 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
 from homeassistant.helpers.event import async_call_later
 
-from .const import LOGGER
-from .protocol import Display, NecError, commands
+from ..const import LOGGER
+from ..protocol import Display, NecError, commands
 
 _DELAY = 5.0
 _TIMEOUT_AT_UNLOAD = 2.0

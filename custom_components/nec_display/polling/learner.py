@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
-from .protocol import Display, Priority, Source
-from .protocol.sources import SECURE_MODE, first_supported
+from ..protocol import Display, Priority, Source
+from ..protocol.sources import SECURE_MODE, first_supported
 from .readings import Readings
 
 

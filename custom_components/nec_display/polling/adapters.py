@@ -8,7 +8,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_DEVICE
 from homeassistant.core import HomeAssistant, callback
 
-from .const import LOGGER
+from ..const import LOGGER
 
 type _Adapter = tuple[str, str, str]
 

@@ -2,7 +2,7 @@
 
 from itertools import count
 
-from .protocol import Link
+from ..protocol import Link
 
 POLL_INTERVAL = 30.0
 EXCHANGES_PER_POLL = 5

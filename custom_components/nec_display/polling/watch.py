@@ -7,9 +7,9 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
 from homeassistant.helpers.event import async_call_later
 
-from .issues import Issue, async_set_issue
+from ..security import Security
+from ..stored.issues import Issue, async_set_issue
 from .schedule import START_GRACE, PollSchedule
-from .security import Security
 
 
 class PendingWatch:

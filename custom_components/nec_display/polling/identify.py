@@ -8,11 +8,11 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
-from .const import LOGGER
+from ..const import LOGGER
+from ..errors import failure, translated_errors
+from ..protocol import Display, NecError, NotAppliedError, UnsupportedError, showing
+from ..stored.store import RecordStore
 from .controls import Controls
-from .errors import failure, translated_errors
-from .protocol import Display, NecError, NotAppliedError, UnsupportedError, showing
-from .stored.store import RecordStore
 
 _TIMEOUT_AT_UNLOAD = 3.0
 # While a value is owed no setting is saved, so a display that will not take it is let off.

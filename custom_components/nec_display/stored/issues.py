@@ -8,9 +8,9 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.util.hass_dict import HassKey
 
-from .const import DOMAIN
+from ..const import DOMAIN
+from ..texts import escape_markdown
 from .device import name_of
-from .text import escape_markdown
 
 # Also bounds the work for each display that joins or leaves.
 _MOST_LISTED = 100

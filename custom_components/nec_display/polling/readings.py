@@ -9,8 +9,8 @@ from typing import Any
 
 from homeassistant.core import CALLBACK_TYPE
 
-from .protocol import UNCLEAR, Display, Priority, Reading, Source, UnsupportedError
-from .protocol.sources import first_supported
+from ..protocol import UNCLEAR, Display, Priority, Reading, Source, UnsupportedError
+from ..protocol.sources import first_supported
 
 # A value is not read at the same moment of each poll.
 _SLACK = 10

@@ -5,9 +5,9 @@ from homeassistant.const import CONF_MAC
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
-from .const import DOMAIN, LOGGER
-from .stored.entry import identity_of
-from .stored.record import Record
+from ..const import DOMAIN, LOGGER
+from .entry import identity_of
+from .record import Record
 
 
 def identifiers(entry: ConfigEntry) -> set[tuple[str, str]]:

@@ -1,9 +1,8 @@
-"""Tidy what people type, and keep it from being read as markup."""
+"""Tidy what people type."""
 
-import re
 import unicodedata
 
-from .protocol import Pin
+from ..protocol import Pin
 
 # Some Python releases take quadratic time to normalise a run of combining marks.
 _PIECE = 256
@@ -25,8 +24,3 @@ def tidy(text: str) -> str:
 def parse_pin(text: str) -> Pin:
     """Return a typed PIN, or raise ValueError."""
     return Pin("".join(tidy(text).split()))
-
-
-def escape_markdown(text: str) -> str:
-    """Return text that shows as itself in a dialog."""
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))

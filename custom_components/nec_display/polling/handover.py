@@ -12,11 +12,11 @@ from typing import Any
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
-from .const import CONF_MONITOR_ID, DOMAIN
-from .coordinator import NecConfigEntry
-from .protocol import Display, Reading
+from ..const import CONF_MONITOR_ID, DOMAIN
+from ..coordinator import NecConfigEntry
+from ..protocol import Display, Reading
+from ..stored.entry import endpoint_of, identity_of
 from .schedule import POLL_INTERVAL
-from .stored.entry import endpoint_of, identity_of
 
 
 @dataclass(frozen=True)

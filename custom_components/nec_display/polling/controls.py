@@ -10,8 +10,8 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from .errors import translated_errors
-from .protocol import (
+from ..errors import translated_errors
+from ..protocol import (
     Display,
     LockLevel,
     LockTarget,
@@ -25,7 +25,7 @@ from .protocol import (
     sources,
     writing,
 )
-from .protocol.families.catalog import ALSO_CHANGES, VOLUME
+from ..protocol.families.catalog import ALSO_CHANGES, VOLUME
 from .readings import Readings
 from .saver import Saver
 

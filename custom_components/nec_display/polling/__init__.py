@@ -1,0 +1,1 @@
+"""What a wire reads next; readings; learning; everyday writes."""
