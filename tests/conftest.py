@@ -2,7 +2,6 @@ import asyncio
 from contextlib import AsyncExitStack
 from datetime import UTC, datetime
 from itertools import count
-from random import Random
 import socket
 
 from hypothesis import settings
@@ -10,12 +9,10 @@ import pytest
 import pytest_socket
 import time_machine
 
-from homeassistant.helpers import update_coordinator
-
 from .building import Site
 from .clock import FastClock
 from custom_components.nec_display.const import DOMAIN
-from custom_components.nec_display.polling import schedule
+from custom_components.nec_display.polling import timetable
 from simulator import Chain, LanPort, SerialPort
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -74,8 +71,7 @@ async def wires(tmp_path):
 async def site(clock, wires, hass, enable_custom_integrations, caplog, tmp_path, monkeypatch):
     """Every test that uses it also proves that no error was left in the log."""
     # Polls then fall at the same moments, whichever tests ran before.
-    monkeypatch.setattr(schedule, "_displays", count())
-    monkeypatch.setattr(update_coordinator, "randint", Random(1).randint)
+    monkeypatch.setattr(timetable, "_displays", count())
     hass.config.config_dir = str(tmp_path)
     # The real component would scan this machine's ports.
     hass.config.components.add("usb")

@@ -1,8 +1,6 @@
 """Poll one display, and hold the parts that work on it."""
 
-import asyncio
 from contextlib import suppress
-from datetime import timedelta
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -14,12 +12,15 @@ from .const import CONF_FORCE_GAP, DOMAIN, LOGGER
 from .errors import reason_for
 from .polling.adapters import AdapterWatch
 from .polling.controls import Controls
+from .polling.details import Details
 from .polling.identify import Identifier
+from .polling.kin import async_get_kinship
 from .polling.learner import Learner
 from .polling.links import async_get_pool
 from .polling.readings import Every, Readings
-from .polling.schedule import EXCHANGES_PER_POLL, POLL_INTERVAL, START_GRACE, PollSchedule
-from .polling.watch import PendingWatch
+from .polling.scheduler import POLL_INTERVAL
+from .polling.seat import Seat
+from .polling.timetable import START_GRACE
 from .protocol import (
     UNCLEAR,
     BusyError,
@@ -29,18 +30,14 @@ from .protocol import (
     Priority,
     WrongDisplayError,
 )
-from .protocol.families.catalog import POWER_ON_DELAY
-from .protocol.sources import FIRMWARE_SOURCES, INPUTS, MAC_SOURCES, first_supported
 from .security import Outcome, Result, Security
-from .stored.device import async_note_details, identifiers
+from .stored.device import identifiers
 from .stored.entry import endpoint_of
 from .stored.issues import Issue, async_set_issue
 from .stored.store import RecordStore
 
 type NecConfigEntry = ConfigEntry[NecCoordinator]
 
-# Writing every entity after every probe would keep a large start busy for nothing.
-_STEPS_PER_UPDATE = 12
 # Logged as information, not as an error, by the releases that have it.
 _Unavailable: type[UpdateFailed] = getattr(
     update_coordinator, "UpdateFailedUnreachable", UpdateFailed
@@ -61,7 +58,9 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self.store = store
         self.device_info = DeviceInfo(identifiers=identifiers(entry))
         self.readings = Readings(display)
-        self.learner = Learner(display, self.readings)
+        self.learner = Learner(display, self.readings, async_get_kinship(hass))
+        self.details = Details(hass, entry, display, store, self.readings, self.learner)
+        self.seat = Seat(hass, entry, display, self.readings, self.learner, self.details)
         self.controls = Controls(
             hass, entry, display, self.readings, self._on_control, self._on_power_chosen
         )
@@ -72,37 +71,30 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         )
         # Whether the display has answered since set-up.
         self.in_contact = False
-        self._schedule = PollSchedule(display.link)
         self._failures = 0
         self._answered_at = float("-inf")
         self._was_asleep = False
-        # Kept apart from the readings, which standby makes unknown.
-        self._power_on_delay = 0
         self._tells_mode_asleep = True
         self._checked_at = hass.loop.time()
-        self._watch = PendingWatch(hass, entry, self.security, self._schedule, self.async_refresh)
-        self._learning: asyncio.Task[None] | None = None
-
-        display.peer.force_gap = entry.options.get(CONF_FORCE_GAP, False)
-        for sources in (FIRMWARE_SOURCES, (POWER_ON_DELAY,)):
-            self.learner.offer(sources, early=sources is FIRMWARE_SOURCES)
-            self.readings.want(sources, Every.HOUR)
+        self._stopped = False
+        display.peer.insist_on_gap(forced=entry.options.get(CONF_FORCE_GAP, False))
 
     @callback
     def async_start(self) -> None:
         """Start polling in the background, so that set-up waits for no display."""
         entry = self.config_entry
-        # As a listener this also keeps polls going when every entity is disabled.
-        entry.async_on_unload(self.async_add_listener(self._keep_what_was_learned))
+        entry.async_on_unload(self.async_add_listener(self.details.async_keep))
         entry.async_on_unload(self.async_add_listener(self.identifier.async_catch_up))
         self.security.state.async_start()
         AdapterWatch(self.hass, entry, self.async_refresh).async_start()
-        entry.async_create_background_task(self.hass, self.async_refresh(), "first poll")
+        self.seat.async_start(self.async_refresh, self.async_update_listeners)
 
     async def async_stop(self) -> None:
         """Stop all work, and only then save, so that the record is the last word."""
+        self._stopped = True
+        self.seat.async_stop()
         await self.async_shutdown()
-        self._watch.async_stop()
+        self._set_issue(Issue.LOCK_PENDING, present=False)
         await self.security.async_stop()
         await self.identifier.async_stop()
         await self.controls.async_stop()
@@ -112,63 +104,64 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     async def _async_update_data(self) -> None:
         started, was_available = self.hass.loop.time(), self.last_update_success
-        try:
-            await self._async_poll()
-        except NecError as error:
-            # Unless a request has brought it back meanwhile: Home Assistant would count one
-            # more failure in a row, and go on showing entities whose actions it skips.
-            if was_available or not self.last_update_success:
-                await self._async_handle_failure(error)
-        else:
-            self._failures = 0
-            self._set_wrong_display(present=False)
-            self._start_learning()
-        finally:
-            # Home Assistant counts from the last whole second.
-            took = int(self.hass.loop.time()) - int(started)
-            seconds = self._schedule.next_poll(took=took, failures=self._failures)
-            self.update_interval = timedelta(seconds=seconds)
-            self.security.pursuit.trust_polls_for(1.2 * self._schedule.interval)
-            self._watch.async_update(sleeping=self._is_sleeping)
+        with self.seat.polling():
+            try:
+                await self._async_poll()
+            except NecError as error:
+                # Unless a request has brought it back meanwhile: Home Assistant would count one
+                # more failure in a row, and go on showing entities whose actions it skips.
+                if was_available or not self.last_update_success:
+                    await self._async_handle_failure(error)
+            else:
+                self._failures = 0
+                self._set_wrong_display(present=False)
+            finally:
+                now = self.hass.loop.time()
+                self.seat.timetable.note_poll(started, now, failures=self._failures)
+                self.security.pursuit.trust_polls_for(1.2 * self.seat.scheduler.interval)
+                self._watch(just_deferred=False)
 
     async def _async_poll(self) -> None:
         display, security = self.display, self.security
+        # The rest of its chain may still be being added, which the owner is waiting for.
+        is_first = display.is_newcomer and self._answered_at == float("-inf")
+        priority = Priority.PROBE if is_first else Priority.POLL
         told_mode = False
         if (
             security.state.known.traits.has_read
             and not display.peer.dead
             and (self._tells_mode_asleep or not display.asleep)
         ):
-            told_mode = await self._async_read_mode(attempts=1)
-        await display.read_power(Priority.POLL)
+            told_mode = await self._async_read_mode(priority, attempts=1)
+        await display.read_power(priority)
         self._answered_at = self.hass.loop.time()
         self._note_power()
         if display.asleep:
             self._tells_mode_asleep = told_mode
         elif not told_mode:
-            told_mode = await self._async_read_mode(attempts=2)
+            told_mode = await self._async_read_mode(priority, attempts=2)
         self._note_contact()
         await security.async_after_poll(told_mode=told_mode)
-        # One that sleeps too deeply to say who it is answers nothing else either.
-        if display.identified:
-            with suppress(*UNCLEAR):
-                await self._async_poll_the_rest()
+        extra = await self._async_check_identity()
+        reads_keys = security.state.known.keys.are_locked and not display.asleep
+        self.seat.async_note_answered(usual=1 + told_mode + reads_keys, extra=extra)
 
-    async def _async_poll_the_rest(self) -> None:
-        # The secure mode and the power state have had two.
-        budget = EXCHANGES_PER_POLL - 2
+    async def _async_check_identity(self) -> bool:
+        """Check now and then: displays on a chain can swap IDs with no break in contact."""
         now = self.hass.loop.time()
-        if now - self._checked_at >= Every.FIVE_MINUTES - POLL_INTERVAL / 2:
-            self._checked_at = now
-            # Displays on a chain can swap IDs without any break in contact.
-            await self.display.check_identity(Priority.POLL)
-            self.learner.may_recheck = True
-            budget -= 2
-        await self.readings.async_poll(budget)
-
-    async def _async_read_mode(self, attempts: int) -> bool:
+        if (
+            not self.display.identified
+            or now - self._checked_at < Every.FIVE_MINUTES - POLL_INTERVAL / 2
+        ):
+            return False
+        self._checked_at = now
         with suppress(*UNCLEAR):
-            return await self.security.eyes.async_read_mode(Priority.POLL, attempts)
+            await self.display.check_identity(Priority.POLL)
+        return True
+
+    async def _async_read_mode(self, priority: Priority, attempts: int) -> bool:
+        with suppress(*UNCLEAR):
+            return await self.security.eyes.async_read_mode(priority, attempts)
         return False
 
     async def _async_handle_failure(self, error: NecError) -> None:
@@ -191,7 +184,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     def _may_be_starting(self, error: NecError) -> bool:
         """Woken by its remote or its own timer, a display is silent and then busy."""
-        since = self.hass.loop.time() - self._answered_at - self._power_on_delay
+        since = self.hass.loop.time() - self._answered_at - self.details.power_on_delay
         if isinstance(error, NoAnswerError) and self.display.asleep:
             return since < START_GRACE / 2
         return isinstance(error, BusyError) and since < START_GRACE
@@ -215,8 +208,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
     def _on_control(self) -> None:
         self._note_power()
         self.async_update_listeners()
-        # After power-on, the values that standby made unknown need not wait for a poll.
-        self._start_learning()
+        self.seat.async_note_command()
 
     @callback
     def _on_outcome(self, outcome: Outcome) -> None:
@@ -225,47 +217,23 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             if not self.last_update_success:
                 LOGGER.info("%s is available again", self.name)
                 self._failures = 0
-                self.update_interval = timedelta(seconds=self._schedule.next_watch(may_wake=True))
+                self.seat.timetable.note_back(self.hass.loop.time())
                 self.async_set_updated_data(None)
-        deferred = outcome.result is Result.PENDING
-        self._watch.async_update(sleeping=self._is_sleeping, just_deferred=deferred)
+        self._watch(just_deferred=outcome.result is Result.PENDING)
+        self.seat.async_follow_timetable()
 
-    def _start_learning(self) -> None:
-        if self._learning is None or self._learning.done():
-            self._learning = self.config_entry.async_create_background_task(
-                self.hass, self._async_learn(), "learn"
-            )
-
-    async def _async_learn(self) -> None:
-        steps = 0
-        # What is left after an error is taken up again at the next poll.
-        with suppress(NecError):
-            while self._is_up and await self.learner.async_step():
-                steps += 1
-                if steps % _STEPS_PER_UPDATE == 0:
-                    self.async_update_listeners()
-        if steps:
-            self.async_update_listeners()
-
-    @property
-    def _is_sleeping(self) -> bool:
-        return self.display.asleep and not self._failures
-
-    @property
-    def _is_up(self) -> bool:
-        return self.display.peer.answering and not self.display.asleep
-
-    @callback
-    def _keep_what_was_learned(self) -> None:
-        firmware, mac = (
-            self.readings.value(first_supported(self.display, sources))
-            for sources in (FIRMWARE_SOURCES, MAC_SOURCES)
+    def _watch(self, *, just_deferred: bool) -> None:
+        """Set the next look for a pending request, and its repair issue."""
+        if self._stopped:
+            return
+        security, sleeping = self.security, self.display.asleep and not self._failures
+        self.seat.timetable.watch(
+            self.hass.loop.time(), has_work=security.has_work, may_wake=sleeping or just_deferred
         )
-        async_note_details(self.hass, self.config_entry, self.store.record, firmware, mac)
-        if (delay := self.readings.value(POWER_ON_DELAY)) is not None:
-            self._power_on_delay = delay
-        self.store.record.inputs = self.readings.value(INPUTS) or self.store.record.inputs
-        self.store.async_save_soon()
+        self._set_issue(Issue.LOCK_PENDING, present=security.lock_is_overdue and not sleeping)
 
     def _set_wrong_display(self, *, present: bool) -> None:
-        async_set_issue(self.hass, self.config_entry, Issue.WRONG_DISPLAY, present=present)
+        self._set_issue(Issue.WRONG_DISPLAY, present=present)
+
+    def _set_issue(self, issue: Issue, *, present: bool) -> None:
+        async_set_issue(self.hass, self.config_entry, issue, present=present)

@@ -10,9 +10,13 @@ from homeassistant.core import Context, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity import Entity, EntityDescription
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.entity_platform import (
+    AddConfigEntryEntitiesCallback,
+    async_get_current_platform,
+)
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
+from .const import DOMAIN
 from .coordinator import NecCoordinator
 from .policy import Goal, View
 from .polling.readings import Every
@@ -129,13 +133,13 @@ class SourceEntity(NecEntity):
 
     @property
     def maximum(self) -> int | None:
-        """Return the top of the display's range; None if it no longer has the source."""
-        return self.coordinator.display.support.get(self.source.key)
+        """Return the top of the display's range, where it has told one."""
+        return self.coordinator.display.support.top_of(self.source.key)
 
     @property
     def available(self) -> bool:
         """Return False as well when new firmware has taken the source away."""
-        return super().available and self.maximum is not None
+        return super().available and self.coordinator.display.support.has(self.source.key)
 
 
 @callback
@@ -146,21 +150,31 @@ def async_add_supported[D: SourceDescription](
     rows: Iterable[D],
 ) -> None:
     """Add an entity for each row that the display has, now or once that is learned."""
-    entry = coordinator.config_entry
+    entry, registry = coordinator.config_entry, er.async_get(coordinator.hass)
+    display = coordinator.display
 
     def add(*supported: D) -> None:
         async_add_entities([create(coordinator, row) for row in supported])
 
-    registered = er.async_entries_for_config_entry(er.async_get(coordinator.hass), entry.entry_id)
+    def remove(row: D) -> None:
+        unique_id = entity_unique_id(entry, row.key)
+        if entity_id := registry.async_get_entity_id(platform, DOMAIN, unique_id):
+            registry.async_remove(entity_id)
+
+    platform = async_get_current_platform().domain
+    registered = er.async_entries_for_config_entry(registry, entry.entry_id)
     # Most are disabled, and building them only to be dropped slows a large start.
     disabled = {entity.unique_id for entity in registered if entity.disabled}
     known: list[D] = []
     for row in rows:
-        if is_known := first_supported(coordinator.display, row.sources) is not None:
+        if source := first_supported(display, row.sources):
             known.append(row)
+        is_sure = source and not display.support.is_borrowed(source.key)
         coordinator.learner.offer(
             row.sources,
-            None if is_known else partial(add, row),
+            None if is_sure else partial(add, row),
             early=row.entity_registry_enabled_default,
+            on_refuted=None if is_sure else partial(remove, row),
+            announced=source is not None,
         )
     add(*(row for row in known if entity_unique_id(entry, row.key) not in disabled))

@@ -258,7 +258,7 @@ async def test_gap_returns_at_the_first_trouble(wires, connect, fault):
 async def test_forced_gap_suits_a_c431_that_needs_it(wires, connect):
     port = await wires.lan(SimulatedDisplay(replace(FAMILIES["C431"], needs_gap=True)))
     (display,) = connect(port)
-    display.peer.force_gap = True
+    display.peer.insist_on_gap(forced=True)
     for _ in range(3):
         await SecureModeControl(display).read()
     assert min(pauses(port.chain)) > 0.6

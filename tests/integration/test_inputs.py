@@ -145,7 +145,7 @@ async def test_support_that_the_release_stored_does_not_hold_a_display_back(site
     support = screen.entry.runtime_data.display.support
     for key in ("1106", "02B4", "114C", "CA0B00"):
         del support[key]
-    support |= {"0060": 0x12, "old_hdmi": 0, "02B5": 255, "1076": 255, "00E1": None}
+    support.update({"0060": 0x12, "old_hdmi": 0, "02B5": 255, "1076": 255, "00E1": None})
     screen.panel.parameters[0x60] = 3
     await screen.reload()
     assert (await choose(screen, "HDMI 1"), await choose(screen, "HDMI 4")) == (0x11, 0x83)

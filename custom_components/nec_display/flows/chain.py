@@ -15,9 +15,12 @@ from . import FormError, forms
 from .forms import CONF_DISPLAYS
 from .many import ManyFlow, Searches
 from .probe import form_errors, no_answer
-from .recognise import async_find
+from .recognise import async_find_on_chain
 from .report import Verdict
 from .spellings import Spellings
+
+# A form that is left open for longer may list displays that have since changed places.
+_SCAN_HOLDS = 300.0
 
 
 class ChainFlow(ManyFlow):
@@ -27,6 +30,7 @@ class ChainFlow(ManyFlow):
     _scan_form: tuple[str, VolDictType, dict[str, Any]]
     _scan_error: FormError | None = None
     _models: dict[int, str | None]
+    _scanned_at: float
     _picked: dict[str, Any] | None = None
 
     async def async_step_network_chain(
@@ -66,10 +70,15 @@ class ChainFlow(ManyFlow):
         if not user_input[CONF_DISPLAYS]:
             return self._show_pick(user_input, FormError("nothing_picked", CONF_DISPLAYS))
         self._picked = user_input
-        # MAC and firmware can wait: on a chain every exchange is paid for in turn.
-        find = partial(async_find, self.hass, pin=pin, in_full=False)
+        is_recent = self.hass.loop.time() - self._scanned_at < _SCAN_HOLDS
         searches: Searches = {
-            f"ID {monitor_id}": partial(find, self._wire | {CONF_MONITOR_ID: monitor_id})
+            f"ID {monitor_id}": partial(
+                async_find_on_chain,
+                self.hass,
+                self._wire | {CONF_MONITOR_ID: monitor_id},
+                pin,
+                self._models[monitor_id] if is_recent else None,
+            )
             for monitor_id in sorted(map(int, user_input[CONF_DISPLAYS]))
         }
         labels = {key: key for key in searches}
@@ -106,6 +115,7 @@ class ChainFlow(ManyFlow):
             except FormError as error:
                 self._scan_error = error
                 return
+        self._scanned_at = self.hass.loop.time()
         self._models = {n: model for n, model in found.items() if n not in in_use}
         if not found:
             self._scan_error = no_answer(self._wire)

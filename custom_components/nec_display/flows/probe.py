@@ -21,8 +21,10 @@ from ..protocol import (
     SecureMode,
     SecureModeControl,
     discovery,
+    families,
 )
-from ..protocol.sources import FIRMWARE_SOURCES, MAC_SOURCES
+from ..protocol.families.catalog import BACKLIGHT
+from ..protocol.sources import FIRMWARE_SOURCES, MAC_SOURCES, SECURE_MODE
 from ..stored.entry import endpoint_of
 from ..stored.record import Record
 from . import FormError
@@ -74,6 +76,25 @@ class Probe:
                 await control.enter_pin(mode, pin)
                 self.found.pin_checked = True
 
+    async def async_seems_blind(self) -> bool:
+        """Return whether it refuses to tell its mode, as its manual says that it will.
+
+        That is believed after one refusal, since its entry soon asks again.
+        """
+        display = self._display
+        if families.family_of(self.found.identity.model).may_tell_mode:
+            return False
+        if await SECURE_MODE.has_appeared(display, Priority.SETUP):
+            return False
+        # Only a display that is on, and has started, is known to tell its backlight.
+        (backlight,) = BACKLIGHT
+        with suppress(*UNCLEAR, protocol.UnsupportedError):
+            reading = await backlight.read(display, Priority.SETUP, attempts=1)
+            display.first_readings[backlight.key] = reading
+            display.support.note_has(backlight.key, reading.maximum)
+            display.support.note_lacks(SECURE_MODE.key)
+        return True
+
     async def async_read_mac(self) -> None:
         """Read the MAC, if the display tells it at once."""
         mac = await discovery.read_first(self._display, MAC_SOURCES)
@@ -103,13 +124,15 @@ async def async_probe(
     expected: Identity | None = None,
     *,
     with_mac: bool = False,
+    model: str | None = None,
 ) -> AsyncIterator[Probe]:
     """Identify the display at a place, over the link that entries there use."""
     with_mac |= bool(expected and expected.needs_mac)
     async with async_get_pool(hass).hold(endpoint_of(place)) as link:
-        with form_errors(), Display(link, place[CONF_MONITOR_ID]) as display:
+        record = Record(preset_due=True)
+        with form_errors(), Display(link, place[CONF_MONITOR_ID], None, record.support) as display:
             try:
-                identity = await discovery.identify(display, with_mac=with_mac)
+                identity = await discovery.identify(display, with_mac=with_mac, model=model)
             except protocol.NoAnswerError:
                 # On a chain that is in use, every display would answer at once.
                 others = await discovery.ask_all(link) if len(link.monitor_ids) == 1 else set()
@@ -118,7 +141,7 @@ async def async_probe(
                 raise no_answer(place) from None
             if expected and not expected.matches(identity):
                 raise FormError("wrong_display")
-            yield Probe(display, Found(place, identity, Record(display.support, preset_due=True)))
+            yield Probe(display, Found(place, identity, record))
 
 
 def no_answer(place: dict[str, Any]) -> FormError:

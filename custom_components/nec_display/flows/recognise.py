@@ -18,22 +18,28 @@ from .spellings import Spellings
 
 
 async def async_find(
-    hass: HomeAssistant,
-    place: dict[str, Any],
-    pin: Pin | None,
-    expected: Identity | None = None,
-    *,
-    in_full: bool = True,
+    hass: HomeAssistant, place: dict[str, Any], pin: Pin | None, expected: Identity | None = None
 ) -> Found:
     """Learn what a new entry needs. A display that has one already is sent no PIN."""
-    async with async_probe(hass, place, expected, with_mac=in_full) as probe:
-        identity = probe.found.identity
-        if not in_full and identity.serial_number and _namesakes(hass, identity):
-            await probe.async_read_mac()
+    async with async_probe(hass, place, expected, with_mac=True) as probe:
         if await async_entry_of(hass, probe.found) is None:
             await probe.async_check_pin(pin)
-            if in_full:
-                await probe.async_read_firmware()
+            await probe.async_read_firmware()
+        return probe.found
+
+
+async def async_find_on_chain(
+    hass: HomeAssistant, place: dict[str, Any], pin: Pin | None, model: str | None = None
+) -> Found:
+    """As `async_find`, less all that can wait: on a chain every exchange is paid for in turn."""
+    async with async_probe(hass, place, model=model) as probe:
+        identity = probe.found.identity
+        if identity.serial_number and _namesakes(hass, identity):
+            await probe.async_read_mac()
+        if await async_entry_of(hass, probe.found) is None:
+            probe.found.pin = pin
+            if not await probe.async_seems_blind():
+                await probe.async_check_pin(pin)
         return probe.found
 
 

@@ -16,7 +16,7 @@ from ..const import CONF_MONITOR_ID, DOMAIN
 from ..coordinator import NecConfigEntry
 from ..protocol import Display, Reading
 from ..stored.entry import endpoint_of, identity_of
-from .schedule import POLL_INTERVAL
+from .scheduler import POLL_INTERVAL
 
 
 @dataclass(frozen=True)

@@ -1,85 +1,136 @@
-"""Find out, behind all other traffic, what a display has."""
+"""Find out what a display has: from its kin where they know, and else by asking it."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ..protocol import Display, Priority, Source
-from ..protocol.sources import SECURE_MODE, first_supported
+from ..protocol.sources import FIRMWARE_SOURCES, first_supported
+from .chores import Chore, Need
+from .kin import Kin, Kinship
 from .readings import Readings
+
+type Sources = Collection[Source[Any]]
 
 
 @dataclass(slots=True)
 class _Offer:
-    sources: Collection[Source[Any]]
+    sources: Sources
+    need: Need
     on_supported: Callable[[], None] | None
-    early: bool
+    on_refuted: Callable[[], None] | None
+    announced: bool
 
 
 class Learner:
-    """Asks for what the platforms offer, and tells them what the display has."""
+    """Tells the platforms which of their offers the display has.
 
-    def __init__(self, display: Display, readings: Readings) -> None:
-        """Start with nothing offered."""
+    Only what is offered is shared, and the security commands never are.
+    """
+
+    def __init__(self, display: Display, readings: Readings, kinship: Kinship) -> None:
+        """Start with no kin."""
+        assert display.identity
         self._display = display
+        self._model = display.identity.model
         self._readings = readings
+        self._kinship = kinship
+        self._kin: Kin | None = None
         self._offers: list[_Offer] = []
-        self._rechecks = 0
-        self.may_recheck = False
+        # What was known when nothing was left to ask.
+        self._settled_at: object = None
+        self.offer(FIRMWARE_SOURCES)
+
+    @property
+    def offered(self) -> Iterator[Sources]:
+        """Return the sources of each offer, those of default entities first."""
+        return (offer.sources for offer in self._offers)
 
     def offer(
         self,
-        sources: Collection[Source[Any]],
+        sources: Sources,
         on_supported: Callable[[], None] | None = None,
         *,
         early: bool = True,
+        on_refuted: Callable[[], None] | None = None,
+        announced: bool = False,
     ) -> None:
-        """Look for the first of these that the display has, and call back once."""
-        self._offers.append(_Offer(sources, on_supported, early))
-        self._offers.sort(key=lambda offer: not offer.early)
+        """Look for the first of these that the display has, and call back once.
 
-    async def async_step(self) -> bool:
-        """Do the next piece of work, and return False when there is none."""
-        if source := self._readings.first_unread():
-            await self._readings.async_read(source, Priority.PROBE)
-        elif source := self._first_undecided():
-            if reading := await source.learn(self._display, Priority.PROBE):
-                self._readings.note(source, reading)
-        elif self.may_recheck:
-            self.may_recheck = False
-            await self._async_recheck()
-        else:
-            return False
-        self._announce()
-        return True
+        If that was on its kin's word, and it proves to have none, call `on_refuted` and look on.
+        """
+        need = Need.DEFAULT_ENTITIES if early else Need.OTHER_ENTITIES
+        self._offers.append(_Offer(sources, need, on_supported, on_refuted, announced))
+        self._offers.sort(key=lambda offer: offer.need)
+        self._settled_at = None
+        self._share(sources)
 
-    def _first_undecided(self) -> Source[Any] | None:
-        """Return a source that is better than any that the display is known to have."""
+    def join_kin(self, firmware: str | None) -> None:
+        """Share with the displays of its model that have this firmware, or that tell none."""
+        self._kin = self._kinship.of(self._model, firmware)
+        self._display.support.borrow(self._kin.words)
+        self._settled_at = None
+        for sources in self.offered:
+            self._share(sources)
+
+    def catch_up(self) -> None:
+        """Tell the platforms what it, or its kin, has found out."""
+        if self._is_settled:
+            return
+        support = self._display.support
+        if self._kin is None and all(support.lacks(source.key) for source in FIRMWARE_SOURCES):
+            self.join_kin(None)
         for offer in self._offers:
-            for source in offer.sources:
-                if source.key not in self._display.support:
-                    return source
-                if not self._display.lacks(source.key):
-                    break
+            if offer.on_supported:
+                self._announce(offer, offer.on_supported)
+        self._settled_at = None if self._next_question() else support.fingerprint
+
+    def next_chore(self) -> Chore | None:
+        """Return the next thing to ask that neither it nor its kin has answered."""
+        return None if self._is_settled or self._display.asleep else self._next_question()
+
+    def _next_question(self) -> Chore | None:
+        if self._kin is None and first_supported(self._display, FIRMWARE_SOURCES) is None:
+            # The command that its model answers elsewhere saves it two refusals of the other.
+            is_likely = partial(self._kinship.any_has, self._model)
+            likely_first = sorted(FIRMWARE_SOURCES, key=lambda source: not is_likely(source.key))
+            if source := self._first_open(likely_first):
+                return Chore(Need.FIRMWARE, 0, partial(self._async_learn, source))
+        for offer in self._offers:
+            if source := self._first_open(offer.sources):
+                return Chore(offer.need, 0, partial(self._async_learn, source))
         return None
 
-    def _announce(self) -> None:
-        for offer in self._offers:
-            if offer.on_supported and first_supported(self._display, offer.sources):
-                announce, offer.on_supported = offer.on_supported, None
-                announce()
+    @property
+    def _is_settled(self) -> bool:
+        return self._settled_at == self._display.support.fingerprint
 
-    async def _async_recheck(self) -> None:
-        """Ask again for one missing thing: a refusal can mean "not in this state"."""
-        groups = ((SECURE_MODE,), *(offer.sources for offer in self._offers))
-        missing = [
-            source
-            for group in groups
-            if first_supported(self._display, group) is None
-            for source in group
-        ]
-        if missing:
-            source = missing[self._rechecks % len(missing)]
-            self._rechecks += 1
-            if await source.has_appeared(self._display):
-                self._display.support.pop(source.key, None)
+    def _first_open(self, sources: Sources) -> Source[Any] | None:
+        """Return a source that is better than any that the display is known to have."""
+        support = self._display.support
+        source = next((source for source in sources if not support.lacks(source.key)), None)
+        return source if source and support.is_open(source.key) else None
+
+    async def _async_learn(self, source: Source[Any]) -> None:
+        # This raises if the display may be sleeping or starting, so no such refusal is shared.
+        if reading := await source.learn(self._display, Priority.PROBE):
+            self._readings.note(source, reading)
+        self._share((source,))
+
+    def _share(self, sources: Sources) -> None:
+        support = self._display.support
+        for source in sources:
+            if self._kin and source.key in support:
+                self._kin.tell(source.key, support[source.key])
+
+    def _announce(self, offer: _Offer, on_supported: Callable[[], None]) -> None:
+        if source := first_supported(self._display, offer.sources):
+            was_announced, offer.announced = offer.announced, True
+            if not self._display.support.is_borrowed(source.key):
+                offer.on_supported = offer.on_refuted = None
+            if not was_announced:
+                on_supported()
+        elif offer.announced and offer.on_refuted and not self._first_open(offer.sources):
+            offer.announced = False
+            offer.on_refuted()

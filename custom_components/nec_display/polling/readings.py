@@ -1,6 +1,7 @@
-"""The values that enabled entities want, read a few at each poll."""
+"""The values that enabled entities want, and which of them is wanted most."""
 
 import asyncio
+from bisect import insort
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
@@ -11,6 +12,7 @@ from homeassistant.core import CALLBACK_TYPE
 
 from ..protocol import UNCLEAR, Display, Priority, Reading, Source, UnsupportedError
 from ..protocol.sources import first_supported
+from .chores import Chore, Need, urgency_of
 
 # A value is not read at the same moment of each poll.
 _SLACK = 10
@@ -39,12 +41,14 @@ class Readings:
         self._display = display
         self._now = asyncio.get_running_loop().time
         self._wants: list[_Want] = []
-        self._values: dict[str, Reading[Any]] = {}
-        self._read_at: dict[str, float] = {}
+        self._values: dict[str, Reading[Any]] = dict(display.first_readings)
+        self._read_at = dict.fromkeys(self._values, self._now())
+        # Counts the times that a value has become another, or unknown.
+        self.changes = 0
 
     def want(self, sources: Collection[Source[Any]], every: Every) -> CALLBACK_TYPE:
         """Poll the first of these that the display has, until the result is called."""
-        self._wants.append(want := _Want(sources, every))
+        insort(self._wants, want := _Want(sources, every), key=lambda want: want.every)
         return partial(self._wants.remove, want)
 
     def value[T](self, source: Source[T] | None) -> T | None:
@@ -54,13 +58,14 @@ class Readings:
 
     def top_of(self, source: Source[int]) -> int:
         """Return the top of a range, which is a percentage until the display says otherwise."""
-        return self._display.support.get(source.key) or 100
+        return self._display.support.top_of(source.key) or 100
 
     def note(self, source: Source[Any], reading: Reading[Any]) -> None:
         """Keep a value that was just read."""
+        self.changes += self._values.get(source.key) != reading
         self._values[source.key] = reading
         self._read_at[source.key] = self._now()
-        self._display.support[source.key] = reading.maximum
+        self._display.support.note_has(source.key, reading.maximum)
 
     def wanted_values(self) -> dict[str, Reading[Any]]:
         """Return the values that polls have kept up."""
@@ -78,17 +83,15 @@ class Readings:
                 self._read_at.pop(source.key, None)
                 self._values.pop(source.key, None)
 
-    def first_unread(self) -> Source[Any] | None:
-        """Return a wanted source that has not been asked for yet."""
-        return next((s for s, _ in self._wanted() if s.key not in self._read_at), None)
-
     async def async_read(self, source: Source[Any], priority: Priority) -> None:
         """Read a source. A value that cannot be had is unknown."""
         try:
             self.note(source, await source.read(self._display, priority, attempts=2))
         except (*UNCLEAR, UnsupportedError):
-            self._values.pop(source.key, None)
+            self.changes += self._values.pop(source.key, None) is not None
             self._read_at[source.key] = self._now()
+            if self._display.support.is_borrowed(source.key):
+                self._display.support.reopen(source.key)
 
     async def async_refresh(self, source: Source[Any], priority: Priority) -> None:
         """Read a source out of turn, if the display is expected to answer."""
@@ -96,25 +99,26 @@ class Readings:
         if not display.lacks(source.key) and (source.in_standby or not display.asleep):
             await self.async_read(source, priority)
 
-    async def async_poll(self, budget: int) -> None:
-        """Spend this many exchanges on the values that are most overdue."""
-        for source in self._due():
-            if source.exchanges <= budget and self._display.peer.answering:
-                budget -= source.exchanges
-                await self.async_read(source, Priority.POLL)
+    def next_chore(self, polled_at: float, allowance: int) -> Chore | None:
+        """Return a first read, or else the most urgent of those that were due at the last poll."""
+        asleep, now = self._display.asleep, self._now()
+        best, most_urgent = None, 0.0
+        for source, every in self._wanted():
+            if asleep and not source.in_standby:
+                continue
+            if (read_at := self._read_at.get(source.key)) is None:
+                # The display that has the fewest goes first, so that a chain fills evenly.
+                read = partial(self.async_read, source, Priority.PROBE)
+                return Chore(Need.FIRST_VALUE, 1 / (1 + len(self._read_at)), read)
+            is_due = polled_at - read_at >= every - _SLACK and source.exchanges <= allowance
+            if is_due and (urgency := urgency_of(now - read_at, every)) > most_urgent:
+                best, most_urgent = source, urgency
+        if best is None:
+            return None
+        read = partial(self.async_read, best, Priority.POLL)
+        return Chore(Need.ROUTINE, most_urgent, read, best.exchanges)
 
     def _wanted(self) -> Iterator[tuple[Source[Any], Every]]:
         for want in self._wants:
             if source := first_supported(self._display, want.sources):
                 yield source, want.every
-
-    def _due(self) -> list[Source[Any]]:
-        urgency: dict[Source[Any], tuple[bool, float]] = {}
-        for source, every in self._wanted():
-            # First reads are made in the background, behind everything else.
-            first_read = float("-inf") if self._display.asleep else self._now()
-            age = self._now() - self._read_at.get(source.key, first_read)
-            due = every is Every.POLL or age >= every - _SLACK
-            if due and (source.in_standby or not self._display.asleep):
-                urgency[source] = (every is Every.POLL, age / every)
-        return sorted(urgency, key=urgency.__getitem__, reverse=True)

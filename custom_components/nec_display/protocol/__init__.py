@@ -1,7 +1,7 @@
 """An async client for NEC External Control. It imports nothing from Home Assistant."""
 
 from . import commands, diagnosis, discovery, families, inputs, key_locks, settings, sources
-from .display import Display, Support
+from .display import Display
 from .endpoint import DEFAULT_PORT, Endpoint, SerialEndpoint, TcpEndpoint
 from .errors import (
     UNCLEAR,
@@ -40,6 +40,7 @@ from .models import (
 )
 from .secure_mode import SecureModeControl
 from .sources import Chosen, LongCounter, Parameter, Source
+from .support import Support
 
 __all__ = [
     "DEFAULT_PORT",

@@ -18,8 +18,26 @@ from .sources import MAC_SOURCES, SERIAL_NUMBER, Query
 _ANYONE_THERE = replace(commands.READ_MODEL, may_be_unknown=True)
 
 
-async def identify(display: Display, *, with_mac: bool = True) -> Identity:
-    """Read who the display is, and from then on talk to no other."""
+async def identify(
+    display: Display, *, with_mac: bool = True, model: str | None = None
+) -> Identity:
+    """Read who the display is, and from then on talk to no other.
+
+    A model that a scan has just read is not asked for again.
+    """
+    scanned, model = model, model or await _read_model(display)
+    serial = await SERIAL_NUMBER.learn(display, Priority.SETUP, attempts=2)
+    if scanned and not (serial and serial.value):
+        # Then nothing else shows that it is the display that was scanned.
+        model = await _read_model(display)
+    identity = display.identity = Identity(model, serial.value if serial else None)
+    if with_mac or not identity.serial_number:
+        identity = replace(identity, mac=await read_first(display, MAC_SOURCES))
+    display.adopt(identity)
+    return identity
+
+
+async def _read_model(display: Display) -> str:
     try:
         model = await display.request(commands.READ_MODEL, Priority.SETUP)
     except UNCLEAR:
@@ -28,12 +46,7 @@ async def identify(display: Display, *, with_mac: bool = True) -> Identity:
         raise
     if not model:
         raise BadReplyError("The model name is empty")
-    serial = await SERIAL_NUMBER.learn(display, Priority.SETUP, attempts=2)
-    display.identity = Identity(model, serial.value if serial else None)
-    if with_mac or not display.identity.serial_number:
-        mac = await read_first(display, MAC_SOURCES)
-        display.identity = replace(display.identity, mac=mac)
-    return display.identity
+    return model
 
 
 async def _says_it_sleeps(display: Display) -> bool:
@@ -50,7 +63,7 @@ async def read_first(display: Display, sources: Iterable[Query[str]]) -> str | N
     for source in sources:
         with suppress(*UNCLEAR, UnsupportedError):
             reading = await source.read(display, Priority.SETUP, attempts=1)
-            display.support[source.key] = reading.maximum
+            display.support.note_has(source.key, reading.maximum)
             return reading.value
     return None
 

@@ -63,7 +63,7 @@ class Inputs:
 
     @property
     def _offered(self) -> list[int]:
-        top = self.display.support.get(source_of(self.display).key) or 0xFF
+        top = self.display.support.top_of(source_of(self.display).key) or 0xFF
         expected = _family(self.display).inputs or self._nameable
         codes = list(self.listed) or [code for code in expected if code <= top]
         return [*codes, self.showing] if self.showing and self.showing not in codes else codes

@@ -69,6 +69,11 @@ class Link:
         return self.wire.pacer.reply_time + self.gap
 
     @property
+    def time_used(self) -> float:
+        """Return for how many seconds in all the wire has been taken up."""
+        return self.wire.pacer.time_used
+
+    @property
     def monitor_ids(self) -> set[int]:
         """Return the IDs of the displays that are in use on this link."""
         return {peer.monitor_id for peer in self.wire.peers.values() if peer.users}

@@ -31,6 +31,8 @@ class Pacer:
         self._resting = False
         self._hurried = False
         self.reply_time = _TYPICAL_REPLY
+        # All the seconds for which exchanges have held the wire, gaps included.
+        self.time_used = 0.0
 
     def gap(self, now: float) -> float:
         """Return the pause between a reply and the next request."""
@@ -61,6 +63,10 @@ class Pacer:
     def note_reply(self, seconds: float) -> None:
         """Keep a running average of the reply time."""
         self.reply_time += (seconds - self.reply_time) / 8
+
+    def note_use(self, began: float, now: float) -> None:
+        """Count the time of an exchange that is over, answered or not."""
+        self.time_used += now - began + self.gap(now)
 
     def rest(self, until: float = 0) -> None:
         """Leave the full gap before the next request, and send none before `until`."""

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from . import commands
-from .display import ATTEMPTS, Display
+from .channel import ATTEMPTS
+from .display import Display
 from .errors import (
     UNCLEAR,
     NecError,
@@ -31,12 +32,12 @@ class SecureModeControl:
         self._display = display
         self._on_report = on_report
         self._reported: SecureMode | None = None
-        display.peer.needs_gap = not self.readable
+        display.peer.note_gap(needed=not self.readable)
 
     @property
     def readable(self) -> bool:
         """Return whether the display is known to tell its mode when asked."""
-        return self._display.support.get(SECURE_MODE.key) is not None
+        return self._display.support.has(SECURE_MODE.key)
 
     @property
     def unreadable(self) -> bool:
@@ -53,22 +54,22 @@ class SecureModeControl:
     ) -> SecureMode | None:
         """Return the mode in force, or None if this display cannot tell it."""
         display = self._display
-        display.peer.needs_gap |= not self.readable
         if self.readable:
             reading = await SECURE_MODE.read(display, priority, self._limit(attempts))
             # Only now: a stranger in its place may need the gap.
-            display.peer.needs_gap = False
+            display.peer.note_gap(needed=False)
             return self._note(reading.value)
+        display.peer.note_gap(needed=True)
         if self.unreadable:
             return None
         # Twice the usual evidence: a mistake here would leave the lock blind.
         learned = await SECURE_MODE.learn(display, priority, self._limit(2))
-        display.peer.needs_gap = learned is None
+        display.peer.note_gap(needed=learned is None)
         return None if learned is None else self._note(learned.value)
 
     def forget_doubt(self) -> None:
         """Let `mode_in_doubt` speak of the next write alone."""
-        self._display.peer.mode_in_doubt = False
+        self._display.peer.clear_doubt()
 
     async def send(self, mode: SecureMode, pin: Pin) -> LockReply:
         """Send lock control in exactly one frame, and return its reply unjudged."""
@@ -113,7 +114,7 @@ class SecureModeControl:
         An administrator lock that the display last reported is kept.
         """
         mode = self._keeping_administrator_lock(mode)
-        if mode <= SecureMode.STARTUP or self._display.support.get(FOUR_MODES):
+        if mode <= SecureMode.STARTUP or self._display.support.has(FOUR_MODES):
             return await self._set(mode, pin)
         if self.two_mode:
             if not or_enable:
@@ -122,7 +123,7 @@ class SecureModeControl:
         try:
             return await self._set(mode, pin)
         except (*UNCLEAR, WrongPinError, NotAppliedError) as error:
-            if self._display.support.get(FOUR_MODES):
+            if self._display.support.has(FOUR_MODES):
                 raise
             if isinstance(error, UNCLEAR):
                 if self._display.asleep or self._display.peer.dead:
@@ -151,11 +152,11 @@ class SecureModeControl:
             await self._display.require_awake()
             refused = True
         if await self.read() is mode:
-            self._display.support[ENABLE_WRITE] = 0
+            self._display.support.note_has(ENABLE_WRITE)
             return mode
         result = await self.write(mode, pin, or_enable=or_enable)
-        if refused and result is mode:
-            self._display.support.setdefault(ENABLE_WRITE, None)
+        if refused and result is mode and self._display.support.is_open(ENABLE_WRITE):
+            self._display.support.note_lacks(ENABLE_WRITE)
         return result
 
     async def _write_after_refusal(
@@ -173,8 +174,8 @@ class SecureModeControl:
         except UNCLEAR:
             # Shows that it is still listening, and which mode it is left in.
             await self._set(basic, pin)
-        if basic is SecureMode.STARTUP:
-            self._display.support.setdefault(FOUR_MODES, None)
+        if basic is SecureMode.STARTUP and self._display.support.is_open(FOUR_MODES):
+            self._display.support.note_lacks(FOUR_MODES)
         if not or_enable:
             raise UnsupportedError("The display refused the mode")
         return basic
@@ -191,9 +192,9 @@ class SecureModeControl:
 
     def _note(self, mode: SecureMode) -> SecureMode:
         self._reported = mode
-        self._display.peer.mode_in_doubt = False
+        self._display.peer.clear_doubt()
         if mode > SecureMode.STARTUP:
-            self._display.support[FOUR_MODES] = SecureMode.BOTH.value
+            self._display.support.note_has(FOUR_MODES, SecureMode.BOTH.value)
         if self._on_report:
             self._on_report(mode)
         return mode

@@ -86,7 +86,7 @@ async def write_input(display: Display, code: int, *others: int) -> Reading[int]
     tries = list(right)
     guesses = code == values.HDMI_1 and inputs.may_set_old_hdmi(display)
     if guesses:
-        known = inputs.SETS_OLD_HDMI in display.support
+        known = display.support.has(inputs.SETS_OLD_HDMI)
         tries = [values.OLD_HDMI] if known else [code, values.OLD_HDMI]
     for chosen in tries[:-1]:
         with suppress(UnsupportedError):
@@ -94,10 +94,10 @@ async def write_input(display: Display, code: int, *others: int) -> Reading[int]
                 return reading
     reading = await choose(tries[-1])
     if guesses and reading.value == code:
-        display.support[inputs.SETS_OLD_HDMI] = 0
+        display.support.note_has(inputs.SETS_OLD_HDMI)
     elif guesses and reading.value == values.OLD_HDMI:
         # A model that we do not know, on which it is DVI 2 after all.
-        display.support[inputs.SETS_OLD_HDMI] = None
+        display.support.note_lacks(inputs.SETS_OLD_HDMI)
         return await choose(before.value)
     return reading
 

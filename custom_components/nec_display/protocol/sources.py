@@ -4,11 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 from . import commands
+from .channel import ATTEMPTS
 from .commands import Command
-from .display import ATTEMPTS, Display
+from .display import Display
 from .errors import UNCLEAR, UnsupportedError
 from .families import opcodes
 from .models import Priority, Reading
@@ -52,15 +54,15 @@ class Source[T](ABC):
             except (*UNCLEAR, UnsupportedError):
                 await require_proof(priority)
             else:
-                display.support[self.key] = reading.maximum
+                display.support.note_has(self.key, reading.maximum)
                 return reading
-        display.support[self.key] = None
+        display.support.note_lacks(self.key)
         return None
 
-    async def has_appeared(self, display: Display) -> bool:
+    async def has_appeared(self, display: Display, priority: Priority = Priority.PROBE) -> bool:
         """Ask once more for something that the display seemed to lack."""
         with suppress(*UNCLEAR, UnsupportedError):
-            await self.read(display, Priority.PROBE, attempts=1)
+            await self.read(display, priority, attempts=1)
             return True
         return False
 
@@ -95,7 +97,7 @@ class Parameter(Source[int]):
 
     opcode: int
 
-    @property
+    @cached_property
     def key(self) -> str:
         """Return the op code in hex."""
         return f"{self.opcode:04X}"
@@ -116,7 +118,7 @@ class Chosen(Source[int]):
     number: int
     exchanges = 2
 
-    @property
+    @cached_property
     def key(self) -> str:
         """Return the reading op code and the sensor's number."""
         return f"{self.chooser + 1:04X}/{self.number}"
@@ -140,17 +142,17 @@ class Chosen(Source[int]):
         chooser = Parameter(self.chooser)
         if self.number == 1 or chooser.key not in display.support:
             await chooser.learn(display, priority, attempts)
-        if self.number <= (display.support[chooser.key] or 0):
+        if self.number <= (display.support.top_of(chooser.key) or 0):
             return await super().learn(display, priority, attempts)
-        display.support[self.key] = None
+        display.support.note_lacks(self.key)
         return None
 
-    async def has_appeared(self, display: Display) -> bool:
+    async def has_appeared(self, display: Display, priority: Priority = Priority.PROBE) -> bool:
         """Ask the chooser, which is the one to know."""
         chooser = Parameter(self.chooser)
         with suppress(*UNCLEAR, UnsupportedError):
-            count = (await chooser.read(display, Priority.PROBE, attempts=1)).maximum
-            display.support[chooser.key] = count
+            count = (await chooser.read(display, priority, attempts=1)).maximum
+            display.support.note_has(chooser.key, count)
             return self.number <= count
         return False
 
@@ -162,7 +164,7 @@ class LongCounter(Source[int]):
     high: int
     exchanges = 2
 
-    @property
+    @cached_property
     def key(self) -> str:
         """Return both op codes."""
         return f"{self.high:04X}+{self.high + 1:04X}"
@@ -202,4 +204,4 @@ FIRMWARE_SOURCES = (
 
 def first_supported[S: Source[Any]](display: Display, sources: Iterable[S]) -> S | None:
     """Return the first of several generations' sources that the display has."""
-    return next((s for s in sources if display.support.get(s.key) is not None), None)
+    return next((s for s in sources if display.support.has(s.key)), None)

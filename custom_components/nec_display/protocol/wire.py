@@ -40,7 +40,6 @@ class Flight:
     peer: Peer
     command: Command[Any]
     sent: float
-    was_in_doubt: bool
     over: asyncio.Event = field(default_factory=asyncio.Event)
     replies: list[Frame] = field(default_factory=list)
     noise: bool = False
@@ -110,10 +109,9 @@ class Wire:
         """
         assert self._connection
         now = self._now()
-        flight = self._flights[peer.monitor_id] = Flight(peer, command, now, peer.mode_in_doubt)
-        peer.mode_in_doubt |= command.carries_pin
+        flight = self._flights[peer.monitor_id] = Flight(peer, command, now)
         self.pacer.note_request(command, now)
-        peer.note_request(now)
+        peer.note_request(now, carries_pin=command.carries_pin)
         if self._silent_since is None:
             self._silent_since = now
         timeout = max(peer.timeout, _SWITCHING_TIMEOUT if command.wait else 0)
@@ -126,6 +124,7 @@ class Wire:
             with suppress(NecError):
                 self._end(flight)
             raise
+        self.pacer.note_use(now, self._now())
         if not flight.replies:
             self.pacer.rest(now + timeout)
         return flight
@@ -144,26 +143,20 @@ class Wire:
         peer, command, frame = flight.peer, flight.command, self._end(flight)[0]
         if _is_busy(frame):
             self.pacer.rest()
-            if peer.owed is None:
-                peer.mode_in_doubt = flight.was_in_doubt
-                peer.hold_until = 0
-            else:
-                # This may be the late reply, with ours still to come.
-                peer.epoch += 1
+            peer.note_busy()
             raise BusyError("The display answered BE")
-        if peer.owed != command.reply:
-            peer.owed = None
+        peer.note_reply(command.reply)
         try:
             return command.parse(frame.text)
         except UnsupportedError:
-            peer.hold_until = 0
+            peer.hold(until=0)
             raise
 
     def _end(self, flight: Flight) -> list[Frame]:
         peer, command = flight.peer, flight.command
         del self._flights[peer.monitor_id]
         if command.wait:
-            peer.hold_until = self._now() + command.wait + _WAIT_MARGIN
+            peer.hold(until=self._now() + command.wait + _WAIT_MARGIN)
         request, seconds = f"{command.kind} {command.text}", self._now() - flight.sent
         for frame in flight.replies:
             peer.history.record(request, _text(frame), seconds)
@@ -200,7 +193,7 @@ class Wire:
 
     def _on_end(self) -> None:
         for peer in self.peers.values():
-            peer.epoch += 1
+            peer.note_break()
         # A display that takes one connection needs a moment to free it.
         turned_away = self._flights and not self._heard_on_connection
         self.pacer.rest(self._now() + (_TURNED_AWAY_WAIT if turned_away else GAP))

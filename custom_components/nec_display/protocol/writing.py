@@ -6,8 +6,9 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from .channel import ATTEMPTS
 from .commands import Command
-from .display import ATTEMPTS, Display
+from .display import Display
 from .errors import (
     UNCLEAR,
     AsleepError,

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from homeassistant.util import dt as dt_util
 
 from ..policy import ChangedBy, Goal, Keys, Memory, Request, Wish
-from ..protocol import SecureMode, Support, key_locks, showing
+from ..protocol import SecureMode, key_locks, showing
+from ..protocol.support import Words
 from .throttle import Throttle
 
 DAMAGE = (AttributeError, KeyError, TypeError, ValueError)
@@ -41,7 +42,7 @@ class Closing(NamedTuple):
 class Record:
     """The stored state. It holds no PIN and no code."""
 
-    support: Support = field(default_factory=dict)
+    support: Words = field(default_factory=dict)
     firmware: str | None = None
     inputs: tuple[int, ...] = ()
     memory: Memory = field(default_factory=Memory)

@@ -19,6 +19,8 @@ class Family:
     # How many secure modes it has; with 8, the mode has a bit for administrator settings.
     modes: int | None
     has_security: bool = True
+    # False where its manual has no command that reads the secure mode.
+    may_tell_mode: bool = True
     # Where two codes share a name, the first is tried first.
     inputs: tuple[int, ...] = ()
     input_names: Names = field(default_factory=dict)
@@ -48,6 +50,7 @@ _P401 = Family(
     "P401",
     r"P(40|46)1|V422",
     modes=2,
+    may_tell_mode=False,
     inputs=(0x11, 0x0F, 0x03, 0x01, 0x02, 0x05, 0x06, 0x07, 0x0C, 0x0E, 0x0A, 0x0D),
     may_set_hdmi_with_04=True,
     choices={
@@ -100,6 +103,7 @@ FAMILIES = (
         "M",
         r"ME?\d\d1",
         modes=4,
+        may_tell_mode=False,
         inputs=(0x11, 0x12, 0x0F, 0x0D, 0x87, 0x88),
         choices={_PICTURE: _M_PICTURE_MODES, _ASPECT: only(values.ASPECTS, 1, 2, 3, 4, 0x0B)},
         diagnoses=_M_DIAGNOSES,
@@ -119,6 +123,7 @@ FAMILIES = (
         r"E\d\d8",
         modes=None,
         has_security=False,
+        may_tell_mode=False,
         # The SDK gives 13 for the HDMI 3 of E models that it does not name.
         inputs=(0x11, 0x12, 0x82, 0x13, 0x01, 0x05, 0x0C, 0x09, 0x87),
         choices={

@@ -181,21 +181,6 @@ async def test_polls_are_spread_over_time(site):
     assert times[-1] - times[0] > 18
 
 
-async def test_crowded_chain_is_half_idle_and_backs_off_from_the_dead(site):
-    panels = [SimulatedDisplay("M751" if n % 2 else "M551", n) for n in range(1, 9)]
-    port = await site.wires.serial(*panels)
-    screens = [await site.add(panel, port=port, settle=0) for panel in panels]
-    await asyncio.sleep(900)
-    assert (await requests_during(screens[0], 1800)).total() * 0.75 <= 900
-
-    panels[0].cut_mains()
-    await asyncio.sleep(600)
-    await requests_during(screens[0], 1800)
-    asked = Counter(request.monitor_id for request in port.chain.log)
-    assert asked[1] <= 8
-    assert asked[2] > 80
-
-
 async def test_ids_swapped_on_a_chain_are_noticed(site):
     panels = [SimulatedDisplay(monitor_id=n) for n in (1, 2)]
     port = await site.wires.serial(*panels)

@@ -1,0 +1,169 @@
+"""One display's place at its wire's scheduler."""
+
+from collections.abc import Callable, Coroutine, Iterator
+from contextlib import contextmanager
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+
+from ..protocol import Display, NecError
+from .chores import Chore
+from .details import Details
+from .doubts import Doubts
+from .learner import Learner
+from .readings import Readings
+from .scheduler import NEVER, async_get_scheduler
+from .timetable import Timetable
+
+# However idle the wire, a display is asked no more than this from one poll to the next.
+EXCHANGES_PER_POLL = 5
+# Writing every entity after every probe would keep a large start busy for nothing.
+_CHORES_PER_REPORT = 12
+
+
+class Seat:
+    """Says what the display needs, and does it when the scheduler says so."""
+
+    _poll: Callable[[], Coroutine[None, None, None]]
+    _notify: Callable[[], None]
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        display: Display,
+        readings: Readings,
+        learner: Learner,
+        details: Details,
+    ) -> None:
+        """Ask for nothing yet."""
+        self._hass = hass
+        self._entry = entry
+        self._display = display
+        self._readings = readings
+        self._learner = learner
+        self._details = details
+        self._doubts = Doubts(display, learner)
+        self.scheduler = async_get_scheduler(hass, display.link)
+        self.timetable = Timetable(self.scheduler, automatic=not entry.pref_disable_polling)
+        self._seated = False
+        self._polling = False
+        self._polled_at = -NEVER
+        self._allowance = 0
+        # After a failed poll or chore, the rest waits for the display's next sign of life.
+        self._resting = True
+        self._reported = self._news
+        self._unreported_chores = 0
+        self.exchanges_per_poll = 1.0
+        self.chore_began: float | None = None
+
+    @callback
+    def async_start(
+        self, poll: Callable[[], Coroutine[None, None, None]], notify: Callable[[], None]
+    ) -> None:
+        """Take the place. `poll` has to be surrounded by `polling`."""
+        self._poll, self._notify = poll, notify
+        self._seated = True
+        self.scheduler.async_join(self)
+
+    @callback
+    def async_stop(self) -> None:
+        """Give the place up."""
+        if self._seated:
+            self._seated = False
+            self.scheduler.async_leave(self)
+
+    @contextmanager
+    def polling(self) -> Iterator[None]:
+        """Surround a poll, whoever has asked for it."""
+        self._polling = self._resting = True
+        self._polled_at = self._hass.loop.time()
+        try:
+            yield
+        finally:
+            self._polling = False
+            self._reconsider()
+
+    @callback
+    def async_note_answered(self, *, usual: int, extra: int) -> None:
+        """Allow chores, in what the poll's exchanges have left."""
+        self.exchanges_per_poll = usual
+        # One that is blind is asked no more than one that is not.
+        self._allowance = EXCHANGES_PER_POLL - max(usual, 2) - extra
+        self._resting = False
+
+    @callback
+    def async_note_command(self) -> None:
+        """Read without waiting for a poll what has become unknown, as after power-on."""
+        self._resting = self._polled_at == -NEVER
+        self._reconsider()
+
+    @callback
+    def async_follow_timetable(self) -> None:
+        """Have the scheduler look again if the next poll has come forward."""
+        if self.due_at < self.scheduler.next_look:
+            self._reconsider()
+
+    def _reconsider(self) -> None:
+        if self._seated:
+            self.scheduler.async_advance()
+
+    @property
+    def due_at(self) -> float:
+        """Return when its next poll is to start."""
+        return NEVER if self._polling else self.timetable.due_at
+
+    def start_poll(self) -> None:
+        """Poll it in the background."""
+        self._polling = True
+        self._start(self._poll(), "poll")
+
+    def next_chore(self) -> Chore | None:
+        """Return what it needs most, if it can be asked now."""
+        self._learner.catch_up()
+        display = self._display
+        if self._resting or self._polling or self.chore_began or not display.peer.answering:
+            return None
+        # One that sleeps too deeply to say who it is answers nothing else either.
+        if display.asleep and not display.identified:
+            return None
+        chores = (
+            self._learner.next_chore(),
+            self._readings.next_chore(self._polled_at, self._allowance),
+            self._doubts.next_chore(self._allowance),
+        )
+        chore = min(filter(None, chores), key=lambda chore: chore.place, default=None)
+        # It would sit out a wait while others could use the wire.
+        return chore if display.ready or not self.scheduler.is_shared else None
+
+    def start_chore(self, chore: Chore) -> None:
+        """Do that in the background."""
+        self.chore_began = self._hass.loop.time()
+        self._allowance -= chore.exchanges
+        self._start(self._async_do(chore), "chore")
+
+    def report(self) -> None:
+        """Tell its entities of what chores have brought, unless more is about to come."""
+        more_to_come = self.chore_began and self._unreported_chores < _CHORES_PER_REPORT
+        if not more_to_come and self._reported != self._news:
+            self._reported, self._unreported_chores = self._news, 0
+            self._notify()
+
+    @property
+    def _news(self) -> object:
+        return self._readings.changes, self._display.support.fingerprint
+
+    async def _async_do(self, chore: Chore) -> None:
+        try:
+            await chore.run()
+        except NecError:
+            self._resting = True
+        finally:
+            self.chore_began = None
+        self._unreported_chores += 1
+        self._details.async_keep()
+        self._reconsider()
+
+    def _start(self, work: Coroutine[None, None, None], name: str) -> None:
+        # Not eager, or it could call the scheduler in the middle of that one's round.
+        self._entry.async_create_background_task(self._hass, work, name, eager_start=False)

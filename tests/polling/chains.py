@@ -1,0 +1,38 @@
+"""A chain that is added by scanning it, and measured at the simulator."""
+
+import asyncio
+from itertools import pairwise
+
+from custom_components.nec_display.const import DOMAIN
+from simulator import SimulatedDisplay
+from tests.building import Screen, place_of
+
+EXCHANGE = 0.76
+
+
+async def add_chain(site, panels, port=None):
+    port = port or await site.wires.lan(*panels)
+    form = await site.open("network_chain")
+    pick = await site.submit(form, **place_of(port), last_id=len(panels))
+    assert (await site.submit(pick, pin="1234"))["reason"] == "report"
+    entries = {
+        entry.data["serial_number"]: entry
+        for entry in site.hass.config_entries.async_entries(DOMAIN)
+    }
+    return [Screen(site.hass, entries[panel.serial_number], panel, port) for panel in panels]
+
+
+def panels_of(family, count, **settings):
+    return [SimulatedDisplay(family, number, **settings) for number in range(1, count + 1)]
+
+
+async def until(condition, limit):
+    async with asyncio.timeout(limit):
+        while not condition():
+            await asyncio.sleep(1)
+
+
+def intervals(screen, text):
+    monitor_id = screen.panel.monitor_id
+    times = [r.time for r in screen.chain.log if (r.monitor_id, r.text) == (monitor_id, text)]
+    return [later - earlier for earlier, later in pairwise(times)]
