@@ -69,7 +69,7 @@ async def test_power_and_mode_are_read_on_time_in_four_fifths_of_the_wire(
 async def test_display_that_waits_or_has_died_does_not_hold_up_the_others(site):
     screens = await add_chain(site, panels_of("M551", 3))
     await asyncio.sleep(4 * LEARNING)
-    dead, waiting, live = screens
+    live, waiting, dead = screens
     dead.panel.cut_mains()
     await waiting.sleep()
     waiting.panel.start_time = 90
@@ -81,8 +81,8 @@ async def test_display_that_waits_or_has_died_does_not_hold_up_the_others(site):
     live.chain.log.clear()
     await asyncio.sleep(1200)
     asked = Counter(request.monitor_id for request in live.chain.log)
-    assert asked[1] <= 11
-    assert min(asked[2], asked[3]) > 120
+    assert asked[3] <= 11
+    assert min(asked[1], asked[2]) > 120
 
 
 async def test_mode_that_was_refused_once_at_set_up_is_asked_for_again(site):

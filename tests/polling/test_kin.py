@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from .chains import until
 from simulator import FAMILIES, SimulatedDisplay
 from tests.building import LEARNING, POLL
 
@@ -55,9 +56,9 @@ async def test_option_that_it_lacks_leaves_no_entity_behind(site):
     assert "aspect" not in second.entities
     assert (first.state("screen_mute"), "aspect" in first.entities) == ("off", True)
 
+    await first.hass.config_entries.async_remove(first.entry.entry_id)
     panel.parameters[ASPECT] = aspect
-    await asyncio.sleep(2 * 3600)
-    assert "aspect" in second.entities
+    await until(lambda: "aspect" in second.entities, 2 * 3600, step=300)
 
 
 async def test_borrowed_words_are_checked_in_time_and_only_then_stored(site):
@@ -68,9 +69,8 @@ async def test_borrowed_words_are_checked_in_time_and_only_then_stored(site):
     record = second.entry.runtime_data.store.record
     assert ("contrast" in second.entities, "0012" in record.support) == (True, False)
     await first.hass.config_entries.async_remove(first.entry.entry_id)
-    await asyncio.sleep(6 * 3600)
-    assert ("contrast" in second.entities, record.support["0012"]) == (False, None)
-    assert record.support["008C"] == 24
+    await until(lambda: "contrast" not in second.entities, 6 * 3600, step=300)
+    assert (record.support["0012"], record.support["C211"]) == (None, 0)
 
 
 @pytest.mark.parametrize("trouble", ["turn_off", "restart"])

@@ -39,7 +39,8 @@ class Doubts:
             return Chore(
                 Need.ROUTINE, urgency_of(age, Every.MINUTE), partial(self._async_ask, source)
             )
-        if age < Every.FIVE_MINUTES or not allowance:
+        # The last of the allowance is for a value.
+        if age < Every.FIVE_MINUTES or allowance < 2:
             return None
         return Chore(Need.ROUTINE, urgency_of(age, Every.FIVE_MINUTES), self._async_ask_next, 1)
 

@@ -102,7 +102,7 @@ class Readings:
     def next_chore(self, polled_at: float, allowance: int) -> Chore | None:
         """Return a first read, or else the most urgent of those that were due at the last poll."""
         asleep, now = self._display.asleep, self._now()
-        best, most_urgent = None, 0.0
+        due: dict[Source[Any], Every] = {}
         for source, every in self._wanted():
             if asleep and not source.in_standby:
                 continue
@@ -110,13 +110,20 @@ class Readings:
                 # The display that has the fewest goes first, so that a chain fills evenly.
                 read = partial(self.async_read, source, Priority.PROBE)
                 return Chore(Need.FIRST_VALUE, 1 / (1 + len(self._read_at)), read)
-            is_due = polled_at - read_at >= every - _SLACK and source.exchanges <= allowance
-            if is_due and (urgency := urgency_of(now - read_at, every)) > most_urgent:
-                best, most_urgent = source, urgency
-        if best is None:
+            if polled_at - read_at >= every - _SLACK:
+                due[source] = min(every, due.get(source, every))
+        # What is wanted at every poll is not crowded out of the display's allowance.
+        spare = allowance - sum(s.exchanges for s, every in due.items() if every is Every.POLL)
+        urgency = {
+            source: urgency_of(now - self._read_at[source.key], every)
+            for source, every in due.items()
+            if source.exchanges <= (allowance if every is Every.POLL else spare)
+        }
+        if not urgency:
             return None
+        best = max(urgency, key=urgency.__getitem__)
         read = partial(self.async_read, best, Priority.POLL)
-        return Chore(Need.ROUTINE, most_urgent, read, best.exchanges)
+        return Chore(Need.ROUTINE, urgency[best], read, best.exchanges)
 
     def _wanted(self) -> Iterator[tuple[Source[Any], Every]]:
         for want in self._wants:
