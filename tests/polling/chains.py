@@ -15,10 +15,8 @@ async def add_chain(site, panels, port=None):
     form = await site.open("network_chain")
     pick = await site.submit(form, **place_of(port), last_id=len(panels))
     assert (await site.submit(pick, pin="1234"))["reason"] == "report"
-    entries = {
-        entry.data["serial_number"]: entry
-        for entry in site.hass.config_entries.async_entries(DOMAIN)
-    }
+    added = site.hass.config_entries.async_entries(DOMAIN)
+    entries = {entry.data["serial_number"]: entry for entry in added}
     return [Screen(site.hass, entries[panel.serial_number], panel, port) for panel in panels]
 
 
@@ -26,10 +24,10 @@ def panels_of(family, count, **settings):
     return [SimulatedDisplay(family, number, **settings) for number in range(1, count + 1)]
 
 
-async def until(condition, limit):
+async def until(condition, limit, step=1):
     async with asyncio.timeout(limit):
         while not condition():
-            await asyncio.sleep(1)
+            await asyncio.sleep(step)
 
 
 def intervals(screen, text):
