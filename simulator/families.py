@@ -41,7 +41,15 @@ _MINUTES: Parameters = {
     0x11FE: (0x20, 0xFFFF),
     0x11FF: (0x001C, 0xFFFF),
 }
-_M_SERIES: Parameters = _FOUR_MANUALS | _MINUTES | {0x1041: (1, 3), 0x11EA: (1, 2)}
+# Columns, rows, position, the matrix itself, and bezel compensation.
+_TILE_MATRIX: Parameters = {
+    0x02D0: (1, 0x0A),
+    0x02D1: (1, 0x0A),
+    0x02D2: (1, 0x64),
+    0x02D3: (1, 3),
+    0x02D5: (1, 2),
+}
+_M_SERIES: Parameters = _FOUR_MANUALS | _MINUTES | _TILE_MATRIX | {0x1041: (1, 3), 0x11EA: (1, 2)}
 _M_PICTURE_MODES = (3, 8, 0x1C, 0x1D, 0x1E, 0x1F)
 _MARKED_MOMENTARY = frozenset({0x001E, 0x0276, 0x02CB})
 _POWER_SAVE = frozenset({"CA0B00", "CA0B01"})
@@ -71,6 +79,8 @@ class Family:
     switch_time: float = 0
     power_save_modes: tuple[int, ...] = (0, 1, 2)
     obeys_in_quick_start: bool = False
+    # 02D3 = 1 draws a frame, and 3, which is never read, removes it.
+    draws_tile_frame: bool = False
 
 
 FAMILIES = {
@@ -79,6 +89,7 @@ FAMILIES = {
         frozenset(),
         _FOUR_MANUALS
         | _SIGNAL_INFORMATION
+        | _TILE_MATRIX
         | {0x0060: (0x11, 0x11), 0x00E1: (1, 1), 0x021A: (4, 0x0C), 0x023F: (1, 4)}
         | {0x0270: (2, 4), 0x029A: (1, 2), 0x02B5: (120, 255)},
         highest_mode=1,
@@ -87,6 +98,7 @@ FAMILIES = {
         fans=1,
         values={0x021A: (1, 3, 4, 5, 6, 7, 0x0B, 0x0C)},
         sets_hdmi_with_04=True,
+        draws_tile_frame=True,
         switch_time=5,
     ),
     # Little is known of it, so it also stands for the op codes that only the SDK lists.

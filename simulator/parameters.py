@@ -1,5 +1,6 @@
 """A simulated display's answers to get and set parameter."""
 
+from . import tiles
 from .display import SimulatedDisplay, now
 
 INPUT, MAIN_INPUT = 0x0060, 0x1106
@@ -79,6 +80,8 @@ def _set(display: SimulatedDisplay, opcode: int, value: int) -> None:
         _set_input(display, value)
     elif opcode == _MONITOR_ID:
         display.monitor_id = value or display.monitor_id
+    elif opcode in tiles.OPCODES:
+        tiles.store(display, opcode, value)
     elif value in display.family.values.get(opcode, (value,)):
         _store(display, opcode, value)
 

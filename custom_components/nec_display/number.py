@@ -10,6 +10,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import NecConfigEntry
 from .entity import SourceDescription, SourceEntity, async_add_supported
 from .protocol.families import catalog
+from .wall.entities import TileEntity, async_add_tile_entities
+from .wall.making import async_require_place
 
 PARALLEL_UPDATES = 0
 
@@ -37,6 +39,9 @@ ROWS = (
     NumberRow(key="bass", sources=catalog.BASS),
     NumberRow(key="balance", sources=catalog.BALANCE),
 )
+TILE_COLUMNS = NumberRow(key="tile_columns", sources=catalog.TILE_COLUMNS, mode=NumberMode.BOX)
+TILE_ROWS = NumberRow(key="tile_rows", sources=catalog.TILE_ROWS, mode=NumberMode.BOX)
+TILE_POSITION = NumberRow(key="tile_position", sources=catalog.TILE_POSITION, mode=NumberMode.BOX)
 
 
 async def async_setup_entry(
@@ -46,6 +51,8 @@ async def async_setup_entry(
 ) -> None:
     """Add the numbers."""
     async_add_supported(entry.runtime_data, async_add_entities, SettingNumber, ROWS)
+    tile_rows = (TILE_COLUMNS, TILE_ROWS, TILE_POSITION)
+    async_add_tile_entities(entry.runtime_data, async_add_entities, TileNumber, tile_rows)
 
 
 class SettingNumber(SourceEntity, NumberEntity):
@@ -56,7 +63,7 @@ class SettingNumber(SourceEntity, NumberEntity):
     @property
     def native_min_value(self) -> float:
         """Return the bottom of the range."""
-        return self._shown(0)
+        return self._shown(self._scale.lowest)
 
     @property
     def native_max_value(self) -> float:
@@ -72,7 +79,7 @@ class SettingNumber(SourceEntity, NumberEntity):
     def native_value(self) -> float | None:
         """Return the value."""
         value = self.raw_value
-        off_scale = value is None or value > self._scale.highest
+        off_scale = value is None or not self._scale.lowest <= value <= self._scale.highest
         return None if off_scale else self._shown(value)
 
     async def async_set_native_value(self, value: float) -> None:
@@ -86,3 +93,15 @@ class SettingNumber(SourceEntity, NumberEntity):
 
     def _shown(self, value: int) -> int:
         return self._scale.offset + self._scale.step * value
+
+
+class TileNumber(TileEntity, SettingNumber):
+    """A side of the wall, or the display's position in it."""
+
+    async def async_set_native_value(self, value: float) -> None:
+        """Refuse a position outside the wall, and see what a new size has made of it."""
+        if self.source is catalog.POSITION:
+            await async_require_place(self.coordinator, round(value))
+        await super().async_set_native_value(value)
+        if self.source is not catalog.POSITION:
+            await self.coordinator.controls.async_read_now(catalog.TILE_POSITION)

@@ -11,7 +11,9 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import NecConfigEntry
 from .entity import SecurityEntity, SourceDescription, SourceEntity, async_add_supported
 from .policy import Goal
+from .protocol import tiling
 from .protocol.families import catalog
+from .wall.entities import TileEntity, async_add_tile_entities
 
 PARALLEL_UPDATES = 0
 
@@ -35,6 +37,8 @@ ROWS = (
     SwitchRow(key="auto_brightness", sources=catalog.AUTO_BRIGHTNESS),
     SwitchRow(key="power_save", sources=catalog.POWER_SAVE),
 )
+TILE_MATRIX = SwitchRow(key="tile_matrix", sources=catalog.TILE_MATRIX)
+TILE_BEZEL = SwitchRow(key="tile_bezel_compensation", sources=catalog.TILE_BEZEL)
 
 
 async def async_setup_entry(
@@ -45,6 +49,8 @@ async def async_setup_entry(
     """Add the switches."""
     async_add_entities([SecuritySwitch(entry.runtime_data, SECURITY_ENABLE)])
     async_add_supported(entry.runtime_data, async_add_entities, SettingSwitch, ROWS)
+    tile_rows = (TILE_MATRIX, TILE_BEZEL)
+    async_add_tile_entities(entry.runtime_data, async_add_entities, TileSwitch, tile_rows)
 
 
 class SecuritySwitch(SecurityEntity, SwitchEntity):
@@ -87,3 +93,14 @@ class SettingSwitch(SourceEntity, SwitchEntity):
     @property
     def _toggle(self) -> catalog.Toggle:
         return self.entity_description.sources[self.source]
+
+
+class TileSwitch(TileEntity, SettingSwitch):
+    """The tile matrix itself, or its bezel compensation."""
+
+    @property
+    def _toggle(self) -> catalog.Toggle:
+        toggle = super()._toggle
+        if self.source is catalog.TILING:
+            return toggle._replace(off=tiling.ways_off(self.family, self.maximum or 0))
+        return toggle

@@ -83,9 +83,13 @@ async def _async_handle(work: _Work, group_work: _GroupWork, call: ServiceCall) 
     outcomes = dict(sorted((parts[0] | parts[1] | gone).items()))
     if targets.groups:
         async_refresh_groups(hass)
+    return answer(call, outcomes)
 
+
+def answer(call: ServiceCall, outcomes: Outcomes) -> ServiceResponse:
+    """Return each display's result, or raise for the failures if nobody asked for those."""
     if not call.return_response:
-        raise_for_failures(hass, outcomes)
+        raise_for_failures(call.hass, outcomes)
         return None
     return {
         "displays": {

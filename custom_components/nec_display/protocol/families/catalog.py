@@ -15,6 +15,7 @@ class Scale(NamedTuple):
     step: int = 1
     # Values above this are not points on the scale.
     highest: int = 0xFFFF
+    lowest: int = 0
 
 
 class Toggle(NamedTuple):
@@ -72,6 +73,19 @@ LINE_OUT: Choices = {Parameter(0x1081): values.LINE_OUT}
 OPTION_SLOT_POWER: Choices = {Parameter(0x1041): values.OPTION_SLOT_POWER}
 AUTO_BRIGHTNESS_MODES: Choices = {_AUTO_BRIGHTNESS: values.AUTO_BRIGHTNESS_MODES}
 POWER_SAVE_MODES: Choices = {POWER_SAVE_MODE: values.POWER_SAVE_MODES}
+
+COLUMNS, ROWS, POSITION = Parameter(0x02D0), Parameter(0x02D1), Parameter(0x02D2)
+TILING, BEZEL = Parameter(0x02D3), Parameter(0x02D5)
+LONGEST_SIDE = 10
+# 3 comes first because 1 can leave a frame on the screen.
+TILED = Toggle(on=(2,), off=(3, 1))
+COMPENSATED = Toggle(on=(2,), off=(1,))
+
+TILE_MATRIX: Toggles = {TILING: TILED}
+TILE_BEZEL: Toggles = {BEZEL: COMPENSATED}
+TILE_COLUMNS: Scales = {COLUMNS: Scale(lowest=1, highest=LONGEST_SIDE)}
+TILE_ROWS: Scales = {ROWS: Scale(lowest=1, highest=LONGEST_SIDE)}
+TILE_POSITION: Scales = {POSITION: Scale(lowest=1, highest=LONGEST_SIDE**2)}
 
 
 def _halves(count: int) -> float:

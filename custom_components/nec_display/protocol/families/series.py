@@ -27,6 +27,10 @@ class Family:
     choices: Mapping[str, Names] = field(default_factory=dict)
     diagnoses: Names = field(default_factory=dict)
     light_in_lux: bool = False
+    # False only where its whole manual is known, and has none.
+    may_tile: bool = True
+    # Ending the tile matrix with 1 draws a frame.
+    draws_tile_frame: bool = False
 
 
 _PICTURE, _ASPECT, _SURROUND, _AUTO_BRIGHTNESS = "021A", "0270", "0234", "022D"
@@ -55,6 +59,7 @@ _P401 = Family(
         _ASPECT: only(values.ASPECTS, 1, 2, 3, 4),
     },
     diagnoses=_STANDBY_POWER,
+    draws_tile_frame=True,
 )
 FAMILIES = (
     _P401,
@@ -82,6 +87,7 @@ FAMILIES = (
             0xD0: "proof_of_play_log_full",
         },
         light_in_lux=True,
+        may_tile=False,
     ),
     Family(
         "M751",

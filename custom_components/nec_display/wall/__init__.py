@@ -1,0 +1,1 @@
+"""Video walls: their layout, making one, and the tile matrix as entities."""

@@ -1,0 +1,102 @@
+"""Put displays in their places, without keeping locks and polls from the wire."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from functools import partial
+from weakref import WeakValueDictionary
+
+from homeassistant.const import CONF_MODEL
+from homeassistant.exceptions import ServiceValidationError
+
+from ..const import DOMAIN
+from ..coordinator import NecConfigEntry, NecCoordinator
+from ..errors import failure, reason_for, translated_errors
+from ..group.many import async_work_on
+from ..protocol import (
+    AsleepError,
+    Endpoint,
+    NecError,
+    NotAppliedError,
+    Priority,
+    settings,
+    tiling,
+    writing,
+)
+from ..protocol.families import family_of
+from ..protocol.families.catalog import COLUMNS, ROWS
+from ..protocol.tiling import Tile
+from ..security import Outcome, Result
+from ..stored.entry import endpoint_of
+
+
+class WallMaker:
+    """Works on one display of a wire at a time.
+
+    That is no slower, as a wire carries one exchange at a time. But a lock then queues behind
+    one request instead of one for each display, and two calls never mix their values.
+    """
+
+    def __init__(self) -> None:
+        """Keep a turn only for the wires that are being worked on."""
+        self._turns: WeakValueDictionary[Endpoint, asyncio.Lock] = WeakValueDictionary()
+
+    async def async_place(self, entry: NecConfigEntry, tile: Tile | None) -> Outcome:
+        """Make the display this tile, or with None take it out of its wall."""
+        # A start can take 100 s, which the others need not sit out.
+        outcome = await async_work_on(entry, partial(_async_try, _async_wait_until_on))
+        if outcome.error:
+            return outcome
+        turn = self._turns.setdefault(endpoint_of(entry.data), asyncio.Lock())
+        async with turn:
+            return await async_work_on(entry, partial(_async_try, partial(_async_place, tile)))
+
+
+async def async_require_place(coordinator: NecCoordinator, position: int) -> None:
+    """Refuse a position outside the wall that the display is set to now."""
+    name, display = coordinator.config_entry.title, coordinator.display
+    with translated_errors(name):
+        await display.wait_for_command()
+        columns, rows = [(await writing.read(display, side)).value for side in (COLUMNS, ROWS)]
+    if position > columns * rows:
+        raise ServiceValidationError(
+            translation_domain=DOMAIN,
+            translation_key="wall_position",
+            translation_placeholders={
+                "name": name,
+                "position": str(position),
+                "columns": str(columns),
+                "rows": str(rows),
+            },
+        )
+
+
+async def _async_try(
+    step: Callable[[NecCoordinator], Awaitable[None]], coordinator: NecCoordinator
+) -> Outcome:
+    try:
+        await step(coordinator)
+    except NecError as error:
+        return Outcome.failed(failure(reason_for(error), coordinator.config_entry.title))
+    return Outcome(Result.DONE)
+
+
+async def _async_wait_until_on(coordinator: NecCoordinator) -> None:
+    await coordinator.display.wait_for_command()
+    if coordinator.display.asleep:
+        raise AsleepError("The display is in standby")
+
+
+async def _async_place(tile: Tile | None, coordinator: NecCoordinator) -> None:
+    display, held = coordinator.display, {}
+    # All reads come first, so that the writes are one burst and are saved once.
+    for setting in tiling.settings_for(tile):
+        # In line with the polls, or an unlock at a panel would go unseen for the whole wall.
+        read = partial(setting.read, display, Priority.POLL)
+        held[setting] = await writing.patiently(display, read)
+        coordinator.readings.note(setting, held[setting])
+    coordinator.async_update_listeners()
+    family = family_of(coordinator.config_entry.data[CONF_MODEL])
+    for setting, right in tiling.writes_for(tile, held, family):
+        write = partial(settings.write_value, display, setting, *right)
+        if (await coordinator.controls.async_write(setting, write)).value not in right:
+            raise NotAppliedError("The display kept another value")
