@@ -60,6 +60,7 @@ class SimulatedDisplay:
 
         self.parameters = {code: v for code, (v, _) in self.family.parameters.items()}
         self.ignored_opcodes: set[int] = set()
+        self.shows_tile_frame = False
         self.temperatures = [31.5, 36.0, 28.0][: self.family.temperature_sensors]
         self.fans = [1] * self.family.fans
         self.chosen = {0x0278: 1, 0x027A: 1}

@@ -30,6 +30,8 @@ class Quirks:
     input_beyond_0060: Literal["true", "hdmi_1", "error"] = "hdmi_1"
     # As one owner says of an M551: the input changes, and no reply comes.
     silent_input_change: bool = False
+    # What keeps a tile's position within its wall: see tiles.py.
+    tile_position: Literal["free", "refuses", "clamps", "resets"] = "refuses"
     volume_unmutes: bool = False
     reset_clears_mode: bool = False
     # The M/ME xx1 manual spells out only the delay of power save.

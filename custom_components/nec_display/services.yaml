@@ -65,3 +65,27 @@ check_display:
       selector:
         text:
           type: password
+set_video_wall:
+  fields:
+    displays:
+      required: true
+      example: "[lock.top_left, lock.top_right, lock.bottom_left, lock.bottom_right]"
+      selector:
+        entity:
+          multiple: true
+          reorder: true
+          filter:
+            integration: nec_display
+            domain: lock
+    columns: &side
+      example: 2
+      selector:
+        number:
+          min: 1
+          max: 10
+          mode: box
+    rows: *side
+    bezel_compensation:
+      selector:
+        boolean:
+    undo: *off

@@ -30,7 +30,7 @@ _SOURCES: tuple[Source[Any], ...] = (
 _BEYOND_THE_CATALOG = (
     *STANDBY_DEPTH, *LAN_POWER, *PRESENCE_SETTINGS, _MONITOR_ID,
     # Live sockets, quick start, groups, tiling, and ways to show itself
-    0x1118, 0x11EA, 0x107F, 0x02D3, 0x02BE, 0x02EA, 0x1095,
+    0x1118, 0x11EA, 0x107F, 0x02D0, 0x02D1, 0x02D2, 0x02D3, 0x02D5, 0x02BE, 0x02EA, 0x1095,
 )
 # fmt: on
 

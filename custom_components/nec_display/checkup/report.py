@@ -28,6 +28,7 @@ _BEYOND_ANY_CHECK = {
     "reset_clears_mode": _ACTS,
     "locks_stop_remote_key_commands": _ACTS,
     "tile_matrix_digits": _ACTS,
+    "tile_position": _OTHER_SETTING,
     "key_lock_record_is_shared": _OTHER_SETTING,
     "clock_is_local_time": _OTHER_SETTING,
     "schedule_year_base": _OTHER_SETTING,
