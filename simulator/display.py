@@ -4,12 +4,15 @@ import asyncio
 from datetime import datetime
 from itertools import count
 
+from . import timers
+from .clock import Clock
 from .families import FAMILIES, Family
 from .quirks import Quirks
 
 ON, POWER_SAVE, OFF = 1, 2, 4
 
 _POWER_ON_DELAY = 0x02D8
+_INPUT = 0x0060
 _numbers = count(1)
 
 
@@ -18,8 +21,29 @@ def now() -> float:
     return asyncio.get_running_loop().time()
 
 
+class _Timed[T]:
+    """An attribute that time can change. With no timer running, each use catches up first."""
+
+    def __set_name__(self, _owner: type, name: str) -> None:
+        self._name = f"_{name}"
+
+    def __get__(self, display: SimulatedDisplay, _owner: type) -> T:
+        display.catch_up()
+        value: T = getattr(display, self._name)
+        return value
+
+    def __set__(self, display: SimulatedDisplay, value: T) -> None:
+        display.catch_up()
+        setattr(display, self._name, value)
+
+
 class SimulatedDisplay:
     """Tests read and change its attributes directly, as someone at the panel would."""
+
+    power = _Timed[int]()
+    prompt = _Timed[bool]()
+    started_at = _Timed[float]()
+    has_mains = _Timed[bool]()
 
     def __init__(
         self,
@@ -39,6 +63,11 @@ class SimulatedDisplay:
         self.serial_number = f"7Z{number:06d}NB"
         self.mac = f"D49234{number:06X}"
         self.firmware = "R1.400"
+
+        self.timekeeping = timers.BY_MODEL.get(self.family.model, timers.Timekeeping())
+        self._timepiece = Clock(has_rule=self.timekeeping.has_rule)
+        self._slots = [timers.Slot() for _ in range(self.timekeeping.slots)]
+        self._catching_up = False
 
         self.pin = pin
         self.mode = mode
@@ -66,13 +95,42 @@ class SimulatedDisplay:
         self.diagnosis = [0x00]
         self.timing = (6750, 6000)
         self.timing_status = 0x03
-        self.clock = datetime(2020, 1, 1)
-        self.summer_time = 0
         self.lock_record = bytes((2, 0, 1, 1, 10, 60, 0))
         self.power_save_mode = 0
         self.saves = 0
         # Each momentary op code that it has carried out, with its value.
         self.actions: list[tuple[int, int]] = []
+
+    @property
+    def timepiece(self) -> Clock:
+        """Return its clock, with the summer time settings."""
+        self.catch_up()
+        return self._timepiece
+
+    @property
+    def slots(self) -> list[timers.Slot]:
+        """Return its schedules."""
+        self.catch_up()
+        return self._slots
+
+    @property
+    def clock(self) -> datetime:
+        """Return the minute that its clock shows."""
+        return self.timepiece.shown
+
+    @clock.setter
+    def clock(self, shown: datetime) -> None:
+        self.timepiece.set(shown)
+
+    @property
+    def summer_time(self) -> int:
+        """Return the clock's last field, which is 0 where summer time has its own command."""
+        return int(self.timepiece.summer_time and not self.timekeeping.has_switch)
+
+    @summer_time.setter
+    def summer_time(self, state: int) -> None:
+        if not self.timekeeping.has_switch:
+            self.timepiece.switch_summer_time(on=bool(state))
 
     @property
     def power_on_delay(self) -> int:
@@ -94,6 +152,27 @@ class SimulatedDisplay:
         """Return whether it takes every command, as some do in standby with quick start on."""
         quick_start = self.family.obeys_in_quick_start and self.parameters.get(0x11EA) == 2
         return self.power == ON or quick_start
+
+    def catch_up(self) -> None:
+        """Run the clock until now, and do what the schedules had due meanwhile."""
+        if self._catching_up or not self._timepiece.is_behind:
+            return
+        self._catching_up = True
+        enabled = [slot for slot in self._slots if slot.flags & timers.ENABLED]
+        for ago in self._timepiece.run(each_minute=bool(enabled)):
+            for slot in enabled if self.has_mains else ():
+                self._carry_out(slot, ago)
+        self._catching_up = False
+
+    def _carry_out(self, slot: timers.Slot, ago: float) -> None:
+        event, was_on = slot.take_due(self._timepiece.shown), self.power == ON
+        if event in (timers.TURN_OFF, timers.RESTART):
+            self.turn_off()
+        if event == timers.TURN_ON and slot.input:
+            self.parameters[_INPUT] = slot.input
+        if event == (timers.RESTART if was_on else timers.TURN_ON):
+            self.turn_on()
+            self.started_at -= ago
 
     def turn_on(self) -> None:
         """Wake up, with the deaf spell and, in some modes, the PIN prompt."""

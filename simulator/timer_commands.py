@@ -1,0 +1,104 @@
+"""A simulated display's answers about schedules and summer time. ValueError is BE."""
+
+from collections.abc import Callable
+from functools import partial
+
+from .display import SimulatedDisplay
+from .timers import ENABLED, NO_TIME, TURN_OFF, TURN_ON, Slot
+
+# The oldest form's own input codes, and the usual ones.
+_OLDEST_INPUTS = {0: 0x03, 1: 0x01, 2: 0x02, 3: 0x0C, 4: 0x05, 5: 0x07, 7: 0}
+_WRITES = {"C213": "C214", "C221": "C222", "C23D": "C23E"}
+_ENABLES = {"C213": "C215", "C221": "C215", "C23D": "C23F"}
+
+
+def commands_of(display: SimulatedDisplay) -> set[str]:
+    """Return the ones that its family has."""
+    has = display.timekeeping
+    known = {*has.forms, *(_WRITES[form] for form in has.forms)}
+    known |= {_ENABLES[form] for form in has.forms if has.has_enable_command}
+    known |= {"CA0100", "CA0101"} if has.has_rule else set()
+    return known | ({"CA0102", "CA0103"} if has.has_switch else set())
+
+
+def _record(form: str, slot: Slot) -> bytes:
+    if form == "C23D":
+        event, at = next(iter(slot.times.items()), (TURN_ON, NO_TIME))
+        middle = (slot.input, slot.days, slot.flags, slot.picture_mode)
+        return bytes((event, *at, *middle, *slot.date)) + bytes(4)
+    times = (*slot.times.get(TURN_ON, NO_TIME), *slot.times.get(TURN_OFF, NO_TIME))
+    if form == "C221":
+        return bytes((*times, slot.input, slot.days, slot.flags, slot.picture_mode)) + bytes(7)
+    own = next((own for own, usual in _OLDEST_INPUTS.items() if usual == slot.input), 7)
+    return bytes((*times, own, slot.days, slot.flags))
+
+
+def _slot(form: str, record: bytes) -> Slot:
+    if len(record) != len(_record(form, Slot())):
+        raise ValueError
+    if form == "C23D":
+        event, hour, minute, source, days, flags, mode, year, month, day = record[:10]
+        return Slot({event: (hour, minute)}, source, days, flags, mode, (year, month, day))
+    times = {TURN_ON: (record[0], record[1]), TURN_OFF: (record[2], record[3])}
+    if form == "C221":
+        return Slot(times, record[4], record[5], record[6], record[7])
+    return Slot(times, _OLDEST_INPUTS.get(record[4], 0xFF), record[5], record[6])
+
+
+def _is_valid(display: SimulatedDisplay, slot: Slot) -> bool:
+    has = display.timekeeping
+    times = [at for at in slot.times.values() if at != NO_TIME]
+    return (
+        all(event in has.events for event in slot.times)
+        and all(hour < 24 and minute < 60 for hour, minute in times)
+        and not (has.refuses_equal_times and len(set(times)) < len(times))
+        and slot.input in (0, *display.family.inputs)
+        and slot.days < 0x80
+        and not slot.flags & ~has.flags
+    )
+
+
+def _read(form: str, display: SimulatedDisplay, fields: bytes) -> str:
+    (number,) = fields
+    if number >= len(display.slots):
+        raise ValueError
+    return f"C3{form[2:]}{(fields + _record(form, display.slots[number])).hex().upper()}"
+
+
+def _write(form: str, display: SimulatedDisplay, fields: bytes) -> str:
+    slot = _slot(form, fields[1:])
+    if takes := fields[0] < len(display.slots) and _is_valid(display, slot):
+        slot.times = {event: at for event, at in slot.times.items() if at != NO_TIME}
+        display.slots[fields[0]] = slot
+    return f"C3{_WRITES[form][2:]}{not takes:02X}{fields.hex().upper()}"
+
+
+def _enable(reply: str, display: SimulatedDisplay, fields: bytes) -> str:
+    number, state = fields
+    if takes := number < len(display.slots) and state in (0, 1):
+        slot = display.slots[number]
+        slot.flags = slot.flags & ~ENABLED | ENABLED * state
+    return f"{reply}{not takes:02X}{fields.hex().upper()}"
+
+
+def _write_rule(display: SimulatedDisplay, fields: bytes) -> str:
+    return f"CB0101{not display.timepiece.take_rule(fields.hex()):02X}"
+
+
+def _switch(display: SimulatedDisplay, fields: bytes) -> str:
+    (state,) = fields
+    if state in (0, 1):
+        display.timepiece.switch_summer_time(on=bool(state))
+    return f"CB0103{state > 1:02X}"
+
+
+ANSWERS: dict[str, Callable[[SimulatedDisplay, bytes], str]] = {
+    **{form: partial(_read, form) for form in _WRITES},
+    **{write: partial(_write, form) for form, write in _WRITES.items()},
+    "C215": partial(_enable, "C315"),
+    "C23F": partial(_enable, "C33F"),
+    "CA0100": lambda display, _: f"CB010000{display.timepiece.rule_text()}",
+    "CA0101": _write_rule,
+    "CA0102": lambda display, _: f"CB010200{display.timepiece.summer_time:02X}",
+    "CA0103": _switch,
+}

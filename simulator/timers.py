@@ -1,0 +1,68 @@
+"""The schedule slots of a simulated display, and what is due at a minute."""
+
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+
+TURN_ON, TURN_OFF, RESTART = 1, 2, 4
+DAILY, WEEKLY, ENABLED, WEEKDAYS, WEEKENDS, HOLIDAYS, ONE_DATE = (1 << bit for bit in range(7))
+NO_TIME = (0x18, 0x3C)
+
+
+@dataclass(frozen=True)
+class Timekeeping:
+    """What a family's manual says of its schedules and its summer time."""
+
+    # The read command of each form that it has.
+    forms: tuple[str, ...] = ()
+    slots: int = 0
+    has_rule: bool = False
+    # Otherwise summer time is switched by the clock's last field.
+    has_switch: bool = False
+    flags: int = 0x7F
+    events: tuple[int, ...] = (TURN_ON, TURN_OFF)
+    has_enable_command: bool = True
+    refuses_equal_times: bool = False
+
+
+_OLD = Timekeeping(("C213", "C221"), 7, flags=DAILY | WEEKLY | ENABLED)
+_M = Timekeeping(("C23D",), 10, has_rule=True, has_switch=True, has_enable_command=False)
+BY_MODEL = {
+    "P401": _OLD,
+    "X551UHD": replace(_OLD, has_rule=True, refuses_equal_times=True),
+    "M551": _M,
+    "M751": replace(_M, slots=14, flags=WEEKLY | ENABLED | ONE_DATE),
+    "ME552": Timekeeping(("C23D",), 15, events=(TURN_ON, TURN_OFF, RESTART)),
+    # It stands for what only the SDK lists.
+    "C431": Timekeeping(("C23D",), 30, has_rule=True, has_switch=True),
+}
+
+
+@dataclass
+class Slot:
+    """One row of the menu. The older forms have two events in it, the new form one."""
+
+    # Hour and minute, by event.
+    times: dict[int, tuple[int, int]] = field(default_factory=dict)
+    input: int = 0
+    days: int = 0
+    flags: int = 0
+    picture_mode: int = 0
+    date: tuple[int, int, int] = (0x64, 0x0D, 0x20)
+
+    def take_due(self, shown: datetime) -> int | None:
+        """Return the event of this minute. A slot that runs once is then spent."""
+        due = [event for event, at in self.times.items() if at == (shown.hour, shown.minute)]
+        if not (due and self.flags & ENABLED and self._is_its_day(shown)):
+            return None
+        if self.flags == ENABLED and due[0] == max(self.times):
+            self.flags = 0
+        return due[0]
+
+    def _is_its_day(self, shown: datetime) -> bool:
+        if self.flags & DAILY:
+            return True
+        if self.flags & WEEKLY or self.flags == ENABLED:
+            return bool(self.days >> shown.weekday() & 1)
+        if self.flags & ONE_DATE:
+            return self.date == (shown.year - 2000, shown.month, shown.day)
+        return bool(self.flags & (WEEKENDS if shown.weekday() >= 5 else WEEKDAYS))
