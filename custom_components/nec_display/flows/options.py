@@ -23,6 +23,7 @@ from homeassistant.helpers.typing import VolDictType
 
 from ..const import (
     CONF_FORCE_GAP,
+    CONF_KEEP_CLOCK,
     CONF_KEEP_LOCKED,
     CONF_LOCK_KEYS,
     CONF_LOCK_MODE,
@@ -51,6 +52,7 @@ _FLAGS = (
     CONF_LOCK_KEYS,
     CONF_WAKE_TO_LOCK,
     CONF_READ_BY_WRONG_PIN,
+    CONF_KEEP_CLOCK,
     CONF_FORCE_GAP,
 )
 _MODES = {CONF_LOCK_MODE: ["control", "startup", "both"], CONF_UNLOCKED_MODE: ["off", "startup"]}

@@ -2,15 +2,14 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 
-from . import commands, inputs, writing
+from . import clock, commands, inputs, writing
 from .display import Display
 from .errors import (
     LinkCutError,
     LockConflictError,
-    NotAppliedError,
     UnconfirmedError,
     UnreachableError,
     UnsupportedError,
@@ -20,7 +19,6 @@ from .families import opcodes, values
 from .models import LockLevel, LockSettings, LockTarget, Priority, Reading
 from .sources import CLOCK, INPUT, LOCK_SETTINGS, MAIN_INPUT, POWER_SAVE_MODE, Parameter, Source
 
-_CLOCK_TOLERANCE = timedelta(minutes=2)
 _GONE = (*writing.UNANSWERED, UnreachableError, WrongDisplayError)
 
 
@@ -137,12 +135,8 @@ async def write_lock_level(
 
 async def write_clock(display: Display, now: datetime) -> None:
     """Set the clock to a local time, leaving the summer time setting as it is."""
-
-    def is_right(clock: tuple[datetime | None, bool]) -> bool:
-        shown = clock[0]
-        return shown is not None and abs(shown - now.replace(tzinfo=None)) <= _CLOCK_TOLERANCE
-
-    _, summer_time = (await writing.read(display, CLOCK)).value
-    command = commands.set_clock(now, summer_time=summer_time)
-    if not is_right((await writing.write(display, command, CLOCK, is_right)).value):
-        raise NotAppliedError("The display kept another time")
+    running = clock.running_from(now)
+    shown, summer_time = (await writing.read(display, CLOCK)).value
+    # Set in the hour that comes twice, a display that has gone back could go back again.
+    if not (now.fold and clock.is_right(shown, running())):
+        await clock.write_time(display, running, flag=summer_time)

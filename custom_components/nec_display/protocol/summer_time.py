@@ -1,0 +1,74 @@
+"""A display's summer time rule, whose digits are decimal in the manuals and hex in the SDK."""
+
+from contextlib import suppress
+
+from . import replies, writing
+from .commands import Command
+from .display import Display
+from .errors import UnsupportedError
+from .sources import Query
+from .zones import Change, Rule
+
+DECIMAL, HEX = 10, 16
+
+_SIZE = 22
+_CHANGE = (range(1, 13), range(1, 6), range(1, 8), range(24), range(60))
+_RANGES = (*_CHANGE, *_CHANGE, range(4))
+
+
+def _rule_text(text: str) -> str:
+    replies.success(text)
+    if len(text) < 2 + _SIZE:
+        raise ValueError("The reply is too short")
+    return text[2 : 2 + _SIZE].upper()
+
+
+def _state(text: str) -> bool:
+    replies.success(text)
+    return bool(int(text[2:4], 16))
+
+
+RULE = Query(Command("CA0100", "CB0100", _rule_text))
+SWITCH = Query(Command("CA0102", "CB0102", _state))
+
+
+def set_rule(rule: Rule, base: int) -> Command[None]:
+    """Write the rule with decimal or hex digits."""
+    digits = "02X" if base == HEX else "02d"
+    fields = "".join(format(n, digits) for n in (*rule.start, *rule.end, rule.shift))
+    return Command(f"CA0101{fields}", "CB0101", replies.success)
+
+
+def set_switch(*, on: bool) -> Command[None]:
+    """Have the display follow its rule, or not."""
+    return Command(f"CA0103{on:02X}", "CB0103", replies.success)
+
+
+def meanings(text: str) -> dict[int, Rule]:
+    """Return the rule that these digits are, for each base in which they are one."""
+    found = {}
+    for base in (DECIMAL, HEX):
+        with suppress(ValueError):
+            fields = [int(text[at : at + 2], base) for at in range(0, _SIZE, 2)]
+            if all(n in allowed for n, allowed in zip(fields, _RANGES, strict=True)):
+                found[base] = Rule(Change(*fields[:5]), Change(*fields[5:10]), fields[10])
+    return found
+
+
+async def write_rule(display: Display, held: str, rule: Rule) -> bool:
+    """Write it in the digits that the held rule shows, and return whether it took.
+
+    If those could be either, decimal goes first: read as hex, the month 10 is out of range.
+    """
+
+    def is_applied(text: str) -> bool:
+        return rule in meanings(text).values()
+
+    if is_applied(held):
+        return True
+    commands = (set_rule(rule, base) for base in meanings(held) or (DECIMAL, HEX))
+    for command in dict.fromkeys(commands):
+        with suppress(UnsupportedError):
+            if is_applied((await writing.write(display, command, RULE, is_applied)).value):
+                return True
+    return False

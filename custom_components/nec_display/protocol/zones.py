@@ -1,0 +1,76 @@
+"""A time zone's summer time, as the kind of rule that a display can hold."""
+
+from calendar import monthrange
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta, tzinfo
+from functools import lru_cache
+from typing import NamedTuple
+
+LAST_WEEK = 5
+
+_SHIFTS = {timedelta(hours=1): 0, timedelta(minutes=30): 1}
+# Enough for a date to fall on every weekday, which tells "fourth" from "last".
+_YEARS = 12
+_MINUTE = timedelta(minutes=1)
+_FORTNIGHT = 14 * 24 * 60
+
+
+class Change(NamedTuple):
+    """When the clock is shifted, by the time that it shows until then."""
+
+    month: int
+    week: int
+    # Sunday is 1.
+    weekday: int
+    hour: int
+    minute: int
+
+
+class Rule(NamedTuple):
+    """In the south, the start is later in the year than the end."""
+
+    start: Change
+    end: Change
+    shift: int
+
+
+@lru_cache(maxsize=2)
+def rule_of(zone: tzinfo, year: int) -> Rule | None:
+    """Return the rule that holds from this year on, or None if there is none or none fits."""
+    by_shift: dict[timedelta, list[datetime]] = {}
+    for shown, shift in _changes(zone, year):
+        by_shift.setdefault(shift, []).append(shown)
+    # By offsets, since some zones call their winter the exception.
+    forward = max(by_shift, default=timedelta())
+    if forward not in _SHIFTS or by_shift.keys() != {forward, -forward}:
+        return None
+    start, end = _yearly(by_shift[forward]), _yearly(by_shift[-forward])
+    return Rule(start, end, _SHIFTS[forward]) if start and end else None
+
+
+def _yearly(moments: list[datetime]) -> Change | None:
+    fitting = set.intersection(*map(_descriptions, moments))
+    return max(fitting) if fitting and len(moments) == _YEARS else None
+
+
+def _descriptions(at: datetime) -> set[Change]:
+    weeks = {(at.day + 6) // 7}
+    if at.day + 7 > monthrange(at.year, at.month)[1]:
+        weeks.add(LAST_WEEK)
+    return {Change(at.month, week, at.isoweekday() % 7 + 1, at.hour, at.minute) for week in weeks}
+
+
+def _changes(zone: tzinfo, year: int) -> Iterator[tuple[datetime, timedelta]]:
+    first = datetime(year, 1, 1, tzinfo=UTC)
+
+    def offset(minute: int) -> timedelta:
+        return (first + minute * _MINUTE).astimezone(zone).utcoffset() or timedelta()
+
+    for step in range(0, _YEARS * 365 * 24 * 60, _FORTNIGHT):
+        low, high = step, step + _FORTNIGHT
+        if (before := offset(low)) == offset(high):
+            continue
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if offset(middle) == before else (low, middle)
+        yield first + high * _MINUTE + before, offset(high) - before
