@@ -1,0 +1,153 @@
+"""What a schedule slot holds, and the three forms that it has on the wire."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+import datetime as dt
+from enum import StrEnum
+from functools import partial
+
+from . import replies
+from .commands import Command
+
+EVERY_DAY = 0x7F
+
+_NO_TIME = (0x18, 0x3C)
+_NO_DATE = (0x64, 0x0D, 0x20)
+_DAILY, _ENABLED = 0x01, 0x04
+_ON, _OFF, _RESTART = 1, 2, 4
+# The usual input code, and the oldest form's own. 0 keeps the last input.
+_OLDEST_INPUTS = {0: 7, 0x03: 0, 0x01: 1, 0x02: 2, 0x0C: 3, 0x05: 4, 0x07: 5}
+
+
+class Repeat(StrEnum):
+    """On which days a timer runs."""
+
+    WEEKLY = "weekly"
+    WEEKDAYS = "weekdays"
+    WEEKENDS = "weekends"
+    HOLIDAYS = "holidays"
+    DATE = "date"
+    ONCE = "once"
+
+
+_FLAGS = dict(zip(Repeat, (0x02, 0x08, 0x10, 0x20, 0x40, 0), strict=True))
+
+
+@dataclass(frozen=True, slots=True)
+class Timer:
+    """What one slot does, whatever its form."""
+
+    on: dt.time | None = None
+    off: dt.time | None = None
+    # Bit 0 is Monday.
+    days: int = 0
+    repeat: Repeat = Repeat.WEEKLY
+    date: dt.date | None = None
+    # 0 keeps the last one.
+    input: int = 0
+    enabled: bool = True
+    # The name and time of an event that is neither on nor off. It is only ever read.
+    other: tuple[str, dt.time] | None = None
+    # Some displays ignore it, and may then report anything.
+    picture_mode: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Form:
+    """One generation's commands. A record is the fields after the slot's number."""
+
+    read_code: int
+    size: int
+    # Whether a slot holds both an on and an off time.
+    pairs: bool
+    has_own_inputs: bool = False
+
+    def read(self, slot: int) -> Command[bytes]:
+        """Read a slot's record. Slots count from 0."""
+        end = f"{self.read_code:02X}{slot:02X}"
+        return Command(f"C2{end}", f"C3{end}", partial(_record, self.size))
+
+    def write(self, slot: int, record: bytes) -> Command[None]:
+        """Write a slot's record."""
+        code = f"{self.read_code + 1:02X}"
+        return Command(f"C2{code}{slot:02X}{record.hex().upper()}", f"C3{code}", replies.success)
+
+    def enable(self, slot: int, record: bytes, *, enabled: bool) -> Command[None]:
+        """Switch a slot and change nothing else. An M has no command for that."""
+        if self.pairs:
+            return Command(f"C215{slot:02X}{enabled:02X}", "C315", replies.success)
+        flags = record[5] & ~_ENABLED | _ENABLED * enabled
+        return self.write(slot, record[:5] + bytes((flags,)) + record[6:])
+
+    def has_input(self, code: int) -> bool:
+        """Return whether a record can name this input."""
+        return not self.has_own_inputs or code in _OLDEST_INPUTS
+
+    def encode(self, timer: Timer | None) -> bytes:
+        """Return the record of a timer, or of an empty slot."""
+        timer = timer or Timer(enabled=False)
+        source = _OLDEST_INPUTS[timer.input] if self.has_own_inputs else timer.input
+        # Every day is written as weekly too, since an M751 has no daily.
+        middle = (source, timer.days, _FLAGS[timer.repeat] | _ENABLED * timer.enabled)
+        if self.pairs:
+            fields = (*_time_fields(timer.on), *_time_fields(timer.off), *middle)
+            return bytes(fields).ljust(self.size, b"\0")
+        day = timer.date
+        date = (day.year - 2000, day.month, day.day) if day else _NO_DATE
+        event = (_OFF if timer.off else _ON, *_time_fields(timer.off or timer.on))
+        return bytes((*event, *middle, 0, *date)).ljust(self.size, b"\0")
+
+    def decode(self, record: bytes) -> Timer | None:
+        """Return None for a slot that has no time."""
+        if self.pairs:
+            times, rest = {_ON: _time(*record[:2]), _OFF: _time(*record[2:4])}, record[4:]
+        else:
+            times, rest = {record[0]: _time(*record[1:3])}, record[3:]
+        if not (events := {event: at for event, at in times.items() if event and at}):
+            return None
+        on, off = events.pop(_ON, None), events.pop(_OFF, None)
+        others = (("restart" if e == _RESTART else "unknown_event", at) for e, at in events.items())
+        source, days, flags, picture_mode, *date = rest.ljust(7, b"\0")[:7]
+        if self.has_own_inputs:
+            source = next((usual for usual, own in _OLDEST_INPUTS.items() if own == source), 0)
+        if flags & _DAILY:
+            days, flags = EVERY_DAY, flags | _FLAGS[Repeat.WEEKLY]
+        repeat = next((each for each, bit in _FLAGS.items() if flags & bit), Repeat.ONCE)
+        return Timer(
+            on,
+            off,
+            days=days & EVERY_DAY if repeat in (Repeat.WEEKLY, Repeat.ONCE) else 0,
+            repeat=repeat,
+            date=_date(*date) if repeat is Repeat.DATE else None,
+            input=source if on else 0,
+            enabled=bool(flags & _ENABLED),
+            other=next(others, None),
+            picture_mode=picture_mode if on else 0,
+        )
+
+
+OLDEST = Form(0x13, size=7, pairs=True, has_own_inputs=True)
+OLD = Form(0x21, size=15, pairs=True)
+NEW = Form(0x3D, size=14, pairs=False)
+
+
+def _record(size: int, text: str) -> bytes:
+    record = bytes.fromhex(text.rstrip("\0 "))
+    # Only spare fields may be missing.
+    if len(record) < OLDEST.size:
+        raise ValueError("The reply is too short")
+    return record[:size].ljust(size, b"\0")
+
+
+def _time_fields(at: dt.time | None) -> tuple[int, int]:
+    return (at.hour, at.minute) if at else _NO_TIME
+
+
+def _time(hour: int, minute: int) -> dt.time | None:
+    return dt.time(hour, minute) if hour < 24 and minute < 60 else None
+
+
+def _date(year: int, month: int, day: int) -> dt.date | None:
+    with suppress(ValueError):
+        return dt.date(2000 + year, month, day)
+    return None

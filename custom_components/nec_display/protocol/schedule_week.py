@@ -1,0 +1,67 @@
+"""Turn the hours of a week into few timers."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Set as AbstractSet
+from dataclasses import replace
+from datetime import time
+
+from .schedule_forms import EVERY_DAY, Timer
+
+DAY = 24 * 60
+WEEK = 7 * DAY
+
+# When it turns on and off, in minutes from Monday's midnight.
+type Block = tuple[int, int]
+type _Event = tuple[int, time | None, time | None]
+
+
+def blocks_of(minutes: AbstractSet[int]) -> list[Block]:
+    """Return the unbroken runs of these minutes. Sunday runs on into Monday."""
+    ons = sorted(minute for minute in minutes if (minute - 1) % WEEK not in minutes)
+    offs = sorted(minute + 1 for minute in minutes if (minute + 1) % WEEK not in minutes)
+    if ons and offs[0] <= ons[0]:
+        offs = [*offs[1:], offs[0] + WEEK]
+    return list(zip(ons, offs, strict=True))
+
+
+def timers_for(blocks: Iterable[Block], *, pairs: bool) -> list[Timer]:
+    """Return timers for these blocks, with equal times on several days in one."""
+    apart: list[_Event] = []
+    together: list[_Event] = []
+    for on, off in blocks:
+        events: list[_Event] = [(on, time_of(on), None), (off, None, time_of(off))]
+        apart += events
+        together += [(on, time_of(on), time_of(off))] if on // DAY == off // DAY else events
+    if not pairs:
+        return _merged(apart)
+    return min(paired(_merged(together)), paired(_merged(apart)), key=len)
+
+
+def paired(timers: list[Timer]) -> list[Timer]:
+    """Join an on and an off time of the same days, where that can mean only one thing.
+
+    No manual says on which day an off time falls that is earlier than its on time.
+    """
+    result = list(timers)
+    for first in timers:
+        if not first.on or first.off:
+            continue
+        for second in result:
+            is_alike = second.off and not second.on and second.days == first.days
+            if is_alike and second.off and (first.on < second.off or first.days == EVERY_DAY):
+                result[result.index(first)] = replace(first, off=second.off)
+                result.remove(second)
+                break
+    return result
+
+
+def time_of(minute: int) -> time:
+    """Return the time of day."""
+    return time(*divmod(minute % DAY, 60))
+
+
+def _merged(events: Iterable[_Event]) -> list[Timer]:
+    days: defaultdict[tuple[time | None, time | None], int] = defaultdict(int)
+    for minute, on, off in events:
+        days[on, off] |= 1 << minute % WEEK // DAY
+    return [Timer(on, off, mask) for (on, off), mask in days.items()]

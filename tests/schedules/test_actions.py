@@ -1,0 +1,205 @@
+"""See, set, enable and clear a display's schedules."""
+
+import asyncio
+from datetime import datetime
+
+import pytest
+
+from homeassistant.exceptions import Unauthorized
+
+from .timetables import FORMS, ask, call, panel_of, switches, writes
+from simulator import Fault, Quirks, SimulatedDisplay
+from simulator.timers import Slot
+from tests.building import fails_with
+
+OFFICE = {"turn_on": "08:00:00", "turn_off": "18:00", "days": ["mon", "Friday"]}
+
+
+@pytest.mark.parametrize("kind", FORMS)
+async def test_the_same_words_switch_every_form(site, clock, kind):
+    screen = await site.add(panel := panel_of(kind))
+    source, code = ("VGA", 0x01) if kind == "oldest" else ("DisplayPort 1", 0x0F)
+    told = await ask(screen, "set_schedule", source=source, **OFFICE)
+    common = {"enabled": True, "repeat": "weekly", "days": ["mon", "fri"]}
+    on, off = {"slot": 1, "turn_on": "08:00", "source": source}, {"turn_off": "18:00"}
+    rows = [on, off | {"slot": 2}] if kind == "M751" else [on | off]
+    assert told["schedules"] == [common | row for row in rows]
+    assert (told["result"], told["changed"], told["notes"]) == ("done", True, [])
+    assert not (await ask(screen, "set_schedule", source=source, **OFFICE))["changed"]
+
+    await ask(screen, "disable_schedules")
+    async with screen.down():
+        assert switches(panel, clock) == set()
+    told = await ask(screen, "enable_schedules")
+    assert (told["schedules"], told["removed"]) == ([common | row for row in rows], [])
+    async with screen.down():
+        week = {"Mon 08:00 on", "Mon 18:00 off", "Fri 08:00 on", "Fri 18:00 off"}
+        assert switches(panel, clock) == week
+    assert panel.parameters[0x0060] == code
+
+    cleared = await ask(screen, "clear_schedules")
+    assert (cleared["schedules"], cleared["removed"]) == ([], told["schedules"])
+    assert not any(slot.times for slot in panel.slots)
+
+
+@pytest.mark.parametrize("kind", FORMS)
+@pytest.mark.parametrize(("off", "shown"), [("02:00", "02:00"), ("24:00", "00:00")])
+async def test_an_earlier_off_time_is_on_the_next_day(site, clock, kind, off, shown):
+    screen = await site.add(panel_of(kind))
+    await ask(screen, "set_schedule", turn_on="20:00", turn_off=off, days="sat, sun", slot=3.0)
+    async with screen.down():
+        week = {"Sat 20:00 on", f"Sun {shown} off", "Sun 20:00 on", f"Mon {shown} off"}
+        assert switches(screen.panel, clock) == week
+    assert [n for n, slot in enumerate(screen.panel.slots, 1) if slot.times] == [3, 4]
+
+
+@pytest.mark.parametrize(
+    ("kind", "count"), [("P401", 7), ("M551", 10), ("M751", 14), ("MExx2", 15), ("C431", 30)]
+)
+async def test_slots_are_found_on_demand_and_only_then(site, kind, count):
+    screen = await site.add(panel_of(kind), settle=200)
+    starts = ("C213", "C221", "C23D", "CA01")
+    assert not [text for text in screen.chain.texts() if text.startswith(starts)]
+    assert (await ask(screen, "get_schedules"))["slots"] == count
+    assert len([text for text in screen.chain.texts() if text.startswith(starts)]) == count
+
+
+@pytest.mark.parametrize("unknown", ["busy", "silent"])
+async def test_a_model_that_is_not_known(site, unknown):
+    panel = SimulatedDisplay("M551", quirks=Quirks(unknown_command=unknown))
+    panel.model = "V554Q"
+    screen = await site.add(panel)
+    assert (await ask(screen, "get_schedules"))["slots"] == 10
+    screen.chain.log.clear()
+    screen.chain.inject(Fault.LOST_REQUEST, on="C23D05")
+    assert (await ask(screen, "get_schedules"))["slots"] == 10
+    assert not screen.chain.texts("C23D0A")
+    bare = await site.add(SimulatedDisplay("Exx8", quirks=panel.quirks), pin=None)
+    assert (await ask(bare, "get_schedules"))["reason"] == "no_schedules"
+
+
+async def test_what_was_set_at_the_panel_is_shown_and_survives_a_switch(site):
+    screen = await site.add(panel := panel_of("MExx2"))
+    panel.clock = datetime(2020, 1, 1)
+    panel.slots[:4] = [
+        Slot({4: (3, 0)}, flags=0x07),
+        Slot({1: (9, 0)}, input=0x87, flags=0x24, picture_mode=3),
+        Slot({2: (9, 5)}, days=0x40, flags=0x04),
+        Slot({2: (13, 0)}, flags=0x40, date=(27, 12, 24)),
+    ]
+    before = repr(panel.slots)
+    told = await ask(screen, "get_schedules")
+    assert (told["clock"], told["notes"]) == ("2020-01-01T00:00", ["clock_wrong"])
+    assert [list(row.values()) for row in told["schedules"]] == [
+        [1, True, "03:00", "weekly", ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]],
+        [2, True, "09:00", "holidays", "Home screen", "high_bright"],
+        [3, True, "09:05", "once", ["sun"]],
+        [4, False, "13:00", "date", "2027-12-24"],
+    ]
+    assert "restart" in told["schedules"][0]
+    await ask(screen, "disable_schedules")
+    await ask(screen, "enable_schedules", slots="1, 2,3")
+    assert repr(panel.slots) == before
+
+
+async def test_one_date(site, clock):
+    screen = await site.add(panel_of("M751"))
+    await ask(screen, "set_schedule", turn_on="22:00", turn_off="01:00", date="2026-12-31")
+    async with screen.down():
+        screen.panel.turn_off()
+        assert switches(screen.panel, clock) == {"Thu 22:00 on", "Fri 01:00 off"}
+        assert switches(screen.panel, clock) == set()
+
+
+async def test_an_on_time_that_is_left_alone_is_pointed_out(site, caplog):
+    screen = await site.add(panel_of("M751"))
+    await ask(screen, "set_schedule", **OFFICE)
+    told = await ask(screen, "set_schedule", turn_on="09:00", turn_off="17:00", slot=1)
+    assert (len(told["schedules"]), len(told["removed"]), told["notes"]) == (2, 2, [])
+    assert (await ask(screen, "clear_schedules", slots=2))["notes"] == ["never_turns_off"]
+    assert "turn it on and never off" in caplog.text
+
+
+async def test_bad_input_is_refused_before_anything_is_sent(site):
+    screen = await site.add(panel_of("M751"))
+    for key, service, data in (
+        ("schedule_needs_time", "set_schedule", {}),
+        ("invalid_time", "set_schedule", {"turn_on": 1080}),
+        ("invalid_time", "set_schedule", {"turn_on": "08:00:30"}),
+        ("invalid_time", "set_schedule", {"turn_off": "24:01"}),
+        ("invalid_time", "set_schedule", {"turn_off": None}),
+        ("equal_times", "set_schedule", {"turn_on": "00:00", "turn_off": "24:00"}),
+        ("invalid_days", "set_schedule", OFFICE | {"days": []}),
+        ("invalid_days", "set_schedule", OFFICE | {"days": ["mon", "someday"]}),
+        ("days_and_date", "set_schedule", OFFICE | {"date": "2027-01-01"}),
+        ("invalid_date", "set_schedule", {"turn_on": "8:00", "date": "2020-01-01"}),
+        ("invalid_date", "set_schedule", {"turn_on": "8:00", "date": "2027-02-30"}),
+        ("source_needs_turn_on", "set_schedule", {"turn_off": "8:00", "source": "HDMI 1"}),
+        ("invalid_slot", "set_schedule", OFFICE | {"slot": 0}),
+        ("invalid_slot", "enable_schedules", {"slots": [1, 31]}),
+        ("invalid_slot", "disable_schedules", {"slots": 1.5}),
+        ("invalid_slot", "clear_schedules", {"slots": []}),
+        ("invalid_slot", "clear_schedules", {"slots": ""}),
+        ("invalid_slot", "clear_schedules", {"slots": None}),
+        ("not_a_schedule_helper", "copy_schedule", {"schedule": "schedule.gone"}),
+        ("not_a_schedule_helper", "copy_schedule", {"schedule": screen.lock_id}),
+    ):
+        with fails_with(key):
+            await ask(screen, service, **data)
+    assert (await ask(screen, "set_schedule", source="Tape", **OFFICE))[
+        "reason"
+    ] == "unknown_source"
+    assert not screen.chain.texts("C23")
+
+
+async def test_what_a_display_cannot_hold_changes_nothing(site, hass):
+    old, new = await site.add(panel_of("oldest")), await site.add(panel_of("M551"))
+    new.panel.slots[1:] = [Slot({1: (5, n)}, flags=0x01) for n in range(9)]
+    for screen, reason, service, data in (
+        (old, "no_dated_schedules", "set_schedule", {"turn_on": "8:00", "date": "2027-01-01"}),
+        (old, "source_not_in_schedule", "set_schedule", OFFICE | {"source": "HDMI 1"}),
+        (old, "no_such_slot", "clear_schedules", {"slots": 8}),
+        (old, "slot_empty", "enable_schedules", {"slots": 2}),
+        (new, "next_slot_taken", "set_schedule", OFFICE | {"slot": 1}),
+        (new, "next_slot_taken", "set_schedule", OFFICE | {"slot": 10}),
+        (new, "too_few_slots", "set_schedule", OFFICE),
+    ):
+        assert (await ask(screen, service, **data))["reason"] == reason
+        with fails_with("displays_failed"):
+            await call(hass, service, respond=False, entity_id=screen.lock_id, **data)
+    assert writes(old) == writes(new) == []
+
+
+async def test_a_write_is_read_back_sent_once_and_saved(site):
+    screen = await site.add(panel_of("X-UHD"))
+    screen.chain.inject(Fault.LOST_REPLY, on="C222")
+    assert (await ask(screen, "set_schedule", **OFFICE))["result"] == "done"
+    await asyncio.sleep(10)
+    assert (len(writes(screen)), screen.panel.saves) == (1, 1)
+    answer = screen.chain.answer
+    screen.chain.answer = lambda panel, kind, text: (
+        f"C32200{text[4:]}" if text.startswith("C222") else answer(panel, kind, text)
+    )
+    assert (await ask(screen, "clear_schedules"))["reason"] == "not_applied"
+
+
+async def test_a_change_needs_the_lock_and_the_player(site, hass_read_only_user):
+    screen, user = await site.add(panel_of("X-UHD")), hass_read_only_user
+    with pytest.raises(Unauthorized):
+        await ask(screen, "get_schedules", user_id=user.id)
+    allowed = {screen.lock_id: True}
+    user.mock_policy({"entities": {"entity_ids": allowed}})
+    assert (await ask(screen, "get_schedules", user_id=user.id))["result"] == "done"
+    told = await ask(screen, "set_schedule", user_id=user.id, **OFFICE)
+    assert (told["reason"], writes(screen)) == ("power_not_permitted", [])
+    user.mock_policy({"entities": {"entity_ids": allowed | {screen.entity_id("screen"): True}}})
+    assert (await ask(screen, "set_schedule", user_id=user.id, **OFFICE))["changed"]
+
+
+async def test_a_pending_lock_lands_when_the_timer_wakes_the_display(site):
+    screen = await site.add(panel_of("X-UHD"))
+    await ask(screen, "set_schedule", turn_on="12:05", turn_off="12:02")
+    await asyncio.sleep(180)
+    assert (screen.state("screen"), await screen.action("lock")) == ("off", ("pending", "asleep"))
+    await asyncio.sleep(180)
+    assert (screen.state("screen"), screen.state(), screen.panel.mode) == ("on", "locked", 2)
