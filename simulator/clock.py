@@ -74,7 +74,7 @@ class Clock:
             self._ticked_at += step * 60
             if self.shown in changes and self.shown != self._shifted_at:
                 self._shifted_at = self.shown
-                self.shown += self._shift if self.shown == changes[0] else -self._shift
+                self.shown += -self._shift if changes.index(self.shown) else self._shift
             yield time.time() - self._ticked_at
 
     @property

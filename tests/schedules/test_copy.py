@@ -60,6 +60,15 @@ async def test_the_helper_of_the_lock_blueprint_is_inverted(site, hass, clock):
         assert switches(screen.panel, clock) == OFFICE_WEEK
 
 
+async def test_the_same_hours_are_enabled_where_they_are(site, hass):
+    await add_helpers(hass, hours=WORKDAYS)
+    screen = await site.add(panel_of("X-UHD"))
+    office = {"turn_on": "08:00", "turn_off": "18:00", "days": "mon,tue,wed,thu,fri"}
+    await ask(screen, "set_schedule", slot=5, enabled=False, **office)
+    (row,) = (await copy(screen))["schedules"]
+    assert (row["slot"], row["enabled"], writes(screen)[1:]) == (5, True, ["C2150401"])
+
+
 async def test_odd_helpers(site, hass):
     seconds = {0: "08:00:30-23:59:59", 1: [{"from": "0:00", "to": "1:00:01", "data": {"a": 1}}]}
     await add_helpers(hass, hours=seconds, empty={}, full=dict.fromkeys(range(7), "00:00-24:00"))
