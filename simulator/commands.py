@@ -4,7 +4,7 @@ from collections.abc import Callable
 from datetime import datetime
 import re
 
-from . import parameters, security
+from . import parameters, security, timer_commands
 from .display import SimulatedDisplay, now
 
 _EVERY_FAMILY = ("C217", "C216", "01D6", "C203D6", "B1", "07", "0C", "C211", "C212")
@@ -41,7 +41,7 @@ def answer(display: SimulatedDisplay, kind: str, text: str) -> str | None:
 
 
 def _commands_of(display: SimulatedDisplay) -> set[str]:
-    known = {*_EVERY_FAMILY, *display.family.commands}
+    known = {*_EVERY_FAMILY, *display.family.commands, *timer_commands.commands_of(display)}
     if display.family.has_security:
         known.add("C21D")
     if display.quirks.hides_power_save_mode:
@@ -127,4 +127,5 @@ _WITH_FIELDS: dict[str, Callable[[SimulatedDisplay, bytes], str]] = {
     "CA02": _firmware,
     "CA0B01": _set_power_save,
     "CA33": _set_locks,
+    **timer_commands.ANSWERS,
 }

@@ -10,6 +10,7 @@ from homeassistant.helpers.typing import ConfigType
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
 from .coordinator import NecConfigEntry, NecCoordinator
 from .group import async_setup_group, async_unload_group, is_group
+from .polling.clock_keeper import async_keep_clock
 from .polling.handover import async_forget, async_leave, async_take_over
 from .polling.links import async_get_pool
 from .protocol import Display
@@ -61,6 +62,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
     async_register_device(hass, entry, store.record)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     coordinator.async_start()
+    async_keep_clock(hass, entry, display, coordinator.controls, coordinator)
     if entry.data.get(CONF_PIN_REFUSED):
         entry.async_start_reauth(hass)
     return True

@@ -23,6 +23,7 @@ CONF_KEEP_LOCKED = "keep_locked"
 CONF_LOCK_KEYS = "lock_keys"
 CONF_WAKE_TO_LOCK = "wake_to_lock"
 CONF_READ_BY_WRONG_PIN = "read_by_wrong_pin"
+CONF_KEEP_CLOCK = "keep_clock"
 CONF_FORCE_GAP = "force_gap"
 
 LOCK_KEY = "security_lock"

@@ -65,3 +65,56 @@ check_display:
       selector:
         text:
           type: password
+get_schedules:
+  target: *locks
+  fields: {}
+set_schedule:
+  target: *locks
+  fields:
+    turn_on: &time_of_day
+      selector:
+        time:
+    turn_off: *time_of_day
+    days:
+      selector:
+        select:
+          multiple: true
+          translation_key: days
+          options: [mon, tue, wed, thu, fri, sat, sun]
+    date:
+      selector:
+        date:
+    source: &timer_source
+      example: HDMI 1
+      selector:
+        text:
+    slot:
+      selector:
+        number:
+          min: 1
+          max: 30
+          mode: box
+    enabled:
+      default: true
+      selector:
+        boolean:
+enable_schedules: &some_slots
+  target: *locks
+  fields:
+    slots: &slots
+      example: 1, 2
+      selector:
+        text:
+disable_schedules: *some_slots
+clear_schedules: *some_slots
+copy_schedule:
+  target: *locks
+  fields:
+    schedule:
+      required: true
+      selector:
+        entity:
+          domain: schedule
+    invert: *off
+    source: *timer_source
+    keep_slots: *slots

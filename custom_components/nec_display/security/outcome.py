@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.util.json import JsonObjectType
 
 
 class Result(StrEnum):
@@ -24,6 +25,8 @@ class Outcome:
     error: HomeAssistantError | None = None
     # Done on the display's last word, with nothing sent.
     assumed: bool = False
+    # What else the action's response says of this display.
+    details: JsonObjectType | None = None
 
     @classmethod
     def failed(cls, error: HomeAssistantError) -> Outcome:

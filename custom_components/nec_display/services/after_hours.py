@@ -101,7 +101,7 @@ async def _async_switch(
     """Return the failure, if there is one."""
     entry = coordinator.config_entry
     try:
-        if not await _async_may_switch(call, entity_unique_id(entry, PLAYER_KEY)):
+        if not await async_may_switch(call, entity_unique_id(entry, PLAYER_KEY)):
             raise failure("power_not_permitted", entry.title)
         await coordinator.controls.async_set_power(on=on)
     except HomeAssistantError as error:
@@ -109,7 +109,7 @@ async def _async_switch(
     return None
 
 
-async def _async_may_switch(call: ServiceCall, unique_id: str) -> bool:
+async def async_may_switch(call: ServiceCall, unique_id: str) -> bool:
     """Power is the media player's, so a user needs that permission as well as the lock's."""
     if not call.context.user_id:
         return True

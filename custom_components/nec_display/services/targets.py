@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL, Platform
 from homeassistant.core import (
@@ -64,6 +65,11 @@ def async_register_for_locks(
     hass.services.async_register(DOMAIN, name, handler, schema, SupportsResponse.OPTIONAL)
 
 
+async def async_work_on_targets(call: ServiceCall, work: _Work) -> ServiceResponse:
+    """Do the same for an action that registers itself, to check its fields first."""
+    return await _async_handle(work, partial(_async_each_member, work), call)
+
+
 async def _async_handle(work: _Work, group_work: _GroupWork, call: ServiceCall) -> ServiceResponse:
     hass, targets = call.hass, _targets(call)
     locks = sorted({*targets.displays, *targets.groups, *targets.members, *targets.gone})
@@ -90,6 +96,7 @@ async def _async_handle(work: _Work, group_work: _GroupWork, call: ServiceCall) 
     return {
         "displays": {
             lock: {"result": each.result.value, "reason": each.reason, "assumed": each.assumed}
+            | dict[str, Any](each.details or {})
             for lock, each in outcomes.items()
         }
     }
