@@ -2,7 +2,7 @@
 
 from homeassistant.core import HomeAssistant, callback
 
-from . import after_hours, check, locking, parameters, wall
+from . import after_hours, check, locking, parameters, schedules, wall
 
 
 @callback
@@ -13,3 +13,4 @@ def async_setup_services(hass: HomeAssistant) -> None:
     parameters.async_register(hass)
     check.async_register(hass)
     wall.async_register(hass)
+    schedules.async_register(hass)
