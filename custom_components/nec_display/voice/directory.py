@@ -23,9 +23,10 @@ from ..stored.entry import display_entries, entity_unique_id, lock_entity_id
 from .names import key_of, ways_to_say_all
 
 ASSIST = "conversation"
-# What follows the device's name in the lock's name, and in the player's entity ID.
-LOCK_ENDING, SCREEN_ENDING = " lock", " screen"
+# What follows the device's name in the player's entity ID.
+SCREEN_ENDING = " screen"
 
+_ENGLISH_LOCK_ENDING = " lock"
 _PLAYER_KEY = "screen"
 _AT_ONCE = 50
 
@@ -40,9 +41,15 @@ class Display:
     names: frozenset[str]
     # These give way to another display's own name.
     spare_names: frozenset[str]
+    # What follows the title in the lock's name: in the home's language, and in English.
+    lock_endings: frozenset[str]
     area_id: str | None
     places: frozenset[str]
     group: ConfigEntry | None = None
+
+    def is_only_the_locks(self, name: str) -> bool:
+        """Return whether the key of one of its names is about the lock, and not the display."""
+        return name != key_of(self.title) and name.endswith(tuple(self.lock_endings))
 
 
 class Directory:
@@ -110,7 +117,11 @@ def _describe(hass: HomeAssistant, entry: ConfigEntry, assistant: str) -> Displa
     area_id = entities[0].area_id or (device.area_id if device else None)
     given = (name for e in entities for name in (e.name, *er.async_get_entity_aliases(hass, e)))
     names = frozenset({title, *filter(None, given)})
-    spare_names = {first_name, title + LOCK_ENDING, title + SCREEN_ENDING}
+    lock = registry.async_get(lock_id)
+    lock_endings = {_ENGLISH_LOCK_ENDING}
+    if lock and lock.original_name:
+        lock_endings.add(f" {key_of(lock.original_name)}")
+    spare_names = {first_name, *(title + ending for ending in (SCREEN_ENDING, *lock_endings))}
     if group:
         spare_names.update(*map(ways_to_say_all, names))
     return Display(
@@ -119,6 +130,7 @@ def _describe(hass: HomeAssistant, entry: ConfigEntry, assistant: str) -> Displa
         player_id=player_id,
         names=names,
         spare_names=frozenset(spare_names),
+        lock_endings=frozenset(lock_endings),
         area_id=area_id,
         places=_places(hass, area_id),
         group=group,

@@ -11,7 +11,7 @@ and takes the Italian "spegni" for muting.
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from .directory import LOCK_ENDING, SCREEN_ENDING, Directory
+from .directory import SCREEN_ENDING, Directory
 from .language import LOCK_ASKS, POWER_ASKS, Ask, Language
 from .languages import LANGUAGES
 from .names import any_name, any_of, key_of, spellings_of
@@ -37,10 +37,11 @@ def sentences_for(directory: Directory, taken: Taken, parser: Parser) -> list[st
     not_to_power = {parser.mistaken_for(name, directory) for name in taken.by_any}
 
     places = any_of(_spellings(p for d in directory.displays for p in d.places if key_of(p)))
+    endings = sorted({SCREEN_ENDING}.union(*(d.lock_endings for d in directory.displays)))
     sentences = []
     for asks, left_out in ((LOCK_ASKS, not_to_lock), (POWER_ASKS, not_to_power)):
         if spellings := _spellings(name for name, key in keys.items() if key not in left_out):
-            names = any_name(spellings, (LOCK_ENDING, SCREEN_ENDING))
+            names = any_name(spellings, endings)
             sentences.append(_spaced(asks, names, places))
             sentences += (_unspaced(language, asks, names, places) for language in _UNSPACED)
     return sentences

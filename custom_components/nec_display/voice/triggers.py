@@ -29,10 +29,9 @@ from homeassistant.helpers.trigger import async_initialize_triggers
 
 from ..const import DOMAIN, LOGGER
 from .answer import Answer
-from .directory import ASSIST, LOCK_ENDING, Directory, Display, async_read_displays, unhurried
+from .directory import ASSIST, Directory, Display, async_read_displays, unhurried
 from .language import POWER_ASKS
 from .languages import language_for
-from .names import key_of
 from .orders import Speaker, async_obey
 from .parser import Parser, Reading
 from .sentences import Taken, sentences_for
@@ -110,9 +109,9 @@ class SentenceTrigger:
     async def _async_answer(self, reading: Reading, speaker: Speaker) -> Answer:
         named = self._directory.find(reading.name, reading.place)
         # Whoever says "turn on the lock" must not hear "switched on" and think it locked.
-        if reading.ask in POWER_ASKS and reading.name.endswith(LOCK_ENDING):
+        if reading.ask in POWER_ASKS:
             for display in named:
-                if key_of(display.title) != reading.name:
+                if display.is_only_the_locks(reading.name):
                     return Answer("say_lock", display.title)
         return await async_obey(self._hass, reading.ask, named, speaker)
 
