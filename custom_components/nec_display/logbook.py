@@ -11,6 +11,7 @@ from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.core import Event, HomeAssistant, callback
 
 from .const import DOMAIN, EVENT_CHANGED_AT_DISPLAY
+from .texts import translated
 
 
 @callback
@@ -22,9 +23,10 @@ def async_describe_events(
 
     @callback
     def describe(event: Event) -> dict[str, str]:
+        language, change = hass.config.language, f"common.changed_to_{event.data['mode']}"
         return {
-            LOGBOOK_ENTRY_NAME: "Security mode",
-            LOGBOOK_ENTRY_MESSAGE: f"changed to {event.data['mode']} at the display",
+            LOGBOOK_ENTRY_NAME: translated(hass, language, "entity.select.security_mode.name"),
+            LOGBOOK_ENTRY_MESSAGE: translated(hass, language, change),
             LOGBOOK_ENTRY_ENTITY_ID: event.data[ATTR_ENTITY_ID],
         }
 

@@ -46,7 +46,14 @@ class Assist:
 
 
 @pytest.fixture
-async def lobby(site, hass):
+def home_language():
+    """The language of the entities' names. A test may take it as a parameter."""
+    return "en"
+
+
+@pytest.fixture
+async def lobby(site, hass, home_language):
+    hass.config.language = home_language
     assert await async_setup_component(hass, "homeassistant", {})
     screen = await site.add(name="Lobby display", settle=60)
     floor = fr.async_get(hass).async_create("Mezzanine")

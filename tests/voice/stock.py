@@ -28,6 +28,22 @@ def lock_sentences(language, per_template):
     return samples
 
 
+def turn_off_sentences(language, name, per_template):
+    """Return sentences that turn off whatever has this name, which for a lock is to unlock it."""
+    intents = Intents.from_dict(get_intents(language))
+    sampler = _Sampler(intents)
+    samples = set()
+    for data in intents.intents["HassTurnOff"].data:
+        needs, excludes = data.requires_context, data.excludes_context
+        domains = needs.get("domain", [])
+        if "lock" in excludes.get("domain", []) or domains in ("lock", ["lock"]):
+            continue
+        if not domains or "lock" in domains or "media_player" in domains:
+            for template in data.sentences * per_template:
+                samples.add(" ".join(sampler.pick(template.expression).split()))
+    return sorted(text.replace(SLOTS["name"], name) for text in samples if SLOTS["name"] in text)
+
+
 def skip_words(language):
     return get_intents(language).get("skip_words", [])
 

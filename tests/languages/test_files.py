@@ -1,0 +1,196 @@
+"""Every language has every text, in a form that Home Assistant can show."""
+
+from collections import Counter
+import re
+
+import pytest
+
+from homeassistant.util import slugify
+
+from .files import ENGLISH, OTHERS, TEXTS
+from custom_components.nec_display.flows.inventory import read_inventory
+from custom_components.nec_display.flows.inventory.headings import Heading, Role, kind_of
+from custom_components.nec_display.protocol.families import series, values
+from custom_components.nec_display.voice.languages import LANGUAGES
+from harness.instance import ROOT
+
+PLACEHOLDER = re.compile(r"\{[a-z_]+\}")
+FAULTS = {
+    "apostrophe before a brace, which ICU takes for a quote": r"'[{}]",
+    "doubled apostrophe, of which ICU shows one": r"''",
+    "brace that is no placeholder": r"\{(?![a-z_]+\})|(?:^|\})[^{]*\}",
+    "HTML, or what ICU takes for a tag": r"<[/\w!]",
+    "URL": r"(?i)(://|\bwww\.)[\w-]+\.\w",
+    "outer space, or nothing": r"^\s|\s\Z|^\Z",
+    "reference, which only core resolves": r"\[%",
+    "bold that Markdown does not close": r"[。.:!?）)]\*\*\w",
+}
+# What must be typed, or found in a display's menu, just as it is written.
+LITERAL = re.compile(r"[A-Z]{2,}(?: [A-Z]{2,})+|\d+(?:\.\d+){3}|0x\w+|\w+://|NecDisplayLock|7142")
+
+# Texts that are rightly the same as in English: names, and each language's own words.
+NAMES = re.compile(
+    r"\{name\}|Home Assistant|sRGB|L\*|BT\.1886|HDR \(\w+\)|[\d.:]+"
+    r"|(HDMI|DisplayPort|SpectraView) \d"
+)
+SAME = {
+    "de": "Balance, Code, Codes, Display, Displays, Gamma, Host, Name, Normal, Option, PIN, Port, "
+    "Problem, Signal, Standard, Standby, Surround, Zoom",
+    "es": "Balance, Error, Gamma, Host, Normal, PIN, Variable, Zoom",
+    "fr": "Balance, Code, Codes, Gamma, Mode 1, Mode 2, Normal, Option, Port, Programmable 1, "
+    "Programmable 2, Programmable 3, Signal, Standard, Surround, Variable, Zoom",
+    "it": "Cinema, Gamma, HDR video, Host, PIN, Standard, Standby, Surround, Zoom",
+    "ja": "",
+    "nl": "Code, Codes, Contrast, Gamma, Host, Model, Surround, Zoom",
+}
+ENGLISH_WORDS = re.compile(
+    r"\b(the|and|with|that|this|cannot|locked|your|from|which)\b", re.IGNORECASE
+)
+
+# Home Assistant's own menu items, as its frontend has them.
+MENUS = ("Reconfigure", "Configure", "Devices & services")
+MENUS_IN = {
+    "de": ("Neu konfigurieren", "Konfigurieren", "Geräte & Dienste"),
+    "es": ("Reconfigurar", "Configurar", "Dispositivos y servicios"),
+    "fr": ("Reconfigurer", "Configurer", "Appareils et services"),
+    "it": ("Riconfigura", "Configura", "Dispositivi e servizi"),
+    "ja": ("再設定", "設定", "デバイスとサービス"),
+    "nl": ("Herconfigureer", "Configureer", "Apparaten en diensten"),
+}
+
+
+def faults_in(text):
+    return [fault for fault, pattern in FAULTS.items() if re.search(pattern, text)]
+
+
+def skeleton(text):
+    """Return what no translation may change."""
+    marks = (text.count(mark) for mark in ("\n", "**", "|"))
+    return (sorted(PLACEHOLDER.findall(text)), *marks)
+
+
+def pairs(language):
+    """Return key, English and translation. Keys that are missing have a test of their own."""
+    return [(key, ENGLISH[key], text) for key, text in TEXTS[language].items() if key in ENGLISH]
+
+
+def quoted_in(text):
+    found = re.findall(r'["„«「]\s*(.*?)\s*["“»」]', text)
+    return [words for words in found if "{" not in words]
+
+
+def test_texts_and_voice_have_the_same_languages():
+    assert TEXTS.keys() == LANGUAGES.keys()
+
+
+@pytest.mark.parametrize("language", OTHERS)
+def test_keys_are_in_step(language):
+    assert TEXTS[language].keys() == ENGLISH.keys()
+
+
+@pytest.mark.parametrize("language", OTHERS)
+def test_placeholders_markdown_and_literals_are_in_step(language):
+    for key, english, text in pairs(language):
+        assert skeleton(text) == skeleton(english), key
+        assert [each for each in LITERAL.findall(english) if each not in text] == [], key
+
+
+@pytest.mark.parametrize("language", TEXTS)
+def test_nothing_breaks_the_frontend_or_hassfest(language):
+    assert {key: found for key, text in TEXTS[language].items() if (found := faults_in(text))} == {}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Le verrou d'{name}",
+        "'{name}' non risponde",
+        "l''écran",
+        "{name",
+        "name}",
+        "{count, plural, one {# écran}}",
+        "<b>PIN</b>",
+        "Siehe https://example.com",
+        "www.example.com",
+        "PIN ",
+        "\u00a0PIN",
+        "",
+        "[%key:common::state::off%]",
+        "**注意。**続き",
+    ],
+)
+def test_each_kind_of_fault_is_caught(text):
+    assert faults_in(text)
+
+
+@pytest.mark.parametrize("language", OTHERS)
+def test_nothing_is_left_in_english(language):
+    same = {text for _, english, text in pairs(language) if text == english}
+    listed = set(filter(None, SAME[language].split(", ")))
+    assert {text for text in same if not NAMES.fullmatch(text)} == listed
+    for key, text in TEXTS[language].items():
+        assert not ENGLISH_WORDS.search(PLACEHOLDER.sub("", text)), key
+
+
+@pytest.mark.parametrize("language", OTHERS)
+def test_messages_name_options_actions_and_menus_by_their_labels(language):
+    texts = TEXTS[language]
+    options = {ENGLISH[k]: texts[k] for k in texts if k.startswith("options.step.init.data.")}
+    names = {ENGLISH[k]: texts[k] for k in texts if re.fullmatch(r"services\.\w+_up\.name", k)}
+    names |= dict(zip(MENUS, MENUS_IN[language], strict=True))
+    cited = [
+        (key, label, text)
+        for key, english, text in pairs(language)
+        for label in (
+            *(options[words] for words in quoted_in(english) if words in options),
+            *(label for name, label in names.items() if f" {name}" in english),
+        )
+    ]
+    assert len(cited) >= 20
+    assert [(key, label) for key, label, text in cited if label not in text] == []
+
+
+@pytest.mark.parametrize("language", TEXTS)
+def test_no_two_entities_or_choices_share_a_name(language):
+    # By their slugs, since most of these languages make entity IDs from the names.
+    seen = Counter()
+    for key, text in TEXTS[language].items():
+        if key == "entity.lock.group_lock.name":
+            # It is never on one device with a display's lock.
+            continue
+        if found := re.fullmatch(r"(entity\.\w+)\.\w+\.name|(.*\.(?:state|options))\.\w+", key):
+            seen[found[1] or found[2], slugify(text)] += 1
+    assert len(seen) > 100
+    assert [name for name, count in seen.items() if count > 1] == []
+
+
+@pytest.mark.parametrize("language", TEXTS)
+def test_headings_that_the_texts_suggest_are_understood(language):
+    texts = TEXTS[language]
+    addresses = quoted_in(texts["config.error.no_address_column"])
+    addresses += quoted_in(texts["config.error.invalid_list_item"])
+    assert Heading(1, "\t", addresses).roles == [Role.ADDRESS] * 3
+    assert [kind_of(title) for title in quoted_in(texts["config.error.two_columns"])] == [None]
+
+    heading = re.search(r"\| \w+ \| (.*) \|\n", texts["config.step.review.description"])[1]
+    table = f"{heading} | x\nBar | Hall | 127.0.0.2 | 7000 | 3 | x".replace(" | ", "\t")
+    [row] = read_inventory(table, 7142).rows
+    assert (row.name, row.area, row.endpoint.port, row.monitor_id) == ("Bar", "Hall", 7000, 3)
+
+
+def test_every_diagnosis_has_its_text():
+    tables = (values.DIAGNOSES, *(family.diagnoses for family in series.FAMILIES))
+    prefix = "entity.binary_sensor.problem.state_attributes.problems.state."
+    assert {prefix + name for table in tables for name in table.values()} == {
+        key for key in ENGLISH if key.startswith(prefix)
+    }
+
+
+def test_glossary_has_the_words_that_the_files_use():
+    page = (ROOT / "docs" / "languages.md").read_text(encoding="utf-8")
+    table = page.partition("## Glossary")[2].strip().split("\n\n")[0]
+    codes, _, *rows = (line.strip("| ").split(" | ") for line in table.splitlines())
+    assert {code.strip("`") for code in codes} == TEXTS.keys()
+    for code, *terms in zip(codes, *rows, strict=True):
+        everything = " ".join(TEXTS[code.strip("`")].values()).casefold()
+        assert [term for term in terms if term.casefold() not in everything] == [], code
