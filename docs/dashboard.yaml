@@ -1,4 +1,5 @@
 # Stock cards only. Paste this into a dashboard's raw configuration editor, and put in your entities.
+# In a home that is not English, most of their IDs differ: see languages.md.
 views:
   - title: Displays
     type: sections

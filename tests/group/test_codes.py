@@ -62,7 +62,7 @@ async def test_each_pin_opens_its_own_displays(site):
     free = await site.add(SimulatedDisplay(pin="0042", mode=2), pin="0042")
     screens = [await guarded(site), await guarded(site, "5678"), free]
     group = await add_group(site)
-    with pytest.raises(HomeAssistantError, match="1 of 3 displays failed"):
+    with pytest.raises(HomeAssistantError, match="failed: 1 of 3"):
         await group.unlock(code="5678")
     assert (modes(screens), wrong_pins(screens)) == ([2, 0, 0], 0)
 

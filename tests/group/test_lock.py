@@ -81,7 +81,7 @@ async def test_failures_are_named_and_stop_no_other(site):
     good, changed = await site.add(), await site.add(name="Changed")
     group = await add_group(site)
     changed.panel.pin = "9999"
-    with pytest.raises(HomeAssistantError, match=rf"1 of 2 .* Changed \({changed.lock_id}\): "):
+    with pytest.raises(HomeAssistantError, match=rf"1 of 2\. Changed \({changed.lock_id}\): "):
         await group.lock()
     assert (good.panel.mode, group.not_locked) == (2, {"Changed": "pin_refused"})
 
@@ -190,7 +190,7 @@ async def test_lock_of_many_is_counted_a_few_times(site, hass, monkeypatch):
 
     for screen in screens:
         await hass.config_entries.async_unload(screen.entry.entry_id)
-    with pytest.raises(HomeAssistantError, match=r"30 of 30 displays failed.*…") as caught:
+    with pytest.raises(HomeAssistantError, match=r"failed: 30 of 30.*…") as caught:
         await group.lock()
     assert (str(caught.value).count("not loaded"), str(caught.value).count(", ")) == (1, 20)
     assert "(+10)" in str(caught.value)
@@ -247,7 +247,7 @@ async def test_each_cause_is_said_once(site, hass):
         hass.config_entries.async_update_entry(screen.entry, title=screen.device.name_by_user)
     await asyncio.sleep(10)
     await hass.config_entries.async_unload(unloaded.entry.entry_id)
-    with pytest.raises(HomeAssistantError, match="4 of 4 displays failed") as caught:
+    with pytest.raises(HomeAssistantError, match="failed: 4 of 4") as caught:
         await group.lock()
     said = str(caught.value)
     names, _ = said.split(": each refused the stored PIN. ")
