@@ -10,7 +10,6 @@ from ..coordinator import NecCoordinator
 from ..entity import SourceDescription, SourceEntity, async_add_supported
 from ..protocol.families import family_of
 from ..protocol.families.catalog import TILE_MATRIX
-from ..protocol.sources import first_supported
 
 
 class TileEntity(SourceEntity):
@@ -30,17 +29,11 @@ def async_add_tile_entities[D: SourceDescription](
     rows: Collection[D],
 ) -> None:
     """Add all the rows if the display has a tile matrix, now or once that is learned."""
-    if first_supported(coordinator.display, TILE_MATRIX):
+    if family_of(coordinator.config_entry.data[CONF_MODEL]).may_tile:
         by_key = {row.key: row for row in rows}
         async_add_supported(
             coordinator,
             async_add_entities,
             lambda _, stand_in: create(coordinator, by_key[stand_in.key]),
             [SourceDescription(key=key, sources=TILE_MATRIX) for key in by_key],
-        )
-    elif family_of(coordinator.config_entry.data[CONF_MODEL]).may_tile:
-        coordinator.learner.offer(
-            TILE_MATRIX,
-            lambda: async_add_entities([create(coordinator, row) for row in rows]),
-            early=False,
         )
