@@ -2,35 +2,45 @@
 
 import argparse
 import asyncio
-from contextlib import AsyncExitStack
-from pathlib import Path
+from dataclasses import replace
 import resource
-from tempfile import TemporaryDirectory
+from time import monotonic
 
-from ..instance import Instance
-from .chain import ChainBench
-from .common import Table
-from .lan import LanBench
+from . import chains, lan
+from .common import QUICK, Plan, Table
 
-PARTS: dict[str, type[LanBench | ChainBench]] = {"lan": LanBench, "chain": ChainBench}
+HALVES = {"lan": lan, "chain": chains}
 
 
-async def main(parts: list[str]) -> bool:
-    """Run each part in a Home Assistant of its own, and return whether one missed."""
+async def main(chosen: list[str], plan: Plan) -> bool:
+    """Run one half after the other, and return whether a target was missed."""
     table = Table()
-    for part in parts:
-        async with AsyncExitStack() as stack:
-            folder = Path(stack.enter_context(TemporaryDirectory(prefix="nec-display-bench-")))
-            instance = await stack.enter_async_context(Instance(folder))
-            instance.link()
-            await PARTS[part](instance, stack, table).run()
+    for name, half in HALVES.items():
+        if parts := [part for part in half.PARTS if not chosen or {name, part} & set(chosen)]:
+            began = monotonic()
+            await half.run(parts, table, plan)
+            table.of(name).row("This half took", (monotonic() - began) / 60, "min")
+    print(f"\n{len(table.missed)} missed", *table.missed, sep="\n")
     return bool(table.missed)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="script/bench", description=__doc__)
-    parser.add_argument("part", nargs="*", choices=PARTS, help="default: both")
+    names = [*HALVES, *lan.PARTS, *chains.PARTS]
+    parser.add_argument("part", nargs="*", choices=names, help="default: all")
+    parser.add_argument(
+        "--quick", action="store_true", help="only try the benchmark out: its figures mean nothing"
+    )
+    parser.add_argument(
+        "--learn-limit",
+        type=float,
+        metavar="SECONDS",
+        help=f"how long to wait for a chain to be learned (default: {Plan.learn_limit})",
+    )
+    arguments = parser.parse_args()
+    plan = QUICK if arguments.quick else Plan()
+    plan = replace(plan, learn_limit=arguments.learn_limit or plan.learn_limit)
     # 500 displays take 1,000 descriptors here.
     _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 8192), most))
-    raise SystemExit(asyncio.run(main(parser.parse_args().part or list(PARTS))))
+    raise SystemExit(asyncio.run(main(arguments.part, plan)))

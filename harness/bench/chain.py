@@ -1,97 +1,163 @@
-"""A chain of 25 displays that need the 600 ms gap."""
+"""One chain that needs the 600 ms gap, in a Home Assistant of its own."""
 
 import asyncio
-from contextlib import AsyncExitStack
-import json
+from collections import Counter
+from collections.abc import Awaitable
+from contextlib import suppress
+from random import uniform
 from time import monotonic
 
 from ..api import place_of
-from ..instance import Instance
-from . import sdk
-from .common import GAP, PIN, REPLY, Table, timed, until_quiet
+from .common import EXCHANGE, GAP, PIN, REPLY, NotDoneError, Plan, Table, wait_until
+from .owner import Owner
+from .sightings import Reference, Shown, Sightings
+from .traffic import Window, reads_mode, reads_parameter, reads_power
 from simulator import Chain, LanPort, SimulatedDisplay
 
-_COUNT = 25
-# Every reply, and a gap between each and the next request.
-_ALLOWED = _COUNT * REPLY + (_COUNT - 1) * GAP
-_STEADY_SECONDS = 400
+_WITH_VALUES = (Shown.AVAILABLE, Shown.VALUE)
+_LEARNED = (Shown.REGISTERED,)
+# What turns out to be absent makes no entity, and may be asked for after the last one came.
+_AFTER_LEARNING = 30
+_EVERYDAY = {
+    "Backlight": reads_parameter("0010"),
+    "Input": reads_parameter("0060", "1106"),
+    "Volume": reads_parameter("0062"),
+}
+
+
+def chain_of(models: list[str]) -> Chain:
+    """Return these displays, numbered from 1."""
+    return Chain(*(SimulatedDisplay(model, n) for n, model in enumerate(models, 1)))
+
+
+def kill_five(chain: Chain) -> None:
+    """Switch five off at the wall, but not the first, which is the others' way in."""
+    for display in chain.displays[1 :: len(chain.displays) // 5][:5]:
+        display.cut_mains()
 
 
 class ChainBench:
-    """Adds the chain by scanning it, then locks it whole and with five dead."""
+    """The steps that a chain can be taken through. None waits for the wire to be quiet."""
 
-    def __init__(self, instance: Instance, stack: AsyncExitStack, table: Table) -> None:
-        """Start nothing yet."""
-        self._ha = instance
-        self._stack = stack
+    def __init__(
+        self, owner: Owner, port: LanPort, reference: Awaitable[Reference], table: Table, plan: Plan
+    ) -> None:
+        """Send nothing yet."""
+        self._owner = owner
+        self._port = port
+        self._chain = port.chain
+        self._reference = reference
         self._table = table
-        self._chain = Chain(*(SimulatedDisplay("M551", n) for n in range(1, _COUNT + 1)))
+        self._plan = plan
+        self._count = len(port.chain.displays)
+        self._round = self._count * EXCHANGE
+        self._sightings = Sightings(owner)
 
-    async def run(self) -> None:
-        """Measure everything."""
-        row, chain = self._table.row, self._chain
-        port = await self._stack.enter_async_context(LanPort(chain))
-        await self._add(port)
+    async def add_and_learn(self, *, judged: bool) -> float:
+        """Add it with its last ID entered, and return when its steady state begins."""
+        sightings, began = self._sightings, monotonic()
+        looking = asyncio.create_task(sightings.keep_looking())
+        try:
+            await self._add({"last_id": self._count})
+            self._span("Scan and add", began, monotonic(), 5 if judged else None)
+            reference = await self._reference
+            with suppress(TimeoutError):
+                await wait_until(
+                    lambda: looking.done() or not sightings.missing(reference, Shown),
+                    began + self._plan.learn_limit - monotonic(),
+                    step=1,
+                )
+            if looking.done():
+                looking.result()
+        finally:
+            looking.cancel()
+        for measure, kinds, rounds in (
+            ("Default entities are there", (Shown.AVAILABLE,), None),
+            ("Default entities have a value", _WITH_VALUES, 12),
+            ("So have input, volume and mute", (*_WITH_VALUES, Shown.PLAYER_VALUE), None),
+            ("Everything is learned", _LEARNED, 360 / self._round),
+        ):
+            if ended := sightings.complete_at(reference, kinds, self._count):
+                self._span(measure, began, ended, rounds if judged else None)
+            else:
+                missing = Counter(sightings.missing(reference, kinds))
+                self._table.miss(
+                    measure,
+                    f"not in {monotonic() - began:.0f} s and {len(self._chain.log)} exchanges; "
+                    f"{missing.total()} to come, such as {dict(missing.most_common(3))}",
+                )
+        if ended := sightings.complete_at(reference, Shown, self._count):
+            return ended + _AFTER_LEARNING
+        self._table.note("It is still being learned, so what follows is not a steady state")
+        return monotonic()
 
+    async def steady(self, began: float, interval: float) -> None:
+        """Leave it alone, and see what is read. Power and mode are due at this interval."""
+        table, displays = self._table, self._chain.displays
+        ended = began + self._plan.chain_window
+        await asyncio.sleep(ended - monotonic())
+        window = Window(self._chain, began, ended)
+        telling = [display for display in displays if "CA0C02" in display.family.commands]
+        for name, read, asked, limit in (
+            ("Power", reads_power, displays, interval),
+            ("Secure mode", reads_mode, telling, interval),
+            *((name, read, displays, None) for name, read in _EVERYDAY.items()),
+        ):
+            if not asked:
+                table.note(f"{name}: these displays have no command that reads it")
+                continue
+            found = window.intervals(read, (display.monitor_id for display in asked))
+            unit = "s+" if found.open_ended else "s"
+            table.row(f"{name} is read every (worst mean)", round(found.worst_mean), unit, limit)
+            table.row("  longest interval", found.longest, unit)
+        table.row("Polling's share of the wire", 100 * window.share(), "%", 80)
+
+    async def lock_at_rest(self) -> None:
+        """Lock and unlock it."""
+        await self._call("Lock at rest", "lock", 1.05)
+        await self._call("Unlock at rest", "unlock", None)
+
+    async def lock_with_five_dead(self) -> None:
+        """Time the live displays only: the call also waits for the dead."""
+        allowed = self._count * REPLY + (self._count - 1) * GAP
+        kill_five(self._chain)
+        for state in ("that have just died", "known to be dead"):
+            measure = f"Lock its live displays, with 5 {state}"
+            async with self._table.attempt(measure):
+                began = monotonic()
+                await self._owner.time("lock", self._chain.displays)
+                last = max(r.time for r in self._chain.log if r.reply == "C31D0002")
+                self._table.row(measure, last + REPLY - began, "s", 1.2 * allowed)
+            await asyncio.sleep(uniform(1, 3))
+
+    async def lock_while_learning(self) -> None:
+        """Add it with the form's own range of IDs, and lock it straight after the report."""
         began = monotonic()
-        await asyncio.sleep(_STEADY_SECONDS)
-        busy = sum(request.time >= began for request in chain.log) * (REPLY + GAP)
-        row("Steady polling of the chain, share of its time", busy / _STEADY_SECONDS, "", 0.5)
+        await self._add({})
+        self._span("Scan all 100 IDs and add", began, monotonic(), None)
+        await self._sightings.look()
+        await self._call("Lock while it is being learned", "lock", 1.05)
+        await self._owner.ha.stop()
+        to_come = len(self._sightings.missing(await self._reference, _LEARNED))
+        self._table.row("  entities that were still to come at the report", to_come)
 
-        row("What the 600 ms rule allows", _ALLOWED, "s")
-        row("Lock the chain", await self._lock(), "s", 1.05 * _ALLOWED)
-        for display in chain.displays[1::5]:
-            display.cut_mains()
-        row(
-            "  its live displays, with 5 that have just died",
-            await self._lock(),
-            "s",
-            1.2 * _ALLOWED,
+    async def _add(self, id_range: dict[str, int]) -> None:
+        flow = self._owner.ha.api.flow(
+            "network_chain", place_of(self._port) | id_range, {"pin": PIN}
         )
-        row("  its live displays, with 5 known to be dead", await self._lock(), "s", 1.2 * _ALLOWED)
-        self._table.breaches([chain])
+        result = await asyncio.wait_for(flow, 180 + 20 * self._round)
+        report = result.get("description_placeholders") or {}
+        if sum(int(report.get(f"{row}_count", 0)) for row in ("added", "unchecked")) != self._count:
+            raise NotDoneError(result)
 
-        await self._ha.stop()
-        await asyncio.sleep(1)
-        row("  SDK in a loop, 5 dead", await asyncio.to_thread(sdk.lock_chain, port), "s")
-        for display in chain.displays:
-            display.start_time = 0
-            display.restore_mains()
-        row("  SDK in a loop, none dead", await asyncio.to_thread(sdk.lock_chain, port), "s")
+    async def _call(self, measure: str, goal: str, rounds: float | None) -> None:
+        await asyncio.sleep(uniform(1, 3))
+        async with self._table.attempt(measure):
+            began = monotonic()
+            seconds = await self._owner.time(goal, self._chain.displays)
+            self._span(measure, began, began + seconds, rounds)
 
-    async def _add(self, port: LanPort) -> None:
-        """Add the chain, and hand it what a lone display of its kind was found to support.
-
-        Finding that out for all 25 takes over half an hour in the background.
-        """
-        await self._ha.start()
-        lone = await self._stack.enter_async_context(LanPort(Chain(SimulatedDisplay("M551"))))
-        lone_entry = await self._ha.api.add(lone)
-        began = monotonic()
-        scan = place_of(port) | {"last_id": _COUNT}
-        report = await self._ha.api.flow("network_chain", scan, {"pin": PIN})
-        assert report["description_placeholders"]["unchecked_count"] == str(_COUNT), report
-        self._table.row("Scan and add a chain of 25", monotonic() - began, "s")
-        await until_quiet([lone.chain], 3)
-        storage = self._ha.folder / ".storage"
-        learned = json.loads((storage / f"nec_display.{lone_entry}").read_text())["data"]
-        await self._ha.api.http("DELETE", f"config/config_entries/entry/{lone_entry}")
-        await self._ha.stop()
-        for path in storage.glob("nec_display.*"):
-            path.write_text(json.dumps(json.loads(path.read_text()) | {"data": learned}))
-        await self._ha.start()
-        await asyncio.sleep(10)
-        await until_quiet([self._chain], 3)
-
-    async def _lock(self) -> float:
-        """Return the seconds until the last live display has answered."""
-        for display in self._chain.displays:
-            display.mode = 0
-        await until_quiet([self._chain], REPLY + GAP + 0.7)
-        began = monotonic()
-        whole = await timed(self._ha.api, "nec_display.lock", "all")
-        live = [display for display in self._chain.displays if display.has_mains]
-        assert all(display.mode == 2 for display in live)
-        if len(live) == _COUNT:
-            return whole
-        return max(r.time for r in self._chain.log if r.reply == "C31D0002") + REPLY - began
+    def _span(self, measure: str, began: float, ended: float, rounds: float | None) -> None:
+        seconds, exchanges = ended - began, len(Window(self._chain, began, ended).requests)
+        self._table.row(measure, seconds, "s", rounds and rounds * self._round)
+        self._table.note(f"  {seconds / self._round:.2f} rounds, {exchanges} exchanges")

@@ -1,49 +1,110 @@
-"""What both halves of the benchmark use."""
+"""What all parts of the benchmark use."""
 
 import asyncio
-from collections.abc import Iterable
-from time import monotonic
+from collections.abc import AsyncIterator, Callable, Iterable
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
 
-from ..api import Api
+from aiohttp import ClientError
+
+from ..api import ApiError
 from simulator import Chain
 
 PIN = "1234"
 REPLY = 0.15
 GAP = 0.6
+# One exchange on a wire that keeps the gap, with the client's 10 ms to spare.
+EXCHANGE = 0.76
+MODES = {"lock": 2, "unlock": 0}
 
 
+@dataclass(frozen=True)
+class Plan:
+    """How many and how long. The defaults are the method."""
+
+    short_chain: int = 12
+    long_chain: int = 25
+    reference_seconds: float = 360
+    learn_limit: float = 480
+    chain_window: float = 330
+    lan_window: float = 300
+    # For one display's figures; for memory; for many locks; for the largest site.
+    sites: tuple[int, int, int, int] = (10, 50, 100, 500)
+    starts: int = 3
+    single_calls: int = 15
+    many_calls: int = 11
+
+
+QUICK = Plan(
+    short_chain=2,
+    long_chain=6,
+    reference_seconds=200,
+    learn_limit=200,
+    chain_window=70,
+    lan_window=60,
+    sites=(4, 6, 8, 12),
+    starts=1,
+    single_calls=3,
+    many_calls=2,
+)
+
+
+class NotDoneError(Exception):
+    """What was timed did not happen, so there is no figure."""
+
+
+@dataclass(frozen=True)
 class Table:
-    """Prints each figure as it comes, and counts the targets that were missed."""
+    """Prints each figure as it comes, and keeps the lines that missed."""
 
-    def __init__(self) -> None:
-        """Start with none missed."""
-        self.missed = 0
+    part: str = ""
+    missed: list[str] = field(default_factory=list)
 
-    def row(self, measure: str, value: float, unit: str, limit: float | None = None) -> None:
+    def of(self, part: str) -> Table:
+        """Return a table that names a part in each line, since parts run side by side."""
+        return Table(part, self.missed)
+
+    def row(self, measure: str, value: float, unit: str = "", limit: float | None = None) -> None:
         """Print a figure, with the most that it may be if it has a target."""
-        verdict = ""
-        if limit is not None:
-            self.missed += value > limit
-            verdict = f"{'MISSED' if value > limit else 'ok'}, at most {limit:.4g}"
-        print(f"{measure:<66}{value:>9.4g} {unit:<3} {verdict}", flush=True)
+        missed = limit is not None and value > limit
+        verdict = "" if limit is None else f"{'MISSED' if missed else 'ok'}, at most {limit:.4g}"
+        self._print(f"{measure:<62}{value:>9.4g} {unit:<6} {verdict}", missed=missed)
+
+    def note(self, text: str) -> None:
+        """Print what a reader must know about the figures around it."""
+        self._print(text, missed=False)
+
+    def miss(self, measure: str, reason: str) -> None:
+        """Print a measure that has no figure."""
+        self._print(f"{measure:<62} MISSED: {reason}", missed=True)
 
     def breaches(self, chains: Iterable[Chain]) -> None:
         """Print how often the timing rules were broken."""
         found = [breach for chain in chains for breach in chain.breaches]
-        self.row(f"Timing breaches {' '.join(found[:3])}", len(found), "", 0)
+        self.row(f"Timing breaches {'; '.join(found[:3])}", len(found), limit=0)
+
+    @asynccontextmanager
+    async def attempt(self, measure: str, seconds: float | None = None) -> AsyncIterator[None]:
+        """Print a miss and go on, if the block fails or a limit in it runs out."""
+        try:
+            async with asyncio.timeout(seconds):
+                yield
+        except TimeoutError:
+            self.miss(measure, "its time ran out")
+        except (NotDoneError, ApiError, ClientError, asyncio.QueueShutDown, RuntimeError) as error:
+            self.miss(measure, repr(error)[-500:])
+
+    def _print(self, text: str, *, missed: bool) -> None:
+        line = f"{self.part:<18}{text}".rstrip()
+        if missed:
+            self.missed.append(line)
+        print(line, flush=True)
 
 
-async def timed(api: Api, action: str, target: str) -> float:
-    """Return the seconds from sending a call to having its result."""
-    began = monotonic()
-    await api.call(action, entity_id=target)
-    return monotonic() - began
-
-
-async def until_quiet(chains: list[Chain], seconds: float, share: float = 1) -> None:
-    """Wait until this share of the wires has had no request for a while."""
-    while True:
-        since = monotonic() - seconds
-        if sum(not c.log or c.log[-1].time < since for c in chains) >= share * len(chains):
-            return
-        await asyncio.sleep(0.02)
+async def wait_until(check: Callable[[], bool], seconds: float, step: float = 0.05) -> None:
+    """Wait for the check to hold, and raise TimeoutError if it does not in time."""
+    async with asyncio.timeout(seconds):
+        while True:
+            if check():
+                return
+            await asyncio.sleep(step)

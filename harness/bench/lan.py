@@ -1,198 +1,170 @@
-"""Displays that each have an address of their own."""
+"""The LAN parts, in one Home Assistant that grows from no displays to 500."""
 
 import asyncio
+from collections.abc import Collection
 from contextlib import AsyncExitStack
-from ipaddress import IPv4Address
 from pathlib import Path
-import re
 from statistics import median
 from time import monotonic
 
-from ..instance import RECORDER, Instance
-from . import sdk
-from .common import PIN, REPLY, Table, timed, until_quiet
-from simulator import Chain, LanPort, Request, SimulatedDisplay
+from . import locking
+from .common import REPLY, Plan, Table
+from .owner import fresh_home
+from .site import Site
+from .traffic import Window
 
-_FIRST_HOST = IPv4Address("127.2.0.1")
-_STEADY_SECONDS = 300
+PARTS = ("locks", "polling", "memory", "starts", "loop")
+
+_AGE = 20
 
 
-class LanBench:
-    """Grows one Home Assistant from no displays to 500."""
+class _Growth:
+    """Takes each chosen measure at the size that it needs."""
 
-    def __init__(self, instance: Instance, stack: AsyncExitStack, table: Table) -> None:
-        """Start nothing yet."""
-        self._ha = instance
-        self._stack = stack
+    def __init__(self, site: Site, parts: Collection[str], table: Table, plan: Plan) -> None:
+        self._site = site
+        self._parts = set(parts)
         self._table = table
-        self._ports: list[LanPort] = []
-
-    @property
-    def _chains(self) -> list[Chain]:
-        return [port.chain for port in self._ports]
+        self._plan = plan
+        # Medians, by the number of displays.
+        self._start: dict[int, float] = {}
+        self._memory: dict[int, float] = {}
+        self._lock: dict[int, float] = {}
+        self._one: locking.Times | None = None
 
     async def run(self) -> None:
-        """Measure everything."""
-        row = self._table.row
-        await self._ha.start()
-        start_empty = await self._start_time()
-
-        await self._grow(1)
-        one = await self._one_display()
-        # The base line has one display, so that loading our code is not counted per display.
-        memory_1 = await self._memory()
-        await self._grow(50)
-        start_50, memory_50, lock_50 = await self._footprint()
-        await self._grow(100)
-        row("Lock 100 LAN displays", await self._lock_all(), "s", 2 * one)
-        await self._steady_polling()
-        await self._sdk_and_dead_start(start_empty)
-
-        await self._grow(500)
-        start_500, memory_500, lock_500 = await self._footprint()
-        row("Lock 50", lock_50, "s")
-        row("Lock 500", lock_500, "s", 10 * lock_50)
-        row("Start with 50", start_50, "s")
-        row("Start with 500", start_500, "s", 10 * start_50)
-        for kind, base, at_50, at_500 in zip(
-            ("without", "with"), memory_1, memory_50, memory_500, strict=True
+        few, small, hundred, large = self._plan.sites
+        for size, parts, step in (
+            (0, {"memory", "starts"}, self._restarts),
+            (few, {"locks"}, self._one_display),
+            (small, {"memory", "starts"}, self._restarts),
+            (small, {"loop"}, self._lock_all),
+            (hundred, {"locks"}, self._many_displays),
+            (hundred, {"starts"}, self._half_dead),
+            (large, {"memory", "starts"}, self._restarts),
+            (large, {"loop"}, self._lock_all),
+            (large, {"loop"}, self._event_loop),
         ):
-            limit = 0.5 if kind == "without" else None
-            row(f"Memory a display at 50, {kind} the recorder", (at_50 - base) / 49, "MB", limit)
-            row(f"Memory a display at 500, {kind} the recorder", (at_500 - base) / 499, "MB", limit)
-            row(f"  whole process at 500, {kind} the recorder", at_500, "MB", 10 * at_50)
-        await self._event_loop()
-        self._table.breaches(self._chains)
+            if parts & self._parts:
+                if size > len(self._site.ports):
+                    await self._site.grow(size)
+                async with self._table.attempt(f"{' and '.join(sorted(parts))} at {size}"):
+                    await step()
 
-    async def _grow(self, total: int) -> None:
-        first = len(self._ports)
-        for number in range(first, total):
-            port = LanPort(Chain(SimulatedDisplay("X-UHD")), str(_FIRST_HOST + number))
-            port.port = self._ports[0].port if self._ports else 0
-            self._ports.append(await self._stack.enter_async_context(port))
-        hosts = f"{_FIRST_HOST + first}-{_FIRST_HOST + total - 1}"
-        began = monotonic()
-        form = {"hosts": hosts, "port": self._ports[0].port, "pin": PIN}
-        report = await self._ha.api.flow("network_list", form)
-        assert report["description_placeholders"]["added_count"] == str(total - first), report
-        self._table.row(f"Add {total - first} from a pasted range", monotonic() - began, "s")
-        await self._settle()
+    def _linear(self, figures: dict[int, float]) -> float | None:
+        """Return the most that a figure may be at the largest size."""
+        _, small, _, large = self._plan.sites
+        is_large = len(self._site.ports) == large and small in figures
+        return figures[small] * large / small if is_large else None
 
-    async def _settle(self) -> None:
-        """Wait out the first reads: after them each wire is idle most of the time."""
-        await asyncio.sleep(5)
-        await until_quiet(self._chains, 3, 0.8)
-        await asyncio.sleep(15)
+    async def _restarts(self) -> None:
+        site, row, count = self._site, self._table.row, len(self._site.ports)
+        times, sizes = [], []
+        for _ in range(self._plan.starts):
+            times.append(await site.owner.restart())
+            if "memory" in self._parts:
+                await site.settle(_AGE)
+                sizes.append(site.owner.resident_megabytes())
+        self._start[count] = median(times)
+        row(f"Start with {count}", median(times), "s", self._linear(self._start))
+        if sizes:
+            self._memory[count] = size = median(sizes)
+            each = ", ".join(f"{size:.1f}" for size in sizes)
+            row(f"Process with {count} ({each})", size, "MB", self._linear(self._memory))
+            if count and 0 in self._memory:
+                row(f"Memory a display at {count}", (size - self._memory[0]) / count, "MB", 0.5)
+        else:
+            await site.settle()
 
-    async def _one_display(self) -> float:
-        api, chain = self._ha.api, self._chains[0]
-        states = await api.command("get_states")
-        lock = next(s["entity_id"] for s in states if s["entity_id"].startswith("lock."))
-        idle, exchanges, during_poll = [], [], []
-        polling = asyncio.Event()
+    async def _one_display(self) -> None:
+        async with self._table.attempt("One idle display"):
+            self._one = await locking.one_idle(self._site, self._table, self._plan)
+        await locking.during_poll(self._site, self._table)
 
-        def on_request(request: Request) -> None:
-            if request.text == "CA0C02":
-                polling.set()
+    async def _many_displays(self) -> None:
+        site = self._site
+        async with self._table.attempt("Lock and unlock many"):
+            await locking.many(site, self._one, self._table, self._plan)
+        await site.owner.ha.stop()
+        async with self._table.attempt("SDK", 180):
+            await locking.with_sdk(site, self._table)
+        if self._parts - {"locks", "polling"}:
+            await site.owner.ha.start()
 
-        chain.on_request = on_request
-        for _ in range(15):
-            await until_quiet([chain], 1)
-            chain.log.clear()
-            idle.append(await timed(api, "lock.lock", lock))
-            exchanges.append(len(chain.log))
-            assert await api.state(lock) == "locked"
-            await api.call("lock.unlock", entity_id=lock)
-        for _ in range(3):
-            polling.clear()
-            await polling.wait()
-            during_poll.append(await timed(api, "lock.lock", lock))
-            await api.call("lock.unlock", entity_id=lock)
-        self._table.row("Lock one idle display", median(idle), "s", 1.15 * REPLY)
-        self._table.row("  exchanges for that", median(exchanges), "", 1)
-        self._table.row(
-            "Lock as a poll's request has just gone out, worst of 3",
-            max(during_poll),
-            "s",
-            2.2 * REPLY,
-        )
-        return median(idle)
+    async def _lock_all(self) -> None:
+        count = len(self._site.ports)
+        self._lock[count] = seconds = median((await locking.all_at_once(self._site, 3))["lock"])
+        self._table.row(f"Lock {count}", seconds, "s", self._linear(self._lock))
 
-    async def _lock_all(self) -> float:
-        times = []
-        for _ in range(5):
-            times.append(await timed(self._ha.api, "nec_display.lock", "all"))
-            assert all(chain.displays[0].mode == 2 for chain in self._chains)
-            await self._ha.api.call("nec_display.unlock", entity_id="all")
-            await asyncio.sleep(5)
-        return median(times)
-
-    async def _steady_polling(self) -> None:
-        began = monotonic()
-        await asyncio.sleep(_STEADY_SECONDS)
-        times = [r.time - began for chain in self._chains for r in chain.log if r.time >= began]
-        rate = len(times) / len(self._chains) / _STEADY_SECONDS
-        self._table.row("Steady polling, exchanges a display in 30 s", rate * 30, "", 5)
-        self._table.row("  share of each link's time", rate * REPLY, "", 0.5)
-
-    async def _sdk_and_dead_start(self, start_empty: float) -> None:
-        row = self._table.row
-        await self._ha.stop()
-        for name, ports, threads in (
-            ("one display", self._ports[:1], 1),
-            ("100 in a loop", self._ports, 1),
-            ("100, a thread each", self._ports, 100),
-        ):
-            await asyncio.sleep(1)
-            row(f"  SDK: {name}", await asyncio.to_thread(sdk.lock_lan, ports, threads), "s")
-        displays = [chain.displays[0] for chain in self._chains]
-        for number, display in enumerate(displays):
-            display.mode = 0
-            display.has_mains = bool(number % 2)
-        row("Start with no display", start_empty, "s")
-        row("Start with 100, half of them dead", await self._start_time(), "s", start_empty + 3)
-        for display in displays:
-            display.has_mains = True
-
-    async def _footprint(self) -> tuple[float, list[float], float]:
-        return await self._start_time(), await self._memory(), await self._lock_all()
+    async def _half_dead(self) -> None:
+        displays = self._site.displays
+        await self._site.owner.ha.stop()
+        try:
+            for display in displays[::2]:
+                display.has_mains = False
+            times = [await self._site.owner.restart() for _ in range(self._plan.starts)]
+        finally:
+            for display in displays:
+                display.has_mains = True
+        limit = self._start[0] + 3 if 0 in self._start else None
+        self._table.row(f"Start with {len(displays)}, half of them dead", median(times), "s", limit)
 
     async def _event_loop(self) -> None:
         """Measured last and apart, as the probe slows everything a little."""
-        self._ha.link(Path(__file__).with_name("loop_probe"))
-        self._ha.configure("loop_probe:")
-        await self._ha.stop()
-        await self._ha.start()
-        for phase, work in (("start", self._settle), ("locking and polling", self._lock_all)):
-            await work()
-            longest = await self._ha.api.call("loop_probe.read", respond=True)
-            for kind in ("ours", "ours, CPU only", "anyone's", "garbage collection"):
-                name = f"Longest callback at 500, {phase}: {kind}"
-                self._table.row(
-                    name, 1000 * longest.get(kind, 0), "ms", 50 if kind == "ours" else None
-                )
+        site, ha = self._site, self._site.owner.ha
+        ha.link(Path(__file__).with_name("loop_probe"))
+        ha.configure("loop_probe:")
+        await site.owner.restart()
+        await site.settle(_AGE)
+        await self._longest_callbacks("start")
+        await locking.all_at_once(site, 5)
+        await self._longest_callbacks("locking and polling")
 
-    async def _start_time(self) -> float:
-        times = []
-        for _ in range(5):
-            await self._ha.stop()
-            times.append(await self._ha.start())
-        return median(times)
+    async def _longest_callbacks(self, phase: str) -> None:
+        result = await self._site.owner.command(
+            "call_service", domain="loop_probe", service="read", return_response=True
+        )
+        for kind in ("ours", "ours, CPU only", "anyone's", "garbage collection"):
+            name = f"Longest callback, {phase}: {kind}"
+            longest = 1000 * result["response"].get(kind, 0)
+            self._table.row(name, longest, "ms", 50 if kind == "ours" else None)
 
-    async def _memory(self) -> list[float]:
-        """Return the resident megabytes after a start without the recorder, and with it."""
-        path = self._ha.folder / "configuration.yaml"
-        usual = path.read_text()
-        sizes = []
-        for configuration in (usual.replace(RECORDER, ""), usual):
-            await self._ha.stop()
-            path.write_text(configuration)
-            await self._ha.start()
-            await self._settle()
-            sizes.append(self._resident_megabytes())
-        return sizes
 
-    def _resident_megabytes(self) -> float:
-        assert self._ha.process
-        status = Path(f"/proc/{self._ha.process.pid}/status").read_text()
-        return int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) * 1024 / 1e6
+async def _polling(site: Site, table: Table, plan: Plan) -> None:
+    # The first poll may come early, to spread the displays over the interval.
+    began = monotonic() + 30
+    ended = began + plan.lan_window
+    await asyncio.sleep(ended - monotonic())
+    counts = [len(Window(chain, began, ended).requests) for chain in site.chains]
+    if not all(counts):
+        table.miss("A lone display is polled", f"{counts.count(0)} had no request")
+    rate = sum(counts) / len(counts) / plan.lan_window
+    table.row("A lone display's exchanges in 30 s", round(rate * 30, 1), limit=4.4)
+    table.row("  share of its wire", 100 * rate * REPLY, "%", 80)
+    table.breaches(site.chains)
+    await site.owner.ha.stop()
+
+
+async def run(parts: Collection[str], table: Table, plan: Plan) -> None:
+    """Run the chosen parts. Polling is only counted, so it goes on beside the others."""
+    async with AsyncExitStack() as stack:
+
+        async def new_site(first_host: str, section: Table) -> Site:
+            return Site(await stack.enter_async_context(fresh_home()), first_host, stack, section)
+
+        counting = None
+        if "polling" in parts:
+            section = table.of("LAN polling")
+            async with section.attempt("Polling"):
+                polled = await new_site("127.3.0.1", section)
+                await polled.grow(2 * plan.sites[0])
+                counting = asyncio.create_task(_polling(polled, section, plan))
+                stack.callback(counting.cancel)
+        if set(parts) - {"polling"}:
+            section = table.of("LAN")
+            async with section.attempt("The rest of the LAN parts"):
+                site = await new_site("127.2.0.1", section)
+                await _Growth(site, parts, section, plan).run()
+                section.breaches(site.chains)
+        if counting:
+            await counting

@@ -1,38 +1,46 @@
-"""The same locking with NEC's `nec-pd-sdk`, while Home Assistant is stopped."""
+"""The same locking and unlocking with NEC's `nec-pd-sdk`."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from contextlib import closing
 from time import monotonic, sleep
 
 from nec_pd_sdk.nec_pd_sdk import NECPD
 from nec_pd_sdk.protocol import PDError
 
-from .common import GAP, PIN
-from simulator import LanPort
+from .common import GAP, MODES, PIN, NotDoneError
+from simulator import LanPort, SimulatedDisplay
 
 
-def lock_lan(ports: list[LanPort], threads: int) -> float:
-    """Return the seconds to connect to and lock each display."""
+def _set(sdk: NECPD, display: SimulatedDisplay, goal: str) -> bool:
+    sdk.helper_set_destination_monitor_id(display.monitor_id)
+    try:
+        done = sdk.command_security_lock_control(MODES[goal], PIN) == (0, MODES[goal])
+    except PDError:
+        done = False
+    if display.has_mains and not done:
+        raise NotDoneError(f"The SDK did not {goal} a display")
+    return bool(done)
 
-    def lock(port: LanPort) -> None:
+
+def set_lan(ports: list[LanPort], goal: str, threads: int) -> float:
+    """Return the seconds to connect to each display, and lock or unlock it."""
+
+    def one(port: LanPort) -> None:
         with closing(NECPD.from_ip_address(port.host, port.port)) as sdk:
-            sdk.helper_set_destination_monitor_id(1)
-            assert sdk.command_security_lock_control(2, PIN) == (0, 2)
+            _set(sdk, port.chain.displays[0], goal)
 
     began = monotonic()
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(lock, ports))
+        list(pool.map(one, ports))
     return monotonic() - began
 
 
-def lock_chain(port: LanPort) -> float:
-    """Return the seconds until the last live display is locked. The SDK keeps no gap itself."""
+def set_chain(port: LanPort, goal: str) -> float:
+    """Return the seconds until the last live display has answered. The SDK keeps no gap itself."""
     began = finished = monotonic()
     with closing(NECPD.from_ip_address(port.host, port.port)) as sdk:
         for display in port.chain.displays:
-            sdk.helper_set_destination_monitor_id(display.monitor_id)
-            with suppress(PDError):
-                sdk.command_security_lock_control(2, PIN)
+            if _set(sdk, display, goal):
                 finished = monotonic()
             sleep(GAP + 0.005)
     return finished - began

@@ -1,0 +1,87 @@
+"""A fresh Home Assistant, used as its owner would use it."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterable
+from contextlib import asynccontextmanager
+from pathlib import Path
+import re
+from tempfile import TemporaryDirectory
+from time import monotonic
+from typing import Any
+
+from ..api import DOMAIN
+from ..instance import Instance
+from .common import MODES, NotDoneError
+from simulator import SimulatedDisplay
+
+_LONGEST_COMMAND = 180
+
+
+class Owner:
+    """Gives every command a limit."""
+
+    def __init__(self, instance: Instance) -> None:
+        """Use an instance that may be restarted."""
+        self.ha = instance
+        self._turn = asyncio.Lock()
+
+    async def command(self, kind: str, /, **fields: Any) -> Any:
+        """Send a WebSocket command and return its result."""
+
+        async def send() -> Any:
+            async with self._turn:
+                return await self.ha.api.command(kind, **fields)
+
+        # A reply that we stop waiting for must not be taken for the next command's.
+        return await asyncio.wait_for(asyncio.shield(send()), _LONGEST_COMMAND)
+
+    async def time(
+        self, goal: str, displays: Iterable[SimulatedDisplay], entity_id: str = "all"
+    ) -> float:
+        """Return the seconds that "lock" or "unlock" took, having seen it change the displays."""
+        live = [display for display in displays if display.has_mains]
+        for display in live:
+            # After a failed call, too, there is something to change.
+            display.mode = MODES["unlock" if goal == "lock" else "lock"]
+        began = monotonic()
+        await self.command(
+            "call_service",
+            domain=DOMAIN if entity_id == "all" else "lock",
+            service=goal,
+            service_data={"entity_id": entity_id},
+        )
+        seconds = monotonic() - began
+        if left := sum(display.mode != MODES[goal] for display in live):
+            raise NotDoneError(f"{left} of {len(live)} did not {goal}")
+        return seconds
+
+    async def locks(self) -> dict[str, str]:
+        """Return each display's lock entity, by its serial number."""
+        devices = await self.command("config/device_registry/list")
+        serials = {device["id"]: device["serial_number"] for device in devices}
+        return {
+            serials[entity["device_id"]]: entity["entity_id"]
+            for entity in await self.command("config/entity_registry/list")
+            if entity["platform"] == DOMAIN and entity["entity_id"].startswith("lock.")
+        }
+
+    async def restart(self) -> float:
+        """Return the seconds that the start took."""
+        await self.ha.stop()
+        return await self.ha.start()
+
+    def resident_megabytes(self) -> float:
+        """Return the size of the process."""
+        assert self.ha.process
+        status = Path(f"/proc/{self.ha.process.pid}/status").read_text()
+        return int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) * 1024 / 1e6
+
+
+@asynccontextmanager
+async def fresh_home() -> AsyncIterator[Owner]:
+    """Start a Home Assistant that has the integration installed, and has seen no display."""
+    with TemporaryDirectory(prefix="nec-display-bench-") as folder:
+        async with Instance(Path(folder)) as instance:
+            instance.link()
+            await instance.start()
+            yield Owner(instance)
