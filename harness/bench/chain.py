@@ -63,7 +63,7 @@ class ChainBench:
             reference = await self._reference
             with suppress(TimeoutError):
                 await wait_until(
-                    lambda: looking.done() or not sightings.missing(reference, Shown),
+                    lambda: looking.done() or sightings.complete_at(reference, Shown, self._count),
                     began + self._plan.learn_limit - monotonic(),
                     step=1,
                 )

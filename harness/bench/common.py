@@ -68,7 +68,7 @@ class Table:
         """Print a figure, with the most that it may be if it has a target."""
         missed = limit is not None and value > limit
         verdict = "" if limit is None else f"{'MISSED' if missed else 'ok'}, at most {limit:.4g}"
-        self._print(f"{measure:<62}{value:>9.4g} {unit:<6} {verdict}", missed=missed)
+        self._print(f"{measure:<62}{value:>9.4g} {unit:<7} {verdict}", missed=missed)
 
     def note(self, text: str) -> None:
         """Print what a reader must know about the figures around it."""
@@ -101,7 +101,7 @@ class Table:
         print(line, flush=True)
 
 
-async def wait_until(check: Callable[[], bool], seconds: float, step: float = 0.05) -> None:
+async def wait_until(check: Callable[[], object], seconds: float, step: float = 0.05) -> None:
     """Wait for the check to hold, and raise TimeoutError if it does not in time."""
     async with asyncio.timeout(seconds):
         while True:

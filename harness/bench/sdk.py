@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+import logging
 from time import monotonic, sleep
 
 from nec_pd_sdk.nec_pd_sdk import NECPD
@@ -9,6 +10,9 @@ from nec_pd_sdk.protocol import PDError
 
 from .common import GAP, MODES, PIN, NotDoneError
 from simulator import LanPort, SimulatedDisplay
+
+# It logs each dead display to the root logger, in the middle of the table.
+logging.getLogger().addFilter(lambda record: "nec_pd_sdk" not in record.pathname)
 
 
 def _set(sdk: NECPD, display: SimulatedDisplay, goal: str) -> bool:

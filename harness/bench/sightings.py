@@ -63,8 +63,9 @@ class Sightings:
         return [
             name
             for device, seen in self.seen.items()
-            for kind, name in reference[self.models[device]]
-            if kind in kinds and (kind, name) not in seen
+            for name in {
+                n for kind, n in reference[self.models[device]] - seen.keys() if kind in kinds
+            }
         ]
 
     def complete_at(
