@@ -10,6 +10,7 @@ from .owner import Owner
 from simulator import Chain, LanPort, SimulatedDisplay
 
 _LONGEST_FIRST_READS = 120
+_PASTES = 3
 
 
 class Site:
@@ -42,10 +43,22 @@ class Site:
             self.ports.append(await self._stack.enter_async_context(port))
         hosts = f"{self._first_host + first}-{self._first_host + total - 1}"
         form = {"hosts": hosts, "port": self.ports[0].port, "pin": PIN}
-        began = monotonic()
-        result = await asyncio.wait_for(self.owner.ha.api.flow("network_list", form), 60 + total)
-        if (result.get("description_placeholders") or {}).get("added_count") != str(total - first):
-            raise NotDoneError(result)
+        began, left = monotonic(), total - first
+        # An owner would paste the range again, and the larger sizes are not lost over it.
+        for _ in range(_PASTES):
+            result = await asyncio.wait_for(
+                self.owner.ha.api.flow("network_list", form), 60 + total
+            )
+            if result.get("reason") != "report":
+                raise NotDoneError(result.get("errors") or result.get("reason"))
+            report = result["description_placeholders"]
+            left -= int(report["added_count"])
+            if not left:
+                break
+            counts = {row: n for row, n in report.items() if row.endswith("_count") and n != "0"}
+            self._table.miss(f"Add {total - first} at one go", str(counts))
+        else:
+            raise NotDoneError(f"{left} displays were not added")
         self._table.row(f"Add {total - first} from a pasted range", monotonic() - began, "s")
         await self.settle()
 
