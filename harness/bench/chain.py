@@ -72,8 +72,8 @@ class ChainBench:
         finally:
             looking.cancel()
         for measure, kinds, rounds in (
-            ("Default entities are there", (Shown.AVAILABLE,), None),
-            ("Default entities have a value", _WITH_VALUES, 12),
+            ("Default entities are there", (Shown.AVAILABLE,), 12),
+            ("Default entities have a value", _WITH_VALUES, None),
             ("So have input, volume and mute", (*_WITH_VALUES, Shown.PLAYER_VALUE), None),
             ("Everything is learned", _LEARNED, 360 / self._round),
         ):
