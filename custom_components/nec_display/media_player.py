@@ -10,14 +10,16 @@ from homeassistant.components.media_player import (
     MediaPlayerEntityFeature,
     MediaPlayerState,
 )
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import PLAYER_KEY
 from .coordinator import NecConfigEntry
 from .entity import NecEntity
 from .errors import failure
+from .polling.name_reader import NameReader
 from .polling.readings import Every
+from .polling.renaming import async_rename
 from .protocol import Source, inputs
 from .protocol.families.catalog import MUTE, MUTED, VOLUME
 from .protocol.sources import INPUT_SOURCES, INPUTS
@@ -60,10 +62,30 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     """The display as a TV."""
 
     async def async_added_to_hass(self) -> None:
-        """Ask for its values to be polled."""
+        """Ask for its values to be polled, and for the inputs' names to be read."""
+        coordinator = self.coordinator
+        self._names = NameReader(
+            self.hass,
+            coordinator.config_entry,
+            coordinator.store,
+            lambda: self._inputs,
+            self.async_write_ha_state,
+        )
+        self.async_on_remove(self._names.async_stop)
         await super().async_added_to_hass()
         for sources, every in _POLLED.items():
             self.async_on_remove(self.coordinator.readings.want(sources, every))
+
+    async def async_update(self) -> None:
+        """Read what it shows, and then the inputs' names in the background."""
+        self._names.async_expire()
+        await super().async_update()
+
+    @callback
+    def _handle_coordinator_update(self) -> None:
+        if self.available:
+            self._names.async_read_due()
+        super()._handle_coordinator_update()
 
     @property
     def suggested_object_id(self) -> str:
@@ -99,6 +121,14 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
         return known.name_of(known.showing) if known.showing else None
 
     @property
+    def extra_state_attributes(self) -> dict[str, str]:
+        """Give automations a name for the input that no rename changes."""
+        known = self._inputs
+        if self.state is MediaPlayerState.OFF or not known.showing:
+            return {}
+        return {"standard_source": known.standard_name_of(known.showing)}
+
+    @property
     def source_list(self) -> list[str]:
         """Return the display's own list, or else that of its family."""
         return self._inputs.names
@@ -126,14 +156,12 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
 
     async def async_select_source(self, source: str) -> None:
         """Choose an input."""
-        if not (codes := self._inputs.codes_of(source)):
-            raise failure(
-                "unknown_source",
-                self.coordinator.config_entry.title,
-                source=source,
-                sources=", ".join(self.source_list),
-            )
-        await self.coordinator.controls.async_set_input(*codes)
+        await self.coordinator.controls.async_set_input(*self._codes_of(source))
+
+    async def async_rename_input(self, source: str, name: str | None = None) -> None:
+        """Name an input, or with no name give it back the factory's."""
+        title, controls = self.coordinator.config_entry.title, self.coordinator.controls
+        await async_rename(title, controls, self._names, self._codes_of(source), name)
 
     async def async_set_volume_level(self, volume: float) -> None:
         """Set the volume."""
@@ -151,11 +179,19 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
         """Mute or unmute."""
         await self.coordinator.controls.async_set_value(MUTE, *(MUTED.on if mute else MUTED.off))
 
+    def _codes_of(self, source: str) -> list[int]:
+        if codes := self._inputs.codes_of(source):
+            return codes
+        title = self.coordinator.config_entry.title
+        raise failure("unknown_source", title, source=source, sources=", ".join(self.source_list))
+
     @property
     def _inputs(self) -> inputs.Inputs:
         coordinator = self.coordinator
         showing = coordinator.readings.value(inputs.source_of(coordinator.display))
-        return inputs.Inputs(coordinator.display, coordinator.store.record.inputs, showing)
+        record = coordinator.store.record
+        custom = {code: name.text for code, name in record.input_names.items() if name.is_custom}
+        return inputs.Inputs(coordinator.display, record.inputs, showing, custom)
 
     @property
     def _loudest(self) -> int:

@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import serialx
 
+from . import raw_logs
 from .endpoint import Endpoint
 from .errors import ConnectionLostError
 from .frames import Frame, FrameReader
@@ -30,7 +31,8 @@ class Connection(asyncio.Protocol):
 
     async def open(self, endpoint: Endpoint) -> None:
         """Open the endpoint, or raise UnreachableError."""
-        self._transport = await endpoint.open(self)
+        with raw_logs.withheld():
+            self._transport = await endpoint.open(self)
         if self.ended:
             self._transport.abort()
 
@@ -41,7 +43,8 @@ class Connection(asyncio.Protocol):
         self._reader = FrameReader()
         self._received = 0
         try:
-            self._transport.write(packet)
+            with raw_logs.withheld():
+                self._transport.write(packet)
         except OSError, serialx.SerialException:
             self.abort()
             raise ConnectionLostError("The connection broke") from None

@@ -13,9 +13,10 @@ _LENGTH = 40
 _MOST_COMMANDS = 100
 
 # What to keep of each text that can hold a PIN, a serial number or a MAC. Replies to
-# a PIN are cut as well, in case a real display echoes more than its manual says.
+# a PIN are cut as well, in case a real display echoes more than its manual says. No remote
+# key is kept, sent or echoed: arrows can enter a PIN as well as digits.
 _PUBLIC_PART = re.compile(
-    "(0[01])?(C21D..|CA0C01....|C31D....|CB0[CA]01..|C316|C32000|C32A......|C32[0A])",
+    "(0[01])?(C21D..|CA0C01....|C31D....|CB0[CA]01..|C316|C32000|C32A......|C32[0A])|(..)?C[23]10",
     re.IGNORECASE | re.DOTALL,
 )
 

@@ -1,11 +1,12 @@
 """Which inputs a display has, what they are called, and which op code chooses them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 import re
 
 from .display import Display
-from .families import Family, family_of, values
+from .families import Family, family_of, spellings, values
 from .sources import INPUT, INPUT_SOURCES, INPUTS, MAIN_INPUT, Parameter, first_supported
 
 # In the record of what a display supports: 04 has set HDMI; or, as None, has set DVI 2.
@@ -33,6 +34,18 @@ class Inputs:
     display: Display
     listed: Sequence[int]
     showing: int | None
+    # The names that its owner has given them.
+    custom: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def family(self) -> Family:
+        """Return the display's family."""
+        return _family(self.display)
+
+    @property
+    def fitted(self) -> Sequence[int]:
+        """Return the codes that the display or its manual lists."""
+        return self.listed or self.family.inputs
 
     @property
     def names(self) -> list[str]:
@@ -40,21 +53,40 @@ class Inputs:
         return list(dict.fromkeys(map(self.name_of, self._offered)))
 
     def name_of(self, code: int) -> str:
-        """Return an input's name, or its code in hex where it has none."""
-        own = _family(self.display).input_names
+        """Return the owner's name for an input, or else the standard one."""
+        standard = self.standard_name_of(code)
+        return self._shown_as.get(standard, standard)
+
+    def standard_name_of(self, code: int) -> str:
+        """Return an input's standard name, or its code in hex where it has none."""
+        own = self.family.input_names
         return own.get(code) or values.INPUTS.get(code, f"Input {code:02X}")
 
     def codes_of(self, name: str) -> list[int]:
         """Return the codes to try for a name, in turn; none if the display has no such input."""
+        name = next((standard for standard, own in self._shown_as.items() if own == name), name)
         name = values.INPUT_ALIASES.get(name, name)
         if by_code := re.fullmatch("Input (?!00)([0-9A-F]{2})", name):
             code = int(by_code[1], 16)
             return [code] if not self.listed or code in self._offered else []
-        codes = [c for c in self._offered if name in (self.name_of(c), values.INPUTS.get(c))]
+        codes = [
+            c for c in self._offered if name in (self.standard_name_of(c), values.INPUTS.get(c))
+        ]
         if codes or self.listed:
             return codes
         # With no list from the display, it may have more than its manual says.
         return [code for code in self._nameable if values.INPUTS[code] == name][:1]
+
+    @cached_property
+    def _shown_as(self) -> dict[str, str]:
+        """Return the owner's names by the standard ones, less any that could mean two inputs."""
+        names = {self.standard_name_of(code): name for code, name in self.custom.items()}
+        folded = [name.lower() for name in names.values()]
+        return {
+            standard: name
+            for standard, name in names.items()
+            if folded.count(name.lower()) == 1 and not spellings.is_standard(name)
+        }
 
     @property
     def _nameable(self) -> list[int]:
@@ -64,7 +96,7 @@ class Inputs:
     @property
     def _offered(self) -> list[int]:
         top = self.display.support.get(source_of(self.display).key) or 0xFF
-        expected = _family(self.display).inputs or self._nameable
+        expected = self.family.inputs or self._nameable
         codes = list(self.listed) or [code for code in expected if code <= top]
         return [*codes, self.showing] if self.showing and self.showing not in codes else codes
 

@@ -75,6 +75,15 @@ class Access:
         if goal is not Goal.LOCK and (minutes := self._throttle.minutes_left):
             raise failure("codes_paused", self._entry.title, minutes=str(minutes))
 
+    def require_may_work_menu(self) -> None:
+        """Refuse keys that could try PINs on the screen uncounted, or walk to a reset.
+
+        The mode is no guide: it may be assumed, and a reset is refused in any mode.
+        """
+        if self._state.options.unlock_requires_pin:
+            raise failure("menu_keys_refused", self._entry.title)
+        self.require_no_pause(Goal.UNLOCK)
+
     @callback
     def async_note_right_code(self) -> None:
         """End the count of wrong codes."""

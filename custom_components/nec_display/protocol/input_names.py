@@ -1,0 +1,127 @@
+"""Read, write and reset the names that a display keeps for its inputs."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+import re
+from typing import ClassVar
+
+from . import inputs, replies
+from .commands import Command
+from .display import ATTEMPTS, Display
+from .errors import NotAppliedError
+from .families import Family
+from .models import Priority, Reading
+from .sources import Source
+
+LONGEST_NAME = 14
+
+# Twice what a manual allows, so that a display which knows better is not cut short.
+_LONGEST_READ = 2 * LONGEST_NAME
+
+
+def is_valid(name: str) -> bool:
+    """Return whether a display can hold this name."""
+    return bool(re.fullmatch(f"[ -~]{{1,{LONGEST_NAME}}}", name))
+
+
+def _encoded(name: str) -> str:
+    if not is_valid(name):
+        raise ValueError("A name is 1 to 14 characters of ASCII")
+    return name.encode().hex().upper()
+
+
+def _name(text: str) -> str:
+    """Read hex of ASCII. Anything else is in an encoding that nothing names, so it is no name."""
+    held = bytes.fromhex(text.rstrip("\0 ")).partition(b"\0")[0].rstrip(b"\xff")
+    return held[:_LONGEST_READ].decode().strip() if re.fullmatch(b"[ -~]*", held) else ""
+
+
+def _name_of_any(text: str) -> str | None:
+    """Read result, input and name. An error is about the input: it knows the command."""
+    return _name(text[4:]) if int(text[:2], 16) == 0 else None
+
+
+# The X-UHD manual draws these replies as CB00.
+READ_SHOWING = Command("CA0400", "CB0[04]00", _name)
+
+
+def read_any(code: int) -> Command[str | None]:
+    """Read an input's name, which is None if the display has no such input."""
+    return Command(f"CA0403{code:02X}", f"CB0403(?=00{code:02X}|(?!00))", _name_of_any)
+
+
+@dataclass(frozen=True)
+class Name(Source[str | None]):
+    """One input's name, by one of the two sets of commands."""
+
+    code: int
+    read_request: ClassVar[str]
+
+    @property
+    def key(self) -> str:
+        """Return the same for every input."""
+        return self.read_request
+
+    @abstractmethod
+    def change(self, name: str | None) -> Command[None]:
+        """Write a name, or with None bring back the factory's."""
+
+
+class AnyName(Name):
+    """By the commands that say which input they mean."""
+
+    read_request = "CA0403"
+
+    async def read(
+        self, display: Display, priority: Priority, attempts: int = ATTEMPTS
+    ) -> Reading[str | None]:
+        """Ask the display."""
+        return Reading(await display.request(read_any(self.code), priority, attempts=attempts))
+
+    def change(self, name: str | None) -> Command[None]:
+        """Write or reset the name."""
+        if name is None:
+            return Command(f"CA0405{self.code:02X}", "CB0405", replies.success)
+        return Command(f"CA0404{self.code:02X}{_encoded(name)}", "CB0404", replies.success)
+
+
+class ShowingName(Name):
+    """By the commands that mean whichever input shows, which was this one when last read."""
+
+    read_request = READ_SHOWING.text
+    exchanges = 2
+
+    async def read(
+        self, display: Display, priority: Priority, attempts: int = ATTEMPTS
+    ) -> Reading[str | None]:
+        """Ask the display. The name is None if another input shows by then."""
+        name = await display.request(READ_SHOWING, priority, attempts=attempts)
+        showing = await inputs.source_of(display).read(display, priority)
+        return Reading(name if showing.value == self.code else None)
+
+    def change(self, name: str | None) -> Command[None]:
+        """Write or reset the name."""
+        if name is None:
+            return Command("CA0402", "CB0[04]02", replies.success)
+        return Command(f"CA0401{_encoded(name)}", "CB0[04]01", replies.success)
+
+
+_FORMS: dict[str, tuple[type[Name], ...]] = {
+    "P401": (),
+    "X-UHD": (ShowingName,),
+    "M751": (ShowingName,),
+    "Exx8": (AnyName,),
+}
+
+
+def forms_of(display: Display, family: Family) -> list[type[Name]]:
+    """Return the sets of commands that neither its manual nor the display rules out, best first."""
+    forms = _FORMS.get(family.name, (AnyName, ShowingName))
+    return [form for form in forms if not display.lacks(form.read_request)]
+
+
+def require_name(reading: Reading[str | None]) -> str:
+    """Return the name that was read back after a write."""
+    if reading.value is None:
+        raise NotAppliedError("The display gave no name for that input")
+    return reading.value

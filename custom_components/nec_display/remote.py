@@ -1,0 +1,75 @@
+"""The keys of a display's remote control."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from homeassistant.components.remote import (
+    ATTR_DELAY_SECS,
+    ATTR_HOLD_SECS,
+    ATTR_NUM_REPEATS,
+    DEFAULT_DELAY_SECS,
+    DEFAULT_HOLD_SECS,
+    DEFAULT_NUM_REPEATS,
+    RemoteEntity,
+    RemoteEntityDescription,
+)
+from homeassistant.const import EntityCategory
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import NecConfigEntry, NecCoordinator
+from .entity import NecEntity
+from .protocol import remote_keys
+from .services.key_presses import KeyPresses, Timing
+
+PARALLEL_UPDATES = 0
+
+# Its category leaves "turn off the lobby" to the media player, which has the same power.
+REMOTE = RemoteEntityDescription(key="remote", entity_category=EntityCategory.CONFIG)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: NecConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the remote."""
+    async_add_entities([DisplayRemote(entry.runtime_data)])
+
+
+class DisplayRemote(NecEntity, RemoteEntity):
+    """On while the display is."""
+
+    def __init__(self, coordinator: NecCoordinator) -> None:
+        """Leave it to the owner to enable where no manual has the keys: only a press would tell."""
+        super().__init__(coordinator, REMOTE)
+        self._attr_entity_registry_enabled_default = remote_keys.is_documented(self.family)
+
+    async def async_added_to_hass(self) -> None:
+        """Get ready to press keys, for as long as it is there."""
+        await super().async_added_to_hass()
+        self._presses = KeyPresses(self.coordinator)
+        self.async_on_remove(self._presses.stop)
+
+    @property
+    def is_on(self) -> bool | None:
+        """Return False for every kind of standby."""
+        display = self.coordinator.display
+        return None if display.power is None else not display.asleep
+
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        """Turn the display on."""
+        await self._presses.async_set_power(on=True)
+
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        """Put the display in standby."""
+        await self._presses.async_set_power(on=False)
+
+    async def async_send_command(self, command: Iterable[str], **kwargs: Any) -> None:
+        """Press keys by name."""
+        timing = Timing(
+            kwargs.get(ATTR_NUM_REPEATS, DEFAULT_NUM_REPEATS),
+            kwargs.get(ATTR_DELAY_SECS, DEFAULT_DELAY_SECS),
+            kwargs.get(ATTR_HOLD_SECS, DEFAULT_HOLD_SECS),
+        )
+        await self._presses.async_send(command, timing)
