@@ -123,6 +123,17 @@ async def test_a_name_is_not_credited_to_the_input_that_showed_before(site):
     assert sources(screen)[:2] == ["HDMI 1", "Camera"]
 
 
+async def test_a_read_that_a_rename_overtakes_is_dropped(site):
+    screen = await add(site, "M751", settle=LEARNING)
+    await screen.set_options(force_gap=True)
+    is_read = asyncio.Event()
+    screen.chain.on_request = lambda request: request.text == "CA0400" and is_read.set()
+    await is_read.wait()
+    await rename(screen, "HDMI 1", "Till")
+    await asyncio.sleep(POLL)
+    assert shown(screen) == "Till"
+
+
 async def test_a_lost_write_is_not_repeated_on_another_input(site):
     screen = await add(site, "X-UHD")
     screen.chain.inject(Fault.LOST_REQUEST, on="CA0401")
