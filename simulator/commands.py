@@ -25,6 +25,8 @@ def answer(display: SimulatedDisplay, kind: str, text: str) -> str | None:
         return unknown
     if kind in "CE":
         return parameters.answer(display, kind, text)
+    if reply := display.remote_keys.answer(text) or display.input_names.answer(text):
+        return reply
     name = next((name for name in _commands_of(display) if text.startswith(name)), None)
     if name is None:
         return unknown

@@ -5,7 +5,9 @@ from datetime import datetime
 from itertools import count
 
 from .families import FAMILIES, Family
+from .input_names import InputNames
 from .quirks import Quirks
+from .remote_keys import RemoteKeys
 
 ON, POWER_SAVE, OFF = 1, 2, 4
 
@@ -71,6 +73,7 @@ class SimulatedDisplay:
         self.lock_record = bytes((2, 0, 1, 1, 10, 60, 0))
         self.power_save_mode = 0
         self.saves = 0
+        self.remote_keys, self.input_names = RemoteKeys(self), InputNames(self)
         # Each momentary op code that it has carried out, with its value.
         self.actions: list[tuple[int, int]] = []
 

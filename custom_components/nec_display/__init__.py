@@ -29,6 +29,7 @@ PLATFORMS = (
     Platform.LOCK,
     Platform.MEDIA_PLAYER,
     Platform.NUMBER,
+    Platform.REMOTE,
     Platform.SELECT,
     Platform.SENSOR,
     Platform.SWITCH,

@@ -65,3 +65,23 @@ check_display:
       selector:
         text:
           type: password
+rename_input:
+  target: &players
+    entity:
+      integration: nec_display
+      domain: media_player
+  fields:
+    source: &source
+      required: true
+      example: HDMI 1
+      selector:
+        text:
+    name:
+      required: true
+      example: Laptop
+      selector:
+        text:
+reset_input_name:
+  target: *players
+  fields:
+    source: *source

@@ -22,7 +22,7 @@ async def requests_during(screen, seconds):
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("everything", [False, True])
 async def test_steady_polling_keeps_to_five_exchanges(site, family, everything):
-    screen = await site.add(family, settle=LEARNING)
+    screen = await site.add(family, settle=2 * LEARNING)
     if everything:
         await screen.enable()
     counts = await requests_during(screen, 3600)

@@ -13,6 +13,7 @@ class Priority(IntEnum):
     POLL = 1
     SETUP = 2
     PROBE = 3
+    IDLE = 4
 
 
 class SecureMode(IntEnum):

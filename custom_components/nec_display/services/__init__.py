@@ -2,7 +2,7 @@
 
 from homeassistant.core import HomeAssistant, callback
 
-from . import after_hours, check, locking, parameters
+from . import after_hours, check, input_names, locking, parameters
 
 
 @callback
@@ -12,3 +12,4 @@ def async_setup_services(hass: HomeAssistant) -> None:
     after_hours.async_register(hass)
     parameters.async_register(hass)
     check.async_register(hass)
+    input_names.async_register(hass)

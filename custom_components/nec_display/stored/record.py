@@ -9,6 +9,7 @@ from homeassistant.util import dt as dt_util
 
 from ..policy import ChangedBy, Goal, Keys, Memory, Request, Wish
 from ..protocol import SecureMode, Support, key_locks, showing
+from .input_names import KeptName, dump_names, load_names
 from .throttle import Throttle
 
 DAMAGE = (AttributeError, KeyError, TypeError, ValueError)
@@ -59,6 +60,7 @@ class Record:
     # The settings as they were before the display was made to show itself.
     to_put_back: dict[str, int] = field(default_factory=dict)
     witness: str | None = None
+    input_names: dict[int, KeptName] = field(default_factory=dict)
 
 
 def dump(record: Record) -> dict[str, Any]:
@@ -85,6 +87,7 @@ def dump(record: Record) -> dict[str, Any]:
         "put_to_sleep_at": record.put_to_sleep_at and record.put_to_sleep_at.isoformat(),
         "to_put_back": dict(record.to_put_back),
         "witness": record.witness,
+        **dump_names(record.input_names),
     }
 
 
@@ -92,6 +95,7 @@ def load(stored: dict[str, Any]) -> tuple[Record, bool]:
     """Return all that can be read, and whether that was everything."""
     values: dict[str, Any] = {}
     intact = True
+    stored = {"input_names": None} | stored
     for name, read in _READERS.items():
         try:
             if stored[name] is not None:
@@ -183,4 +187,5 @@ _READERS: dict[str, Callable[[Any], object]] = {
         showing.BY_KEY[key].parameter.key: _word(value) for key, value in values.items()
     },
     "witness": _text,
+    "input_names": load_names,
 }
