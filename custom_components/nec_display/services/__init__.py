@@ -2,7 +2,7 @@
 
 from homeassistant.core import HomeAssistant, callback
 
-from . import after_hours, check, locking, parameters, schedules, wall
+from . import after_hours, check, input_names, locking, parameters, schedules, wall
 
 
 @callback
@@ -14,3 +14,4 @@ def async_setup_services(hass: HomeAssistant) -> None:
     check.async_register(hass)
     wall.async_register(hass)
     schedules.async_register(hass)
+    input_names.async_register(hass)
