@@ -4,7 +4,6 @@ import argparse
 import asyncio
 from contextlib import AsyncExitStack, suppress
 from pathlib import Path
-import shutil
 import signal
 from tempfile import TemporaryDirectory
 
@@ -36,7 +35,6 @@ async def furnish(instance: Instance, stack: AsyncExitStack) -> dict[str, Simula
     for port in ports:
         await stack.enter_async_context(port)
     instance.link()
-    shutil.copytree(ROOT / "blueprints", instance.folder / "blueprints")
     (instance.folder / "automations.yaml").write_text("[]")
     instance.configure("automation: !include automations.yaml")
     await instance.start()

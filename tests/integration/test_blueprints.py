@@ -11,10 +11,10 @@ from homeassistant.helpers import area_registry as ar, device_registry as dr
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
 
+from custom_components.nec_display.blueprints.folder import SHIPPED
 from simulator import OFF, ON, Fault, SimulatedDisplay
 from tests.building import POLL
 
-BLUEPRINTS = Path(__file__).parents[2] / "blueprints"
 RELEASED = Path(__file__).parents[1] / "fixtures" / "blueprints_v1"
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 SCHEDULES = ["lock_on_schedule", "released/lock_on_schedule"]
@@ -25,8 +25,9 @@ ALARM = "alarm_control_panel.office"
 @pytest.fixture
 async def use(site, hass, tmp_path):
     """Make an automation from a blueprint. The clock stands at 20:00."""
-    shutil.copytree(BLUEPRINTS, tmp_path / "blueprints")
-    shutil.copytree(RELEASED, tmp_path / "blueprints" / "automation" / "nec_display" / "released")
+    folder = tmp_path / "blueprints" / "automation" / "nec_display"
+    shutil.copytree(SHIPPED, folder)
+    shutil.copytree(RELEASED, folder / "released")
     await hass.config.async_set_time_zone("UTC")
     assert await async_setup_component(hass, "persistent_notification", {})
 
@@ -289,6 +290,6 @@ async def test_switching_power_takes_the_players_permission(site, hass, hass_rea
 
 
 def test_no_blueprint_passes_a_code():
-    texts = [path.read_text() for path in BLUEPRINTS.rglob("*.yaml")]
+    texts = [path.read_text() for path in SHIPPED.glob("*.yaml")]
     assert len(texts) == 2
     assert not any("code:" in text or "pin:" in text for text in texts)

@@ -67,16 +67,6 @@ class ReleasedHome(Home):
         await self.until_shown(dict.fromkeys(self.screens, "locked") | {self.pending: "locking"})
 
     def install_working_tree(self):
-        """Replace the integration. An update leaves the copies of blueprints as they are."""
+        """Replace the integration. It finds the copies of blueprints when it starts."""
         (self.instance.folder / COMPONENT).unlink()
         self.instance.link()
-
-    async def import_blueprints_again(self):
-        for file in (ROOT / "blueprints" / "automation" / "nec_display").iterdir():
-            await self.api.command(
-                "blueprint/save",
-                domain="automation",
-                path=f"nec_display/{file.name}",
-                yaml=file.read_text(),
-                allow_override=True,
-            )

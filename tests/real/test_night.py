@@ -168,8 +168,6 @@ async def test_nights_in_an_upgraded_home(released_home):
         home.install_working_tree()
     home.pending.panel.turn_on()
     await home.until_shown({home.pending: "locked"})
-    # The released blueprint unlocks at every restart by day, so the owner takes the new one.
-    await home.import_blueprints_again()
     await home.automate_closing(home.screens)
     await home.turn_schedule(closed=False)
     await find_them_open(home)

@@ -7,7 +7,6 @@ import pytest
 
 from .conftest import our_warnings
 from .home import CONTROL, Home, eventually
-from harness.instance import ROOT
 from simulator import SimulatedDisplay
 
 pytestmark = [pytest.mark.night, pytest.mark.timeout(1200)]
@@ -36,7 +35,6 @@ def hold_up_starts(instance, lock):
 async def home(instance, wires):
     home = Home(instance)
     instance.link()
-    shutil.copytree(ROOT / "blueprints", instance.folder / "blueprints")
     (instance.folder / "automations.yaml").write_text("[]")
     instance.configure("automation: !include automations.yaml")
     await instance.start()

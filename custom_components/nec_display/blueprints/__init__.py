@@ -1,0 +1,68 @@
+"""Keep the blueprints in `automation/` installed for as long as there is an entry."""
+
+import asyncio
+from pathlib import Path
+
+from homeassistant.components.automation import DOMAIN as AUTOMATION, blueprint_in_automation
+from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry, ConfigEntryChange
+from homeassistant.const import SERVICE_RELOAD, STATE_UNAVAILABLE
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.setup import async_when_setup
+
+from ..const import DOMAIN, LOGGER
+from .folder import Change, install, withdraw
+
+
+@callback
+def async_setup_blueprints(hass: HomeAssistant) -> None:
+    """Hold no display up for it.
+
+    The start of Home Assistant does wait, so an automation's start trigger runs the new version.
+    """
+    async_when_setup(hass, AUTOMATION, _Keeper(hass).async_start)
+
+
+class _Keeper:
+    def __init__(self, hass: HomeAssistant) -> None:
+        self._hass = hass
+        self._folder = Path(hass.config.path("blueprints", AUTOMATION, DOMAIN))
+        self._lock = asyncio.Lock()
+        self._installed = False
+
+    async def async_start(self, hass: HomeAssistant, _component: str) -> None:
+        async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._on_entry)
+        await self._async_follow_entries()
+
+    @callback
+    def _on_entry(self, change: ConfigEntryChange, entry: ConfigEntry) -> None:
+        if entry.domain == DOMAIN and change is not ConfigEntryChange.UPDATED:
+            self._hass.async_create_task(self._async_follow_entries(), "blueprints")
+
+    async def _async_follow_entries(self) -> None:
+        async with self._lock:
+            wanted = self._hass.config_entries.async_has_entries(DOMAIN, include_ignore=False)
+            if wanted != self._installed:
+                self._installed = wanted
+                await (self._async_install() if wanted else self._async_withdraw())
+
+    async def _async_install(self) -> None:
+        hass = self._hass
+        changes = await hass.async_add_executor_job(install, self._folder, self._names_in_use())
+        # An automation whose blueprint is missing is unavailable. Older releases do not say which.
+        broken = any(s.state == STATE_UNAVAILABLE for s in hass.states.async_all(AUTOMATION))
+        if Change.UPDATED in changes or (changes and broken):
+            try:
+                # It empties the cache of blueprints, and leaves unchanged automations running.
+                await hass.services.async_call(AUTOMATION, SERVICE_RELOAD, blocking=True)
+            except HomeAssistantError as error:
+                LOGGER.warning("Reload automations to use the new blueprints: %s", error)
+
+    async def _async_withdraw(self) -> None:
+        await self._hass.async_add_executor_job(withdraw, self._folder, self._names_in_use())
+
+    def _names_in_use(self) -> set[str]:
+        hass = self._hass
+        used = (blueprint_in_automation(hass, e) for e in hass.states.async_entity_ids(AUTOMATION))
+        return {Path(path).name for path in used if path and Path(path).parent == Path(DOMAIN)}

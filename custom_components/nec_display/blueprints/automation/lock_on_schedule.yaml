@@ -1,0 +1,132 @@
+blueprint:
+  name: Lock NEC displays on a schedule
+  description: >-
+    Locks displays while a schedule helper is on, or an alarm is armed, and unlocks them
+    afterwards. A display that somebody locked or turned off by day stays so. A notification lists
+    any display that is pending, has failed or was left locked.
+  domain: automation
+  homeassistant:
+    min_version: 2026.5.0
+  input:
+    displays:
+      name: Displays
+      selector:
+        target:
+          entity:
+            integration: nec_display
+            domain: lock
+    schedule:
+      name: After-hours schedule
+      description: The displays are locked while this schedule is on.
+      selector:
+        entity:
+          filter:
+            domain: schedule
+    alarm_panels:
+      name: Alarm panels
+      description: The displays are also locked while any of these is armed.
+      default: []
+      selector:
+        entity:
+          multiple: true
+          filter:
+            domain: alarm_control_panel
+    unlock_afterwards:
+      name: Unlock afterwards
+      description: Turn this off for displays that ask for the PIN to unlock.
+      default: true
+      selector:
+        boolean:
+    switch_power:
+      name: Also turn the displays off at closing, and on again at opening
+      default: false
+      selector:
+        boolean:
+    notify_actions:
+      name: Further notification
+      description: >-
+        Runs after the notification in Home Assistant, with the variables `title` and `message`.
+      default: []
+      selector:
+        action:
+
+mode: queued
+max: 25
+
+variables:
+  schedule: !input schedule
+  alarm_panels: !input alarm_panels
+
+triggers:
+  - trigger: state
+    entity_id: !input schedule
+    to: ["on", "off"]
+  - trigger: state
+    entity_id: !input alarm_panels
+    to: [armed_away, armed_home, armed_night, armed_vacation, armed_custom_bypass, disarmed]
+  - trigger: homeassistant
+    event: start
+
+actions:
+  - variables:
+      armed: >-
+        {{ alarm_panels | map('states') | select('match', 'armed_|pending|triggered|disarming')
+           | list | count > 0 }}
+      # An alarm or schedule whose state is not known is never a reason to unlock.
+      all_clear: >-
+        {{ is_state(schedule, 'off')
+           and alarm_panels | map('states') | reject('eq', 'disarmed') | list | count == 0 }}
+      lock: "{{ is_state(schedule, 'on') or armed }}"
+      # After a restart or an outage, each display knows whether it has missed anything.
+      was: "{{ trigger.from_state.state if trigger.from_state | default(none) else 'unknown' }}"
+      just_closed: >-
+        {{ trigger.platform is none or (was in ['off', 'disarmed', 'arming']
+           and trigger.to_state.state not in ['off', 'disarmed']) }}
+      just_opened: "{{ was is match('on$|armed_|pending|triggered|disarming') }}"
+      notification_id: "nec_display_{{ this.entity_id }}"
+  - condition: template
+    value_template: "{{ lock or all_clear }}"
+
+  - if: "{{ lock }}"
+    then:
+      - action: nec_display.close_up
+        target: !input displays
+        data:
+          tag: "{{ this.entity_id }}"
+          only_if_missed: "{{ not just_closed }}"
+          switch_power: !input switch_power
+        response_variable: response
+    else:
+      - action: nec_display.open_up
+        target: !input displays
+        data:
+          tag: "{{ this.entity_id }}"
+          only_if_missed: "{{ not just_opened }}"
+          switch_power: !input switch_power
+          unlock: !input unlock_afterwards
+        response_variable: response
+  # Where nothing was due, the last notification still stands.
+  - condition: template
+    value_template: >-
+      {{ response.displays.values() | rejectattr('reason', 'eq', 'no_change') | list | count > 0 }}
+
+  - variables:
+      title: "{{ 'Displays not locked yet' if lock else 'Displays still locked' }}"
+      message: >-
+        {% for lock_id, outcome in response.displays.items()
+           if outcome.reason not in [none, 'no_change'] -%}
+        - {{ (device_name(lock_id) or lock_id) | regex_replace('([^\\w ]|_)', '\\\\\\1') }}:
+        {{- ' ' ~ outcome.result }} ({{ outcome.reason | replace('_', ' ') }}){{ '\n' }}
+        {%- endfor %}
+  - if: "{{ message != '' }}"
+    then:
+      - action: persistent_notification.create
+        data:
+          notification_id: "{{ notification_id }}"
+          title: "{{ title }}"
+          message: "{{ message }}"
+      - sequence: !input notify_actions
+    else:
+      - action: persistent_notification.dismiss
+        data:
+          notification_id: "{{ notification_id }}"
