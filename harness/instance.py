@@ -46,6 +46,7 @@ class Instance:
         self.folder = folder
         self.url = f"http://127.0.0.1:{port}"
         self.python = python_of(release)
+        self.program: tuple[str | Path, ...] = ("-m", "homeassistant")
         self.process: asyncio.subprocess.Process | None = None
         self._login: dict[str, str] | None = None
 
@@ -80,7 +81,7 @@ class Instance:
         began = time.monotonic()
         with (self.folder / "output.log").open("a") as output:
             self.process = await asyncio.create_subprocess_exec(
-                *(self.python, "-m", "homeassistant", "--config", self.folder, "--skip-pip"),
+                *(self.python, *self.program, "--config", self.folder, "--skip-pip"),
                 "--log-no-color",
                 cwd=self.folder,
                 stdout=output,

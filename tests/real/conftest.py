@@ -5,6 +5,8 @@ import re
 import pytest
 
 from .released import ReleasedHome, extract_released
+from harness.api import until
+from harness.github import GitHub, working_tree
 from harness.instance import Instance
 
 NOTICE = "We found a custom integration nec_display"
@@ -22,11 +24,27 @@ async def instance(tmp_path, release, wires):
 
 
 @pytest.fixture
+async def github(instance):
+    async with GitHub(working_tree()) as github:
+        github.stand_in_for(instance)
+        yield github
+
+
+@pytest.fixture
 async def released_home(instance, wires, tmp_path):
     extract_released(code := tmp_path / "released")
     home = ReleasedHome(instance)
     await home.set_up(code, wires)
     return home
+
+
+async def until_blueprints_are_listed(api):
+    async def listed():
+        found = await api.command("blueprint/list", domain="automation")
+        names = ("lock_on_schedule", "alert_unlocked_at_display")
+        return all("metadata" in found.get(f"nec_display/{name}.yaml", ()) for name in names)
+
+    await until(listed)
 
 
 def our_warnings(instance):

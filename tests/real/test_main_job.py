@@ -5,7 +5,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from .conftest import our_warnings
+from .conftest import our_warnings, until_blueprints_are_listed
 from harness.instance import ROOT
 from simulator import SimulatedDisplay
 
@@ -32,6 +32,7 @@ async def do_the_main_job(instance, wires):
             assert (panel.mode, shown) == (mode, states)
         assert await api.state(ids["model_name"]) == panel.model
         assert await api.state(ids["mac_address"]) == bytes.fromhex(panel.mac).hex(":")
+    await until_blueprints_are_listed(api)
     return panel, ids
 
 

@@ -1,0 +1,31 @@
+"""Run Home Assistant with the first argument in place of GitHub's addresses.
+
+The Marketplace has no setting for that. Its code runs unchanged.
+"""
+
+from dataclasses import replace
+from importlib import import_module
+import sys
+
+from aiohttp import ThreadedResolver
+
+from homeassistant.__main__ import main
+
+
+class _PlainResolver(ThreadedResolver):
+    """Home Assistant's own joins the mDNS group, which fails where there is only loopback."""
+
+    real_close = ThreadedResolver.close
+
+
+if __name__ == "__main__":
+    url = sys.argv.pop(1)
+    # By name, since the release that mypy reads has no Marketplace.
+    profiles = import_module("homeassistant.components.marketplace.profiles")
+    profiles.PROFILES[profiles.DEFAULT_PROFILE] = replace(
+        profiles.GITHUB, api=f"{url}/api", github=url, raw=f"{url}/raw", catalog=f"{url}/catalog"
+    )
+    vars(import_module("aiogithubapi.device"))["BASE_GITHUB_URL"] = url
+    client = import_module("homeassistant.helpers.aiohttp_client")
+    vars(client)["_async_make_resolver"] = lambda _hass: _PlainResolver()
+    sys.exit(main())
