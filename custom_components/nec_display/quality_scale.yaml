@@ -1,9 +1,12 @@
 # Self-assessed. Home Assistant grades only its own integrations.
+# A rule that allows no exception is never `exempt`. One that leaves nothing to do is `done`.
 rules:
   # Bronze
   action-setup: done
   appropriate-polling: done
-  brands: done
+  brands:
+    status: done
+    comment: The icons are in brand/, where a custom integration keeps them.
   common-modules: done
   config-flow-test-coverage: done
   config-flow: done
@@ -12,13 +15,13 @@ rules:
     comment: The client is part of the integration. Its one requirement, serialx, is Home Assistant's own.
   docs-actions: done
   docs-conditions:
-    status: exempt
-    comment: The integration has no conditions of its own.
+    status: done
+    comment: The integration has no conditions of its own to describe.
   docs-high-level-description: done
   docs-installation-instructions: done
   docs-removal-instructions: done
   docs-triggers:
-    status: exempt
+    status: done
     comment: The integration has no triggers of its own. Its event entity is documented.
   entity-event-setup: done
   entity-unique-id: done
@@ -26,30 +29,43 @@ rules:
   runtime-data: done
   test-before-configure: done
   test-before-setup:
-    status: exempt
+    status: todo
     comment: >-
-      Displays are often switched off at the wall, and an entry has to be loaded to take and
-      keep a pending lock. So set-up uses the stored identity, and the entities become
-      unavailable if the first poll fails.
-  unique-config-entry: done
+      Set-up fails only for storage from a newer version, and does not try the display. Displays are
+      often off at the wall, and an entry that waited to be set up could neither take a lock nor
+      show one as pending. The entities become unavailable if the first poll fails.
+  unique-config-entry:
+    status: done
+    comment: The check is in flows/. hassfest, for core, would look only in config_flow.py.
 
   # Silver
-  action-exceptions: done
+  action-exceptions:
+    status: todo
+    comment: >-
+      Actions raise, unless the caller asks for a response. Then lock, unlock, close_up and open_up
+      report each display's failure in it, and set_parameter gives the value that was kept. Released
+      automations rely on that, and one error would hide the other displays' results.
   config-entry-unloading: done
   docs-configuration-parameters: done
   docs-installation-parameters: done
-  entity-unavailable: done
-  integration-owner:
-    status: exempt
+  entity-unavailable:
+    status: done
     comment: >-
-      The repository has no public address yet, so there is no account to name.
-      docs/development.md lists the code owner among the values to fill in on publishing.
+      The event entity stays available, as codes are refused and requests lapse during an outage
+      too. So do a group's entities, which report on the displays that are out of reach.
+  integration-owner:
+    status: todo
+    comment: The repository has no public address yet, so there is no account to name.
   log-when-unavailable: done
   parallel-updates:
     status: done
     comment: It is 0 on every platform, because the link's queue protects the shared wire.
   reauthentication-flow: done
-  test-coverage: done
+  test-coverage:
+    status: todo
+    comment: >-
+      The rule asks for more than 95 % in every module. script/test holds only the total to that,
+      and the flows, the policy and security/ to 100 %.
 
   # Gold
   devices: done
@@ -57,15 +73,21 @@ rules:
   discovery-update-info: done
   discovery: done
   docs-data-update: done
-  docs-examples: done
+  docs-examples:
+    status: todo
+    comment: >-
+      Two blueprints are installed and documented, but the rule wants them on the blueprint exchange
+      or in Home Assistant's documentation. That needs a public address.
   docs-known-limitations: done
   docs-supported-devices: done
   docs-supported-functions: done
   docs-troubleshooting: done
   docs-use-cases: done
   dynamic-devices:
-    status: exempt
-    comment: An entry is one display, or one group. Its entities are added as they are learned.
+    status: todo
+    comment: >-
+      A new display on the LAN is offered by DHCP, but one that joins a daisy chain is found only
+      when the owner scans again. Each unused monitor ID would cost the shared wire 1.2 s.
   entity-category: done
   entity-device-class: done
   entity-disabled-by-default: done
@@ -75,12 +97,18 @@ rules:
   reconfiguration-flow: done
   repair-issues: done
   stale-devices:
-    status: exempt
-    comment: An entry is one display or one group, and its device goes with it.
+    status: done
+    comment: >-
+      A display that is gone looks like one that is off, so the owner removes it. An entry is one
+      display or one group, and its device goes with it.
 
   # Platinum
   async-dependency: done
   inject-websession:
     status: exempt
     comment: The integration makes no HTTP requests.
-  strict-typing: done
+  strict-typing:
+    status: todo
+    comment: >-
+      mypy passes in strict mode, but the rule also wants the typed config entry throughout. The
+      flows, the groups and the packages below the coordinator take a plain ConfigEntry.
