@@ -16,6 +16,16 @@ from .instance import ROOT, Instance
 REPOSITORY = "example/nec_display"
 LINK = f"https://github.com/{REPOSITORY}"
 BRANCH = "main"
+# While its catalog is empty, the Marketplace shows no button to add a repository.
+_THEME = {
+    "full_name": "example/theme",
+    "description": "A theme",
+    "etag_repository": "theme",
+    "last_commit": "0000000",
+    "last_fetched": 1796083200.0,
+    "last_updated": "2026-12-01T00:00:00Z",
+    "manifest": {},
+}
 
 
 def working_tree() -> dict[str, bytes]:
@@ -97,8 +107,8 @@ class GitHub:
         return web.json_response({"access_token": "stand-in", "token_type": "bearer", "scope": ""})
 
     async def _catalog(self, request: web.Request) -> web.Response:
-        is_list = request.match_info["section"] in ("removed", "critical")
-        return web.json_response([] if is_list else {})
+        sections = {"removed": [], "critical": [], "theme": {"2": _THEME}}
+        return web.json_response(sections.get(request.match_info["section"], {}))
 
     async def _rate_limit(self, _: web.Request) -> web.Response:
         core = {"limit": 5000, "remaining": 5000, "used": 0, "reset": 0}

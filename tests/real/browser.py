@@ -86,5 +86,7 @@ async def logged_in(instance, path):
             await user.fill(username=USERNAME, password=PASSWORD)
             await user.press("Log in")
             await expect(page.locator("ha-sidebar")).to_be_visible(timeout=60_000)
-            yield user
-            await page.screenshot(path=SCREENSHOTS / "last.png")
+            try:
+                yield user
+            finally:
+                await page.screenshot(path=SCREENSHOTS / "last.png")

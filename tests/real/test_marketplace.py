@@ -13,6 +13,7 @@ pytestmark = pytest.mark.install
 
 COMPONENT = "custom_components/nec_display"
 SCHEDULE = f"{COMPONENT}/blueprints/automation/lock_on_schedule.yaml"
+ALERT = "alert_unlocked_at_display.yaml"
 
 
 async def add_from_link(api):
@@ -38,7 +39,7 @@ async def add_from_link(api):
     detected = await api.command("marketplace/repositories/detect", repository=LINK)
     assert detected == {"categories": ["integration"]}
     await api.command("marketplace/repositories/add", repository=LINK, category="integration")
-    (listed,) = await api.command("marketplace/repositories/list")
+    (listed,) = await api.command("marketplace/repositories/list", categories=["integration"])
     assert (listed["name"], listed["can_install"]) == ("NEC Display", True)
     return listed["id"]
 
@@ -89,7 +90,14 @@ async def test_lock_with_no_restart_then_update_and_uninstall(github, instance, 
     github.files[SCHEDULE] = github.files[SCHEDULE].replace(b"on a schedule", b"by the clock")
     await instance.api.command("marketplace/repository/refresh", repository=repository)
     await download(instance.api, repository)
+    # The other blueprint is deleted, though an automation needs it.
+    folder = instance.folder / "blueprints" / "automation" / "nec_display"
+    (folder / ALERT).unlink()
+    use = {"path": f"nec_display/{ALERT}", "input": {"security_events": ["event.any"]}}
+    instance.configure(f"automation: {json.dumps({'alias': 'Alert', 'use_blueprint': use})}")
+    assert our_warnings(instance) == []
     await restart(instance)
+    assert await instance.api.state("automation.alert") == "on"
     listed = await instance.api.command("blueprint/list", domain="automation")
     name = listed["nec_display/lock_on_schedule.yaml"]["metadata"]["name"]
     assert name == "Lock NEC displays by the clock"
@@ -98,9 +106,8 @@ async def test_lock_with_no_restart_then_update_and_uninstall(github, instance, 
     await instance.api.command("marketplace/repository/uninstall", repository=repository)
     await instance.stop()
     assert not (instance.folder / COMPONENT).exists()
-    left = [path.name for path in (instance.folder / "blueprints" / "automation").iterdir()]
-    assert left == ["homeassistant"]
-    assert our_warnings(instance) == []
+    assert [path.name for path in folder.glob("*.yaml")] == [ALERT]
+    assert (folder.parent / "homeassistant").is_dir()
 
 
 async def test_asking_for_a_release_zip_would_fail(github, instance):

@@ -6,6 +6,7 @@ import pytest
 
 from .conftest import our_warnings
 from .home import STARTUP
+from custom_components.nec_display.blueprints.folder import SHIPPED
 
 pytestmark = [pytest.mark.night, pytest.mark.timeout(1800)]
 
@@ -45,7 +46,7 @@ async def test_upgrade_keeps_everything(released_home, instance):
             screen.panel.pins_received.clear()
     await home.until_polled()
 
-    # As ever, the released blueprint locks again at a start, which waits for those asleep.
+    # The blueprint has no closing on record, so it locks again, which waits for those asleep.
     asleep = dict.fromkeys((home.pending, *home.scheduled), "locking")
     shown = asleep | {home.half_locked: "unlocked"}
     await home.until_shown(dict.fromkeys(home.screens, "locked") | shown)
@@ -62,7 +63,9 @@ async def test_upgrade_keeps_everything(released_home, instance):
     await home.until_shown({home.pending: "locked"})
     assert home.pending.mode == home.pending.locked_mode
 
-    # The copy of the released blueprint opens up, and the options and PINs still hold.
+    # The new blueprint opens what the released one closed, and the options and PINs still hold.
+    copy = instance.folder / "blueprints" / "automation" / "nec_display" / "lock_on_schedule.yaml"
+    assert copy.read_bytes() == (SHIPPED / copy.name).read_bytes()
     await home.turn_schedule(closed=False)
     by_hand = [screen.lock for screen in (home.pending, home.half_locked, *home.assumed)]
     await home.api.call("nec_display.unlock", entity_id=by_hand)
