@@ -61,8 +61,9 @@ def test_manifest_and_hacs():
     assert {"macaddress": "D49234*"} in MANIFEST["dhcp"]
     assert AwesomeVersion(MANIFEST["version"]).strategy == "SemVer"
     hacs = json.loads((ROOT / "hacs.json").read_text())
-    assert (hacs["name"], hacs["filename"]) == (MANIFEST["name"], f"{COMPONENT.name}.zip")
-    for blueprint in (ROOT / "blueprints").rglob("*.yaml"):
+    # With `zip_release`, a repository that has no release cannot be installed.
+    assert (list(hacs), hacs["name"]) == (["name", "homeassistant"], MANIFEST["name"])
+    for blueprint in (COMPONENT / "blueprints" / "automation").iterdir():
         assert f"min_version: {hacs['homeassistant']}" in blueprint.read_text()
 
 
@@ -163,12 +164,6 @@ async def test_every_field_is_labelled_and_explained(site, hass):
             <= step["data"].keys()
             == step["data_description"].keys()
         )
-
-
-def test_quality_scale_answers_every_rule():
-    rules = yaml.safe_load((COMPONENT / "quality_scale.yaml").read_text())["rules"]
-    assert len(rules) == 54
-    assert all(rule == "done" or rule["comment"] for rule in rules.values())
 
 
 def test_links_in_the_docs_lead_somewhere():

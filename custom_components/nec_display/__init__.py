@@ -7,6 +7,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .blueprints import async_setup_blueprints
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
 from .coordinator import NecConfigEntry, NecCoordinator
 from .group import async_setup_group, async_unload_group, is_group
@@ -36,8 +37,9 @@ PLATFORMS = (
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the actions and the sentences."""
+    """Register the actions and the sentences, and install the blueprints."""
     async_setup_services(hass)
+    async_setup_blueprints(hass)
     await async_setup_voice(hass)
     return True
 

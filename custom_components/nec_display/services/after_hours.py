@@ -46,7 +46,10 @@ def async_register(hass: HomeAssistant) -> None:
 
 async def _async_close_up(call: ServiceCall, coordinator: NecCoordinator) -> Outcome:
     security, record = coordinator.security, coordinator.store.record
-    closing = record.closings.get(call.data[_TAG], Closing())
+    # With no closing on record, the night so far was somebody else's work, such as that of the
+    # blueprint from before an upgrade. What it turned off has to come on again.
+    unseen = Closing(turned_off=call.data[_ONLY_IF_MISSED] and call.data[_SWITCH_POWER])
+    closing = record.closings.get(call.data[_TAG], unseen)
     if closing.in_force and call.data[_ONLY_IF_MISSED]:
         return _NO_CHANGE
     view = security.state.view
