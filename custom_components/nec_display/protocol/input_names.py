@@ -6,8 +6,9 @@ import re
 from typing import ClassVar
 
 from . import inputs, replies
+from .channel import ATTEMPTS
 from .commands import Command
-from .display import ATTEMPTS, Display
+from .display import Display
 from .errors import NotAppliedError
 from .families import Family
 from .models import Priority, Reading
