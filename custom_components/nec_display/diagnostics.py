@@ -48,8 +48,10 @@ async def async_get_config_entry_diagnostics(
         },
         "supported": {key: top for key, top in support if top is not None},
         "unsupported": [key for key, top in support if top is None],
+        "said_by_others_of_its_kind": display.support.borrowed,
         "link": {
             "displays": len(display.link.monitor_ids),
+            "poll_interval_s": round(coordinator.seat.scheduler.interval),
             "gap_ms": round(display.link.gap * 1000),
             "timeout_ms": round(display.peer.timeout * 1000),
         },

@@ -10,7 +10,7 @@ from homeassistant.components.media_player import (
     MediaPlayerEntityFeature,
     MediaPlayerState,
 )
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import PLAYER_KEY
@@ -66,12 +66,11 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
         coordinator = self.coordinator
         self._names = NameReader(
             self.hass,
-            coordinator.config_entry,
             coordinator.store,
             lambda: self._inputs,
             self.async_write_ha_state,
         )
-        self.async_on_remove(self._names.async_stop)
+        self.async_on_remove(coordinator.seat.take_chores_from(self._names.next_chore))
         await super().async_added_to_hass()
         for sources, every in _POLLED.items():
             self.async_on_remove(self.coordinator.readings.want(sources, every))
@@ -80,12 +79,6 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
         """Read what it shows, and then the inputs' names in the background."""
         self._names.async_expire()
         await super().async_update()
-
-    @callback
-    def _handle_coordinator_update(self) -> None:
-        if self.available:
-            self._names.async_read_due()
-        super()._handle_coordinator_update()
 
     @property
     def suggested_object_id(self) -> str:

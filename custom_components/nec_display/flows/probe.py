@@ -32,6 +32,7 @@ from .found import Found
 
 # Subclasses come before their bases.
 _ERRORS: dict[type[protocol.NecError], str] = {
+    protocol.BadUrlError: "bad_url",
     protocol.HandshakeError: "no_handshake",
     protocol.PortError: "cannot_open_port",
     protocol.RefusedError: "connection_refused",

@@ -1,19 +1,19 @@
-"""Read the names of a display's inputs, behind all other traffic and about once a day."""
+"""Read the names of a display's inputs about once a day."""
 
-import asyncio
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
-from ..protocol import UNCLEAR, Display, NecError, Priority, input_names
+from ..protocol import UNCLEAR, Display, Priority, input_names
 from ..protocol.families import spellings
 from ..protocol.input_names import AnyName, Name
 from ..protocol.inputs import Inputs
 from ..protocol.sources import INPUTS, MAIN_INPUT, first_supported
 from ..stored.input_names import KeptName
 from ..stored.store import RecordStore
+from .chores import Chore, Need, urgency_of
+from .readings import Every
 
 # The stored names serve meanwhile, and a start has more urgent things to read.
 _FIRST_AFTER = 180.0
@@ -29,41 +29,32 @@ class NameReader:
     def __init__(
         self,
         hass: HomeAssistant,
-        entry: ConfigEntry,
         store: RecordStore,
         inputs: Callable[[], Inputs],
         on_change: Callable[[], None],
     ) -> None:
         """Send nothing yet."""
         self._hass = hass
-        self._entry = entry
         self._store = store
         self.inputs = inputs
         self._on_change = on_change
         self._first_due = hass.loop.time() + _FIRST_AFTER
         self._expired_at = float("-inf")
         self._due: dict[int, float] = {}
-        self._task: asyncio.Task[None] | None = None
+        self._asked_at = self._first_due
 
-    @callback
-    def async_read_due(self) -> None:
-        """Start reading in the background, if any name is due."""
-        if (self._task is None or self._task.done()) and self._next_due() is not None:
-            self._task = self._entry.async_create_background_task(
-                self._hass, self._async_read_due(), "input names", eager_start=False
-            )
+    def next_chore(self) -> Chore | None:
+        """Return the read of a name that is due."""
+        if (name := self._next_due()) is None:
+            return None
+        urgency = urgency_of(self._hass.loop.time() - self._asked_at, Every.MINUTE)
+        return Chore(Need.ROUTINE, urgency, partial(self._async_read, name))
 
     @callback
     def async_expire(self) -> None:
         """Have every name read again, unless that was asked a short while ago."""
         if (now := self._hass.loop.time()) - self._expired_at >= _ON_REQUEST_EVERY:
             self._expired_at, self._due = now, {}
-
-    @callback
-    def async_stop(self) -> None:
-        """Break off reading."""
-        if self._task:
-            self._task.cancel()
 
     @callback
     def async_keep(self, code: int, name: KeptName | None) -> None:
@@ -97,24 +88,19 @@ class NameReader:
         codes = [inputs.showing, *(inputs.fitted if forms[0] is AnyName else ())]
         return next((forms[0](code) for code in codes if self._due.get(code, 0) <= now), None)
 
-    async def _async_read_due(self) -> None:
-        # What is left after an error is taken up again at the next poll.
-        with suppress(NecError):
-            while name := self._next_due():
-                await self._async_read(name)
-
     async def _async_read(self, name: Name) -> None:
         display = self.inputs().display
-        self._due[name.code] = retry = self._hass.loop.time() + _RETRY_AFTER
+        self._asked_at = self._hass.loop.time()
+        self._due[name.code] = retry = self._asked_at + _RETRY_AFTER
         if first_supported(display, (name,)):
             try:
-                reading = await name.read(display, Priority.IDLE, attempts=2)
+                reading = await name.read(display, Priority.PROBE, attempts=2)
             except UNCLEAR:
                 # It may be its way to turn down an input that it lacks.
-                await display.require_started(Priority.IDLE)
+                await display.require_started(Priority.PROBE)
                 self._due[name.code] += _AGAIN_AFTER - _RETRY_AFTER
                 return
-        elif learned := await name.learn(display, Priority.IDLE):
+        elif learned := await name.learn(display, Priority.PROBE):
             reading = learned
         else:
             # The other commands get their turn.

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Coroutine, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 
 from ..protocol import Display, NecError
 from .chores import Chore
@@ -46,6 +47,7 @@ class Seat:
         self._doubts = Doubts(display, learner)
         self.scheduler = async_get_scheduler(hass, display.link)
         self.timetable = Timetable(self.scheduler, automatic=not entry.pref_disable_polling)
+        self._suppliers: list[Callable[[], Chore | None]] = []
         self._seated = False
         self._polling = False
         self._polled_at = -NEVER
@@ -72,6 +74,11 @@ class Seat:
         if self._seated:
             self._seated = False
             self.scheduler.async_leave(self)
+
+    def take_chores_from(self, supplier: Callable[[], Chore | None]) -> CALLBACK_TYPE:
+        """Ask this for a chore too, until the result is called."""
+        self._suppliers.append(supplier)
+        return partial(self._suppliers.remove, supplier)
 
     @contextmanager
     def polling(self) -> Iterator[None]:
@@ -131,6 +138,7 @@ class Seat:
             self._learner.next_chore(),
             self._readings.next_chore(self._polled_at, self._allowance),
             self._doubts.next_chore(self._allowance),
+            *(supplier() for supplier in self._suppliers),
         )
         chore = min(filter(None, chores), key=lambda chore: chore.place, default=None)
         # It would sit out a wait while others could use the wire.

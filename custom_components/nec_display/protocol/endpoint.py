@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 import serialx
 
-from .errors import HandshakeError, PortError, RefusedError, UnreachableError
+from .errors import BadUrlError, HandshakeError, PortError, RefusedError, UnreachableError
 
 DEFAULT_PORT = 7142
 
@@ -73,7 +73,7 @@ class SerialEndpoint:
             if isinstance(error, ConnectionRefusedError):
                 return RefusedError("The connection was refused")
             if isinstance(error, ValueError):
-                return PortError("the URL needs a known scheme, a host and a port number")
+                return BadUrlError("The URL needs a known scheme, a host and a port number")
         # serialx waits for acknowledgements that pyserial's server never sends.
         if self.device.lower().startswith("rfc2217://") and isinstance(error, TimeoutError):
             return HandshakeError("the RFC 2217 handshake was not completed")

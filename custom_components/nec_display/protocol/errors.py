@@ -17,6 +17,10 @@ class PortError(UnreachableError):
     """The serial port would not open."""
 
 
+class BadUrlError(PortError):
+    """The port's URL is not one that can be opened."""
+
+
 class HandshakeError(PortError):
     """An RFC 2217 server did not finish negotiating."""
 

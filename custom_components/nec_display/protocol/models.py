@@ -13,7 +13,6 @@ class Priority(IntEnum):
     POLL = 1
     SETUP = 2
     PROBE = 3
-    IDLE = 4
 
 
 class SecureMode(IntEnum):

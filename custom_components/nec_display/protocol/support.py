@@ -32,6 +32,11 @@ class Support(MutableMapping[str, int | None]):
         """Return whether others have spoken of anything that it has not."""
         return not self._borrowed.keys() <= self._own.keys()
 
+    @property
+    def borrowed(self) -> Words:
+        """Return what it goes by that only other displays have said."""
+        return {key: top for key, top in self._borrowed.items() if self.is_borrowed(key)}
+
     def has(self, key: str) -> bool:
         """Return whether it is known to have this."""
         return self._words_for(key).get(key) is not None
