@@ -13,7 +13,7 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er, 
 from homeassistant.helpers.event import async_track_state_change_event
 
 from custom_components.nec_display.const import DOMAIN
-from custom_components.nec_display.polling.handover import async_forget
+from custom_components.nec_display.station.handover import async_forget
 from custom_components.nec_display.texts import escape_markdown
 from simulator import LanPort, SimulatedDisplay
 

@@ -85,6 +85,38 @@ def test_client_policy_and_simulator_stand_alone():
         assert not any(re.search(rf"(from|import) ({banned})", source) for source in sources)
 
 
+LAYERS = (
+    "services flows voice llm wall checkup group entity station coordinator",
+    "security",
+    "polling",
+    "stored",
+    "policy",
+    "protocol",
+)
+
+
+def test_imports_go_down_the_layers():
+    depth = {name: n for n, layer in enumerate(LAYERS) for name in layer.split()}
+    for path, tree in TREES.items():
+        *folders, _ = path.relative_to(COMPONENT).parts
+        for node in ast.walk(tree) if folders else ():
+            if isinstance(node, ast.ImportFrom) and node.level > len(folders):
+                imported = (node.module or "").partition(".")[0]
+                assert depth.get(imported, len(LAYERS)) >= depth.get(folders[0], 0), path
+
+
+def test_only_a_peer_writes_its_fields():
+    targets = [n for n in NODES if isinstance(n, ast.Attribute) and isinstance(n.ctx, ast.Store)]
+    assert len(targets) > 100
+    assert [ast.unparse(n) for n in targets if ast.unparse(n.value).endswith("peer")] == []
+
+
+def test_root_holds_what_home_assistant_loads_by_name():
+    by_name = {*PLATFORMS, "__init__", "config_flow", "diagnostics", "llm", "logbook", "repairs"}
+    shared = {"const", "coordinator", "entity", "errors"}
+    assert {path.stem for path in COMPONENT.glob("*.py")} == by_name | shared
+
+
 async def test_every_action_is_described(site, hass):
     await site.add()
     registered = hass.services.async_services_for_domain("nec_display")

@@ -9,14 +9,13 @@ from homeassistant.helpers.typing import ConfigType
 
 from .blueprints import async_setup_blueprints
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
-from .coordinator import NecConfigEntry, NecCoordinator
 from .group import async_setup_group, async_unload_group, is_group
-from .polling.clock_keeper import async_keep_clock
-from .polling.handover import async_forget, async_leave, async_take_over
 from .polling.links import async_get_pool
 from .protocol import Display
 from .security.offers import async_withdraw_offer
 from .services import async_setup_services
+from .station import NecConfigEntry, Station
+from .station.handover import async_forget, async_leave, async_take_over
 from .stored.device import async_register_device
 from .stored.entry import endpoint_of, identity_of
 from .stored.issues import Issue, async_set_issue
@@ -60,12 +59,11 @@ async def async_setup_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
         Display(link, entry.data[CONF_MONITOR_ID], identity_of(entry.data), store.record.support)
     )
 
-    coordinator = entry.runtime_data = NecCoordinator(hass, entry, display, store)
+    station = entry.runtime_data = Station(hass, entry, display, store)
     async_take_over(hass, entry)
     async_register_device(hass, entry, store.record)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
-    coordinator.async_start()
-    async_keep_clock(hass, entry, display, coordinator.controls, coordinator)
+    station.async_start()
     if entry.data.get(CONF_PIN_REFUSED):
         entry.async_start_reauth(hass)
     return True

@@ -13,11 +13,11 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import NecConfigEntry
 from .entity import SourceDescription, SourceEntity, async_add_supported
 from .protocol import diagnosis
 from .protocol.families import Family
 from .protocol.sources import DIAGNOSIS, TIMING
+from .station import NecConfigEntry
 
 PARALLEL_UPDATES = 0
 

@@ -9,10 +9,10 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import DOMAIN
-from .coordinator import NecConfigEntry
 from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
 from .protocol import showing
 from .protocol.sources import CLOCK
+from .station import NecConfigEntry
 from .stored.entry import entity_unique_id
 
 PARALLEL_UPDATES = 0
@@ -45,11 +45,11 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the buttons."""
-    coordinator = entry.runtime_data
-    async_add_supported(coordinator, async_add_entities, IdentifyButton, [IDENTIFY])
-    async_add_supported(coordinator, async_add_entities, ClockButton, [SET_CLOCK])
-    if not coordinator.security.state.options.unlock_requires_pin:
-        async_add_entities([EnterPinButton(coordinator, ENTER_PIN)])
+    station = entry.runtime_data
+    async_add_supported(station, async_add_entities, IdentifyButton, [IDENTIFY])
+    async_add_supported(station, async_add_entities, ClockButton, [SET_CLOCK])
+    if not station.security.state.options.unlock_requires_pin:
+        async_add_entities([EnterPinButton(station, ENTER_PIN)])
         return
     # It would get anyone past the prompt without the PIN.
     registry = er.async_get(hass)
@@ -65,7 +65,7 @@ class IdentifyButton(SourceEntity, ButtonEntity):
 
     async def async_press(self) -> None:
         """Start the show."""
-        await self.coordinator.identifier.async_identify()
+        await self.station.identifier.async_identify()
 
 
 class EnterPinButton(NecEntity, ButtonEntity):
@@ -73,7 +73,7 @@ class EnterPinButton(NecEntity, ButtonEntity):
 
     async def async_press(self) -> None:
         """Send the stored PIN."""
-        await self.coordinator.security.async_enter_pin()
+        await self.station.security.async_enter_pin()
 
 
 class ClockButton(SourceEntity, ButtonEntity):
@@ -83,4 +83,4 @@ class ClockButton(SourceEntity, ButtonEntity):
 
     async def async_press(self) -> None:
         """Send Home Assistant's local time."""
-        await self.coordinator.controls.async_set_clock()
+        await self.station.controls.async_set_clock()

@@ -1,21 +1,15 @@
-"""Poll one display, and hold the parts that work on it."""
+"""Poll one display, and tell its entities."""
 
 from contextlib import suppress
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import update_coordinator
-from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
-from .const import CONF_FORCE_GAP, DOMAIN, LOGGER
+from .const import DOMAIN, LOGGER
 from .errors import reason_for
-from .polling.adapters import AdapterWatch
-from .polling.controls import Controls
 from .polling.details import Details
-from .polling.identify import Identifier
-from .polling.kin import async_get_kinship
-from .polling.learner import Learner
 from .polling.links import async_get_pool
 from .polling.readings import Every, Readings
 from .polling.scheduler import POLL_INTERVAL
@@ -31,12 +25,8 @@ from .protocol import (
     WrongDisplayError,
 )
 from .security import Outcome, Result, Security
-from .stored.device import identifiers
 from .stored.entry import endpoint_of
 from .stored.issues import Issue, async_set_issue
-from .stored.store import RecordStore
-
-type NecConfigEntry = ConfigEntry[NecCoordinator]
 
 # Logged as information, not as an error, by the releases that have it.
 _Unavailable: type[UpdateFailed] = getattr(
@@ -45,30 +35,27 @@ _Unavailable: type[UpdateFailed] = getattr(
 
 
 class NecCoordinator(DataUpdateCoordinator[None]):
-    """Values live in `security` and `readings`, which commands update as well."""
+    """The wire's scheduler says when. Values live in `security` and `readings`."""
 
-    config_entry: NecConfigEntry
+    config_entry: ConfigEntry
 
     def __init__(
-        self, hass: HomeAssistant, entry: NecConfigEntry, display: Display, store: RecordStore
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        display: Display,
+        readings: Readings,
+        details: Details,
+        seat: Seat,
+        security: Security,
     ) -> None:
         """Send nothing yet."""
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
-        self.display = display
-        self.store = store
-        self.device_info = DeviceInfo(identifiers=identifiers(entry))
-        self.readings = Readings(display)
-        self.learner = Learner(display, self.readings, async_get_kinship(hass))
-        self.details = Details(hass, entry, display, store, self.readings, self.learner)
-        self.seat = Seat(hass, entry, display, self.readings, self.learner, self.details)
-        self.controls = Controls(
-            hass, entry, display, self.readings, self._on_control, self._on_power_chosen
-        )
-        self.identifier = Identifier(hass, entry, display, store, self.controls)
-        self.controls.saver.ask_first(self.identifier.async_may_save)
-        self.security = Security(
-            hass, entry, display, store, self.controls, self.readings, on_outcome=self._on_outcome
-        )
+        self._display = display
+        self._readings = readings
+        self._details = details
+        self._seat = seat
+        self._security = security
         # Whether the display has answered since set-up.
         self.in_contact = False
         self._failures = 0
@@ -76,35 +63,17 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self._was_asleep = False
         self._tells_mode_asleep = True
         self._checked_at = hass.loop.time()
-        self._stopped = False
-        display.peer.insist_on_gap(forced=entry.options.get(CONF_FORCE_GAP, False))
 
-    @callback
-    def async_start(self) -> None:
-        """Start polling in the background, so that set-up waits for no display."""
-        entry = self.config_entry
-        entry.async_on_unload(self.async_add_listener(self.details.async_keep))
-        entry.async_on_unload(self.async_add_listener(self.identifier.async_catch_up))
-        self.security.state.async_start()
-        AdapterWatch(self.hass, entry, self.async_refresh).async_start()
-        self.seat.async_start(self.async_refresh, self.async_update_listeners)
-
-    async def async_stop(self) -> None:
-        """Stop all work, and only then save, so that the record is the last word."""
-        self._stopped = True
-        self.seat.async_stop()
-        await self.async_shutdown()
-        self._set_issue(Issue.LOCK_PENDING, present=False)
-        await self.security.async_stop()
-        await self.identifier.async_stop()
-        await self.controls.async_stop()
-        self.display.close()
-        await self.store.async_close()
-        self._set_wrong_display(present=False)
+    async def async_shutdown(self) -> None:
+        """Poll no more, and withdraw what polls have reported."""
+        self._seat.async_stop()
+        await super().async_shutdown()
+        for issue in (Issue.LOCK_PENDING, Issue.WRONG_DISPLAY):
+            async_set_issue(self.hass, self.config_entry, issue, present=False)
 
     async def _async_update_data(self) -> None:
         started, was_available = self.hass.loop.time(), self.last_update_success
-        with self.seat.polling():
+        with self._seat.polling():
             try:
                 await self._async_poll()
             except NecError as error:
@@ -114,15 +83,15 @@ class NecCoordinator(DataUpdateCoordinator[None]):
                     await self._async_handle_failure(error)
             else:
                 self._failures = 0
-                self._set_wrong_display(present=False)
+                self._set_issue(Issue.WRONG_DISPLAY, present=False)
             finally:
                 now = self.hass.loop.time()
-                self.seat.timetable.note_poll(started, now, failures=self._failures)
-                self.security.pursuit.trust_polls_for(1.2 * self.seat.scheduler.interval)
+                self._seat.timetable.note_poll(started, now, failures=self._failures)
+                self._security.pursuit.trust_polls_for(1.2 * self._seat.scheduler.interval)
                 self._watch(just_deferred=False)
 
     async def _async_poll(self) -> None:
-        display, security = self.display, self.security
+        display, security = self._display, self._security
         # The rest of its chain may still be being added, which the owner is waiting for.
         is_first = display.is_newcomer and self._answered_at == float("-inf")
         priority = Priority.PROBE if is_first else Priority.POLL
@@ -144,37 +113,37 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         await security.async_after_poll(told_mode=told_mode)
         extra = await self._async_check_identity()
         reads_keys = security.state.known.keys.are_locked and not display.asleep
-        self.seat.async_note_answered(usual=1 + told_mode + reads_keys, extra=extra)
+        self._seat.async_note_answered(usual=1 + told_mode + reads_keys, extra=extra)
 
     async def _async_check_identity(self) -> bool:
         """Check now and then: displays on a chain can swap IDs with no break in contact."""
         now = self.hass.loop.time()
         if (
-            not self.display.identified
+            not self._display.identified
             or now - self._checked_at < Every.FIVE_MINUTES - POLL_INTERVAL / 2
         ):
             return False
         self._checked_at = now
         with suppress(*UNCLEAR):
-            await self.display.check_identity(Priority.POLL)
+            await self._display.check_identity(Priority.POLL)
         return True
 
     async def _async_read_mode(self, priority: Priority, attempts: int) -> bool:
         with suppress(*UNCLEAR):
-            return await self.security.eyes.async_read_mode(priority, attempts)
+            return await self._security.eyes.async_read_mode(priority, attempts)
         return False
 
     async def _async_handle_failure(self, error: NecError) -> None:
-        await self.security.async_after_failed_poll(reason_for(error))
+        await self._security.async_after_failed_poll(reason_for(error))
         if self._may_be_starting(error):
             return
         self._failures += 1
-        self.readings.forget(asleep=False)
+        self._readings.forget(asleep=False)
         if isinstance(error, WrongDisplayError):
-            self._set_wrong_display(present=True)
+            self._set_issue(Issue.WRONG_DISPLAY, present=True)
         entry = self.config_entry
         pool = async_get_pool(self.hass)
-        if await pool.async_has_moved(endpoint_of(entry.data), self.display.link):
+        if await pool.async_has_moved(endpoint_of(entry.data), self._display.link):
             self.hass.config_entries.async_schedule_reload(entry.entry_id)
         raise _Unavailable(
             translation_domain=DOMAIN,
@@ -184,56 +153,51 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     def _may_be_starting(self, error: NecError) -> bool:
         """Woken by its remote or its own timer, a display is silent and then busy."""
-        since = self.hass.loop.time() - self._answered_at - self.details.power_on_delay
-        if isinstance(error, NoAnswerError) and self.display.asleep:
+        since = self.hass.loop.time() - self._answered_at - self._details.power_on_delay
+        if isinstance(error, NoAnswerError) and self._display.asleep:
             return since < START_GRACE / 2
         return isinstance(error, BusyError) and since < START_GRACE
 
     def _note_power(self) -> None:
-        if self.display.asleep and not self._was_asleep:
-            self.readings.forget(asleep=True)
-        self._was_asleep = self.display.asleep
-        self.security.eyes.async_look()
+        if self._display.asleep and not self._was_asleep:
+            self._readings.forget(asleep=True)
+        self._was_asleep = self._display.asleep
+        self._security.eyes.async_look()
 
     def _note_contact(self) -> None:
         if not self.in_contact:
             self.in_contact = True
-            self.security.state.async_refresh_entities()
+            self._security.state.async_refresh_entities()
 
     @callback
-    def _on_power_chosen(self) -> None:
-        self.security.async_note_power_chosen()
-
-    @callback
-    def _on_control(self) -> None:
+    def async_note_command(self) -> None:
+        """Show what an everyday command has changed."""
         self._note_power()
         self.async_update_listeners()
-        self.seat.async_note_command()
+        self._seat.async_note_command()
 
     @callback
-    def _on_outcome(self, outcome: Outcome) -> None:
+    def async_note_outcome(self, outcome: Outcome) -> None:
+        """Count a request that was done as contact, and watch for one that is pending."""
         if outcome.result is Result.DONE and not outcome.assumed:
             self._note_contact()
             if not self.last_update_success:
                 LOGGER.info("%s is available again", self.name)
                 self._failures = 0
-                self.seat.timetable.note_back(self.hass.loop.time())
+                self._seat.timetable.note_back(self.hass.loop.time())
                 self.async_set_updated_data(None)
         self._watch(just_deferred=outcome.result is Result.PENDING)
-        self.seat.async_follow_timetable()
+        self._seat.async_follow_timetable()
 
     def _watch(self, *, just_deferred: bool) -> None:
         """Set the next look for a pending request, and its repair issue."""
-        if self._stopped:
-            return
-        security, sleeping = self.security, self.display.asleep and not self._failures
-        self.seat.timetable.watch(
+        security, sleeping = self._security, self._display.asleep and not self._failures
+        self._seat.timetable.watch(
             self.hass.loop.time(), has_work=security.has_work, may_wake=sleeping or just_deferred
         )
         self._set_issue(Issue.LOCK_PENDING, present=security.lock_is_overdue and not sleeping)
 
-    def _set_wrong_display(self, *, present: bool) -> None:
-        self._set_issue(Issue.WRONG_DISPLAY, present=present)
-
     def _set_issue(self, issue: Issue, *, present: bool) -> None:
-        async_set_issue(self.hass, self.config_entry, issue, present=present)
+        # A poll or a request may end after the entry has.
+        if self._seat.is_taken:
+            async_set_issue(self.hass, self.config_entry, issue, present=present)

@@ -9,10 +9,10 @@ from homeassistant.util import dt as dt_util
 
 from .checkup import last_report
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED
-from .coordinator import NecConfigEntry
 from .group import is_group
 from .group.diagnostics import group_diagnostics
 from .security.state import mode_name
+from .station import NecConfigEntry
 
 # Anything else in the entry is redacted, so that a new key starts out private.
 _PUBLIC = {CONF_MODEL, CONF_MONITOR_ID, CONF_PIN_REFUSED}
@@ -24,17 +24,17 @@ async def async_get_config_entry_diagnostics(
     """Return what the display supports, its last exchanges and its last check."""
     if is_group(entry):
         return group_diagnostics(hass, entry)
-    coordinator = entry.runtime_data
-    display, security = coordinator.display, coordinator.security
+    station = entry.runtime_data
+    display, security = station.display, station.security
     known, pending = security.state.known, security.state.wish.latest
     history = display.peer.history
     support = sorted(display.support.items())
     return {
         "data": async_redact_data(entry.data, entry.data.keys() - _PUBLIC),
         "options": dict(entry.options),
-        "firmware": coordinator.store.record.firmware,
-        "available": coordinator.last_update_success,
-        "last_error": repr(getattr(coordinator.last_exception, "__cause__", None)),
+        "firmware": station.store.record.firmware,
+        "available": station.coordinator.last_update_success,
+        "last_error": repr(getattr(station.coordinator.last_exception, "__cause__", None)),
         "power": display.power and display.power.name.lower(),
         "security": {
             "mode": None if known.mode is None else mode_name(known.mode),
@@ -43,7 +43,7 @@ async def async_get_config_entry_diagnostics(
             "two_mode": known.two_mode,
             "may_have_restarted": known.may_have_restarted,
             "keys": known.keys,
-            "keys_before": coordinator.store.record.keys_before,
+            "keys_before": station.store.record.keys_before,
             "pending": pending and {"goal": pending.goal, "since": pending.since},
         },
         "supported": {key: top for key, top in support if top is not None},
@@ -51,7 +51,7 @@ async def async_get_config_entry_diagnostics(
         "said_by_others_of_its_kind": display.support.borrowed,
         "link": {
             "displays": len(display.link.monitor_ids),
-            "poll_interval_s": round(coordinator.seat.scheduler.interval),
+            "poll_interval_s": round(station.seat.scheduler.interval),
             "gap_ms": round(display.link.gap * 1000),
             "timeout_ms": round(display.peer.timeout * 1000),
         },

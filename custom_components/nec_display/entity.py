@@ -23,6 +23,7 @@ from .polling.readings import Every
 from .protocol import Source
 from .protocol.families import family_of
 from .protocol.sources import first_supported
+from .station import Station
 from .stored.entry import entity_unique_id
 
 
@@ -31,14 +32,15 @@ class NecEntity(CoordinatorEntity[NecCoordinator]):
 
     _attr_has_entity_name = True
 
-    def __init__(self, coordinator: NecCoordinator, description: EntityDescription) -> None:
+    def __init__(self, station: Station, description: EntityDescription) -> None:
         """Attach it to the display's device."""
-        super().__init__(coordinator)
-        entry = coordinator.config_entry
+        super().__init__(station.coordinator)
+        self.station = station
+        entry = station.config_entry
         self.entity_description = description
         self._attr_translation_key = description.translation_key or description.key
         self._attr_unique_id = entity_unique_id(entry, description.key)
-        self._attr_device_info = coordinator.device_info
+        self._attr_device_info = station.device_info
         self.family = family_of(entry.data[CONF_MODEL])
 
     @property
@@ -49,7 +51,7 @@ class NecEntity(CoordinatorEntity[NecCoordinator]):
     async def async_update(self) -> None:
         """Read what it shows, for `homeassistant.update_entity`."""
         if self.enabled and self.shown_sources:
-            await self.coordinator.controls.async_read_now(self.shown_sources)
+            await self.station.controls.async_read_now(self.shown_sources)
         await super().async_update()
 
 
@@ -63,13 +65,13 @@ class SecurityEntity(NecEntity):
     async def async_added_to_hass(self) -> None:
         """Follow the mode between polls too."""
         await super().async_added_to_hass()
-        signal = self.coordinator.security.state.changed_signal
+        signal = self.station.security.state.changed_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_change))
 
     @property
     def view(self) -> View:
         """Return what to show, which a stored mode is not until the display is found."""
-        view = self.coordinator.security.state.view
+        view = self.station.security.state.view
         if self.coordinator.in_contact:
             return view
         return view._replace(mode=None, locked=None, guards=None)
@@ -81,7 +83,7 @@ class SecurityEntity(NecEntity):
 
     async def async_request(self, goal: Goal, code: str | None = None) -> None:
         """Ask for a change, and raise if it has failed. Pending or replaced is no failure."""
-        outcome = await self.coordinator.security.async_request(goal, code, self._context)
+        outcome = await self.station.security.async_request(goal, code, self._context)
         if outcome.error and outcome.reason != "superseded":
             raise outcome.error
 
@@ -113,13 +115,13 @@ class SourceEntity(NecEntity):
         await super().async_added_to_hass()
         row = self.entity_description
         if row.every:
-            self.async_on_remove(self.coordinator.readings.want(row.sources, row.every))
+            self.async_on_remove(self.station.readings.want(row.sources, row.every))
 
     @property
     def source(self) -> Source[Any]:
         """Return the source that this display has."""
         sources = self.entity_description.sources
-        return first_supported(self.coordinator.display, sources) or next(iter(sources))
+        return first_supported(self.station.display, sources) or next(iter(sources))
 
     @property
     def shown_sources(self) -> Collection[Source[Any]]:
@@ -129,32 +131,32 @@ class SourceEntity(NecEntity):
     @property
     def raw_value(self) -> Any:
         """Return the latest value as the display gave it, or None."""
-        return self.coordinator.readings.value(self.source)
+        return self.station.readings.value(self.source)
 
     @property
     def maximum(self) -> int | None:
         """Return the top of the display's range, where it has told one."""
-        return self.coordinator.display.support.top_of(self.source.key)
+        return self.station.display.support.top_of(self.source.key)
 
     @property
     def available(self) -> bool:
         """Return False as well when new firmware has taken the source away."""
-        return super().available and self.coordinator.display.support.has(self.source.key)
+        return super().available and self.station.display.support.has(self.source.key)
 
 
 @callback
 def async_add_supported[D: SourceDescription](
-    coordinator: NecCoordinator,
+    station: Station,
     async_add_entities: AddConfigEntryEntitiesCallback,
-    create: Callable[[NecCoordinator, D], Entity],
+    create: Callable[[Station, D], Entity],
     rows: Iterable[D],
 ) -> None:
     """Add an entity for each row that the display has, now or once that is learned."""
-    entry, registry = coordinator.config_entry, er.async_get(coordinator.hass)
-    display = coordinator.display
+    entry, registry = station.config_entry, er.async_get(station.hass)
+    display = station.display
 
     def add(*supported: D) -> None:
-        async_add_entities([create(coordinator, row) for row in supported])
+        async_add_entities([create(station, row) for row in supported])
 
     def remove(row: D) -> None:
         unique_id = entity_unique_id(entry, row.key)
@@ -170,7 +172,7 @@ def async_add_supported[D: SourceDescription](
         if source := first_supported(display, row.sources):
             known.append(row)
         is_sure = source and not display.support.is_borrowed(source.key)
-        coordinator.learner.offer(
+        station.learner.offer(
             row.sources,
             None if is_sure else partial(add, row),
             early=row.entity_registry_enabled_default,

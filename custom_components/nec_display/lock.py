@@ -8,7 +8,6 @@ from homeassistant.core import Context, HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import LOCK_KEY
-from .coordinator import NecConfigEntry
 from .entity import SecurityEntity
 from .errors import failure
 from .group import is_group
@@ -17,6 +16,7 @@ from .group.entry import GROUP_LOCK_KEY
 from .group.requests import async_request_group
 from .policy import Goal, Keys
 from .security.default_codes import has_forbidden_default
+from .station import NecConfigEntry
 from .voice import async_is_model_turn, is_assistants_guess
 
 PARALLEL_UPDATES = 0
@@ -66,7 +66,7 @@ class SecurityLock(SecurityEntity, LockEntity):
     @property
     def changed_by(self) -> str | None:
         """Return where the mode was last changed."""
-        return self.coordinator.security.state.known.changed_by
+        return self.station.security.state.known.changed_by
 
     @property
     def extra_state_attributes(self) -> dict[str, Any]:
@@ -76,7 +76,7 @@ class SecurityLock(SecurityEntity, LockEntity):
     @property
     def code_format(self) -> str | None:
         """Make the dashboard ask for a code when the next step takes one."""
-        security = self.coordinator.security
+        security = self.station.security
         options = security.state.options
         mode = self.view.mode
         may_have_more = (
@@ -94,9 +94,9 @@ class SecurityLock(SecurityEntity, LockEntity):
 
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock the display."""
-        _require_no_model(self.hass, self._context, self.coordinator.config_entry.title)
-        if has_forbidden_default(self.coordinator.security.state.options, self.registry_entry):
-            raise failure("default_code", self.coordinator.config_entry.title)
+        _require_no_model(self.hass, self._context, self.station.config_entry.title)
+        if has_forbidden_default(self.station.security.state.options, self.registry_entry):
+            raise failure("default_code", self.station.config_entry.title)
         await self.async_request(Goal.UNLOCK, kwargs.get(ATTR_CODE))
 
 

@@ -14,7 +14,6 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import PLAYER_KEY
-from .coordinator import NecConfigEntry
 from .entity import NecEntity
 from .errors import failure
 from .polling.name_reader import NameReader
@@ -23,6 +22,7 @@ from .polling.renaming import async_rename
 from .protocol import Source, inputs
 from .protocol.families.catalog import MUTE, MUTED, VOLUME
 from .protocol.sources import INPUT_SOURCES, INPUTS
+from .station import NecConfigEntry
 from .voice import async_keep_former_names
 
 PARALLEL_UPDATES = 0
@@ -63,17 +63,17 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
 
     async def async_added_to_hass(self) -> None:
         """Ask for its values to be polled, and for the inputs' names to be read."""
-        coordinator = self.coordinator
+        station = self.station
         self._names = NameReader(
             self.hass,
-            coordinator.store,
+            station.store,
             lambda: self._inputs,
             self.async_write_ha_state,
         )
-        self.async_on_remove(coordinator.seat.take_chores_from(self._names.next_chore))
+        self.async_on_remove(station.seat.take_chores_from(self._names.next_chore))
         await super().async_added_to_hass()
         for sources, every in _POLLED.items():
-            self.async_on_remove(self.coordinator.readings.want(sources, every))
+            self.async_on_remove(self.station.readings.want(sources, every))
 
     async def async_update(self) -> None:
         """Read what it shows, and then the inputs' names in the background."""
@@ -88,21 +88,21 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     @property
     def shown_sources(self) -> Collection[Source[Any]]:
         """Return the input and the sound."""
-        return (inputs.source_of(self.coordinator.display), VOLUME, MUTE)
+        return (inputs.source_of(self.station.display), VOLUME, MUTE)
 
     @property
     def supported_features(self) -> MediaPlayerEntityFeature:
         """Return all but what the display is known to lack."""
         features = MediaPlayerEntityFeature.TURN_ON | MediaPlayerEntityFeature.TURN_OFF
         for sources, feature in _FEATURES.items():
-            if not all(self.coordinator.display.lacks(source.key) for source in sources):
+            if not all(self.station.display.lacks(source.key) for source in sources):
                 features |= feature
         return features
 
     @property
     def state(self) -> MediaPlayerState | None:
         """Return off for every kind of standby."""
-        display = self.coordinator.display
+        display = self.station.display
         if display.power is None:
             return None
         return MediaPlayerState.OFF if display.asleep else MediaPlayerState.ON
@@ -129,66 +129,66 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     @property
     def volume_level(self) -> float | None:
         """Return the volume, from 0 to 1."""
-        volume = self.coordinator.readings.value(VOLUME)
+        volume = self.station.readings.value(VOLUME)
         return None if volume is None else min(volume / self._loudest, 1)
 
     @property
     def is_volume_muted(self) -> bool | None:
         """Return whether the sound is muted."""
-        mute = self.coordinator.readings.value(MUTE)
+        mute = self.station.readings.value(MUTE)
         return None if mute is None else mute in MUTED.on
 
     async def async_turn_on(self) -> None:
         """Turn the display on."""
-        await self.coordinator.controls.async_set_power(on=True)
+        await self.station.controls.async_set_power(on=True)
 
     async def async_turn_off(self) -> None:
         """Put the display in standby, after any lock that is under way."""
-        await self.coordinator.security.async_wait_for_requests()
-        await self.coordinator.controls.async_set_power(on=False)
+        await self.station.security.async_wait_for_requests()
+        await self.station.controls.async_set_power(on=False)
 
     async def async_select_source(self, source: str) -> None:
         """Choose an input."""
-        await self.coordinator.controls.async_set_input(*self._codes_of(source))
+        await self.station.controls.async_set_input(*self._codes_of(source))
 
     async def async_rename_input(self, source: str, name: str | None = None) -> None:
         """Name an input, or with no name give it back the factory's."""
-        title, controls = self.coordinator.config_entry.title, self.coordinator.controls
+        title, controls = self.station.config_entry.title, self.station.controls
         await async_rename(title, controls, self._names, self._codes_of(source), name)
 
     async def async_set_volume_level(self, volume: float) -> None:
         """Set the volume."""
-        await self.coordinator.controls.async_set_volume(round(volume * self._loudest))
+        await self.station.controls.async_set_volume(round(volume * self._loudest))
 
     async def async_volume_up(self) -> None:
         """Raise the volume by a step."""
-        await self.coordinator.controls.async_step_volume(self._step)
+        await self.station.controls.async_step_volume(self._step)
 
     async def async_volume_down(self) -> None:
         """Lower the volume by a step."""
-        await self.coordinator.controls.async_step_volume(-self._step)
+        await self.station.controls.async_step_volume(-self._step)
 
     async def async_mute_volume(self, mute: bool) -> None:
         """Mute or unmute."""
-        await self.coordinator.controls.async_set_value(MUTE, *(MUTED.on if mute else MUTED.off))
+        await self.station.controls.async_set_value(MUTE, *(MUTED.on if mute else MUTED.off))
 
     def _codes_of(self, source: str) -> list[int]:
         if codes := self._inputs.codes_of(source):
             return codes
-        title = self.coordinator.config_entry.title
+        title = self.station.config_entry.title
         raise failure("unknown_source", title, source=source, sources=", ".join(self.source_list))
 
     @property
     def _inputs(self) -> inputs.Inputs:
-        coordinator = self.coordinator
-        showing = coordinator.readings.value(inputs.source_of(coordinator.display))
-        record = coordinator.store.record
+        station = self.station
+        showing = station.readings.value(inputs.source_of(station.display))
+        record = station.store.record
         custom = {code: name.text for code, name in record.input_names.items() if name.is_custom}
-        return inputs.Inputs(coordinator.display, record.inputs, showing, custom)
+        return inputs.Inputs(station.display, record.inputs, showing, custom)
 
     @property
     def _loudest(self) -> int:
-        return self.coordinator.readings.top_of(VOLUME)
+        return self.station.readings.top_of(VOLUME)
 
     @property
     def _step(self) -> int:

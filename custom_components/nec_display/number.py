@@ -7,9 +7,9 @@ from homeassistant.const import EntityCategory, UnitOfTemperature
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import NecConfigEntry
 from .entity import SourceDescription, SourceEntity, async_add_supported
 from .protocol.families import catalog
+from .station import NecConfigEntry
 from .wall.entities import TileEntity, async_add_tile_entities
 from .wall.making import async_require_place
 
@@ -85,7 +85,7 @@ class SettingNumber(SourceEntity, NumberEntity):
     async def async_set_native_value(self, value: float) -> None:
         """Set the nearest step."""
         steps = round((value - self._scale.offset) / self._scale.step)
-        await self.coordinator.controls.async_set_value(self.source, steps)
+        await self.station.controls.async_set_value(self.source, steps)
 
     @property
     def _scale(self) -> catalog.Scale:
@@ -101,7 +101,7 @@ class TileNumber(TileEntity, SettingNumber):
     async def async_set_native_value(self, value: float) -> None:
         """Refuse a position outside the wall, and see what a new size has made of it."""
         if self.source is catalog.POSITION:
-            await async_require_place(self.coordinator, round(value))
+            await async_require_place(self.station, round(value))
         await super().async_set_native_value(value)
         if self.source is not catalog.POSITION:
-            await self.coordinator.controls.async_read_now(catalog.TILE_POSITION)
+            await self.station.controls.async_read_now(catalog.TILE_POSITION)

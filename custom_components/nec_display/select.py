@@ -8,13 +8,13 @@ from homeassistant.const import CONF_MODEL, EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import NecConfigEntry
 from .entity import SecurityEntity, SourceDescription, SourceEntity, async_add_supported
 from .policy import Goal
 from .protocol import LockLevel, LockSettings, LockTarget, SecureMode
 from .protocol.choices import Choices, choices_of
 from .protocol.families import catalog, family_of
 from .protocol.sources import LOCK_SETTINGS
+from .station import NecConfigEntry
 
 PARALLEL_UPDATES = 0
 
@@ -77,7 +77,7 @@ class SecuritySelect(SecurityEntity, SelectEntity):
     @property
     def options(self) -> list[str]:
         """Return the modes, less those that the display is known to lack."""
-        two_mode = self.coordinator.security.state.known.traits.has_four_modes is False
+        two_mode = self.station.security.state.known.traits.has_four_modes is False
         highest = SecureMode.STARTUP if two_mode else SecureMode.BOTH
         return [mode.name.lower() for mode in SecureMode if mode <= highest]
 
@@ -120,8 +120,8 @@ class SettingSelect(SourceEntity, SelectEntity):
 
     async def async_select_option(self, option: str) -> None:
         """Make a choice."""
-        value, controls = self._choices.accepted[option], self.coordinator.controls
-        self.coordinator.security.require_may_write(self.source)
+        value, controls = self._choices.accepted[option], self.station.controls
+        self.station.security.require_may_write(self.source)
         if self.source is LOCK_SETTINGS:
             target = self.entity_description.lock_target
             await controls.async_set_lock_level(target, LockLevel(value))

@@ -23,7 +23,6 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 
-from .coordinator import NecConfigEntry, NecCoordinator
 from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
 from .group import is_group
 from .group.entities import NOT_LOCKED, NotLockedSensor
@@ -31,6 +30,7 @@ from .polling.readings import Every
 from .protocol import PowerState
 from .protocol.families import catalog, values
 from .protocol.sources import MAC_SOURCES, TIMING
+from .station import NecConfigEntry, Station
 
 PARALLEL_UPDATES = 0
 
@@ -39,7 +39,7 @@ PARALLEL_UPDATES = 0
 class FactRow(SensorEntityDescription):
     """Something that is known without an exchange of its own."""
 
-    value: Callable[[NecCoordinator], StateType]
+    value: Callable[[Station], StateType]
     entity_category: EntityCategory | None = EntityCategory.DIAGNOSTIC
 
 
@@ -138,18 +138,18 @@ async def async_setup_entry(
     if is_group(entry):
         async_add_entities([NotLockedSensor(entry, NOT_LOCKED)])
         return
-    coordinator = entry.runtime_data
+    station = entry.runtime_data
 
     def add(*rows: FactRow) -> None:
-        async_add_entities([FactSensor(coordinator, row) for row in rows])
+        async_add_entities([FactSensor(station, row) for row in rows])
 
     if entry.data.get(CONF_MAC):
         add(MODEL, POWER, MAC)
     else:
         add(MODEL, POWER)
-        coordinator.learner.offer(MAC_SOURCES, lambda: add(MAC))
-        entry.async_on_unload(coordinator.readings.want(MAC_SOURCES, Every.HOUR))
-    async_add_supported(coordinator, async_add_entities, HealthSensor, ROWS)
+        station.learner.offer(MAC_SOURCES, lambda: add(MAC))
+        entry.async_on_unload(station.readings.want(MAC_SOURCES, Every.HOUR))
+    async_add_supported(station, async_add_entities, HealthSensor, ROWS)
 
 
 class FactSensor(NecEntity, SensorEntity):
@@ -160,7 +160,7 @@ class FactSensor(NecEntity, SensorEntity):
     @property
     def native_value(self) -> StateType:
         """Return the value."""
-        return self.entity_description.value(self.coordinator)
+        return self.entity_description.value(self.station)
 
 
 class HealthSensor(SourceEntity, SensorEntity):

@@ -8,11 +8,11 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import NecConfigEntry
 from .entity import SecurityEntity, SourceDescription, SourceEntity, async_add_supported
 from .policy import Goal
 from .protocol import tiling
 from .protocol.families import catalog
+from .station import NecConfigEntry
 from .wall.entities import TileEntity, async_add_tile_entities
 
 PARALLEL_UPDATES = 0
@@ -84,11 +84,11 @@ class SettingSwitch(SourceEntity, SwitchEntity):
     async def async_turn_on(self, **kwargs: Any) -> None:
         """Turn the setting on. Where it has several ways to be on, the one in force stays."""
         on = self._toggle.on
-        await self.coordinator.controls.async_set_value(self.source, *on, keep=len(on) > 1)
+        await self.station.controls.async_set_value(self.source, *on, keep=len(on) > 1)
 
     async def async_turn_off(self, **kwargs: Any) -> None:
         """Turn the setting off."""
-        await self.coordinator.controls.async_set_value(self.source, *self._toggle.off)
+        await self.station.controls.async_set_value(self.source, *self._toggle.off)
 
     @property
     def _toggle(self) -> catalog.Toggle:

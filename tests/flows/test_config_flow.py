@@ -212,7 +212,14 @@ async def test_two_hosts_on_one_port_number_stay_apart(site):
     assert (await site.try_adding(third))["data"]["host"] == "127.0.0.3"
 
 
-@pytest.mark.parametrize("device", ["socket://127.0.0.1:port", "unknown://127.0.0.1", "/dev/\0"])
-async def test_nonsense_device_is_explained(site, device):
+@pytest.mark.parametrize(
+    ("device", "error"),
+    [
+        ("socket://127.0.0.1:port", "bad_url"),
+        ("unknown://127.0.0.1", "bad_url"),
+        ("/dev/\0", "cannot_open_port"),
+    ],
+)
+async def test_nonsense_device_is_explained(site, device, error):
     form = await site.submit(await site.open("serial"), device=device)
-    assert form["errors"] == {"base": "cannot_open_port"}
+    assert form["errors"] == {"base": error}

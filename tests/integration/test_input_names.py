@@ -230,13 +230,16 @@ async def test_names_wait_for_all_that_a_chain_has_to_learn(site):
     panels = [SimulatedDisplay("M551", monitor_id) for monitor_id in range(1, 6)]
     port = await site.wires.lan(*panels)
     for panel in panels:
+        # With nothing to share, learning lasts until names are due.
+        panel.firmware = f"R1.{panel.monitor_id}"
         await site.add(panel, port=port, pin=None, settle=0)
-    await asyncio.sleep(700)
+    await asyncio.sleep(900)
     first = {}
     for request in port.chain.log:
         first.setdefault((request.monitor_id, request.kind, request.text), request.time)
     names = [time for (_, _, text), time in first.items() if text.startswith("CA04")]
-    learned = max(time for (_, kind, _), time in first.items() if kind == "C")
+    # The last thing to be learned, and the last first value.
+    learned = max(time for (_, _, text), time in first.items() if text in ("022D", "02D8"))
     assert learned > port.chain.log[0].time + READ
     assert (len(names), min(names) > learned) == (30, True)
 

@@ -8,7 +8,7 @@ import logging
 
 import pytest
 
-from custom_components.nec_display.polling.handover import async_forget
+from custom_components.nec_display.station.handover import async_forget
 from simulator import FAMILIES, Fault, Quirks, SimulatedDisplay
 from tests.building import LEARNING, POLL
 

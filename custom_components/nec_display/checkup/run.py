@@ -11,11 +11,11 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
-from ..coordinator import NecCoordinator
 from ..errors import failure, reason_for, translated_errors
 from ..protocol import Display, NecError, Priority, TcpEndpoint, families
 from ..security.experiment import Ending
 from ..security.state import mode_name
+from ..station import Station
 from . import from_use, questions
 from .evidence import Evidence, explain
 from .recorder import Phase, Recorder
@@ -38,19 +38,17 @@ def last_report(hass: HomeAssistant, entry: ConfigEntry) -> Report | None:
     return hass.data[_REPORTS].get(entry) if _REPORTS in hass.data else None
 
 
-async def async_check(
-    coordinator: NecCoordinator, scope: Scope, code: str | None, context: Context
-) -> Report:
+async def async_check(station: Station, scope: Scope, code: str | None, context: Context) -> Report:
     """Return the report. The check goes on even if the caller is cancelled."""
-    hass, entry = coordinator.hass, coordinator.config_entry
+    hass, entry = station.hass, station.config_entry
     running = hass.data.setdefault(_RUNNING, set())
     if entry.entry_id in running:
         raise failure("check_running", entry.title)
-    may_try = scope is not Scope.READ and not _lacks_security(coordinator)
+    may_try = scope is not Scope.READ and not _lacks_security(station)
     if may_try:
-        coordinator.security.experiment.require_permission(code)
+        station.security.experiment.require_permission(code)
     running.add(entry.entry_id)
-    work = _async_check(coordinator, scope, context, may_try=may_try)
+    work = _async_check(station, scope, context, may_try=may_try)
     task = entry.async_create_background_task(hass, work, "check")
     task.add_done_callback(lambda _: running.discard(entry.entry_id))
     await asyncio.wait([task])
@@ -62,18 +60,18 @@ async def async_check(
     return report
 
 
-def _lacks_security(coordinator: NecCoordinator) -> bool:
+def _lacks_security(station: Station) -> bool:
     """Go by the manual, unless the display has shown that it knows more."""
-    family = families.family_of(coordinator.config_entry.data[CONF_MODEL])
-    known = coordinator.security.state.known
+    family = families.family_of(station.config_entry.data[CONF_MODEL])
+    known = station.security.state.known
     return not (family.has_security or known.mode is not None or known.traits.has_read)
 
 
 async def _async_check(
-    coordinator: NecCoordinator, scope: Scope, context: Context, *, may_try: bool
+    station: Station, scope: Scope, context: Context, *, may_try: bool
 ) -> Report | NecError:
     """Return an error and do not raise it, as nobody may be left to take it."""
-    display, security, hass = coordinator.display, coordinator.security, coordinator.hass
+    display, security, hass = station.display, station.security, station.hass
     began = dt_util.utcnow()
     trust_last_word = security.eyes.has_read_within(_LAST_WORD_LASTS)
     try:
@@ -88,7 +86,7 @@ async def _async_check(
     gap = display.link.gap
     ending = Ending(None, await _async_read(display, recorder))
     without_gap = not (gap or display.link.gap)
-    trial = Trial(coordinator, recorder, scope)
+    trial = Trial(station, recorder, scope)
     if may_try and not ending.stopped_by:
         ending = await security.experiment.async_run(
             trial.async_steps, context, trust_last_word=trust_last_word
@@ -97,7 +95,7 @@ async def _async_check(
         ending = Ending(None, "no_security")
 
     on_lan = isinstance(display.link.wire.endpoint, TcpEndpoint)
-    model = coordinator.config_entry.data[CONF_MODEL]
+    model = station.config_entry.data[CONF_MODEL]
     family = families.family_of(model)
     seen = Evidence(
         recorder,
@@ -108,7 +106,7 @@ async def _async_check(
         without_gap,
         left_asleep=not ending.power_put_back,
         family=family,
-        lacks_security=_lacks_security(coordinator),
+        lacks_security=_lacks_security(station),
     )
     report = {
         "format": FORMAT,
@@ -118,7 +116,7 @@ async def _async_check(
         "family": family.name,
         "modes_by_manual": family.modes,
         "lacks_security": seen.lacks_security,
-        "firmware": coordinator.store.record.firmware,
+        "firmware": station.store.record.firmware,
         "link": "lan" if on_lan else "serial",
         "scope": scope.name.lower(),
         "stopped_by": ending.stopped_by,
@@ -128,7 +126,7 @@ async def _async_check(
         "power_put_back": ending.power_put_back,
         **findings(seen),
     }
-    hass.data.setdefault(_REPORTS, WeakKeyDictionary())[coordinator.config_entry] = report
+    hass.data.setdefault(_REPORTS, WeakKeyDictionary())[station.config_entry] = report
     return report
 
 

@@ -6,11 +6,11 @@ from enum import Enum, auto
 import re
 from typing import NamedTuple
 
-from ..coordinator import NecCoordinator
 from ..policy import Action
 from ..policy.options import BOTH, CONTROL, OFF, STARTUP
 from ..protocol import TcpEndpoint
 from ..security.experiment import CalledOffError
+from ..station import Station
 from .questions import LAN_POWER, STANDBY_DEPTH
 from .recorder import Phase, Reaction, Recorder, refusal
 
@@ -59,11 +59,11 @@ class Tried:
 class Trial:
     """The steps, in order."""
 
-    def __init__(self, coordinator: NecCoordinator, recorder: Recorder, scope: Scope) -> None:
+    def __init__(self, station: Station, recorder: Recorder, scope: Scope) -> None:
         """Send nothing yet."""
-        self._display = coordinator.display
-        self._state = coordinator.security.state
-        self._experiment = coordinator.security.experiment
+        self._display = station.display
+        self._state = station.security.state
+        self._experiment = station.security.experiment
         self._recorder = recorder
         self._scope = scope
         self.tried = Tried()

@@ -12,15 +12,15 @@ from functools import partial
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 
-from ..coordinator import NecCoordinator
 from ..errors import failure
 from ..policy import Goal
 from ..security import Outcome
+from ..station import Station
 from ..stored.entry import options_of, usable_pin
 from .many import Outcomes, async_gather, async_work_on_member
 from .members import Member
 
-type Ask = Callable[[str | None, NecCoordinator], Awaitable[Outcome]]
+type Ask = Callable[[str | None, Station], Awaitable[Outcome]]
 
 REFUSALS = ("wrong_code", "invalid_code", "codes_paused")
 
@@ -31,7 +31,7 @@ async def async_ask_all(
     """Make the request of every member. It goes on even if the caller is cancelled."""
     began = hass.loop.time()
 
-    async def ask_unless_overtaken(code: str | None, display: NecCoordinator) -> Outcome:
+    async def ask_unless_overtaken(code: str | None, display: Station) -> Outcome:
         # An unlock that has waited for its code to be judged must not undo a later lock.
         if goal is Goal.UNLOCK and display.security.asked_at > began:
             return Outcome.failed(failure("superseded", display.config_entry.title))
@@ -109,4 +109,6 @@ def _is_up(member: Member) -> bool:
     entry = member.entry
     if entry.state is not ConfigEntryState.LOADED or (member.lock and member.lock.disabled):
         return False
-    return entry.runtime_data.last_update_success and not entry.runtime_data.display.asleep
+    return (
+        entry.runtime_data.coordinator.last_update_success and not entry.runtime_data.display.asleep
+    )

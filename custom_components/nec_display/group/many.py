@@ -9,12 +9,12 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import Context, HomeAssistant
 from homeassistant.exceptions import Unauthorized, UnknownUser
 
-from ..coordinator import NecConfigEntry, NecCoordinator
 from ..errors import failure
 from ..security import Outcome
+from ..station import NecConfigEntry, Station
 from .members import Member
 
-type Work = Callable[[NecCoordinator], Awaitable[Outcome]]
+type Work = Callable[[Station], Awaitable[Outcome]]
 type Outcomes = dict[str, Outcome]
 
 # Starting hundreds of requests in one go would hold up the event loop.

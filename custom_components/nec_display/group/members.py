@@ -18,7 +18,7 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import area_registry as ar, device_registry as dr, entity_registry as er
 
-from ..coordinator import NecConfigEntry
+from ..station import NecConfigEntry
 from ..stored.entry import display_entries, lock_entity_id
 from .entry import CONF_DISPLAYS, CONF_EXCLUDE, group_entries
 

@@ -8,11 +8,11 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.entity_registry import RegistryEntry
 
 from ..const import DOMAIN
-from ..coordinator import NecCoordinator
 from ..errors import failure
 from ..policy import Goal
 from ..security import Outcome
 from ..security.default_codes import default_code, has_forbidden_default
+from ..station import Station
 from .codes import REFUSALS, async_ask_all
 from .failures import raise_for_failures
 from .many import Outcomes, async_permitted
@@ -35,7 +35,7 @@ async def async_request_group(
     await async_permitted(hass, context, [member.lock_id for member in members])
     locks = {member.entry.entry_id: member.lock for member in members}
 
-    async def ask(code: str | None, display: NecCoordinator) -> Outcome:
+    async def ask(code: str | None, display: Station) -> Outcome:
         entry, security = display.config_entry, display.security
         own_lock = locks[entry.entry_id]
         for lock, name in ((group_lock, group.title), (own_lock, entry.title)):

@@ -48,7 +48,7 @@ class Seat:
         self.scheduler = async_get_scheduler(hass, display.link)
         self.timetable = Timetable(self.scheduler, automatic=not entry.pref_disable_polling)
         self._suppliers: list[Callable[[], Chore | None]] = []
-        self._seated = False
+        self.is_taken = False
         self._polling = False
         self._polled_at = -NEVER
         self._allowance = 0
@@ -65,14 +65,14 @@ class Seat:
     ) -> None:
         """Take the place. `poll` has to be surrounded by `polling`."""
         self._poll, self._notify = poll, notify
-        self._seated = True
+        self.is_taken = True
         self.scheduler.async_join(self)
 
     @callback
     def async_stop(self) -> None:
         """Give the place up."""
-        if self._seated:
-            self._seated = False
+        if self.is_taken:
+            self.is_taken = False
             self.scheduler.async_leave(self)
 
     def take_chores_from(self, supplier: Callable[[], Chore | None]) -> CALLBACK_TYPE:
@@ -112,7 +112,7 @@ class Seat:
             self._reconsider()
 
     def _reconsider(self) -> None:
-        if self._seated:
+        if self.is_taken:
             self.scheduler.async_advance()
 
     @property

@@ -7,6 +7,7 @@ import os
 from urllib.parse import urlsplit
 
 import serialx
+from serialx.common import UnknownUriScheme
 
 from .errors import BadUrlError, HandshakeError, PortError, RefusedError, UnreachableError
 
@@ -72,7 +73,7 @@ class SerialEndpoint:
         if "://" in self.device:
             if isinstance(error, ConnectionRefusedError):
                 return RefusedError("The connection was refused")
-            if isinstance(error, ValueError):
+            if isinstance(error, ValueError | UnknownUriScheme):
                 return BadUrlError("The URL needs a known scheme, a host and a port number")
         # serialx waits for acknowledgements that pyserial's server never sends.
         if self.device.lower().startswith("rfc2217://") and isinstance(error, TimeoutError):

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from homeassistant.exceptions import HomeAssistantError
 
-from ..coordinator import NecCoordinator
 from ..errors import failure
 from ..protocol import AsleepError, BusyError, NecError, Parameter, Priority, remote_keys, writing
 from ..protocol.remote_keys import KEYS, LONGEST_HOLD, Key, PowerKey
 from ..security.menu import MenuWatch
+from ..station import Station
 from ..texts import tidy
 
 # The limits of Home Assistant's own form.
@@ -34,10 +34,10 @@ class Timing(NamedTuple):
 class KeyPresses:
     """One list at a time, so that two callers' keys never mix."""
 
-    def __init__(self, coordinator: NecCoordinator) -> None:
+    def __init__(self, station: Station) -> None:
         """Send nothing yet."""
-        self._coordinator = coordinator
-        self._menu = MenuWatch(coordinator.security, coordinator.store)
+        self._station = station
+        self._menu = MenuWatch(station.security, station.store)
         self._turn = asyncio.Lock()
         self._changed: set[Parameter] = set()
         self._stopped = False
@@ -55,23 +55,23 @@ class KeyPresses:
                 await self._async_press_all(keys * timing.repeats, timing)
         finally:
             # In a task, so that it is also done for a script that is stopped midway.
-            coordinator = self._coordinator
-            reading = coordinator.config_entry.async_create_background_task(
-                coordinator.hass, self._async_read_back(), "after keys"
+            station = self._station
+            reading = station.config_entry.async_create_background_task(
+                station.hass, self._async_read_back(), "after keys"
             )
         await asyncio.wait([reading])
 
     async def async_set_power(self, *, on: bool) -> None:
         """Switch as the media player does."""
         if not on:
-            await self._coordinator.security.async_wait_for_requests()
+            await self._station.security.async_wait_for_requests()
             # In standby it may not tell its mode.
             await self._menu.async_read_back()
-        await self._coordinator.controls.async_set_power(on=on)
+        await self._station.controls.async_set_power(on=on)
 
     @property
     def _title(self) -> str:
-        return self._coordinator.config_entry.title
+        return self._station.config_entry.title
 
     def _key(self, name: str, position: int) -> Key | PowerKey:
         if (key := KEYS.get(re.sub("[ -]", "_", tidy(name).lower()))) is None:
@@ -81,7 +81,7 @@ class KeyPresses:
                 "unknown_key", self._title, position=str(position), key=quote, keys=", ".join(KEYS)
             )
         if _works_menu(key):
-            self._coordinator.security.access.require_may_work_menu()
+            self._station.security.access.require_may_work_menu()
         return key
 
     def _check(self, timing: Timing) -> None:
@@ -106,7 +106,7 @@ class KeyPresses:
                 await self._async_press(key, timing.hold, progress)
 
     async def _async_switch(self, key: PowerKey, progress: dict[str, str]) -> None:
-        display = self._coordinator.display
+        display = self._station.display
         on = key is PowerKey.POWER_ON
         try:
             if key is PowerKey.POWER:
@@ -119,9 +119,9 @@ class KeyPresses:
 
     async def _async_get_ready(self, progress: dict[str, str], *, is_known_awake: bool) -> None:
         """Sit out every wait: a display that sleeps or starts would waste the one frame."""
-        display = self._coordinator.display
+        display = self._station.display
         try:
-            await self._coordinator.security.async_wait_for_requests()
+            await self._station.security.async_wait_for_requests()
             await display.wait_for_command()
             if display.asleep or not is_known_awake:
                 await writing.patiently(display, display.require_awake)
@@ -136,7 +136,7 @@ class KeyPresses:
         self._changed.update(key.changes)
         try:
             async with self._menu.pressing() if key.works_menu else nullcontext():
-                await self._coordinator.display.request_once(remote_keys.press(key, hold))
+                await self._station.display.request_once(remote_keys.press(key, hold))
                 await asyncio.sleep(hold)
         except BusyError as error:
             raise failure("key_refused", self._title, **progress) from error
@@ -145,14 +145,14 @@ class KeyPresses:
 
     async def _async_read_back(self) -> None:
         """Read what the keys may have changed, of the things that are shown."""
-        readings = self._coordinator.readings
+        readings = self._station.readings
         changed, self._changed = self._changed, set()
         await self._menu.async_read_back()
         with suppress(NecError):
             for source in sorted(changed, key=lambda source: source.key):
                 if readings.value(source) is not None:
                     await readings.async_refresh(source, Priority.POLL)
-        self._coordinator.async_update_listeners()
+        self._station.coordinator.async_update_listeners()
 
 
 def _works_menu(key: Key | PowerKey) -> bool:

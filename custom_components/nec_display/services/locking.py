@@ -8,12 +8,12 @@ from homeassistant.const import ATTR_CODE
 from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv
 
-from ..coordinator import NecCoordinator
 from ..group.codes import async_ask_all
 from ..group.many import Outcomes
 from ..group.members import Member
 from ..policy import Goal
 from ..security import Outcome
+from ..station import Station
 from .targets import async_register_for_locks
 
 
@@ -26,8 +26,8 @@ def async_register(hass: HomeAssistant) -> None:
         )
 
 
-async def _async_one(call: ServiceCall, coordinator: NecCoordinator) -> Outcome:
-    return await _async_ask(call, call.data.get(ATTR_CODE), coordinator)
+async def _async_one(call: ServiceCall, station: Station) -> Outcome:
+    return await _async_ask(call, call.data.get(ATTR_CODE), station)
 
 
 async def _async_members(call: ServiceCall, members: list[Member]) -> Outcomes:
@@ -35,5 +35,5 @@ async def _async_members(call: ServiceCall, members: list[Member]) -> Outcomes:
     return await async_ask_all(call.hass, members, goal, code, partial(_async_ask, call))
 
 
-async def _async_ask(call: ServiceCall, code: str | None, coordinator: NecCoordinator) -> Outcome:
-    return await coordinator.security.async_request(Goal(call.service), code, call.context)
+async def _async_ask(call: ServiceCall, code: str | None, station: Station) -> Outcome:
+    return await station.security.async_request(Goal(call.service), code, call.context)

@@ -20,10 +20,10 @@ from homeassistant.helpers.service import async_register_admin_service
 from homeassistant.util.json import JsonObjectType
 
 from ..const import DOMAIN, LOGGER
-from ..coordinator import NecConfigEntry, NecCoordinator
 from ..errors import failure, translated_errors
 from ..protocol import Parameter, Priority, Reading, key_locks
 from ..protocol.families import opcodes
+from ..station import NecConfigEntry, Station
 from ..stored.entry import display_entries
 from ..texts import tidy
 
@@ -56,20 +56,20 @@ def async_register(hass: HomeAssistant) -> None:
 
 
 async def _async_get(call: ServiceCall) -> ServiceResponse:
-    coordinator, parameter = coordinator_of(call), _parameter(call)
-    with translated_errors(coordinator.config_entry.title):
-        reading = await parameter.read(coordinator.display, Priority.COMMAND)
+    station, parameter = coordinator_of(call), _parameter(call)
+    with translated_errors(station.config_entry.title):
+        reading = await parameter.read(station.display, Priority.COMMAND)
     return _response(parameter, reading)
 
 
 async def _async_set(call: ServiceCall) -> ServiceResponse:
-    coordinator, parameter = coordinator_of(call), _parameter(call)
-    name, value, security = coordinator.config_entry.title, call.data[_VALUE], coordinator.security
+    station, parameter = coordinator_of(call), _parameter(call)
+    name, value, security = station.config_entry.title, call.data[_VALUE], station.security
     for lock in key_locks.same_lock(parameter):
         security.require_may_write(lock)
     may_unlock = opcodes.may_clear_mode(parameter.opcode, value)
     async with security.resetting() if may_unlock else nullcontext():
-        reading = await coordinator.controls.async_set_any(parameter, value)
+        reading = await station.controls.async_set_any(parameter, value)
     response = _response(parameter, reading)
     if opcodes.may_cut_link(parameter.opcode, value):
         # It still answers, but some of these bite only in standby or at the next start.
@@ -100,8 +100,8 @@ def _parameter(call: ServiceCall) -> Parameter:
     )
 
 
-def coordinator_of(call: ServiceCall) -> NecCoordinator:
-    """Return the coordinator of the display that the call names by its device."""
+def coordinator_of(call: ServiceCall) -> Station:
+    """Return the station of the display that the call names by its device."""
     (device_id,) = call.data[ATTR_DEVICE_ID]
     registry = dr.async_get(call.hass)
     entry: NecConfigEntry

@@ -12,7 +12,6 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.json import JsonObjectType, JsonValueType
 
 from ..const import LOGGER, PLAYER_KEY
-from ..coordinator import NecCoordinator
 from ..errors import failure, translated_errors
 from ..protocol import Link, NecError, Reading, UnsupportedError, clock, writing
 from ..protocol.inputs import Inputs
@@ -21,6 +20,7 @@ from ..protocol.schedule_forms import Form, Timer
 from ..protocol.schedule_slots import Slots, read_slots
 from ..protocol.sources import CLOCK
 from ..security import Outcome, Result
+from ..station import Station
 from ..stored.entry import entity_unique_id
 from .after_hours import async_may_switch
 from .schedule_fields import SOURCE, described
@@ -59,34 +59,34 @@ class Job:
     sets_clock: bool = False
     notes: Sequence[str] = ()
 
-    async def async_do(self, call: ServiceCall, coordinator: NecCoordinator) -> Outcome:
+    async def async_do(self, call: ServiceCall, station: Station) -> Outcome:
         """Return the outcome, with the display's slots if it is done."""
-        entry, display = coordinator.config_entry, coordinator.display
+        entry, display = station.config_entry, station.display
         try:
             # A schedule switches power, which is the media player's.
             if self.plan and not await async_may_switch(call, entity_unique_id(entry, PLAYER_KEY)):
                 raise failure("power_not_permitted", entry.title)
-            codes = _input_codes(call, coordinator)
+            codes = _input_codes(call, station)
             with translated_errors(entry.title):
                 await display.wait_for_command()
                 turn = _turns.setdefault(display.link, asyncio.Lock())
                 async with turn:
-                    return Outcome(Result.DONE, details=await self._async_run(coordinator, codes))
+                    return Outcome(Result.DONE, details=await self._async_run(station, codes))
         except HomeAssistantError as error:
             return Outcome.failed(error)
 
-    async def _async_run(self, coordinator: NecCoordinator, codes: list[int]) -> JsonObjectType:
-        name, inputs = coordinator.config_entry.title, _inputs(coordinator)
-        if (slots := await read_slots(coordinator.display)) is None:
+    async def _async_run(self, station: Station, codes: list[int]) -> JsonObjectType:
+        name, inputs = station.config_entry.title, _inputs(station)
+        if (slots := await read_slots(station.display)) is None:
             raise failure("no_schedules", name)
         if (code := next(filter(slots.form.has_input, codes), None)) is None:
             raise failure("source_not_in_schedule", name, source=inputs.name_of(codes[0]))
         held = slots.timers
         wanted = self.plan(Found(name, slots.form, held, code)) if self.plan else held
 
-        shown, notes = await self._async_check_clock(coordinator)
+        shown, notes = await self._async_check_clock(station)
         if writes := steps(held, wanted):
-            await _async_write(coordinator, slots, writes)
+            await _async_write(station, slots, writes)
         notes += [*self.notes, *["never_turns_off"] * never_turns_off(wanted)]
         if writes and notes:
             said = "; ".join(_NOTES[note] for note in notes)
@@ -106,31 +106,31 @@ class Job:
             told |= {"changed": bool(writes), "removed": listed(gone)}
         return told
 
-    async def _async_check_clock(self, coordinator: NecCoordinator) -> tuple[str | None, list[str]]:
-        display = coordinator.display
+    async def _async_check_clock(self, station: Station) -> tuple[str | None, list[str]]:
+        display = station.display
         shown, flag = (await writing.read(display, CLOCK)).value
         notes = [] if clock.is_right(shown, dt_util.now()) else ["clock_wrong"]
         if notes and self.sets_clock:
             write = partial(clock.write_time, display, dt_util.now, flag=flag)
             try:
-                shown, _ = (await coordinator.controls.async_write(CLOCK, write)).value
+                shown, _ = (await station.controls.async_write(CLOCK, write)).value
             except UnsupportedError as error:
-                raise failure("clock_not_set", coordinator.config_entry.title) from error
+                raise failure("clock_not_set", station.config_entry.title) from error
             notes = ["clock_set"]
         return shown.isoformat(timespec="minutes") if shown else None, notes
 
 
 async def _async_write(
-    coordinator: NecCoordinator, slots: Slots, writes: list[tuple[int, Timer | None]]
+    station: Station, slots: Slots, writes: list[tuple[int, Timer | None]]
 ) -> None:
     async def write() -> Reading[bytes]:
         for slot, timer in writes:
             await slots.write(slot, timer)
         return Reading(slots.records[0])
 
-    name = coordinator.config_entry.title
+    name = station.config_entry.title
     try:
-        await coordinator.controls.async_write(slots.source(0), write)
+        await station.controls.async_write(slots.source(0), write)
     except NecError as error:
         if len(writes) == 1:
             raise
@@ -139,14 +139,14 @@ async def _async_write(
         raise failure("schedule_incomplete", name) from error
 
 
-def _inputs(coordinator: NecCoordinator) -> Inputs:
-    return Inputs(coordinator.display, coordinator.store.record.inputs, None)
+def _inputs(station: Station) -> Inputs:
+    return Inputs(station.display, station.store.record.inputs, None)
 
 
-def _input_codes(call: ServiceCall, coordinator: NecCoordinator) -> list[int]:
+def _input_codes(call: ServiceCall, station: Station) -> list[int]:
     if (source := call.data.get(SOURCE)) is None:
         return [0]
-    inputs, name = _inputs(coordinator), coordinator.config_entry.title
+    inputs, name = _inputs(station), station.config_entry.title
     if not (codes := inputs.codes_of(source)):
         raise failure("unknown_source", name, source=source, sources=", ".join(inputs.names))
     return codes

@@ -20,7 +20,6 @@ from homeassistant.helpers.target import TargetSelection, async_extract_referenc
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import DOMAIN, LOGGER
-from ..coordinator import NecConfigEntry, NecCoordinator
 from ..errors import failure
 from ..group import async_refresh_groups, is_group
 from ..group.entry import CONF_EXCLUDE
@@ -34,9 +33,10 @@ from ..group.many import (
 )
 from ..group.members import Member, displays_in, members_of
 from ..security import Outcome
+from ..station import NecConfigEntry, Station
 from ..stored.entry import display_entries, lock_entity_id
 
-type _Work = Callable[[ServiceCall, NecCoordinator], Awaitable[Outcome]]
+type _Work = Callable[[ServiceCall, Station], Awaitable[Outcome]]
 type _GroupWork = Callable[[ServiceCall, list[Member]], Awaitable[Outcomes]]
 
 

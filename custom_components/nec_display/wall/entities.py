@@ -6,10 +6,10 @@ from homeassistant.const import CONF_MODEL
 from homeassistant.core import callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from ..coordinator import NecCoordinator
 from ..entity import SourceDescription, SourceEntity, async_add_supported
 from ..protocol.families import family_of
 from ..protocol.families.catalog import TILE_MATRIX
+from ..station import Station
 
 
 class TileEntity(SourceEntity):
@@ -17,23 +17,23 @@ class TileEntity(SourceEntity):
 
     async def async_added_to_hass(self) -> None:
         """Have its range learned."""
-        self.coordinator.learner.offer(self.entity_description.sources, early=False)
+        self.station.learner.offer(self.entity_description.sources, early=False)
         await super().async_added_to_hass()
 
 
 @callback
 def async_add_tile_entities[D: SourceDescription](
-    coordinator: NecCoordinator,
+    station: Station,
     async_add_entities: AddConfigEntryEntitiesCallback,
-    create: Callable[[NecCoordinator, D], TileEntity],
+    create: Callable[[Station, D], TileEntity],
     rows: Collection[D],
 ) -> None:
     """Add all the rows if the display has a tile matrix, now or once that is learned."""
-    if family_of(coordinator.config_entry.data[CONF_MODEL]).may_tile:
+    if family_of(station.config_entry.data[CONF_MODEL]).may_tile:
         by_key = {row.key: row for row in rows}
         async_add_supported(
-            coordinator,
+            station,
             async_add_entities,
-            lambda _, stand_in: create(coordinator, by_key[stand_in.key]),
+            lambda _, stand_in: create(station, by_key[stand_in.key]),
             [SourceDescription(key=key, sources=TILE_MATRIX) for key in by_key],
         )

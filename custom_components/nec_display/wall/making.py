@@ -9,7 +9,6 @@ from homeassistant.const import CONF_MODEL
 from homeassistant.exceptions import ServiceValidationError
 
 from ..const import DOMAIN
-from ..coordinator import NecConfigEntry, NecCoordinator
 from ..errors import failure, reason_for, translated_errors
 from ..group.many import async_work_on
 from ..protocol import (
@@ -26,6 +25,7 @@ from ..protocol.families import family_of
 from ..protocol.families.catalog import COLUMNS, ROWS
 from ..protocol.tiling import Tile
 from ..security import Outcome, Result
+from ..station import NecConfigEntry, Station
 from ..stored.entry import endpoint_of
 
 
@@ -51,9 +51,9 @@ class WallMaker:
             return await async_work_on(entry, partial(_async_try, partial(_async_place, tile)))
 
 
-async def async_require_place(coordinator: NecCoordinator, position: int) -> None:
+async def async_require_place(station: Station, position: int) -> None:
     """Refuse a position outside the wall that the display is set to now."""
-    name, display = coordinator.config_entry.title, coordinator.display
+    name, display = station.config_entry.title, station.display
     with translated_errors(name):
         await display.wait_for_command()
         columns, rows = [(await writing.read(display, side)).value for side in (COLUMNS, ROWS)]
@@ -70,33 +70,31 @@ async def async_require_place(coordinator: NecCoordinator, position: int) -> Non
         )
 
 
-async def _async_try(
-    step: Callable[[NecCoordinator], Awaitable[None]], coordinator: NecCoordinator
-) -> Outcome:
+async def _async_try(step: Callable[[Station], Awaitable[None]], station: Station) -> Outcome:
     try:
-        await step(coordinator)
+        await step(station)
     except NecError as error:
-        return Outcome.failed(failure(reason_for(error), coordinator.config_entry.title))
+        return Outcome.failed(failure(reason_for(error), station.config_entry.title))
     return Outcome(Result.DONE)
 
 
-async def _async_wait_until_on(coordinator: NecCoordinator) -> None:
-    await coordinator.display.wait_for_command()
-    if coordinator.display.asleep:
+async def _async_wait_until_on(station: Station) -> None:
+    await station.display.wait_for_command()
+    if station.display.asleep:
         raise AsleepError("The display is in standby")
 
 
-async def _async_place(tile: Tile | None, coordinator: NecCoordinator) -> None:
-    display, held = coordinator.display, {}
+async def _async_place(tile: Tile | None, station: Station) -> None:
+    display, held = station.display, {}
     # All reads come first, so that the writes are one burst and are saved once.
     for setting in tiling.settings_for(tile):
         # In line with the polls, or an unlock at a panel would go unseen for the whole wall.
         read = partial(setting.read, display, Priority.POLL)
         held[setting] = await writing.patiently(display, read)
-        coordinator.readings.note(setting, held[setting])
-    coordinator.async_update_listeners()
-    family = family_of(coordinator.config_entry.data[CONF_MODEL])
+        station.readings.note(setting, held[setting])
+    station.coordinator.async_update_listeners()
+    family = family_of(station.config_entry.data[CONF_MODEL])
     for setting, right in tiling.writes_for(tile, held, family):
         write = partial(settings.write_value, display, setting, *right)
-        if (await coordinator.controls.async_write(setting, write)).value not in right:
+        if (await station.controls.async_write(setting, write)).value not in right:
             raise NotAppliedError("The display kept another value")

@@ -13,10 +13,10 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_MONITOR_ID, DOMAIN
-from ..coordinator import NecConfigEntry
+from ..polling.scheduler import POLL_INTERVAL
 from ..protocol import Display, Reading
 from ..stored.entry import endpoint_of, identity_of
-from .scheduler import POLL_INTERVAL
+from .parts import NecConfigEntry
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,9 @@ def async_take_over(hass: HomeAssistant, entry: NecConfigEntry) -> None:
     if hass.loop.time() - last.left.at > POLL_INTERVAL:
         return
     left, new = last.left, entry.runtime_data
-    new.last_update_success = left.available
+    new.coordinator.last_update_success = left.available
     if left.available:
-        new.in_contact = left.in_contact
+        new.coordinator.in_contact = left.in_contact
         new.display.take_power_from(left.display)
         new.readings.show_until_read(left.values)
 
@@ -61,8 +61,8 @@ def async_leave(hass: HomeAssistant, entry: NecConfigEntry) -> None:
     old = entry.runtime_data
     hass.data[_HANDOVERS][entry.entry_id].left = _Left(
         at=hass.loop.time(),
-        available=old.last_update_success,
-        in_contact=old.in_contact,
+        available=old.coordinator.last_update_success,
+        in_contact=old.coordinator.in_contact,
         display=old.display,
         values=old.readings.wanted_values(),
     )

@@ -1,0 +1,86 @@
+"""Build, start and stop all that works on one display."""
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.device_registry import DeviceInfo
+
+from ..const import CONF_FORCE_GAP
+from ..coordinator import NecCoordinator
+from ..polling.adapters import AdapterWatch
+from ..polling.clock_keeper import async_keep_clock
+from ..polling.controls import Controls
+from ..polling.details import Details
+from ..polling.identify import Identifier
+from ..polling.kin import async_get_kinship
+from ..polling.learner import Learner
+from ..polling.readings import Readings
+from ..polling.seat import Seat
+from ..protocol import Display
+from ..security import Outcome, Security
+from ..stored.device import identifiers
+from ..stored.store import RecordStore
+
+type NecConfigEntry = ConfigEntry[Station]
+
+
+class Station:
+    """An entry's runtime data. Each part is handed the others that it needs."""
+
+    def __init__(
+        self, hass: HomeAssistant, entry: NecConfigEntry, display: Display, store: RecordStore
+    ) -> None:
+        """Send nothing yet."""
+        self.hass = hass
+        self.config_entry = entry
+        self.display = display
+        self.store = store
+        self.device_info = DeviceInfo(identifiers=identifiers(entry))
+        display.peer.insist_on_gap(forced=entry.options.get(CONF_FORCE_GAP, False))
+
+        readings = self.readings = Readings(display)
+        self.learner = Learner(display, readings, async_get_kinship(hass))
+        self._details = Details(hass, entry, display, store, readings, self.learner)
+        self.seat = Seat(hass, entry, display, readings, self.learner, self._details)
+        self.controls = Controls(
+            hass, entry, display, readings, self._on_command, self._on_power_chosen
+        )
+        self.identifier = Identifier(hass, entry, display, store, self.controls)
+        self.controls.saver.ask_first(self.identifier.async_may_save)
+        self.security = Security(
+            hass, entry, display, store, self.controls, readings, on_outcome=self._on_outcome
+        )
+        self.coordinator = NecCoordinator(
+            hass, entry, display, readings, self._details, self.seat, self.security
+        )
+
+    @callback
+    def async_start(self) -> None:
+        """Start polling in the background, so that set-up waits for no display."""
+        hass, entry, coordinator = self.hass, self.config_entry, self.coordinator
+        for listener in (self._details.async_keep, self.identifier.async_catch_up):
+            entry.async_on_unload(coordinator.async_add_listener(listener))
+        self.security.state.async_start()
+        AdapterWatch(hass, entry, coordinator.async_refresh).async_start()
+        async_keep_clock(hass, entry, self.display, self.controls, coordinator)
+        self.seat.async_start(coordinator.async_refresh, coordinator.async_update_listeners)
+
+    async def async_stop(self) -> None:
+        """Stop all work, and only then save, so that the record is the last word."""
+        await self.coordinator.async_shutdown()
+        await self.security.async_stop()
+        await self.identifier.async_stop()
+        await self.controls.async_stop()
+        self.display.close()
+        await self.store.async_close()
+
+    @callback
+    def _on_command(self) -> None:
+        self.coordinator.async_note_command()
+
+    @callback
+    def _on_power_chosen(self) -> None:
+        self.security.async_note_power_chosen()
+
+    @callback
+    def _on_outcome(self, outcome: Outcome) -> None:
+        self.coordinator.async_note_outcome(outcome)
