@@ -12,6 +12,8 @@ from homeassistant.exceptions import HomeAssistantError
 from .fleet import BOTH, MODES, PINS, WRONG_CODE
 from .ledger import Ask
 from custom_components.nec_display.const import DOMAIN
+from custom_components.nec_display.stored import journal
+from custom_components.nec_display.stored.record import dump, load, load_note
 from simulator import ON, LanPort, SimulatedDisplay
 
 WEIGHTS = {
@@ -241,8 +243,13 @@ class Operations:
         subject.panel.parameters |= subject.own_keys[0]
 
     def _record(self, subject):
-        key = f"{DOMAIN}.{subject.screen.entry.entry_id}"
-        return {key: deepcopy(self._soak.storage[key])}
+        """Return its file, with any later note folded in: other wires go on using the journal."""
+        entry_id, storage = subject.screen.entry.entry_id, self._soak.storage
+        stored = deepcopy(storage[f"{DOMAIN}.{entry_id}"])
+        note = storage.get(journal.KEY, {"data": {}})["data"].get(entry_id)
+        if note and note["revision"] > stored["data"]["revision"]:
+            stored["data"] = dump(load_note(load(stored["data"])[0], note)[0])
+        return {stored["key"]: stored}
 
     def _cache(self, subject):
         return Path(self._hass.config.cache_path(DOMAIN, subject.screen.entry.entry_id))

@@ -67,10 +67,23 @@ async def test_format_version_1_2_opens_whole(load, hass_storage):
     screen = await load(fixture("storage_v1_2.json"))
     assert (screen.state(), screen.attributes()["guards"]) == ("locking", "both")
     await screen.reload()
-    assert hass_storage[stored["key"]]["data"] | {"witness": None} == stored["data"]
+    assert hass_storage[stored["key"]]["data"] | {"witness": None} == stored["data"] | {
+        "revision": 0
+    }
     screen.panel.turn_on()
     await asyncio.sleep(2 * POLL)
     assert (screen.state(), screen.panel.mode, screen.issues) == ("locked", 3, set())
+
+
+async def test_journal_version_1_opens_whole(load, hass_storage):
+    stored, notes = fixture("storage_v1.json"), fixture("journal_v1.json")
+    hass_storage[notes["key"]] = fixture("journal_v1.json")
+    screen = await load(fixture("storage_v1.json"))
+    assert (screen.state(), screen.attributes()["guards"]) == ("locking", "both")
+    record = hass_storage[stored["key"]]["data"]
+    assert record.items() >= notes["data"][screen.entry.entry_id].items()
+    assert record["support"].items() >= stored["data"]["support"].items()
+    assert (notes["key"] in hass_storage, screen.issues) == (False, set())
 
 
 @pytest.mark.parametrize("field", fixture("storage_v1_2.json")["data"])

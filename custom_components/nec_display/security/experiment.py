@@ -13,7 +13,6 @@ from ..errors import failure, reason_for
 from ..policy import Action, Goal, Request, Step, Wish
 from ..policy.knowledge import TRIES
 from ..protocol import Display, NecError, Pin, Priority
-from ..stored.store import RecordStore
 from .access import Access
 from .eyes import Eyes
 from .nap import Nap
@@ -51,7 +50,6 @@ class Experiment:
         hass: HomeAssistant,
         entry: ConfigEntry,
         display: Display,
-        store: RecordStore,
         state: ProtectionState,
         access: Access,
         eyes: Eyes,
@@ -63,7 +61,6 @@ class Experiment:
         self._hass = hass
         self._entry = entry
         self._display = display
-        self._store = store
         self._state = state
         self._access = access
         self._eyes = eyes
@@ -172,7 +169,7 @@ class Experiment:
             raise CalledOffError("mode_unknown")
         self._way_back = Wish(Request(_GOALS[found], dt_util.utcnow(), authorised=True))
         state.async_set_wish(self._way_back, context)
-        await self._store.async_save_requests()
+        await state.async_save_wish()
         return found
 
     async def _async_put_back(self, found: int) -> None:
@@ -191,7 +188,7 @@ class Experiment:
             await self._async_send(Action.WRITE, mode)
         if self._is_in(found) and not self._is_overtaken:
             state.async_set_wish(Wish())
-            await self._store.async_save_requests()
+            await state.async_save_wish()
 
     async def _async_send(self, action: Action, mode: int) -> None:
         step = Step(action, mode | self._state.known.other_bits)

@@ -84,16 +84,16 @@ class Hands:
                 await self._async_write(step, pin)
             case Action.SAVE_KEYS:
                 await self._async_see_to_keys(self._keys.async_note_values)
-                await self._store.async_save()
+                await state.async_save()
             case Action.LOCK_KEYS:
                 await self._async_see_to_keys(self._keys.async_lock)
             case Action.RESTORE_KEYS:
                 state.async_note(events.keys_changed(state.known, Keys.SAVED))
-                await self._store.async_save()
+                await state.async_save()
                 await self._async_see_to_keys(self._keys.async_restore)
             case Action.WAKE:
                 state.async_note(events.waking(state.known, dt_util.utcnow()))
-                await self._store.async_save()
+                await state.async_save()
                 await self._controls.async_switch(on=True)
             case _:
                 await self._async_put_back_to_sleep()
@@ -114,7 +114,8 @@ class Hands:
         self._control.forget_doubt()
         try:
             if state.known.lowering:
-                await self._store.async_save(lowering=True)
+                # Not the wish, which it would take a second write to clear.
+                await self._store.async_save()
             await write(SecureMode(step.mode), pin)
         finally:
             state.async_note(events.write_ended(state.known, maybe_taken=peer.mode_in_doubt))
@@ -166,4 +167,4 @@ class Hands:
             await self._controls.async_switch(on=False)
         self._eyes.async_look()
         self._state.async_note(events.wake_ended(self._state.known))
-        await self._store.async_save()
+        await self._state.async_save()

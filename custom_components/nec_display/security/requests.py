@@ -58,13 +58,13 @@ class Security:
         self.eyes = Eyes(display, state, self.access, self._keys)
         hands = Hands(display, state, store, self.eyes, controls, self._keys)
         self.pursuit = Pursuit(display, state, self.access, self.eyes, hands)
-        self._worker = Worker(hass, entry, state, store, self.pursuit, on_outcome)
+        self._worker = Worker(hass, entry, state, self.pursuit, on_outcome)
         self._trials: set[asyncio.Task[Outcome]] = set()
         self._last_accepted: Request | None = None
         self._stopped = False
         self._nap = Nap(display, store, controls)
         parts = (state, self.access, self.eyes, self.pursuit, self._worker, self._nap)
-        self.experiment = Experiment(hass, entry, display, store, *parts)
+        self.experiment = Experiment(hass, entry, display, *parts)
         # When anything but an unlock was last asked for, by the event loop's clock.
         self.asked_at = float("-inf")
 
@@ -158,7 +158,7 @@ class Security:
             raise failure("reset_refused", self._entry.title)
         async with self._worker.turn:
             state.async_note(events.reset(state.known))
-            await self._store.async_save(lowering=True)
+            await state.async_save()
             try:
                 yield
             finally:
@@ -182,6 +182,7 @@ class Security:
         for task in self._trials:
             task.cancel()
         await asyncio.gather(self._worker.async_stop(), *self._trials, return_exceptions=True)
+        await self.state.async_save_wish()
 
     def _accept(self, request: Request, context: Context) -> asyncio.Future[Outcome]:
         state = self.state
@@ -222,7 +223,7 @@ class Security:
             finally:
                 state.async_set_trial(None, context)
             outcome = self._judge_code(step)
-            await self._store.async_save_requests()
+            await state.async_save_wish()
         self._on_outcome(outcome)
         return outcome
 

@@ -1,5 +1,6 @@
 """Hold a display's wish and knowledge, and show, store and announce each change."""
 
+import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -14,6 +15,7 @@ from ..policy import ChangedBy, Knowledge, Request, Wish, events
 from ..protocol import Display, SecureMode
 from ..stored.entry import options_of, usable_pin
 from ..stored.store import RecordStore
+from ..stored.writer import SAVE_DELAY
 from . import traits
 from .announcer import Announcer, SecurityEvent
 from .offers import async_offer_lock_keys, async_preset_late
@@ -50,6 +52,9 @@ class ProtectionState:
         # Whose doing our own changes are.
         self._context: Context | None = None
         self.view = policy.view(self.wish, self.known, self.options)
+        self._saving = asyncio.Lock()
+        self._wish_timer: asyncio.TimerHandle | None = None
+        store.record.wish = self.wish
         self._save_soon()
 
     @callback
@@ -64,8 +69,32 @@ class ProtectionState:
         """Replace the wish, and credit what follows to the context if there is one."""
         self._context = context or self._context
         self.wish = wish
-        self._save_soon()
+        # Most wishes are met before then, and never cost a write.
+        if self._wish_timer is None and wish != self._store.record.wish:
+            self._wish_timer = self._hass.loop.call_later(SAVE_DELAY, self.async_start_saving_wish)
         self._publish(self._context)
+
+    async def async_save(self) -> None:
+        """Save the record with the wish in it.
+
+        It takes a new wish only here, so that each one outdates the backups of the last.
+        """
+        async with self._saving:
+            self._store.record.wish = self.wish
+            await self._store.async_save()
+
+    async def async_save_wish(self) -> None:
+        """Return once a crash could neither lose the wish nor revive an old one."""
+        if self._wish_timer:
+            self._wish_timer.cancel()
+            self._wish_timer = None
+        if self.wish != self._store.record.wish or self._saving.locked():
+            await self.async_save()
+
+    @callback
+    def async_start_saving_wish(self) -> None:
+        """Do the same without waiting."""
+        self._entry.async_create_task(self._hass, self.async_save_wish(), "save")
 
     @callback
     def async_set_trial(self, trial: Wish | None, context: Context | None) -> None:
@@ -97,7 +126,7 @@ class ProtectionState:
             self._save_soon()
         # A crash must not bring back a lock that the display has just said is gone.
         if known.mode is not None and (before.memory.mode or 0) & ~known.mode:
-            self._store.async_save_at_once()
+            self._entry.async_create_task(self._hass, self._store.async_save(), "save")
         self._publish(context)
         if known.attempt.may_have_lifted and not before.attempt.may_have_lifted:
             self.announcer.async_fire(SecurityEvent.PROMPT_LIFTED)
@@ -147,8 +176,7 @@ class ProtectionState:
         return context
 
     def _save_soon(self) -> None:
-        record = self._store.record
-        record.wish, record.memory = self.wish, self.known.memory
+        self._store.record.memory = self.known.memory
         self._store.async_save_soon()
 
     def _publish(self, context: Context | None) -> None:

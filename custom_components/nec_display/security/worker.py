@@ -10,7 +10,6 @@ from homeassistant.core import HomeAssistant, callback
 from .. import policy
 from ..errors import failure
 from ..policy import Action, Goal, Request, Step, Wish
-from ..stored.store import RecordStore
 from .announcer import SecurityEvent
 from .outcome import Outcome, Result
 from .pursuit import Pursuit
@@ -34,7 +33,6 @@ class Worker:
         hass: HomeAssistant,
         entry: ConfigEntry,
         state: ProtectionState,
-        store: RecordStore,
         pursuit: Pursuit,
         on_outcome: Callable[[Outcome], None],
     ) -> None:
@@ -42,7 +40,6 @@ class Worker:
         self._hass = hass
         self._entry = entry
         self._state = state
-        self._store = store
         self._pursuit = pursuit
         self._on_outcome = on_outcome
         # Held for a whole attempt, by this task or by one with a typed code.
@@ -73,14 +70,13 @@ class Worker:
     async def async_conclude(self, verdict: Step) -> None:
         """Apply a verdict, and answer its callers once a crash could not undo it."""
         state = self._state
-        before, was_ours = state.wish, state.known.locked_by_us
+        was_ours = state.known.locked_by_us
         answers = self._settle(verdict)
         try:
-            # A crash must not end the watch that `keep_locked` keeps.
-            if state.options.keep_locked and state.known.locked_by_us and not was_ours:
-                await self._store.async_save()
-            elif answers or state.wish != before:
-                await self._store.async_save_requests()
+            # A crash must neither end the watch that `keep_locked` keeps, nor bring it back.
+            if state.options.keep_locked and state.known.locked_by_us != was_ours:
+                await state.async_save()
+            await state.async_save_wish()
         finally:
             self._answer(answers)
 
@@ -154,6 +150,8 @@ class Worker:
     def _on_done(self, task: asyncio.Task[None]) -> None:
         """Leave no caller waiting for a task that was broken off."""
         state = self._state
+        if task.cancelled():
+            state.async_start_saving_wish()
         for caller in self._take(lambda _: task is self._task):
             kept = state.wish.holds(caller.request.goal, state.options)
             step = Step(Action.WAIT if kept else Action.REFUSE, reason="not_loaded")

@@ -27,6 +27,8 @@ NEW_IN_1_2: dict[str, Any] = {
     "to_put_back": {},
     "witness": None,
 }
+# Any version may lack these.
+_OPTIONAL: dict[str, Any] = {"revision": 0}
 
 
 class Closing(NamedTuple):
@@ -59,15 +61,33 @@ class Record:
     # The settings as they were before the display was made to show itself.
     to_put_back: dict[str, int] = field(default_factory=dict)
     witness: str | None = None
+    # Counts the urgent saves, which tells whether the file or the journal has the later one.
+    revision: int = 0
 
 
 def dump(record: Record) -> dict[str, Any]:
     """Return the record as JSON."""
-    memory, wish, last_wrong = record.memory, record.wish, record.throttle.last_wrong
     return {
         "support": dict(record.support),
         "firmware": record.firmware,
         "inputs": list(record.inputs),
+        **_dump_state(record),
+    }
+
+
+def dump_note(record: Record) -> dict[str, Any]:
+    """Return the record for the journal: without defaults, or what can be learned again."""
+    return {name: value for name, value in _dump_state(record).items() if value != _BLANK[name]}
+
+
+def load_note(record: Record, note: dict[str, Any]) -> tuple[Record, bool]:
+    """Return the record as a note has it, and whether all of that could be read."""
+    return load(dump(record) | _BLANK | note)
+
+
+def _dump_state(record: Record) -> dict[str, Any]:
+    memory, wish, last_wrong = record.memory, record.wish, record.throttle.last_wrong
+    return {
         "mode": None if memory.mode is None else SecureMode(memory.mode).name.lower(),
         "other_mode_bits": memory.other_bits,
         "changed_by": memory.changed_by and memory.changed_by.value,
@@ -85,13 +105,14 @@ def dump(record: Record) -> dict[str, Any]:
         "put_to_sleep_at": record.put_to_sleep_at and record.put_to_sleep_at.isoformat(),
         "to_put_back": dict(record.to_put_back),
         "witness": record.witness,
+        "revision": record.revision,
     }
 
 
 def load(stored: dict[str, Any]) -> tuple[Record, bool]:
     """Return all that can be read, and whether that was everything."""
     values: dict[str, Any] = {}
-    intact = True
+    stored, intact = _OPTIONAL | stored, True
     for name, read in _READERS.items():
         try:
             if stored[name] is not None:
@@ -183,4 +204,7 @@ _READERS: dict[str, Callable[[Any], object]] = {
         showing.BY_KEY[key].parameter.key: _word(value) for key, value in values.items()
     },
     "witness": _text,
+    "revision": lambda count: _checked(int, count),
 }
+
+_BLANK = _dump_state(Record())

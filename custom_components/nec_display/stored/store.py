@@ -1,11 +1,12 @@
 """Load and save a display's record."""
 
 import asyncio
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CoreState, HomeAssistant, callback
 from homeassistant.exceptions import (
     ConfigEntryError,
     HomeAssistantError,
@@ -15,17 +16,17 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
-from ..policy import Wish
 from . import witness
 from .issues import Issue, async_set_issue
-from .record import DAMAGE, NEW_IN_1_2, Record, dump, load
+from .record import DAMAGE, NEW_IN_1_2, Record, dump, load, load_note
+from .writer import Writer, async_get_writer
 
 VERSION, MINOR_VERSION = 1, 2
 
 # What a flow has learned, by unique ID, until the new entry takes it over.
 FIRST_RECORDS: HassKey[dict[str | None, Record]] = HassKey(f"{DOMAIN}_first_records")
 
-_SAVE_DELAY = 1.0
+_UNREADABLE = (*DAMAGE, NotImplementedError, HomeAssistantError)
 
 
 class _MigratingStore(Store[dict[str, Any]]):
@@ -40,99 +41,111 @@ class _MigratingStore(Store[dict[str, Any]]):
 class RecordStore:
     """Keeps what it can of a damaged record, and knows one that came from a backup."""
 
+    _writer: Writer
+
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         """Start with an empty record."""
         self._hass = hass
         self._entry = entry
+        self.entry_id = entry.entry_id
         key = f"{DOMAIN}.{entry.entry_id}"
-        self._store = _MigratingStore(
+        self._file = _MigratingStore(
             hass, VERSION, key, private=True, atomic_writes=True, minor_version=MINOR_VERSION
         )
-        self._witness = Path(hass.config.cache_path(DOMAIN, entry.entry_id))
-        self._renewal: asyncio.Future[str | None] | None = None
-        self._saved: dict[str, Any] = {}
-        # What a copy of the file may be asking for: all that was wished since the last full save.
-        self._wishes_on_disk: set[Wish] = set()
+        self.witness = Path(hass.config.cache_path(DOMAIN, entry.entry_id))
+        self._writing = asyncio.Lock()
+        self._written: dict[str, Any] = {}
         self._closed = False
         self.record = Record()
         self.is_restored = False
 
     async def async_load(self) -> None:
-        """Read the file, or take over what the flow learned."""
+        """Read what is on disk, or take over what the flow learned."""
+        self._writer = await async_get_writer(self._hass)
+        await self._writer.async_release(self.entry_id)
         first_records = self._hass.data.get(FIRST_RECORDS, {})
         if first := first_records.pop(self._entry.unique_id, None):
             self.record = first
-        else:
-            await self._async_read()
-        self._wishes_on_disk = {self.record.wish}
-        if self.record.witness is None:
-            await self._async_renew_witness()
-        else:
-            stamp = await self._hass.async_add_executor_job(witness.stamp, self._witness)
-            if stamp != self.record.witness:
-                self.is_restored = True
-                await self._async_renew_witness()
+        elif not all((await self._async_read_file(), self._read_note())):
+            LOGGER.warning("The stored state of %s was damaged", self._entry.title)
+            async_set_issue(self._hass, self._entry, Issue.STORAGE_DAMAGED, present=True)
+        in_thread, expected = self._hass.async_add_executor_job, self.record.witness
+        if expected is not None:
+            self.is_restored = await in_thread(witness.stamp, self.witness) != expected
+        if expected is None or self.is_restored:
+            self.record.witness = await in_thread(witness.renew, self.witness)
 
     @callback
     def async_save_soon(self) -> None:
-        """Save any change, in one write with those that follow closely."""
-        if not self._closed and (data := dump(self.record)) != self._saved:
-            self._saved, wish = data, self.record.wish
+        """Save whatever has changed, in a second or so."""
+        if not (self._closed or self._writer.is_due(self) or dump(self.record) == self._written):
+            self._writer.async_write_soon(self)
 
-            def hand_over() -> dict[str, Any]:
-                self._wishes_on_disk.add(wish)
-                return data
+    async def async_save(self) -> None:
+        """Return once no crash can undo the record, and no backup can pass for it.
 
-            self._store.async_delay_save(hand_over, _SAVE_DELAY)
-
-    @callback
-    def async_save_at_once(self) -> None:
-        """Start saving now, for news that a crash must not undo."""
+        What the display supports may follow later.
+        """
         if not self._closed:
-            self._entry.async_create_background_task(self._hass, self.async_save(), "save")
-
-    async def async_save(self, *, lowering: bool = False) -> None:
-        """Return once the record is on disk, and no backup can overrule it for the worse."""
-        if lowering or any(old.setting and old != self.record.wish for old in self._wishes_on_disk):
-            await self._async_renew_witness()
-        self._saved = dump(self.record)
-        self._wishes_on_disk = {self.record.wish}
-        await self._store.async_save(self._saved)
-
-    async def async_save_requests(self) -> None:
-        """Make sure that a crash neither loses a request nor revives an old one."""
-        if any(wish.latest for wish in (self.record.wish, *self._wishes_on_disk)):
-            await self.async_save()
+            await self._writer.async_commit(self)
 
     async def async_close(self) -> None:
         """Save for the last time: the file now belongs to the entry's next set-up."""
         self._closed = True
-        if self._renewal:
-            self.record.witness = await self._renewal
-        await self.async_save()
+        await self._writer.async_release(self.entry_id)
+        await self.async_write()
 
     async def async_remove(self) -> None:
-        """Delete the file."""
-        await self._store.async_remove()
-        await self._hass.async_add_executor_job(witness.remove, self._witness)
+        """Delete all that is stored."""
+        writer = await async_get_writer(self._hass)
+        await writer.async_release(self.entry_id)
+        await self._file.async_remove()
+        await writer.journal.async_erase(self.entry_id)
+        await self._hass.async_add_executor_job(witness.remove, self.witness)
 
-    async def _async_read(self) -> None:
+    async def async_write(self) -> None:
+        """Bring the file up to date. This is for the writer to call."""
+        journal = self._writer.journal
+        async with self._writing:
+            # A write that has failed is only logged, so the last chance is always taken.
+            if (data := dump(self.record)) != self._written or self._closed:
+                self._written = data
+                await self._file.async_save(data)
+            note = journal.notes.get(self.entry_id)
+            if note is not None and await self._async_file_is_current():
+                await journal.async_retire(self.entry_id)
+
+    async def _async_file_is_current(self) -> bool:
+        """Read it back, as the note may be all that is on disk."""
+        with suppress(*_UNREADABLE):
+            stored = await self._file.async_load() or {}
+            is_put_off = self._hass.state is CoreState.stopping
+            return stored.get("revision", 0) == self.record.revision and not is_put_off
+        return False
+
+    async def _async_read_file(self) -> bool:
+        """Return whether it was intact."""
         try:
-            stored = await self._store.async_load()
-            self.record, intact = (Record(), True) if stored is None else load(stored)
+            if (stored := await self._file.async_load()) is None:
+                return True
+            self.record, intact = load(stored)
         except UnsupportedStorageVersionError as error:
             raise ConfigEntryError(
                 translation_domain=DOMAIN, translation_key="newer_storage"
             ) from error
-        except (*DAMAGE, NotImplementedError, HomeAssistantError):
-            intact = False
+        except _UNREADABLE:
+            return False
         if intact:
-            self._saved = dump(self.record)
-        else:
-            LOGGER.warning("The stored state of %s was damaged", self._entry.title)
-            async_set_issue(self._hass, self._entry, Issue.STORAGE_DAMAGED, present=True)
+            self._written = dump(self.record)
+        return intact
 
-    async def _async_renew_witness(self) -> None:
-        # The file changes even if the caller is cancelled, so closing collects the stamp.
-        self._renewal = self._hass.async_add_executor_job(witness.renew, self._witness)
-        self.record.witness = await asyncio.shield(self._renewal)
+    def _read_note(self) -> bool:
+        """Take over a note that is newer than the file, and return whether it was intact."""
+        if (note := self._writer.journal.notes.get(self.entry_id)) is None:
+            return True
+        # The next write retires it.
+        self._written = {}
+        noted, intact = load_note(self.record, note)
+        if noted.revision > self.record.revision:
+            self.record = noted
+        return intact

@@ -4,12 +4,14 @@ The witness is an empty file in the cache folder, which backups leave out. The r
 holds the file's stamp, and that includes its change time, which no copy can keep.
 """
 
+from collections.abc import Iterable
 from contextlib import suppress
 import os
 from pathlib import Path
-from secrets import randbelow
+from random import randrange
+import time
 
-_SECOND = 10**9
+_DAY = 86_400 * 10**9
 
 
 def stamp(witness: Path) -> str | None:
@@ -22,13 +24,21 @@ def stamp(witness: Path) -> str | None:
 
 def renew(witness: Path) -> str | None:
     """Outdate every copy of the record that exists, and return the new stamp."""
+    # Two renewals can fall within one tick of the file system's clock.
+    modified = time.time_ns() - randrange(_DAY)
     with suppress(OSError):
-        witness.parent.mkdir(parents=True, exist_ok=True)
-        witness.touch()
-        # Two renewals can fall within one tick of the file system's clock.
-        modified = witness.stat().st_mtime_ns - randbelow(_SECOND)
-        os.utime(witness, ns=(modified, modified))
+        try:
+            os.utime(witness, ns=(modified, modified))
+        except OSError:
+            witness.parent.mkdir(parents=True, exist_ok=True)
+            witness.touch()
+            os.utime(witness, ns=(modified, modified))
     return stamp(witness)
+
+
+def renew_all(witnesses: Iterable[Path]) -> list[str | None]:
+    """Renew each, and return the new stamps."""
+    return [renew(witness) for witness in witnesses]
 
 
 def remove(witness: Path) -> None:
