@@ -67,15 +67,11 @@ class Pursuit:
             self._eyes.async_note_written()
             assert pin
             self._access.async_note_pin_taken(pin)
-        if self._access.stored_pin and not state.known.pin_stands:
-            if pin and self._access.async_fall_back(pin):
-                state.async_note(events.pin_replaced(state.known))
-            else:
-                self._access.async_note_pin_refused()
-        elif (
-            code is None
-            and (stored := self._access.stored_pin)
-            and not (pin and pin.matches(stored))
-        ):
-            # A new PIN has come meanwhile, and what the display has taken was the old one.
+        if code:
+            return
+        is_refused = self._access.stored_pin and not state.known.pin_stands
+        if is_refused and not (pin and self._access.async_fall_back(pin)):
+            self._access.async_note_pin_refused()
+        # A former PIN has moved up, or a new one has come meanwhile.
+        if (stored := self._access.stored_pin) and not (pin and pin.matches(stored)):
             state.async_note(events.pin_replaced(state.known))
