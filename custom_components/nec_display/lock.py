@@ -5,6 +5,7 @@ from typing import Any
 from homeassistant.components.lock import LockEntity, LockEntityDescription, LockState
 from homeassistant.const import ATTR_CODE
 from homeassistant.core import Context, HomeAssistant
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import LOCK_KEY
@@ -42,6 +43,12 @@ async def async_setup_entry(
 
 class SecurityLock(SecurityEntity, LockEntity):
     """Locked while the mode has all that locking adds."""
+
+    async def async_added_to_hass(self) -> None:
+        """Follow a request's progress too."""
+        await super().async_added_to_hass()
+        signal = self.coordinator.security.state.herald.progress_signal
+        self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_change))
 
     @property
     def suggested_object_id(self) -> None:

@@ -54,9 +54,11 @@ class Eyes:
     @callback
     def async_look(self) -> None:
         """Take over what the client and the entry know. This sends nothing."""
-        known = events.traits_learned(self._state.known, traits.of(self._display))
+        known = self._state.known
+        if (seen := traits.of(self._display, known.traits.family_modes)) != known.traits:
+            known = events.traits_learned(known, seen)
         known = events.power_seen(known, asleep=self._display.asleep)
-        if self._access.stored_pin is None:
+        if known.pin_stands and self._access.stored_pin is None:
             known = events.pin_changed(known)
         if known.keys.are_locked and self._keys.seem_freed:
             known = events.keys_changed(known, Keys.FREED)

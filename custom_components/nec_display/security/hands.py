@@ -109,16 +109,26 @@ class Hands:
 
     async def _async_write(self, step: Step, pin: Pin) -> None:
         state, peer = self._state, self._display.peer
-        state.async_note(events.sending(state.known, step.mode))
         write = self._async_lock_control if step.action is Action.WRITE else self._async_enable
         self._control.forget_doubt()
         try:
-            if state.known.lowering:
-                # Not the wish, which it would take a second write to clear.
-                await self._store.async_save()
+            await self._async_note_sending(step.mode)
             await write(SecureMode(step.mode), pin)
         finally:
             state.async_note(events.write_ended(state.known, maybe_taken=peer.mode_in_doubt))
+
+    async def _async_note_sending(self, mode: int) -> None:
+        """Return once neither the lock nor the disk claims what this mode takes away."""
+        state = self._state
+        # Each state that the recorder is given meanwhile would slow the write.
+        release = state.herald.async_hold_progress()
+        try:
+            state.async_note(events.sending(state.known, mode))
+            if state.known.lowering:
+                # Without the wish, which it would take a second write to clear.
+                await self._store.async_save()
+        finally:
+            release()
 
     async def _async_lock_control(self, mode: SecureMode, pin: Pin) -> None:
         state = self._state

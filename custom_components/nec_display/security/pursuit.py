@@ -69,7 +69,7 @@ class Pursuit:
             self._access.async_note_pin_taken(pin)
         if code:
             return
-        is_refused = self._access.stored_pin and not state.known.pin_stands
+        is_refused = not state.known.pin_stands and self._access.stored_pin
         if is_refused and not (pin and self._access.async_fall_back(pin)):
             self._access.async_note_pin_refused()
         # A former PIN has moved up, or a new one has come meanwhile.

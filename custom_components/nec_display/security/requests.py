@@ -193,8 +193,12 @@ class Security:
         self._last_accepted = request
         # A repeated request joins the attempt, which a stream of them would otherwise starve.
         is_news = _gist(wish) != _gist(state.wish)
+        release = state.herald.async_hold_progress()
         state.async_set_wish(wish, context)
-        return self._worker.async_enlist(request, is_news=is_news)
+        answer = self._worker.async_enlist(request, is_news=is_news)
+        # By then the worker has begun, and may have more to show.
+        self._hass.loop.call_soon(release)
+        return answer
 
     async def _async_run_once(self, work: Coroutine[None, None, Outcome]) -> Outcome:
         """Run an attempt that is never kept for later."""

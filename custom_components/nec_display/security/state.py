@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_MODEL
 from homeassistant.core import Context, HomeAssistant, callback
-from homeassistant.helpers.dispatcher import async_dispatcher_send
-from homeassistant.util.signal_type import SignalType
 
 from .. import policy
-from ..const import DOMAIN, LOGGER
+from ..const import LOGGER
 from ..policy import ChangedBy, Knowledge, Request, Wish, events
 from ..protocol import Display, SecureMode
 from ..stored.entry import options_of, usable_pin
@@ -18,6 +17,7 @@ from ..stored.store import RecordStore
 from ..stored.writer import SAVE_DELAY
 from . import traits
 from .announcer import Announcer, SecurityEvent
+from .herald import Herald
 from .offers import async_offer_lock_keys, async_preset_late
 
 
@@ -33,7 +33,6 @@ class ProtectionState:
         self._display = display
         self._store = store
         self.announcer = Announcer(hass, entry)
-        self.changed_signal = SignalType[Context | None](f"{DOMAIN}_{entry.entry_id}_changed")
         self.options = options_of(entry.options)
         self.wish, memory = store.record.wish, store.record.memory
         # A dropped request is announced once there is an entity to do that.
@@ -43,19 +42,20 @@ class ProtectionState:
             wish, memory = policy.after_restore(self.wish, memory, self.options)
             self._not_restored = None if wish.setting else self.wish.setting
             self.wish = wish
-        self.known = events.started(
-            memory, traits.of(display), pin_stands=usable_pin(entry.data) is not None
-        )
+        seen = traits.of(display, traits.modes_of(entry.data[CONF_MODEL]))
+        self.known = events.started(memory, seen, pin_stands=usable_pin(entry.data) is not None)
         traits.keep(display, self.known.traits)
         # What a typed code is being tried for. It is shown, but not stored.
         self._trial: Wish | None = None
         # Whose doing our own changes are.
         self._context: Context | None = None
         self.view = policy.view(self.wish, self.known, self.options)
+        self.herald = Herald(hass, entry, self.view, self.known.traits)
+        self.changed_signal = self.herald.changed_signal
         self._saving = asyncio.Lock()
         self._wish_timer: asyncio.TimerHandle | None = None
-        store.record.wish = self.wish
-        self._save_soon()
+        store.record.wish, store.record.memory = self.wish, self.known.memory
+        store.async_save_soon()
 
     @callback
     def async_start(self) -> None:
@@ -122,11 +122,7 @@ class ProtectionState:
         context = self._context if self.wish.latest or self._trial else None
         if known.last_word not in (None, before.last_word):
             context = self._note_new_word(before)
-        if known.memory != before.memory:
-            self._save_soon()
-        # A crash must not bring back a lock that the display has just said is gone.
-        if known.mode is not None and (before.memory.mode or 0) & ~known.mode:
-            self._entry.async_create_task(self._hass, self._store.async_save(), "save")
+        self._remember()
         self._publish(context)
         if known.attempt.may_have_lifted and not before.attempt.may_have_lifted:
             self.announcer.async_fire(SecurityEvent.PROMPT_LIFTED)
@@ -156,7 +152,7 @@ class ProtectionState:
     @callback
     def async_refresh_entities(self) -> None:
         """Write the entities, for something that the view does not hold."""
-        async_dispatcher_send(self._hass, self.changed_signal, None)
+        self.herald.async_write_all()
 
     def _note_new_word(self, before: Knowledge) -> Context | None:
         """Return whose doing it is."""
@@ -175,15 +171,18 @@ class ProtectionState:
             record.locked_by_hand = True
         return context
 
-    def _save_soon(self) -> None:
-        self._store.record.memory = self.known.memory
-        self._store.async_save_soon()
+    def _remember(self) -> None:
+        store, mode = self._store, self.known.mode
+        before, store.record.memory = store.record.memory, self.known.memory
+        if store.record.memory != before:
+            store.async_save_soon()
+            # A crash must not bring back a lock that the display has just said is gone.
+            if mode is not None and (before.mode or 0) & ~mode:
+                self._entry.async_create_task(self._hass, store.async_save(), "save")
 
     def _publish(self, context: Context | None) -> None:
-        view = policy.view(self._trial or self.wish, self.known, self.options)
-        if view != self.view:
-            self.view = view
-            async_dispatcher_send(self._hass, self.changed_signal, context)
+        self.view = policy.view(self._trial or self.wish, self.known, self.options)
+        self.herald.async_show(self.view, self.known.traits, context)
 
 
 def mode_name(mode: int | None) -> str:

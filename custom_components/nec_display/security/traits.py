@@ -6,13 +6,18 @@ from ..protocol.secure_mode import ENABLE_WRITE, FOUR_MODES
 from ..protocol.sources import SECURE_MODE
 
 
-def of(display: Display) -> Traits:
+def modes_of(model: str) -> int | None:
+    """Return how many modes the model's manual gives it."""
+    family = families.family_of(model)
+    return family.modes if family.has_security else 1
+
+
+def of(display: Display, family_modes: int | None) -> Traits:
     """Return what is known of the display now."""
     has_read, has_enable_write, has_four_modes = (
         not display.lacks(key) if key in display.support else None
         for key in (SECURE_MODE.key, ENABLE_WRITE, FOUR_MODES)
     )
-    family = families.family_of(display.identity.model if display.identity else "")
     wire = display.link.wire
     # A neighbour need not have been added, so any sign of a chain counts.
     shares_wire = (
@@ -20,8 +25,7 @@ def of(display: Display) -> Traits:
         or display.peer.monitor_id != 1
         or any(peer.users or peer.heard for peer in wire.peers.values() if peer is not display.peer)
     )
-    modes = family.modes if family.has_security else 1
-    return Traits(has_read, has_enable_write, has_four_modes, modes, shares_wire)
+    return Traits(has_read, has_enable_write, has_four_modes, family_modes, shares_wire)
 
 
 def keep(display: Display, traits: Traits) -> None:
