@@ -22,7 +22,8 @@ class Disk:
         self.seconds_a_write = 0
         self.most_at_once = self._under_way = 0
         self._modes_at_crash = None
-        write, remove, renew = Store._async_write_data, Store.async_remove, witness.renew
+        write = Store._async_write_data  # noqa: SLF001
+        remove, renew = Store.async_remove, witness.renew
 
         async def write_unless_crashed(store, data):
             if not store.key.startswith(DOMAIN):
@@ -40,13 +41,18 @@ class Disk:
             if self.step("removal"):
                 await remove(store)
 
+        def renew_unless_crashed(path):
+            return renew(path) if self.step("witness") else witness.stamp(path)
+
         patch.setattr(Store, "_async_write_data", write_unless_crashed)
         patch.setattr(Store, "async_remove", remove_unless_crashed)
-        patch.setattr(
-            witness, "renew", lambda path: (renew if self.step("witness") else witness.stamp)(path)
-        )
+        patch.setattr(witness, "renew", renew_unless_crashed)
         for screen in screens:
-            screen.chain.on_request = lambda r: r.text.startswith("C21D") and self.step("frame")
+            screen.chain.on_request = self._on_request
+
+    def _on_request(self, request):
+        if request.text.startswith("C21D"):
+            self.step("frame")
 
     def step(self, kind):
         """Return whether Home Assistant lived to take it."""

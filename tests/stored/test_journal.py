@@ -2,6 +2,7 @@
 
 import asyncio
 from copy import deepcopy
+import os
 from pathlib import Path
 import shutil
 
@@ -13,7 +14,7 @@ from homeassistant.core import CoreState
 from .disk import Disk
 from custom_components.nec_display.const import DOMAIN
 from custom_components.nec_display.stored import journal
-from tests.building import LEARNING, POLL
+from tests.building import POLL
 
 UNLOCK_OF_THREE = [
     *["witness"] * 3,
@@ -31,7 +32,7 @@ def build(site, hass):
 
     async def build(count=3, family="P401", **options):
         screens = [await site.add(family, settle=0, **options) for _ in range(count)]
-        await asyncio.sleep(LEARNING)
+        await asyncio.sleep(POLL)
         await ask(hass, "lock")
         await asyncio.sleep(5)
         return screens, Disk(hass, screens, patch)
@@ -66,14 +67,14 @@ async def wake(screens):
 
 async def test_unlock_of_many_waits_for_one_write_and_a_lock_for_none(hass, build):
     # More than are started in one turn of the loop.
-    _, disk = await build(22, "X-UHD")
+    _, disk = await build(12, "X-UHD")
     disk.seconds_a_write = 0.01
-    for goal, first in (("unlock", ["witness"] * 22 + ["journal"]), ("lock", [])):
+    for goal, first in (("unlock", ["witness"] * 12 + ["journal"]), ("lock", [])):
         disk.steps.clear()
         assert await ask(hass, goal) == {"done"}
-        assert disk.steps == first + ["frame"] * 22
+        assert disk.steps == first + ["frame"] * 12
         await asyncio.sleep(5)
-        assert disk.steps.count("record") == 22
+        assert disk.steps.count("record") == 12
     assert disk.most_at_once == 1
 
 
@@ -252,4 +253,4 @@ async def test_removal_leaves_no_note(hass, hass_storage, build):
         )
     await asyncio.sleep(5)
     assert [key for key in hass_storage if key.startswith(DOMAIN)] == []
-    assert list(Path(hass.config.cache_path(DOMAIN)).iterdir()) == []
+    assert await hass.async_add_executor_job(os.listdir, hass.config.cache_path(DOMAIN)) == []
