@@ -14,7 +14,7 @@ from homeassistant.core import CoreState
 from .disk import Disk
 from custom_components.nec_display.const import DOMAIN
 from custom_components.nec_display.stored import journal
-from tests.building import POLL
+from tests.building import LEARNING, POLL
 
 UNLOCK_OF_THREE = [
     *["witness"] * 3,
@@ -32,7 +32,7 @@ def build(site, hass):
 
     async def build(count=3, family="P401", **options):
         screens = [await site.add(family, settle=0, **options) for _ in range(count)]
-        await asyncio.sleep(POLL)
+        await asyncio.sleep(LEARNING)
         await ask(hass, "lock")
         await asyncio.sleep(5)
         return screens, Disk(hass, screens, patch)
