@@ -43,7 +43,8 @@ async def async_adopt(hass: HomeAssistant, sightings: list[Sighting]) -> None:
     for (entry, found, owner), store in zip(sightings, stores, strict=True):
         own_record = records[owner.entry_id] if owner else Record()
         store.record = _record(entry, store.record, found, own_record)
-        await store.async_save(lowering=True)
+        await store.async_save()
+        await store.async_close()
 
     were = {entry.entry_id: entry.data for entry, _, _ in sightings}
     for entry, found, owner in sightings:
@@ -84,4 +85,5 @@ def _record(entry: ConfigEntry, old: Record, found: Found, own: Record) -> Recor
         locked_by_hand=old.locked_by_hand,
         closings=old.closings,
         preset_due=True,
+        revision=old.revision,
     )
