@@ -5,7 +5,7 @@ from homeassistant.const import CONF_PIN
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 
-from ..const import CONF_PIN_REFUSED
+from ..const import CONF_FORMER_PINS, CONF_PIN_REFUSED
 from ..errors import failure
 from ..policy import Goal
 from ..protocol import Pin
@@ -107,8 +107,9 @@ class Access:
     @callback
     def async_note_pin_taken(self, pin: Pin) -> None:
         """Forget the PINs that the display had before this one."""
-        data = pins.taken(self._entry.data, pin)
-        self._hass.config_entries.async_update_entry(self._entry, data=data)
+        if CONF_FORMER_PINS in self._entry.data:
+            data = pins.taken(self._entry.data, pin)
+            self._hass.config_entries.async_update_entry(self._entry, data=data)
 
     @callback
     def async_fall_back(self, refused: Pin) -> bool:

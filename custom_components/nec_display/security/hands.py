@@ -84,16 +84,16 @@ class Hands:
                 await self._async_write(step, pin)
             case Action.SAVE_KEYS:
                 await self._async_see_to_keys(self._keys.async_note_values)
-                await self._store.async_save()
+                await state.async_save()
             case Action.LOCK_KEYS:
                 await self._async_see_to_keys(self._keys.async_lock)
             case Action.RESTORE_KEYS:
                 state.async_note(events.keys_changed(state.known, Keys.SAVED))
-                await self._store.async_save()
+                await state.async_save()
                 await self._async_see_to_keys(self._keys.async_restore)
             case Action.WAKE:
                 state.async_note(events.waking(state.known, dt_util.utcnow()))
-                await self._store.async_save()
+                await state.async_save()
                 await self._controls.async_switch(on=True)
             case _:
                 await self._async_put_back_to_sleep()
@@ -109,15 +109,26 @@ class Hands:
 
     async def _async_write(self, step: Step, pin: Pin) -> None:
         state, peer = self._state, self._display.peer
-        state.async_note(events.sending(state.known, step.mode))
         write = self._async_lock_control if step.action is Action.WRITE else self._async_enable
         self._control.forget_doubt()
         try:
-            if state.known.lowering:
-                await self._store.async_save(lowering=True)
+            await self._async_note_sending(step.mode)
             await write(SecureMode(step.mode), pin)
         finally:
             state.async_note(events.write_ended(state.known, maybe_taken=peer.mode_in_doubt))
+
+    async def _async_note_sending(self, mode: int) -> None:
+        """Return once neither the lock nor the disk claims what this mode takes away."""
+        state = self._state
+        # Each state that the recorder is given meanwhile would slow the write.
+        release = state.herald.async_hold_progress()
+        try:
+            state.async_note(events.sending(state.known, mode))
+            if state.known.lowering:
+                # Without the wish, which it would take a second write to clear.
+                await self._store.async_save()
+        finally:
+            release()
 
     async def _async_lock_control(self, mode: SecureMode, pin: Pin) -> None:
         state = self._state
@@ -166,4 +177,4 @@ class Hands:
             await self._controls.async_switch(on=False)
         self._eyes.async_look()
         self._state.async_note(events.wake_ended(self._state.known))
-        await self._store.async_save()
+        await self._state.async_save()
