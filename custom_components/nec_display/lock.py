@@ -47,7 +47,7 @@ class SecurityLock(SecurityEntity, LockEntity):
     async def async_added_to_hass(self) -> None:
         """Follow a request's progress too."""
         await super().async_added_to_hass()
-        signal = self.coordinator.security.state.herald.progress_signal
+        signal = self.station.security.state.herald.progress_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_change))
 
     @property

@@ -25,7 +25,7 @@ class MenuWatch:
         stored_mode = self._state.known.memory.mode
         self._doubt()
         if self._state.known.memory.mode != stored_mode:
-            await self._store.async_save(lowering=True)
+            await self._store.async_save()
         try:
             yield
         finally:
