@@ -7,7 +7,7 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.file import WriteError
 
 from custom_components.nec_display.const import DOMAIN
-from custom_components.nec_display.polling.handover import async_forget
+from custom_components.nec_display.station.handover import async_forget
 from custom_components.nec_display.stored import journal, witness
 from custom_components.nec_display.stored.writer import WRITER
 
