@@ -77,7 +77,7 @@ async def test_a_held_key_repeats_on_the_display_and_holds_up_the_next(site):
 async def test_bad_input_sends_nothing(site):
     screen = await add(site)
     for keys in (("menu", "upp"), ("menu", ""), ("standby", "{x}")):
-        with pytest.raises(HomeAssistantError, match="Key 2 of the list"):
+        with pytest.raises(HomeAssistantError, match="Item 2 of the list"):
             await send(screen, *keys)
     for timing in (
         {"num_repeats": 256},

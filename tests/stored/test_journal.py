@@ -32,7 +32,8 @@ def build(site, hass):
 
     async def build(count=3, family="P401", **options):
         screens = [await site.add(family, settle=0, **options) for _ in range(count)]
-        await asyncio.sleep(LEARNING)
+        # Until the inputs' names have been read too, which changes the record.
+        await asyncio.sleep(LEARNING + 70)
         await ask(hass, "lock")
         await asyncio.sleep(5)
         return screens, Disk(hass, screens, patch)
