@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from homeassistant.const import CONF_MODEL
@@ -155,12 +154,12 @@ def async_add_supported[D: SourceDescription](
     entry, registry = station.config_entry, er.async_get(station.hass)
     display = station.display
 
-    def add(*supported: D) -> None:
-        async_add_entities([create(station, row) for row in supported])
-
-    def remove(row: D) -> None:
+    def on_change(row: D, has: bool) -> None:
         unique_id = entity_unique_id(entry, row.key)
-        if entity_id := registry.async_get_entity_id(platform, DOMAIN, unique_id):
+        if has:
+            async_add_entities([create(station, row)])
+        elif entity_id := registry.async_get_entity_id(platform, DOMAIN, unique_id):
+            # It was there only on the word of the display's kin.
             registry.async_remove(entity_id)
 
     platform = async_get_current_platform().domain
@@ -172,11 +171,12 @@ def async_add_supported[D: SourceDescription](
         if source := first_supported(display, row.sources):
             known.append(row)
         is_sure = source and not display.support.is_borrowed(source.key)
-        station.learner.offer(
+        station.learner.watch(
             row.sources,
-            None if is_sure else partial(add, row),
+            row,
+            None if is_sure else on_change,
             early=row.entity_registry_enabled_default,
-            on_refuted=None if is_sure else partial(remove, row),
             announced=source is not None,
         )
-    add(*(row for row in known if entity_unique_id(entry, row.key) not in disabled))
+    enabled = (row for row in known if entity_unique_id(entry, row.key) not in disabled)
+    async_add_entities([create(station, row) for row in enabled])

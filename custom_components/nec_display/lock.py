@@ -101,9 +101,9 @@ class SecurityLock(SecurityEntity, LockEntity):
 
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock the display."""
-        _require_no_model(self.hass, self._context, self.station.config_entry.title)
+        _require_no_model(self.hass, self._context, self.station.name)
         if has_forbidden_default(self.station.security.state.options, self.registry_entry):
-            raise failure("default_code", self.station.config_entry.title)
+            raise failure("default_code", self.station.name)
         await self.async_request(Goal.UNLOCK, kwargs.get(ATTR_CODE))
 
 

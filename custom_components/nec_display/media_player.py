@@ -153,7 +153,7 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
 
     async def async_rename_input(self, source: str, name: str | None = None) -> None:
         """Name an input, or with no name give it back the factory's."""
-        title, controls = self.station.config_entry.title, self.station.controls
+        title, controls = self.station.name, self.station.controls
         await async_rename(title, controls, self._names, self._codes_of(source), name)
 
     async def async_set_volume_level(self, volume: float) -> None:
@@ -175,7 +175,7 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     def _codes_of(self, source: str) -> list[int]:
         if codes := self._inputs.codes_of(source):
             return codes
-        title = self.station.config_entry.title
+        title = self.station.name
         raise failure("unknown_source", title, source=source, sources=", ".join(self.source_list))
 
     @property

@@ -138,3 +138,16 @@ async def test_parameter_mistakes_are_explained(site, hass):
     await hass.config_entries.async_unload(screen.entry.entry_id)
     with fails_with("not_loaded"):
         await call(hass, "get_parameter", device_id=device_id, opcode="0010")
+
+
+async def test_errors_call_a_display_what_its_owner_does(site):
+    screen = await site.add(name="Lobby", settle=60)
+    screen.panel.pin = "9999"
+    screen.panel.ignored_opcodes.add(0x0010)
+    for call in (
+        screen.lock(),
+        screen.call("screen", "select_source", source="Nothing"),
+        screen.call("backlight", "set_value", value=1),
+    ):
+        with pytest.raises(HomeAssistantError, match="Lobby"):
+            await call

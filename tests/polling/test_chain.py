@@ -13,6 +13,7 @@ from simulator import FAMILIES, Fault, SimulatedDisplay
 from tests.building import LEARNING, POLL, place_of
 
 DEFAULT = {"backlight", "key_lock", "screen_mute", "problem", "temperature_1", "mac_address"}
+MIXED = ("M551", "P401", "M751") * 2
 TELLS_ITS_MODE = replace(FAMILIES["M551"], commands=FAMILIES["M551"].commands | {"CA0C02"})
 
 
@@ -114,3 +115,24 @@ async def test_scanned_model_is_not_believed_for_long_or_alone(site, left_open, 
     await site.submit(pick, pin="1234")
     (entry,) = site.hass.config_entries.async_entries(DOMAIN)
     assert entry.data["model"] == "P401"
+
+
+async def test_wall_that_was_added_asleep_is_asked_little_before_its_lock(site, hass):
+    panels = panels_of("M551", 4)
+    for panel in panels:
+        panel.turn_off()
+    screens = await add_chain(site, panels)
+    log = screens[0].chain.log
+    log.clear()
+    await hass.services.async_call(DOMAIN, "lock", {"entity_id": "all"}, True)
+    assert len(log) <= 3 * 4
+    for panel in panels:
+        panel.turn_on()
+    await until(lambda: all(panel.mode == 2 for panel in panels), 120)
+    assert [request.text for request in log].count("CA0C02") <= 4 * 4
+
+
+async def test_mixed_chain_shows_its_inputs_before_all_is_learned(site):
+    screens = await add_chain(site, [SimulatedDisplay(f, n) for n, f in enumerate(MIXED, 1)])
+    await until(lambda: all("source" in screen.attributes("screen") for screen in screens), 400)
+    assert not any("power_save" in screen.entities for screen in screens)

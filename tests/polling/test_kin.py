@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from .chains import until
+from .chains import add_chain, panels_of, until
 from simulator import FAMILIES, SimulatedDisplay
 from tests.building import LEARNING, POLL
 
@@ -105,3 +105,24 @@ async def test_key_locks_that_guard_a_display_are_its_own(site):
     second = await site.add("P401", lock_keys=True, settle=0)
     await second.lock()
     assert second.panel.parameters[0x023F] == 4
+
+
+async def test_one_refusal_takes_nothing_from_the_others(site):
+    await site.add(settle=LEARNING)
+    sleeper = await site.add(settle=LEARNING)
+    odd = SimulatedDisplay()
+    del odd.parameters[SCREEN_MUTE], odd.parameters[CONTRAST]
+    await (await site.add(odd, settle=POLL)).enable("contrast")
+    await asyncio.sleep(POLL)
+    assert sleeper.entry.runtime_data.display.support.is_borrowed("0012")
+    assert "contrast" in sleeper.entities
+
+
+async def test_odd_first_display_does_not_keep_default_entities_from_a_wall(site, hass):
+    panels = panels_of("M551", 12)
+    del panels[0].parameters[SCREEN_MUTE]
+    began = hass.loop.time()
+    odd, *others = await add_chain(site, panels)
+    await until(lambda: all("screen_mute" in screen.entities for screen in others), 600)
+    assert hass.loop.time() - began < 300
+    assert "screen_mute" not in odd.entities

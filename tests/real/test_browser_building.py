@@ -109,7 +109,7 @@ async def paste_and_review(user, rows):
 
 async def read_the_report(user):
     await user.see("No answer, not added: 0", "report")
-    await user.see("Added: 18")
+    await user.see("Added and ready: 18")
     # The M551 and the P401 cannot report their mode.
     await user.see("lock once to check the PIN: 2")
 

@@ -16,6 +16,7 @@ from ..protocol import Display, NecError, Priority, TcpEndpoint, families
 from ..security.experiment import Ending
 from ..security.state import mode_name
 from ..station import Station
+from ..stored.device import name_of
 from . import from_use, questions
 from .evidence import Evidence, explain
 from .recorder import Phase, Recorder
@@ -43,7 +44,7 @@ async def async_check(station: Station, scope: Scope, code: str | None, context:
     hass, entry = station.hass, station.config_entry
     running = hass.data.setdefault(_RUNNING, set())
     if entry.entry_id in running:
-        raise failure("check_running", entry.title)
+        raise failure("check_running", name_of(hass, entry))
     may_try = scope is not Scope.READ and not _lacks_security(station)
     if may_try:
         station.security.experiment.require_permission(code)
@@ -53,8 +54,8 @@ async def async_check(station: Station, scope: Scope, code: str | None, context:
     task.add_done_callback(lambda _: running.discard(entry.entry_id))
     await asyncio.wait([task])
     if task.cancelled():
-        raise failure("not_loaded", entry.title)
-    with translated_errors(entry.title):
+        raise failure("not_loaded", name_of(hass, entry))
+    with translated_errors(name_of(hass, entry)):
         if isinstance(report := task.result(), NecError):
             raise report
     return report

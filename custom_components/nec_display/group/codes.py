@@ -34,7 +34,7 @@ async def async_ask_all(
     async def ask_unless_overtaken(code: str | None, display: Station) -> Outcome:
         # An unlock that has waited for its code to be judged must not undo a later lock.
         if goal is Goal.UNLOCK and display.security.asked_at > began:
-            return Outcome.failed(failure("superseded", display.config_entry.title))
+            return Outcome.failed(failure("superseded", display.name))
         return await ask(code, display)
 
     work = _async_ask_all(hass, members, goal, code, ask_unless_overtaken)
@@ -82,7 +82,9 @@ async def _async_scout(hass: HomeAssistant, alike: list[Member], ask: Ask, code:
     outcomes: Outcomes = {}
     while True:
         scout = waiting.popleft()
-        outcome = outcomes[scout.lock_id] = await async_work_on_member(scout, partial(ask, code))
+        outcome = outcomes[scout.lock_id] = await async_work_on_member(
+            hass, scout, partial(ask, code)
+        )
         if outcome.reason in REFUSALS:
             return outcomes | {member.lock_id: outcome for member in waiting}
         # Going through those that cannot answer one by one would take minutes.
@@ -95,7 +97,7 @@ async def _async_all(
     hass: HomeAssistant, members: list[Member], ask: Ask, code: str | None
 ) -> Outcomes:
     work = partial(ask, code)
-    jobs = ((each.lock_id, partial(async_work_on_member, each, work)) for each in members)
+    jobs = ((each.lock_id, partial(async_work_on_member, hass, each, work)) for each in members)
     return await async_gather(hass, jobs)
 
 

@@ -12,6 +12,7 @@ from homeassistant.exceptions import Unauthorized, UnknownUser
 from ..errors import failure
 from ..security import Outcome
 from ..station import NecConfigEntry, Station
+from ..stored.device import name_of
 from .members import Member
 
 type Work = Callable[[Station], Awaitable[Outcome]]
@@ -39,20 +40,20 @@ async def async_gather(
     return {key: task.result() for key, task in tasks.items()}
 
 
-async def async_work_on(entry: NecConfigEntry, work: Work) -> Outcome:
+async def async_work_on(hass: HomeAssistant, entry: NecConfigEntry, work: Work) -> Outcome:
     """Do the work on one display, if it is loaded."""
     # Sits out a reload.
     async with entry.setup_lock:
         if entry.state is not ConfigEntryState.LOADED:
-            return Outcome.failed(failure("not_loaded", entry.title))
+            return Outcome.failed(failure("not_loaded", name_of(hass, entry)))
     return await work(entry.runtime_data)
 
 
-async def async_work_on_member(member: Member, work: Work) -> Outcome:
+async def async_work_on_member(hass: HomeAssistant, member: Member, work: Work) -> Outcome:
     """Do the same, except that a group is no way round a lock that was disabled."""
     if member.lock and member.lock.disabled:
         return Outcome.failed(failure("not_loaded", member.name))
-    return await async_work_on(member.entry, work)
+    return await async_work_on(hass, member.entry, work)
 
 
 async def async_permitted(

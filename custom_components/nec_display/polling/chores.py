@@ -11,10 +11,12 @@ class Need(IntEnum):
     # Tells whose learning it can share, and so comes before any of its own.
     FIRMWARE = 0
     DEFAULT_ENTITIES = 1
-    OTHER_ENTITIES = 2
-    FIRST_VALUE = 3
+    # The first read of what is wanted at every poll: the input.
+    FIRST_QUICK_VALUE = 2
+    OTHER_ENTITIES = 3
+    FIRST_VALUE = 4
     # This alone never ends, so it alone is held to a share of the wire.
-    ROUTINE = 4
+    ROUTINE = 5
 
 
 class Chore(NamedTuple):

@@ -26,6 +26,7 @@ from ..protocol import (
     writing,
 )
 from ..protocol.families.catalog import ALSO_CHANGES, VOLUME
+from ..stored.device import name_of
 from .readings import Readings
 from .saver import Saver
 
@@ -50,6 +51,7 @@ class Controls:
         on_power_chosen: Callable[[], None],
     ) -> None:
         """Call `on_change` after each write, and `on_power_chosen` when the owner asks for that."""
+        self._hass = hass
         self._entry = entry
         self._display = display
         self._readings = readings
@@ -137,7 +139,7 @@ class Controls:
     async def async_set_any(self, parameter: Parameter, value: int) -> Reading[int]:
         """Set any op code, and return what it reads as afterwards."""
         write = partial(settings.write_parameter, self._display, parameter, value)
-        with translated_errors(self._entry.title):
+        with translated_errors(name_of(self._hass, self._entry)):
             await self._display.wait_for_command()
             return await self.async_write(parameter, write)
 
@@ -198,7 +200,7 @@ class Controls:
     async def _async_in_turn(self, subject: Hashable, write: Callable[[], Awaitable[Any]]) -> None:
         self._latest[subject] = write
         async with self._turn:
-            with translated_errors(self._entry.title):
+            with translated_errors(name_of(self._hass, self._entry)):
                 await self._display.wait_for_command()
                 # A dragged slider leaves a queue of values that nobody wants any more.
                 if self._latest[subject] is write:

@@ -31,29 +31,31 @@ class Doubts:
             return None
         age = self._now() - self._asked_at
         if self._mode_in_doubt:
-            return Chore(Need.FIRST_VALUE, float("inf"), partial(self._async_ask, SECURE_MODE))
+            return Chore(Need.FIRST_VALUE, 0, partial(self._async_ask, SECURE_MODE))
         support = self._display.support
-        if support.borrows_any and (
-            source := next((s for s in self._missing() if support.is_borrowed(s.key)), None)
-        ):
-            return Chore(
-                Need.ROUTINE, urgency_of(age, Every.MINUTE), partial(self._async_ask, source)
-            )
+        for source, need in self._missing() if support.borrows_any else ():
+            if support.is_borrowed(source.key):
+                ask = partial(self._async_ask, source)
+                # One odd display must not keep a default entity from the others for long.
+                if need is Need.DEFAULT_ENTITIES:
+                    return Chore(Need.FIRST_VALUE, -Every.MINUTE, ask)
+                return Chore(Need.ROUTINE, urgency_of(age, Every.MINUTE), ask)
         # The last of the allowance is for a value.
         if age < Every.FIVE_MINUTES or allowance < 2:
             return None
         return Chore(Need.ROUTINE, urgency_of(age, Every.FIVE_MINUTES), self._async_ask_next, 1)
 
-    def _missing(self) -> Iterator[Source[Any]]:
-        for sources in ((SECURE_MODE,), *self._learner.offered):
+    def _missing(self) -> Iterator[tuple[Source[Any], Need]]:
+        for sources, need in (((SECURE_MODE,), Need.ROUTINE), *self._learner.offered):
             if first_supported(self._display, sources) is None:
-                yield from sources
+                yield from ((source, need) for source in sources)
 
     async def _async_ask_next(self) -> None:
         self._asked_at = self._now()
         support = self._display.support
-        offered = (source for sources in self._learner.offered for source in sources)
-        if doubts := [*self._missing(), *(s for s in offered if support.is_borrowed(s.key))]:
+        offered = (source for sources, _ in self._learner.offered for source in sources)
+        borrowed = (source for source in offered if support.is_borrowed(source.key))
+        if doubts := [*(source for source, _ in self._missing()), *borrowed]:
             await self._async_ask(doubts[next(self._turns) % len(doubts)])
 
     async def _async_ask(self, source: Source[Any]) -> None:

@@ -11,6 +11,7 @@ from homeassistant.core import HomeAssistant, callback
 from ..const import LOGGER
 from ..errors import failure, translated_errors
 from ..protocol import Display, NecError, NotAppliedError, UnsupportedError, showing
+from ..stored.device import name_of
 from ..stored.store import RecordStore
 from .controls import Controls
 
@@ -55,9 +56,9 @@ class Identifier:
         either: list[asyncio.Future[Any]] = [begun, show]
         await asyncio.wait(either, return_when=asyncio.FIRST_COMPLETED)
         if not begun.done():
-            raise failure("not_loaded", self._entry.title)
+            raise failure("not_loaded", name_of(self._hass, self._entry))
         if error := begun.result():
-            with translated_errors(self._entry.title):
+            with translated_errors(name_of(self._hass, self._entry)):
                 raise error
 
     async def async_may_save(self) -> bool:

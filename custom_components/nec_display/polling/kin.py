@@ -6,32 +6,19 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.singleton import singleton
 
 from ..const import DOMAIN
-from ..protocol.support import Words
-
-
-class Kin:
-    """Lasts while a display has it. It is never stored: each display keeps its own words."""
-
-    def __init__(self) -> None:
-        """Know nothing yet."""
-        self.words: Words = {}
-
-    def tell(self, key: str, top: int | None) -> None:
-        """Take a display's word. Where two differ "lacks" stands, which each then checks."""
-        if top is None or key not in self.words:
-            self.words[key] = top
+from ..protocol.support import Hearsay
 
 
 class Kinship:
-    """Finds a display's kin."""
+    """What kin have said lasts while one of them is loaded. Each stores only its own words."""
 
     def __init__(self) -> None:
         """Know of none."""
-        self._kin: WeakValueDictionary[tuple[str, str | None], Kin] = WeakValueDictionary()
+        self._kin: WeakValueDictionary[tuple[str, str | None], Hearsay] = WeakValueDictionary()
 
-    def of(self, model: str, firmware: str | None) -> Kin:
-        """Return the kin with this firmware, or with None those that do not tell theirs."""
-        return self._kin.setdefault((model, firmware), Kin())
+    def of(self, model: str, firmware: str | None) -> Hearsay:
+        """Return the word of those with this firmware; with None, of those that tell none."""
+        return self._kin.setdefault((model, firmware), Hearsay())
 
     def any_has(self, model: str, key: str) -> bool:
         """Return whether this model has something with any firmware."""

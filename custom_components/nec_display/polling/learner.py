@@ -7,8 +7,9 @@ from typing import Any
 
 from ..protocol import Display, Priority, Source
 from ..protocol.sources import FIRMWARE_SOURCES, first_supported
+from ..protocol.support import Hearsay
 from .chores import Chore, Need
-from .kin import Kin, Kinship
+from .kin import Kinship
 from .readings import Readings
 
 type Sources = Collection[Source[Any]]
@@ -18,8 +19,8 @@ type Sources = Collection[Source[Any]]
 class _Offer:
     sources: Sources
     need: Need
-    on_supported: Callable[[], None] | None
-    on_refuted: Callable[[], None] | None
+    subject: Any
+    on_change: Callable[[Any, bool], None] | None
     announced: bool
 
 
@@ -36,16 +37,16 @@ class Learner:
         self._model = display.identity.model
         self._readings = readings
         self._kinship = kinship
-        self._kin: Kin | None = None
+        self._kin: Hearsay | None = None
         self._offers: list[_Offer] = []
         # What was known when nothing was left to ask.
         self._settled_at: object = None
         self.offer(FIRMWARE_SOURCES)
 
     @property
-    def offered(self) -> Iterator[Sources]:
+    def offered(self) -> Iterator[tuple[Sources, Need]]:
         """Return the sources of each offer, those of default entities first."""
-        return (offer.sources for offer in self._offers)
+        return ((offer.sources, offer.need) for offer in self._offers)
 
     def offer(
         self,
@@ -53,15 +54,23 @@ class Learner:
         on_supported: Callable[[], None] | None = None,
         *,
         early: bool = True,
-        on_refuted: Callable[[], None] | None = None,
-        announced: bool = False,
     ) -> None:
-        """Look for the first of these that the display has, and call back once.
+        """Look for the first of these that the display has, and call back once."""
+        waiting = [on_supported] if on_supported else []
+        self.watch(sources, waiting, _call_once if waiting else None, early=early, announced=False)
 
-        If that was on its kin's word, and it proves to have none, call `on_refuted` and look on.
-        """
+    def watch[T](
+        self,
+        sources: Sources,
+        subject: T,
+        on_change: Callable[[T, bool], None] | None,
+        *,
+        early: bool,
+        announced: bool,
+    ) -> None:
+        """Look for these, and tell whether the display has one until it has said so itself."""
         need = Need.DEFAULT_ENTITIES if early else Need.OTHER_ENTITIES
-        self._offers.append(_Offer(sources, need, on_supported, on_refuted, announced))
+        self._offers.append(_Offer(sources, need, subject, on_change, announced))
         self._offers.sort(key=lambda offer: offer.need)
         self._settled_at = None
         self._share(sources)
@@ -69,9 +78,9 @@ class Learner:
     def join_kin(self, firmware: str | None) -> None:
         """Share with the displays of its model that have this firmware, or that tell none."""
         self._kin = self._kinship.of(self._model, firmware)
-        self._display.support.borrow(self._kin.words)
+        self._display.support.borrow(self._kin)
         self._settled_at = None
-        for sources in self.offered:
+        for sources, _ in self.offered:
             self._share(sources)
 
     def catch_up(self) -> None:
@@ -82,8 +91,8 @@ class Learner:
         if self._kin is None and all(support.lacks(source.key) for source in FIRMWARE_SOURCES):
             self.join_kin(None)
         for offer in self._offers:
-            if offer.on_supported:
-                self._announce(offer, offer.on_supported)
+            if offer.on_change:
+                self._announce(offer, offer.on_change)
         self._settled_at = None if self._next_question() else support.fingerprint
 
     def next_chore(self) -> Chore | None:
@@ -124,13 +133,16 @@ class Learner:
             if self._kin and source.key in support:
                 self._kin.tell(source.key, support[source.key])
 
-    def _announce(self, offer: _Offer, on_supported: Callable[[], None]) -> None:
-        if source := first_supported(self._display, offer.sources):
-            was_announced, offer.announced = offer.announced, True
-            if not self._display.support.is_borrowed(source.key):
-                offer.on_supported = offer.on_refuted = None
-            if not was_announced:
-                on_supported()
-        elif offer.announced and offer.on_refuted and not self._first_open(offer.sources):
-            offer.announced = False
-            offer.on_refuted()
+    def _announce(self, offer: _Offer, on_change: Callable[[Any, bool], None]) -> None:
+        source = first_supported(self._display, offer.sources)
+        if source and not self._display.support.is_borrowed(source.key):
+            offer.on_change = None
+        has = source is not None
+        if has != offer.announced and (has or not self._first_open(offer.sources)):
+            offer.announced = has
+            on_change(offer.subject, has)
+
+
+def _call_once(waiting: list[Callable[[], None]], _has: bool) -> None:
+    while waiting:
+        waiting.pop()()

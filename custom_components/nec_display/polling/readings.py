@@ -107,9 +107,9 @@ class Readings:
             if asleep and not source.in_standby:
                 continue
             if (read_at := self._read_at.get(source.key)) is None:
-                # The display that has the fewest goes first, so that a chain fills evenly.
-                read = partial(self.async_read, source, Priority.PROBE)
-                return Chore(Need.FIRST_VALUE, 1 / (1 + len(self._read_at)), read)
+                # One kind of value for the whole wire, and then the next.
+                need = Need.FIRST_QUICK_VALUE if every is Every.POLL else Need.FIRST_VALUE
+                return Chore(need, -every, partial(self.async_read, source, Priority.PROBE))
             if polled_at - read_at >= every - _SLACK:
                 due[source] = min(every, due.get(source, every))
         # What is wanted at every poll is not crowded out of the display's allowance.

@@ -14,6 +14,7 @@ from .errors import (
     UnsupportedError,
     WrongPinError,
 )
+from .families import family_of
 from .models import LockReply, Pin, Priority, SecureMode
 from .sources import SECURE_MODE
 
@@ -62,8 +63,10 @@ class SecureModeControl:
         display.peer.note_gap(needed=True)
         if self.unreadable:
             return None
-        # Twice the usual evidence: a mistake here would leave the lock blind.
-        learned = await SECURE_MODE.learn(display, priority, self._limit(2))
+        # Twice the usual evidence, unless its manual agrees: a mistake would leave the lock blind.
+        family = family_of(display.identity.model if display.identity else "")
+        tries = self._limit(2) if family.may_tell_mode else 1
+        learned = await SECURE_MODE.learn(display, priority, tries)
         display.peer.note_gap(needed=learned is None)
         return None if learned is None else self._note(learned.value)
 

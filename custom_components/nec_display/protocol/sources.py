@@ -13,7 +13,7 @@ from .commands import Command
 from .display import Display
 from .errors import UNCLEAR, UnsupportedError
 from .families import opcodes
-from .models import Priority, Reading
+from .models import PowerState, Priority, Reading
 
 _WORD = 0x10000
 
@@ -52,6 +52,9 @@ class Source[T](ABC):
             try:
                 reading = await self.read(display, priority, attempts)
             except (*UNCLEAR, UnsupportedError):
+                if display.power is not PowerState.ON:
+                    # Far quicker than waiting for a sleeping display to show that it has started.
+                    await display.require_awake(priority)
                 await require_proof(priority)
             else:
                 display.support.note_has(self.key, reading.maximum)

@@ -5,7 +5,23 @@ from collections.abc import Iterator, Mapping, MutableMapping
 # As it is stored: the top of the range of each thing that it has, None for each that it lacks.
 type Words = dict[str, int | None]
 
-_NOTHING: Mapping[str, int | None] = {}
+
+class Hearsay:
+    """What several displays have said."""
+
+    def __init__(self) -> None:
+        """Have heard nothing."""
+        self.words: Words = {}
+        self.changes = 0
+
+    def tell(self, key: str, top: int | None) -> None:
+        """Take a display's word. One that lacks a thing cannot take it from the others."""
+        if key not in self.words or (self.words[key] is None and top is not None):
+            self.words[key] = top
+            self.changes += 1
+
+
+_NOTHING = Hearsay()
 
 
 class Support(MutableMapping[str, int | None]):
@@ -14,28 +30,28 @@ class Support(MutableMapping[str, int | None]):
     As a mapping it is its own words alone, which are all that is stored or passed on.
     """
 
-    __slots__ = ("_borrowed", "_distrusted", "_own")
+    __slots__ = ("_distrusted", "_hearsay", "_own")
 
     def __init__(self, own: Words | None = None) -> None:
         """Keep this very dict up to date."""
         self._own: Words = {} if own is None else own
-        self._borrowed = _NOTHING
+        self._hearsay = _NOTHING
         self._distrusted: frozenset[str] = frozenset()
 
     @property
     def fingerprint(self) -> tuple[int, int, int]:
         """Return something cheap that changes when a thing is settled or reopened."""
-        return len(self._own), len(self._borrowed), len(self._distrusted)
+        return len(self._own), self._hearsay.changes, len(self._distrusted)
 
     @property
     def borrows_any(self) -> bool:
         """Return whether others have spoken of anything that it has not."""
-        return not self._borrowed.keys() <= self._own.keys()
+        return not self._hearsay.words.keys() <= self._own.keys()
 
     @property
     def borrowed(self) -> Words:
         """Return what it goes by that only other displays have said."""
-        return {key: top for key, top in self._borrowed.items() if self.is_borrowed(key)}
+        return {key: top for key, top in self._hearsay.words.items() if self.is_borrowed(key)}
 
     def has(self, key: str) -> bool:
         """Return whether it is known to have this."""
@@ -76,15 +92,15 @@ class Support(MutableMapping[str, int | None]):
     def reopen(self, key: str) -> None:
         """Believe no one about this until the display itself has been asked."""
         self._own.pop(key, None)
-        if key in self._borrowed:
+        if key in self._hearsay.words:
             self._distrusted |= {key}
 
-    def borrow(self, words: Mapping[str, int | None]) -> None:
-        """Go by this live mapping, in place of any other, where it has no word of its own."""
-        self._borrowed, self._distrusted = words, frozenset()
+    def borrow(self, hearsay: Hearsay) -> None:
+        """Go by this, in place of any other, where it has no word of its own."""
+        self._hearsay, self._distrusted = hearsay, frozenset()
 
     def _words_for(self, key: str) -> Mapping[str, int | None]:
-        return self._own if key in self._own or key in self._distrusted else self._borrowed
+        return self._own if key in self._own or key in self._distrusted else self._hearsay.words
 
     def __getitem__(self, key: str) -> int | None:
         """Return its own word."""

@@ -10,6 +10,7 @@ from ..errors import failure
 from ..policy import Goal
 from ..protocol import Pin
 from ..stored import pins
+from ..stored.device import name_of
 from ..stored.entry import usable_pin
 from ..stored.store import RecordStore
 from ..texts import parse_pin
@@ -40,13 +41,15 @@ class Access:
         self.require_pin_was_given()
         if pin := self.stored_pin:
             return pin
-        raise failure("pin_refused", self._entry.title)
+        raise failure("pin_refused", name_of(self._hass, self._entry))
 
     def require_pin_was_given(self) -> None:
         """Refuse if no PIN is stored, and ask again for a new one if it was refused."""
         if CONF_PIN not in self._entry.data:
             lacks_security = self._state.known.lacks_security
-            raise failure("no_security" if lacks_security else "no_pin", self._entry.title)
+            raise failure(
+                "no_security" if lacks_security else "no_pin", name_of(self._hass, self._entry)
+            )
         if self.stored_pin is None:
             # The earlier request for a new PIN may have been dismissed.
             self._entry.async_start_reauth(self._hass)
@@ -61,7 +64,7 @@ class Access:
         try:
             typed = parse_pin(code)
         except ValueError:
-            raise failure("invalid_code", self._entry.title) from None
+            raise failure("invalid_code", name_of(self._hass, self._entry)) from None
         self.require_no_pause(goal)
         if stored and typed.matches(stored):
             self.async_note_right_code()
@@ -73,7 +76,7 @@ class Access:
     def require_no_pause(self, goal: Goal) -> None:
         """Refuse a typed code during a pause, except for locking."""
         if goal is not Goal.LOCK and (minutes := self._throttle.minutes_left):
-            raise failure("codes_paused", self._entry.title, minutes=str(minutes))
+            raise failure("codes_paused", name_of(self._hass, self._entry), minutes=str(minutes))
 
     def require_may_work_menu(self) -> None:
         """Refuse keys that could try PINs on the screen uncounted, or walk to a reset.
@@ -81,7 +84,7 @@ class Access:
         The mode is no guide: it may be assumed, and a reset is refused in any mode.
         """
         if self._state.options.unlock_requires_pin:
-            raise failure("menu_keys_refused", self._entry.title)
+            raise failure("menu_keys_refused", name_of(self._hass, self._entry))
         self.require_no_pause(Goal.UNLOCK)
 
     @callback
@@ -102,7 +105,7 @@ class Access:
         """Count and announce a wrong code, and return the error for it."""
         self.async_note_unproven_code()
         self._state.announcer.async_fire(SecurityEvent.WRONG_CODE)
-        return failure("wrong_code", self._entry.title)
+        return failure("wrong_code", name_of(self._hass, self._entry))
 
     @callback
     def async_note_pin_taken(self, pin: Pin) -> None:

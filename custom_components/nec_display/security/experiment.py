@@ -13,6 +13,7 @@ from ..errors import failure, reason_for
 from ..policy import Action, Goal, Request, Step, Wish
 from ..policy.knowledge import TRIES
 from ..protocol import Display, NecError, Pin, Priority
+from ..stored.device import name_of
 from .access import Access
 from .eyes import Eyes
 from .nap import Nap
@@ -80,7 +81,7 @@ class Experiment:
         if isinstance(typed, Pin):
             raise access.async_note_wrong_code()
         if self._state.options.unlock_requires_pin and not typed:
-            raise failure("check_needs_code", self._entry.title)
+            raise failure("check_needs_code", name_of(self._hass, self._entry))
 
     async def async_run(
         self, steps: Callable[[int], Awaitable[None]], context: Context, *, trust_last_word: bool

@@ -18,6 +18,7 @@ from ..policy.limits import protects
 from ..polling.controls import Controls
 from ..polling.readings import Readings
 from ..protocol import Display, Pin, Source
+from ..stored.device import name_of
 from ..stored.store import RecordStore
 from .access import Access
 from .experiment import Experiment
@@ -95,7 +96,7 @@ class Security:
             self.asked_at = self._hass.loop.time()
         try:
             if self._stopped:
-                raise failure("not_loaded", self._entry.title)
+                raise failure("not_loaded", name_of(self._hass, self._entry))
             typed = self.access.check_code(goal, code)
             request = Request(goal, dt_util.utcnow(), authorised=bool(typed))
             if by_hand and protects(
@@ -155,7 +156,7 @@ class Security:
         """Surround a reset, which must leave no earlier word to be believed."""
         state = self.state
         if state.options.unlock_requires_pin:
-            raise failure("reset_refused", self._entry.title)
+            raise failure("reset_refused", name_of(self._hass, self._entry))
         async with self._worker.turn:
             state.async_note(events.reset(state.known))
             await state.async_save()
@@ -168,7 +169,7 @@ class Security:
     def require_may_write(self, source: Source[Any]) -> None:
         """Refuse to free keys that stand in for a lock which needs the code."""
         if self.state.options.unlock_requires_pin and self._keys.holds(source):
-            raise failure("code_required", self._entry.title)
+            raise failure("code_required", name_of(self._hass, self._entry))
 
     async def async_wait_for_requests(self) -> None:
         """Return once the requests made so far have had their turn."""
@@ -189,7 +190,7 @@ class Security:
         self.access.require_pin_was_given()
         self.eyes.async_look()
         if (wish := policy.accept(state.wish, state.known, state.options, request)) is None:
-            raise failure("code_required", self._entry.title)
+            raise failure("code_required", name_of(self._hass, self._entry))
         self._last_accepted = request
         # A repeated request joins the attempt, which a stream of them would otherwise starve.
         is_news = _gist(wish) != _gist(state.wish)
@@ -241,7 +242,7 @@ class Security:
             self.access.async_note_unproven_code()
         if verdict.action is Action.WAIT:
             return self._failed("code_not_kept")
-        return outcome_of(verdict, self._entry.title, assumed=not known.certain)
+        return outcome_of(verdict, name_of(self._hass, self._entry), assumed=not known.certain)
 
     async def _async_enter_pin(self) -> Outcome:
         async with self._worker.turn:
@@ -249,7 +250,7 @@ class Security:
             self.state.async_note(events.unwatched(self.state.known))
             step = await self._async_pursue_once(Wish(Request(Goal.ENTER_PIN, dt_util.utcnow())))
         if step.action is Action.DONE:
-            return outcome_of(step, self._entry.title)
+            return outcome_of(step, name_of(self._hass, self._entry))
         return self._failed(step.reason)
 
     async def _async_pursue_once(self, wish: Wish, code: Pin | None = None) -> Step:
@@ -261,7 +262,7 @@ class Security:
         return step
 
     def _failed(self, reason: str) -> Outcome:
-        return Outcome.failed(failure(reason, self._entry.title))
+        return Outcome.failed(failure(reason, name_of(self._hass, self._entry)))
 
 
 def _gist(wish: Wish) -> list[tuple[Goal, bool] | None]:

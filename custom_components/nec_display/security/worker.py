@@ -10,6 +10,7 @@ from homeassistant.core import HomeAssistant, callback
 from .. import policy
 from ..errors import failure
 from ..policy import Action, Goal, Request, Step, Wish
+from ..stored.device import name_of
 from .announcer import SecurityEvent
 from .outcome import Outcome, Result
 from .pursuit import Pursuit
@@ -108,7 +109,7 @@ class Worker:
         dropped = before.setting if only_setting else before.latest
         if (only_setting or step.action is Action.REFUSE) and dropped and dropped.deferred:
             state.async_announce_lapse(dropped, step.reason)
-        outcome = outcome_of(step, self._entry.title, assumed=not known.certain)
+        outcome = outcome_of(step, name_of(self._hass, self._entry), assumed=not known.certain)
         answered = self._take(lambda goal: not (only_setting and goal.only_adds))
         return [(caller, outcome) for caller in answered]
 
@@ -134,7 +135,7 @@ class Worker:
                 step = Step(Action.REFUSE, reason="superseded")
             else:
                 state.async_set_wish(state.wish.without_met(caller.request.goal))
-            answers.append((caller, outcome_of(step, self._entry.title)))
+            answers.append((caller, outcome_of(step, name_of(self._hass, self._entry))))
         return answers
 
     def _take(self, wanted: Callable[[Goal], bool]) -> list[_Caller]:
@@ -155,7 +156,7 @@ class Worker:
         for caller in self._take(lambda _: task is self._task):
             kept = state.wish.holds(caller.request.goal, state.options)
             step = Step(Action.WAIT if kept else Action.REFUSE, reason="not_loaded")
-            caller.tell(outcome_of(step, self._entry.title))
+            caller.tell(outcome_of(step, name_of(self._hass, self._entry)))
 
 
 def outcome_of(verdict: Step, name: str, *, assumed: bool = False) -> Outcome:

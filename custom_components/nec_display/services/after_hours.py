@@ -19,6 +19,7 @@ from ..policy import Goal
 from ..protocol import PowerState
 from ..security import Outcome, Result
 from ..station import Station
+from ..stored.device import name_of
 from ..stored.entry import entity_unique_id
 from ..stored.record import Closing
 from .targets import async_register_for_locks
@@ -103,7 +104,7 @@ async def _async_switch(call: ServiceCall, station: Station, *, on: bool) -> Out
     entry = station.config_entry
     try:
         if not await async_may_switch(call, entity_unique_id(entry, PLAYER_KEY)):
-            raise failure("power_not_permitted", entry.title)
+            raise failure("power_not_permitted", name_of(station.hass, entry))
         await station.controls.async_set_power(on=on)
     except HomeAssistantError as error:
         return Outcome(Result.FAILED, "power_not_switched", error)

@@ -15,7 +15,7 @@ from homeassistant.helpers.service import async_register_admin_service
 
 from ..checkup import Scope, async_check
 from ..const import DOMAIN
-from .parameters import coordinator_of
+from .parameters import station_of
 
 _TRY_MODES = "try_modes"
 _TRY_STANDBY = "try_standby"
@@ -43,6 +43,6 @@ async def _async_check(call: ServiceCall) -> ServiceResponse:
     scope = Scope.MODES if call.data[_TRY_MODES] else Scope.READ
     if call.data[_TRY_STANDBY]:
         scope = Scope.STANDBY
-    report = await async_check(coordinator_of(call), scope, call.data.get(ATTR_CODE), call.context)
+    report = await async_check(station_of(call), scope, call.data.get(ATTR_CODE), call.context)
     # The frames would bury the findings on screen. The diagnostics have them.
     return {key: value for key, value in report.items() if key != "frames"}

@@ -71,7 +71,7 @@ class KeyPresses:
 
     @property
     def _title(self) -> str:
-        return self._station.config_entry.title
+        return self._station.name
 
     def _key(self, name: str, position: int) -> Key | PowerKey:
         if (key := KEYS.get(re.sub("[ -]", "_", tidy(name).lower()))) is None:

@@ -24,6 +24,7 @@ from ..errors import failure, translated_errors
 from ..protocol import Parameter, Priority, Reading, key_locks
 from ..protocol.families import opcodes
 from ..station import NecConfigEntry, Station
+from ..stored.device import name_of
 from ..stored.entry import display_entries
 from ..texts import tidy
 
@@ -56,15 +57,15 @@ def async_register(hass: HomeAssistant) -> None:
 
 
 async def _async_get(call: ServiceCall) -> ServiceResponse:
-    station, parameter = coordinator_of(call), _parameter(call)
-    with translated_errors(station.config_entry.title):
+    station, parameter = station_of(call), _parameter(call)
+    with translated_errors(station.name):
         reading = await parameter.read(station.display, Priority.COMMAND)
     return _response(parameter, reading)
 
 
 async def _async_set(call: ServiceCall) -> ServiceResponse:
-    station, parameter = coordinator_of(call), _parameter(call)
-    name, value, security = station.config_entry.title, call.data[_VALUE], station.security
+    station, parameter = station_of(call), _parameter(call)
+    name, value, security = station.name, call.data[_VALUE], station.security
     for lock in key_locks.same_lock(parameter):
         security.require_may_write(lock)
     may_unlock = opcodes.may_clear_mode(parameter.opcode, value)
@@ -100,7 +101,7 @@ def _parameter(call: ServiceCall) -> Parameter:
     )
 
 
-def coordinator_of(call: ServiceCall) -> Station:
+def station_of(call: ServiceCall) -> Station:
     """Return the station of the display that the call names by its device."""
     (device_id,) = call.data[ATTR_DEVICE_ID]
     registry = dr.async_get(call.hass)
@@ -109,6 +110,6 @@ def coordinator_of(call: ServiceCall) -> Station:
         devices = dr.async_entries_for_config_entry(registry, entry.entry_id)
         if any(device.id == device_id for device in devices):
             if entry.state is not ConfigEntryState.LOADED:
-                raise failure("not_loaded", entry.title)
+                raise failure("not_loaded", name_of(call.hass, entry))
             return entry.runtime_data
     raise ServiceValidationError(translation_domain=DOMAIN, translation_key="no_displays")

@@ -21,6 +21,7 @@ from ..protocol.schedule_slots import Slots, read_slots
 from ..protocol.sources import CLOCK
 from ..security import Outcome, Result
 from ..station import Station
+from ..stored.device import name_of
 from ..stored.entry import entity_unique_id
 from .after_hours import async_may_switch
 from .schedule_fields import SOURCE, described
@@ -65,9 +66,9 @@ class Job:
         try:
             # A schedule switches power, which is the media player's.
             if self.plan and not await async_may_switch(call, entity_unique_id(entry, PLAYER_KEY)):
-                raise failure("power_not_permitted", entry.title)
+                raise failure("power_not_permitted", name_of(station.hass, entry))
             codes = _input_codes(call, station)
-            with translated_errors(entry.title):
+            with translated_errors(name_of(station.hass, entry)):
                 await display.wait_for_command()
                 turn = _turns.setdefault(display.link, asyncio.Lock())
                 async with turn:
@@ -76,7 +77,7 @@ class Job:
             return Outcome.failed(error)
 
     async def _async_run(self, station: Station, codes: list[int]) -> JsonObjectType:
-        name, inputs = station.config_entry.title, _inputs(station)
+        name, inputs = station.name, _inputs(station)
         if (slots := await read_slots(station.display)) is None:
             raise failure("no_schedules", name)
         if (code := next(filter(slots.form.has_input, codes), None)) is None:
@@ -115,7 +116,7 @@ class Job:
             try:
                 shown, _ = (await station.controls.async_write(CLOCK, write)).value
             except UnsupportedError as error:
-                raise failure("clock_not_set", station.config_entry.title) from error
+                raise failure("clock_not_set", station.name) from error
             notes = ["clock_set"]
         return shown.isoformat(timespec="minutes") if shown else None, notes
 
@@ -128,7 +129,7 @@ async def _async_write(
             await slots.write(slot, timer)
         return Reading(slots.records[0])
 
-    name = station.config_entry.title
+    name = station.name
     try:
         await station.controls.async_write(slots.source(0), write)
     except NecError as error:
@@ -146,7 +147,7 @@ def _inputs(station: Station) -> Inputs:
 def _input_codes(call: ServiceCall, station: Station) -> list[int]:
     if (source := call.data.get(SOURCE)) is None:
         return [0]
-    inputs, name = _inputs(station), station.config_entry.title
+    inputs, name = _inputs(station), station.name
     if not (codes := inputs.codes_of(source)):
         raise failure("unknown_source", name, source=source, sources=", ".join(inputs.names))
     return codes

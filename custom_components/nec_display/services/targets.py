@@ -78,7 +78,7 @@ async def _async_handle(work: _Work, group_work: _GroupWork, call: ServiceCall) 
     permitted = await async_permitted(hass, call.context, locks, any_will_do=means_all)
 
     jobs = (
-        (lock, partial(async_work_on, entry, partial(work, call)))
+        (lock, partial(async_work_on, hass, entry, partial(work, call)))
         for lock, entry in targets.displays.items()
         if lock in permitted
     )
@@ -107,7 +107,8 @@ def answer(call: ServiceCall, outcomes: Outcomes) -> ServiceResponse:
 
 
 async def _async_each_member(work: _Work, call: ServiceCall, members: list[Member]) -> Outcomes:
-    jobs = ((m.lock_id, partial(async_work_on_member, m, partial(work, call))) for m in members)
+    hass, bound = call.hass, partial(work, call)
+    jobs = ((m.lock_id, partial(async_work_on_member, hass, m, bound)) for m in members)
     return await async_gather(call.hass, jobs)
 
 

@@ -53,7 +53,7 @@ async def _async_set(maker: WallMaker, call: ServiceCall) -> ServiceResponse:
     await async_permitted(call.hass, call.context, [member.lock_id for member in members])
     layout.require_fit(members)
     jobs = (
-        (member.lock_id, partial(maker.async_place, member.entry, tile))
+        (member.lock_id, partial(maker.async_place, call.hass, member.entry, tile))
         for member, tile in zip(members, _tiles(call, len(members)), strict=True)
     )
     return answer(call, await async_gather(call.hass, jobs))

@@ -17,7 +17,7 @@ from ..polling.readings import Readings
 from ..polling.seat import Seat
 from ..protocol import Display
 from ..security import Outcome, Security
-from ..stored.device import identifiers
+from ..stored.device import identifiers, name_of
 from ..stored.store import RecordStore
 
 type NecConfigEntry = ConfigEntry[Station]
@@ -52,6 +52,11 @@ class Station:
         self.coordinator = NecCoordinator(
             hass, entry, display, readings, self._details, self.seat, self.security
         )
+
+    @property
+    def name(self) -> str:
+        """Return the name that the owner knows the display by."""
+        return name_of(self.hass, self.config_entry)
 
     @callback
     def async_start(self) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 from weakref import WeakValueDictionary
 
 from homeassistant.const import CONF_MODEL
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
 
 from ..const import DOMAIN
@@ -40,20 +41,24 @@ class WallMaker:
         """Keep a turn only for the wires that are being worked on."""
         self._turns: WeakValueDictionary[Endpoint, asyncio.Lock] = WeakValueDictionary()
 
-    async def async_place(self, entry: NecConfigEntry, tile: Tile | None) -> Outcome:
+    async def async_place(
+        self, hass: HomeAssistant, entry: NecConfigEntry, tile: Tile | None
+    ) -> Outcome:
         """Make the display this tile, or with None take it out of its wall."""
         # A start can take 100 s, which the others need not sit out.
-        outcome = await async_work_on(entry, partial(_async_try, _async_wait_until_on))
+        outcome = await async_work_on(hass, entry, partial(_async_try, _async_wait_until_on))
         if outcome.error:
             return outcome
         turn = self._turns.setdefault(endpoint_of(entry.data), asyncio.Lock())
         async with turn:
-            return await async_work_on(entry, partial(_async_try, partial(_async_place, tile)))
+            return await async_work_on(
+                hass, entry, partial(_async_try, partial(_async_place, tile))
+            )
 
 
 async def async_require_place(station: Station, position: int) -> None:
     """Refuse a position outside the wall that the display is set to now."""
-    name, display = station.config_entry.title, station.display
+    name, display = station.name, station.display
     with translated_errors(name):
         await display.wait_for_command()
         columns, rows = [(await writing.read(display, side)).value for side in (COLUMNS, ROWS)]
@@ -74,7 +79,7 @@ async def _async_try(step: Callable[[Station], Awaitable[None]], station: Statio
     try:
         await step(station)
     except NecError as error:
-        return Outcome.failed(failure(reason_for(error), station.config_entry.title))
+        return Outcome.failed(failure(reason_for(error), station.name))
     return Outcome(Result.DONE)
 
 
