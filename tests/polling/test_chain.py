@@ -13,6 +13,8 @@ from simulator import FAMILIES, Fault, SimulatedDisplay
 from tests.building import LEARNING, POLL, place_of
 
 DEFAULT = {"backlight", "key_lock", "screen_mute", "problem", "temperature_1", "mac_address"}
+# The last to be learned on each platform, which are set up in any order.
+LAST = {"power_save", "balance", "power_save_mode", "ambient_light", "signal", "set_clock"}
 MIXED = ("M551", "P401", "M751") * 2
 TELLS_ITS_MODE = replace(FAMILIES["M551"], commands=FAMILIES["M551"].commands | {"CA0C02"})
 
@@ -27,7 +29,7 @@ async def test_adding_and_learning_take_few_rounds(site, hass, count):
     await until(lambda: all(screen.entities.keys() >= DEFAULT for screen in screens), 600)
     assert hass.loop.time() - began <= 12 * round_time
     assert {screen.state("backlight") for screen in screens} == {"70"}
-    await until(lambda: all("power_save" in screen.entities for screen in screens), 600)
+    await until(lambda: all(screen.entities.keys() >= LAST for screen in screens), 600)
     assert hass.loop.time() - began <= 360
     assert screens[0].chain.texts().count("0012") == 1
 
@@ -135,4 +137,4 @@ async def test_wall_that_was_added_asleep_is_asked_little_before_its_lock(site, 
 async def test_mixed_chain_shows_its_inputs_before_all_is_learned(site):
     screens = await add_chain(site, [SimulatedDisplay(f, n) for n, f in enumerate(MIXED, 1)])
     await until(lambda: all("source" in screen.attributes("screen") for screen in screens), 400)
-    assert not any("power_save" in screen.entities for screen in screens)
+    assert not any(screen.entities.keys() >= LAST for screen in screens)
