@@ -25,7 +25,7 @@ class Plan:
     short_chain: int = 12
     long_chain: int = 25
     reference_seconds: float = 360
-    learn_limit: float = 480
+    learn_limit: float = 900
     chain_window: float = 330
     lan_window: float = 300
     # For one display's figures; for memory; for many locks; for the largest site.
