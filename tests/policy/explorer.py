@@ -8,6 +8,7 @@ which covers each setting of them, and changing them at any moment too.
 """
 
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from typing import NamedTuple
 
 from . import model
@@ -24,6 +25,17 @@ NO_ATTEMPT = policy.Attempt()
 GOALS = [goal for goal in Goal if goal is not Goal.ENTER_PIN]
 
 
+class Remembered:
+    """A module of pure functions, none of which is run twice on the same arguments."""
+
+    def __init__(self, module):
+        self._module = module
+
+    def __getattr__(self, name):
+        setattr(self, name, remembered := cache(getattr(self._module, name)))
+        return remembered
+
+
 class World(NamedTuple):
     panel: Panel
     wish: Wish
@@ -33,10 +45,16 @@ class World(NamedTuple):
     disk: tuple | None = None
     told_in_attempt: bool = False
 
+    def but(self, *, panel=None, wish=None, known=None, ledger=None, disk=None):
+        """Do as `_replace` does, in a third of the time."""
+        parts = (panel or self.panel, wish or self.wish, known or self.known, ledger or self.ledger)
+        return tuple.__new__(World, (*parts, disk or self.disk, self.told_in_attempt))
+
 
 class Explorer:
     def __init__(self, kind, options):
         self.kind, self.options, self.judge = kind, options, Judge(kind, options)
+        self.policy, self.events = Remembered(policy), Remembered(events)
         self._keeping = options._replace(keep_locked=True)
         self._waking = options._replace(wake_to_lock=True)
         self._came_from = {}
@@ -76,14 +94,16 @@ class Explorer:
         old = new._replace(has_enable_write=kind.has_enable_write, has_four_modes=kind.modes > 2)
         for mode in range(min(kind.modes, 4)):
             whole = mode | (model.ADMINISTRATOR if kind.modes > 4 else 0)
-            known = events.started(policy.Memory(), new, pin_stands=True)
+            known = self.events.started(policy.Memory(), new, pin_stands=True)
             yield World(Panel(whole), Wish(), known, Ledger(unseen=True))
             locked = self.options.is_locked(mode, kind.modes == 2)
             keys = locked and self.options.lock_keys and kind.modes == 2
             memory = policy.Memory(
                 mode, whole - mode, None, locked, Keys.LOCKED if keys else Keys.UNTOUCHED
             )
-            known = events.started(memory, old, pin_stands=True)._replace(may_have_restarted=False)
+            known = self.events.started(memory, old, pin_stands=True)._replace(
+                may_have_restarted=False
+            )
             yield World(Panel(whole, keys_locked=keys), Wish(), known, Ledger(word=mode))
 
     def _happenings(self, world):
@@ -91,15 +111,15 @@ class Explorer:
         for goal in GOALS:
             coded = goal is Goal.UNLOCK and self.options.unlock_requires_pin
             request = Request(goal, NOW, authorised=coded)
-            if (merged := policy.accept(wish, known, self.options, request)) is not None:
+            if (merged := self.policy.accept(wish, known, self.options, request)) is not None:
                 owed = self.judge.asked(ledger.owed, goal.value, coded)
-                asked = self._begun(world._replace(known=events.asked(known)))
-                yield goal.value, asked._replace(wish=merged, ledger=_owing(asked.ledger, owed))
+                asked = self._begun(world.but(known=self.events.asked(known)))
+                yield goal.value, asked.but(wish=merged, ledger=_owing(asked.ledger, owed))
         for name, after in model.by_hand(self.kind, panel):
             unseen = ledger.unseen or after.mode != panel.mode
             noted = ledger._replace(unseen=unseen, raced=disk is not None)
             saved = disk and (*disk[:2], disk[2]._replace(unseen=disk[2].unseen or unseen))
-            yield name, world._replace(panel=after, ledger=noted, disk=saved)
+            yield name, world.but(panel=after, ledger=noted, disk=saved)
         yield "restart", self._restarted(world)
         if disk is None:
             yield "night", _aged(world)
@@ -110,9 +130,9 @@ class Explorer:
         """Return (name, world, whether it took a fault) for a poll, or for the policy's step."""
         if world.disk is None:
             return [("poll", after, False) for after in self._polled(world)]
-        steps = [policy.next_step(world.wish, world.known, self.options, NOW)]
+        steps = [self.policy.next_step(world.wish, world.known, self.options, NOW)]
         if steps[0].action in (Action.WAIT, Action.SLEEP):
-            steps.append(policy.next_step(world.wish, world.known, self._waking, NOW))
+            steps.append(self.policy.next_step(world.wish, world.known, self._waking, NOW))
         moves = []
         for step in dict.fromkeys(steps):
             if step.action.is_verdict:
@@ -123,7 +143,7 @@ class Explorer:
         return moves
 
     def _begun(self, world):
-        known = events.began(world.known, poll_is_fresh=True)
+        known = self.events.began(world.known, poll_is_fresh=True)
         disk = world.disk or _on_disk(world)
         return World(world.panel, world.wish, known, world.ledger._replace(raced=False), disk)
 
@@ -133,22 +153,22 @@ class Explorer:
             lost = self._lost_touch(self._resumed(world))
             yield lost if lost.disk else _idle(lost)
             return
-        known = events.power_seen(known, asleep=panel.power == STANDBY)
+        known = self.events.power_seen(known, asleep=panel.power == STANDBY)
         for answer in [BE] if self._is_blind(known) else model.read(panel):
             if answer == BE:
                 stale = world.ledger._replace(stale=True)
-                after = world._replace(known=events.not_told(known, expected=False), ledger=stale)
+                after = world.but(known=self.events.not_told(known, expected=False), ledger=stale)
             else:
-                after = _told(world, events.told(known, answer), answer)
+                after = _told(world, self.events.told(known, answer), answer)
             kept, not_kept = (
-                policy.after_poll(after.wish, after.known, options, NOW)
+                self.policy.after_poll(after.wish, after.known, options, NOW)
                 for options in (self._keeping, self.options)
             )
             for wish, polled in [kept] if kept == not_kept else [kept, not_kept]:
                 ledger = (
                     after.ledger if wish == after.wish else _owing(after.ledger, Owed(lock=True))
                 )
-                yield self._resumed(after._replace(wish=wish, known=polled, ledger=ledger))
+                yield self._resumed(after.but(wish=wish, known=polled, ledger=ledger))
 
     def _resumed(self, world):
         return self._begun(world) if world.wish.latest or world.known.woken_by_us else _idle(world)
@@ -160,23 +180,23 @@ class Explorer:
             owed = Owed()
         elif step.action in (Action.REFUSE, Action.REFUSE_SETTING):
             owed = self.judge.refused(owed, step.reason)
-        wish, known = policy.settle(world.wish, world.known, self.options, step)
-        world = world._replace(wish=wish, known=known, ledger=_owing(world.ledger, owed))
+        wish, known = self.policy.settle(world.wish, world.known, self.options, step)
+        world = world.but(wish=wish, known=known, ledger=_owing(world.ledger, owed))
         return world if step.action is Action.REFUSE_SETTING else _idle(world)
 
     def _check(self, world, _mode, _faults):
         yield self._lost_touch(world), world.panel.power in (ON, STANDBY)
         if world.panel.power in (ON, STANDBY):
             asleep, for_lock = world.panel.power == STANDBY, world.wish.adding is not None
-            known = events.checked(world.known, NOW, asleep=asleep, for_lock=for_lock)
-            yield world._replace(known=known), False
+            known = self.events.checked(world.known, NOW, asleep=asleep, for_lock=for_lock)
+            yield world.but(known=known), False
 
     def _read(self, world, _mode, _faults):
         answers = model.read(world.panel)
-        yield world._replace(known=events.unclear(world.known, "busy", tries=2)), BE not in answers
+        yield world.but(known=self.events.unclear(world.known, "busy", tries=2)), BE not in answers
         for answer in answers:
             if answer != BE:
-                yield _told(world, events.told(world.known, answer), answer), False
+                yield _told(world, self.events.told(world.known, answer), answer), False
 
     def _write(self, world, mode, faults):
         world = self._sending(world, mode)
@@ -194,11 +214,11 @@ class Explorer:
                 continue
             accepted, told = reply
             if accepted:
-                heard = events.pin_taken(known, told, NOW)
+                heard = self.events.pin_taken(known, told, NOW)
             else:
-                heard = events.told(events.write_ended(known, maybe_taken=False), told)
-                heard = events.power_seen(heard, asleep=panel.power == STANDBY)
-                heard = events.pin_denied(heard, NOW)
+                heard = self.events.told(self.events.write_ended(known, maybe_taken=False), told)
+                heard = self.events.power_seen(heard, asleep=panel.power == STANDBY)
+                heard = self.events.pin_denied(heard, NOW)
             yield _told(sent, heard, told), False
 
     def _write_enable(self, world, mode, faults):
@@ -210,57 +230,57 @@ class Explorer:
             if faults:
                 yield self._restarted(sent), True
             for answered in {False, reply not in (BE, SILENCE)}:
-                known = events.enable_written(world.known, answered=answered)
-                yield sent._replace(known=known), not answered and reply not in (BE, SILENCE)
+                known = self.events.enable_written(world.known, answered=answered)
+                yield sent.but(known=known), not answered and reply not in (BE, SILENCE)
 
     def _save_keys(self, world, _mode, _faults):
         if world.panel.keys_locked:
             raise BrokenRuleError(5, "our own key lock is saved as the owner's")
         for after, is_fault in self._keys(world, False, Keys.SAVED, None):
-            yield after._replace(disk=_on_disk(after)), is_fault
+            yield after.but(disk=_on_disk(after)), is_fault
 
     def _lock_keys(self, world, _mode, _faults):
         return self._keys(world, True, Keys.LOCKED, True)
 
     def _restore_keys(self, world, _mode, _faults):
         self.judge.freed_keys(world.ledger)
-        world = world._replace(known=events.keys_changed(world.known, Keys.SAVED))
-        return self._keys(world._replace(disk=_on_disk(world)), False, Keys.UNTOUCHED, True)
+        world = world.but(known=self.events.keys_changed(world.known, Keys.SAVED))
+        return self._keys(world.but(disk=_on_disk(world)), False, Keys.UNTOUCHED, True)
 
     def _keys(self, world, locked, keys, obeyed):
-        failed = world._replace(known=events.unclear(world.known, "busy", tries=2))
+        failed = world.but(known=self.events.unclear(world.known, "busy", tries=2))
         yield failed, world.panel.power == ON
         if world.panel.power == ON:
             panel = world.panel._replace(keys_locked=locked)
-            yield failed._replace(panel=panel), True
-            known = events.keys_changed(world.known, keys, obeyed=obeyed)
-            yield world._replace(panel=panel, known=known), False
+            yield failed.but(panel=panel), True
+            known = self.events.keys_changed(world.known, keys, obeyed=obeyed)
+            yield world.but(panel=panel, known=known), False
 
     def _wake(self, world, _mode, _faults):
-        world = world._replace(known=events.waking(world.known, NOW))
-        world = world._replace(disk=_on_disk(world))
+        world = world.but(known=self.events.waking(world.known, NOW))
+        world = world.but(disk=_on_disk(world))
         panel = world.panel
         yield self._lost_touch(world), panel.power in (ON, STANDBY)
         if panel.power in (ON, STANDBY):
             for after in model.started(panel) if panel.power == STANDBY else [panel]:
-                yield self._lost_touch(world._replace(panel=after)), True
-                known = events.power_seen(world.known, asleep=False)
-                yield world._replace(panel=after._replace(power=ON), known=known), False
+                yield self._lost_touch(world.but(panel=after)), True
+                known = self.events.power_seen(world.known, asleep=False)
+                yield world.but(panel=after._replace(power=ON), known=known), False
 
     def _sleep(self, world, _mode, _faults):
         yield self._lost_touch(world), world.panel.power in (ON, STANDBY)
         if world.panel.power in (ON, STANDBY):
-            world = world._replace(panel=world.panel._replace(power=STANDBY, prompt=False))
+            world = world.but(panel=world.panel._replace(power=STANDBY, prompt=False))
             yield self._lost_touch(world), True
-            known = events.wake_ended(events.power_seen(world.known, asleep=True))
-            yield world._replace(known=known), False
+            known = self.events.wake_ended(self.events.power_seen(world.known, asleep=True))
+            yield world.but(known=known), False
 
     def _sending(self, world, mode):
-        world = world._replace(known=events.sending(world.known, mode))
+        world = world.but(known=self.events.sending(world.known, mode))
         if not (world.ledger.word or 0) & ~mode:
             return world
-        world = world._replace(ledger=world.ledger._replace(moved=True))
-        return world._replace(disk=_on_disk(world))
+        world = world.but(ledger=world.ledger._replace(moved=True))
+        return world.but(disk=_on_disk(world))
 
     def _reached(self, world, mode, panel):
         """Judge a frame that has reached the display, and what is shown before its reply."""
@@ -271,31 +291,33 @@ class Explorer:
                 told_in_attempt=world.told_in_attempt,
             )
         moved = world.ledger.moved or panel.mode != world.panel.mode
-        world = world._replace(panel=panel, ledger=world.ledger._replace(moved=moved))
-        self._check_shown(world._replace(ledger=world.ledger._replace(stale=False)))
+        world = world.but(panel=panel, ledger=world.ledger._replace(moved=moved))
+        self._check_shown(world.but(ledger=world.ledger._replace(stale=False)))
         return world
 
     def _unanswered(self, world, maybe_taken):
-        known = events.unclear(events.write_ended(world.known, maybe_taken=maybe_taken), "busy")
-        return world._replace(known=known)
+        known = self.events.unclear(
+            self.events.write_ended(world.known, maybe_taken=maybe_taken), "busy"
+        )
+        return world.but(known=known)
 
     def _lost_touch(self, world):
         """A start is taken to be deaf for long enough that something fails."""
         panel = world.panel._replace(power=ON) if world.panel.power == STARTING else world.panel
-        known = events.out_of_reach(world.known, "no_answer")
-        return world._replace(panel=panel, known=known, ledger=world.ledger._replace(stale=True))
+        known = self.events.out_of_reach(world.known, "no_answer")
+        return world.but(panel=panel, known=known, ledger=world.ledger._replace(stale=True))
 
     def _restarted(self, world, pin_stands=None):
         wish, memory, ledger = world.disk or _on_disk(world)
         pin_stands = world.known.pin_stands if pin_stands is None else pin_stands
-        known = events.started(memory, world.known.traits, pin_stands=pin_stands)
+        known = self.events.started(memory, world.known.traits, pin_stands=pin_stands)
         moved = ledger.moved or world.panel.mode & 3 != ledger.word
         return World(
             world.panel, wish, known, ledger._replace(stale=True, raced=False, moved=moved)
         )
 
     def _given_new_pin(self, world):
-        world = world._replace(panel=world.panel._replace(other_pin=False))
+        world = world.but(panel=world.panel._replace(other_pin=False))
         return self._restarted(world, pin_stands=True)
 
     def _is_blind(self, known):
@@ -306,7 +328,7 @@ class Explorer:
         return world.known.traits.has_four_modes is False
 
     def _check_shown(self, world):
-        shown = policy.view(world.wish, world.known, self.options)
+        shown = self.policy.view(world.wish, world.known, self.options)
         blind, doubts = self._is_blind(world.known), self._doubts_modes(world)
         self.judge.shown(shown, world.ledger, world.panel, blind=blind, doubts_modes=doubts)
 
@@ -315,7 +337,7 @@ class Explorer:
         panel = world.panel
         panels = model.started(panel) if panel.power in (STANDBY, NO_MAINS) else [panel]
         for up in panels:
-            healed = world._replace(panel=up)
+            healed = world.but(panel=up)
             if up.other_pin or not world.known.pin_stands:
                 healed = self._given_new_pin(healed)
             self._come_to_rest(healed, POLLS_TO_SETTLE, LONGEST_ATTEMPT)
@@ -360,8 +382,8 @@ def _reduced(world, *, may_crash):
     known, attempt = world.known, world.known.attempt
     if attempt.may_have_lifted or known.changed_by:
         known = known._replace(changed_by=None, attempt=attempt._replace(may_have_lifted=False))
-        world = world._replace(known=known)
-    return world if may_crash or world.disk in (None, True) else world._replace(disk=True)
+        world = world.but(known=known)
+    return world if may_crash or world.disk in (None, True) else world.but(disk=True)
 
 
 def _owing(ledger, owed):
@@ -370,7 +392,7 @@ def _owing(ledger, owed):
 
 def _told(world, known, mode):
     ledger = Ledger(world.ledger.owed, mode & 3, stale=False, raced=world.ledger.raced)
-    return world._replace(known=known, ledger=ledger, told_in_attempt=world.disk is not None)
+    return World(world.panel, world.wish, known, ledger, world.disk, world.disk is not None)
 
 
 def _aged(world):
@@ -379,4 +401,4 @@ def _aged(world):
     known = known._replace(
         woken_at=known.woken_at and YESTERDAY, two_mode_since=known.two_mode_since and YESTERDAY
     )
-    return world._replace(wish=wish, known=known)
+    return world.but(wish=wish, known=known)
