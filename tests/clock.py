@@ -5,10 +5,11 @@ Tests then run with the real 600 ms gap and 30 s poll, in no time and the same e
 
 from datetime import timedelta
 import select
+import socket
 import time
 
-# Lets the kernel deliver what was just written before the clock moves on.
-_SETTLE = 0.00005
+# Lets a kernel that has fallen behind deliver the rest before the clock moves on.
+_SETTLE = 0.001
 _TICK = 0.000001
 
 
@@ -20,13 +21,24 @@ class FastClock:
         self._selector = loop._selector
         self._select = self._selector.select
         self._run_in_executor = loop.run_in_executor
+        self._join_executor = loop.shutdown_default_executor
+        self._echo = socket.socket(type=socket.SOCK_DGRAM)
+        self._echo.bind(("127.0.0.1", 0))
+        self._echo.connect(self._echo.getsockname())
         loop.time = lambda: self._now
         loop.run_in_executor = self._track
+        loop.shutdown_default_executor = self._track_joining
         self._selector.select = self._select_or_jump
+        # The loop runs on after the last fixture, and closes its selector after that.
+        self._close_selector, self._selector.close = self._selector.close, self._close
 
     def skip_wall_time(self, **span):
         """Move the date on, without running the polls in between."""
         self._traveller.shift(timedelta(**span))
+
+    def _close(self):
+        self._echo.close()
+        self._close_selector()
 
     def _track(self, *args):
         future = self._run_in_executor(*args)
@@ -37,22 +49,40 @@ class FastClock:
     def _untrack(self, _future):
         self._in_executor -= 1
 
+    async def _track_joining(self, timeout=None):  # noqa: ASYNC109
+        self._in_executor += 1
+        try:
+            await self._join_executor(timeout)
+        finally:
+            self._in_executor -= 1
+
     def _select_or_jump(self, timeout):
         self._advance(_TICK)
         if timeout == 0:
             return self._select(0)
         if timeout is None or self._in_executor:
             return self._select(0.05)
-        if self._is_idle():
+        if ready := self._select(0):
+            return ready
+        self._drain_loopback()
+        if not self._is_idle():
+            return self._select(0)
+        self._advance(timeout)
+        return []
+
+    def _drain_loopback(self):
+        """Send a byte to ourselves, which queues behind all that was written before it."""
+        self._echo.send(b".")
+        try:
+            self._echo.recv(1, socket.MSG_DONTWAIT)
+        except BlockingIOError:
+            self._echo.recv(1)
             time.sleep(_SETTLE)
-            if self._is_idle():
-                self._advance(timeout)
-        return self._select(0)
 
     def _is_idle(self):
         # Unlike epoll, poll makes a pty hand over what is still on its way.
         poll = select.poll()
-        for descriptor, key in self._selector.get_map().items():
+        for descriptor, key in self._selector._fd_to_key.items():
             poll.register(descriptor, select.POLLIN | (select.POLLOUT if key.events & 2 else 0))
         return not poll.poll(0)
 

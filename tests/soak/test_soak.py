@@ -2,8 +2,6 @@
 
 import os
 from random import Random
-from time import perf_counter
-from types import SimpleNamespace
 
 import pytest
 
@@ -11,7 +9,6 @@ from . import breakages, fleet
 from .judge import JUDGEMENTS
 from .soak import Soak
 from custom_components.nec_display.security import eyes
-from tests import clock
 
 OPERATIONS = int(os.environ.get("SOAK_OPERATIONS", "1200"))
 SEED = int(os.environ.get("SOAK_SEED", "1"))
@@ -25,16 +22,7 @@ def repeatable(monkeypatch, caplog):
     caplog.set_level("WARNING", "homeassistant")
 
 
-def spin(seconds):
-    end = perf_counter() + seconds
-    while perf_counter() < end:
-        pass
-
-
-async def test_soak_finds_nothing(site, hass_storage, monkeypatch):
-    if "SOAK_OPERATIONS" in os.environ:
-        # On a busy machine, waking from the clock's short sleeps would be most of a long run.
-        monkeypatch.setattr(clock, "time", SimpleNamespace(sleep=spin))
+async def test_soak_finds_nothing(site, hass_storage):
     soak = Soak(site, hass_storage, SEED)
     started = site.hass.loop.time()
     findings = await soak.run(OPERATIONS)
