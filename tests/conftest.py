@@ -1,7 +1,9 @@
 import asyncio
 from contextlib import AsyncExitStack
 from datetime import UTC, datetime
+import gc
 from itertools import count
+import logging
 import socket
 
 from hypothesis import settings
@@ -17,6 +19,21 @@ from simulator import Chain, LanPort, SerialPort
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# By default the collector runs so often that it takes a tenth of the time.
+gc.set_threshold(200_000)
+
+
+def pytest_configure(config):
+    # Every other logger is at debug level under `caplog`, where tests search for PINs.
+    if config.get_verbosity() <= 0:
+        for name in ("homeassistant", "pytest_homeassistant_custom_component"):
+            logging.getLogger(name).setLevel(logging.WARNING)
+    # The Home Assistant plugin logs all SQL, and copies the captured log to stderr.
+    logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)
+    for handler in logging.root.handlers[:]:
+        if type(handler) is logging.StreamHandler:
+            logging.root.removeHandler(handler)
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 import asyncio
 from dataclasses import replace
+import gc
 from itertools import pairwise
 import logging
 import tracemalloc
@@ -352,6 +353,7 @@ async def test_endless_garbage_leaves_memory_flat(clock, junk):
         for _ in range(60):
             with pytest.raises(protocol.NecError):
                 await display.read_power()
+            gc.collect()
             sizes.append(tracemalloc.get_traced_memory()[0])
         tracemalloc.stop()
         await link.close()
