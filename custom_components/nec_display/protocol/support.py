@@ -45,6 +45,10 @@ class Support(MutableMapping[str, int | None]):
         """Return whether it is known not to; False while that is open."""
         return self._words_for(key).get(key, 0) is None
 
+    def own_answer(self, key: str) -> bool | None:
+        """Return whether it has this, by its own word alone; None if it has not said."""
+        return self._own[key] is not None if key in self._own else None
+
     def is_open(self, key: str) -> bool:
         """Return whether nothing is known of this yet."""
         return key not in self._words_for(key)

@@ -1,21 +1,23 @@
 """Hold a display's wish and knowledge, and show, store and announce each change."""
 
+import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_MODEL
 from homeassistant.core import Context, HomeAssistant, callback
-from homeassistant.helpers.dispatcher import async_dispatcher_send
-from homeassistant.util.signal_type import SignalType
 
 from .. import policy
-from ..const import DOMAIN, LOGGER
+from ..const import LOGGER
 from ..policy import ChangedBy, Knowledge, Request, Wish, events
 from ..protocol import Display, SecureMode
 from ..stored.entry import options_of, usable_pin
 from ..stored.store import RecordStore
+from ..stored.writer import SAVE_DELAY
 from . import traits
 from .announcer import Announcer, SecurityEvent
+from .herald import Herald
 from .offers import async_offer_lock_keys, async_preset_late
 
 
@@ -31,7 +33,6 @@ class ProtectionState:
         self._display = display
         self._store = store
         self.announcer = Announcer(hass, entry)
-        self.changed_signal = SignalType[Context | None](f"{DOMAIN}_{entry.entry_id}_changed")
         self.options = options_of(entry.options)
         self.wish, memory = store.record.wish, store.record.memory
         # A dropped request is announced once there is an entity to do that.
@@ -41,16 +42,20 @@ class ProtectionState:
             wish, memory = policy.after_restore(self.wish, memory, self.options)
             self._not_restored = None if wish.setting else self.wish.setting
             self.wish = wish
-        self.known = events.started(
-            memory, traits.of(display), pin_stands=usable_pin(entry.data) is not None
-        )
+        seen = traits.of(display, traits.modes_of(entry.data[CONF_MODEL]))
+        self.known = events.started(memory, seen, pin_stands=usable_pin(entry.data) is not None)
         traits.keep(display, self.known.traits)
         # What a typed code is being tried for. It is shown, but not stored.
         self._trial: Wish | None = None
         # Whose doing our own changes are.
         self._context: Context | None = None
         self.view = policy.view(self.wish, self.known, self.options)
-        self._save_soon()
+        self.herald = Herald(hass, entry, self.view, self.known.traits)
+        self.changed_signal = self.herald.changed_signal
+        self._saving = asyncio.Lock()
+        self._wish_timer: asyncio.TimerHandle | None = None
+        store.record.wish, store.record.memory = self.wish, self.known.memory
+        store.async_save_soon()
 
     @callback
     def async_start(self) -> None:
@@ -64,8 +69,32 @@ class ProtectionState:
         """Replace the wish, and credit what follows to the context if there is one."""
         self._context = context or self._context
         self.wish = wish
-        self._save_soon()
+        # Most wishes are met before then, and never cost a write.
+        if self._wish_timer is None and wish != self._store.record.wish:
+            self._wish_timer = self._hass.loop.call_later(SAVE_DELAY, self.async_start_saving_wish)
         self._publish(self._context)
+
+    async def async_save(self) -> None:
+        """Save the record with the wish in it.
+
+        It takes a new wish only here, so that each one outdates the backups of the last.
+        """
+        async with self._saving:
+            self._store.record.wish = self.wish
+            await self._store.async_save()
+
+    async def async_save_wish(self) -> None:
+        """Return once a crash could neither lose the wish nor revive an old one."""
+        if self._wish_timer:
+            self._wish_timer.cancel()
+            self._wish_timer = None
+        if self.wish != self._store.record.wish or self._saving.locked():
+            await self.async_save()
+
+    @callback
+    def async_start_saving_wish(self) -> None:
+        """Do the same without waiting."""
+        self._entry.async_create_task(self._hass, self.async_save_wish(), "save")
 
     @callback
     def async_set_trial(self, trial: Wish | None, context: Context | None) -> None:
@@ -93,11 +122,7 @@ class ProtectionState:
         context = self._context if self.wish.latest or self._trial else None
         if known.last_word not in (None, before.last_word):
             context = self._note_new_word(before)
-        if known.memory != before.memory:
-            self._save_soon()
-        # A crash must not bring back a lock that the display has just said is gone.
-        if known.mode is not None and (before.memory.mode or 0) & ~known.mode:
-            self._store.async_save_at_once()
+        self._remember()
         self._publish(context)
         if known.attempt.may_have_lifted and not before.attempt.may_have_lifted:
             self.announcer.async_fire(SecurityEvent.PROMPT_LIFTED)
@@ -127,7 +152,7 @@ class ProtectionState:
     @callback
     def async_refresh_entities(self) -> None:
         """Write the entities, for something that the view does not hold."""
-        async_dispatcher_send(self._hass, self.changed_signal, None)
+        self.herald.async_write_all()
 
     def _note_new_word(self, before: Knowledge) -> Context | None:
         """Return whose doing it is."""
@@ -146,16 +171,18 @@ class ProtectionState:
             record.locked_by_hand = True
         return context
 
-    def _save_soon(self) -> None:
-        record = self._store.record
-        record.wish, record.memory = self.wish, self.known.memory
-        self._store.async_save_soon()
+    def _remember(self) -> None:
+        store, mode = self._store, self.known.mode
+        before, store.record.memory = store.record.memory, self.known.memory
+        if store.record.memory != before:
+            store.async_save_soon()
+            # A crash must not bring back a lock that the display has just said is gone.
+            if mode is not None and (before.mode or 0) & ~mode:
+                self._entry.async_create_task(self._hass, store.async_save(), "save")
 
     def _publish(self, context: Context | None) -> None:
-        view = policy.view(self._trial or self.wish, self.known, self.options)
-        if view != self.view:
-            self.view = view
-            async_dispatcher_send(self._hass, self.changed_signal, context)
+        self.view = policy.view(self._trial or self.wish, self.known, self.options)
+        self.herald.async_show(self.view, self.known.traits, context)
 
 
 def mode_name(mode: int | None) -> str:

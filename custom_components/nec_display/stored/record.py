@@ -29,6 +29,8 @@ NEW_IN_1_2: dict[str, Any] = {
     "to_put_back": {},
     "witness": None,
 }
+# Any version may lack these.
+_OPTIONAL: dict[str, Any] = {"input_names": None, "revision": 0}
 
 
 class Closing(NamedTuple):
@@ -62,15 +64,33 @@ class Record:
     to_put_back: dict[str, int] = field(default_factory=dict)
     witness: str | None = None
     input_names: dict[int, KeptName] = field(default_factory=dict)
+    # Counts the urgent saves, which tells whether the file or the journal has the later one.
+    revision: int = 0
 
 
 def dump(record: Record) -> dict[str, Any]:
     """Return the record as JSON."""
-    memory, wish, last_wrong = record.memory, record.wish, record.throttle.last_wrong
     return {
         "support": dict(record.support),
         "firmware": record.firmware,
         "inputs": list(record.inputs),
+        **_dump_state(record),
+    }
+
+
+def dump_note(record: Record) -> dict[str, Any]:
+    """Return the record for the journal: without defaults, or what can be learned again."""
+    return {name: value for name, value in _dump_state(record).items() if value != _BLANK[name]}
+
+
+def load_note(record: Record, note: dict[str, Any]) -> tuple[Record, bool]:
+    """Return the record as a note has it, and whether all of that could be read."""
+    return load(dump(record) | _BLANK | note)
+
+
+def _dump_state(record: Record) -> dict[str, Any]:
+    memory, wish, last_wrong = record.memory, record.wish, record.throttle.last_wrong
+    return {
         "mode": None if memory.mode is None else SecureMode(memory.mode).name.lower(),
         "other_mode_bits": memory.other_bits,
         "changed_by": memory.changed_by and memory.changed_by.value,
@@ -89,14 +109,14 @@ def dump(record: Record) -> dict[str, Any]:
         "to_put_back": dict(record.to_put_back),
         "witness": record.witness,
         **dump_names(record.input_names),
+        "revision": record.revision,
     }
 
 
 def load(stored: dict[str, Any]) -> tuple[Record, bool]:
     """Return all that can be read, and whether that was everything."""
     values: dict[str, Any] = {}
-    intact = True
-    stored = {"input_names": None} | stored
+    stored, intact = _OPTIONAL | stored, True
     for name, read in _READERS.items():
         try:
             if stored[name] is not None:
@@ -189,4 +209,7 @@ _READERS: dict[str, Callable[[Any], object]] = {
     },
     "witness": _text,
     "input_names": load_names,
+    "revision": lambda count: _checked(int, count),
 }
+
+_BLANK = _dump_state(Record())
