@@ -61,11 +61,7 @@ rules:
     status: done
     comment: It is 0 on every platform, because the link's queue protects the shared wire.
   reauthentication-flow: done
-  test-coverage:
-    status: todo
-    comment: >-
-      The rule asks for more than 95 % in every module. script/test holds only the total to that,
-      and the flows, the policy and security/ to 100 %.
+  test-coverage: done
 
   # Gold
   devices: done
