@@ -371,6 +371,6 @@ async def test_debug_logs_hold_no_pin_or_mac(wires, connect, caplog):
     ours = "".join(r.getMessage() for r in caplog.records if "nec_display" in r.name)
     assert "CA0C010300****" in ours
     assert panel.mac not in ours
-    assert "Immediately writing" in caplog.text
+    assert any(record.name.startswith("serialx") for record in caplog.records)
     for encoded in ("09080706", "3339333833373336", "'9876'"):
         assert encoded not in caplog.text

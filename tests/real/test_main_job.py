@@ -1,4 +1,5 @@
 import asyncio
+import json
 import os
 from pathlib import Path
 from zipfile import ZipFile
@@ -91,6 +92,11 @@ async def test_kill_with_a_lock_pending_then_a_damaged_file(instance, wires):
 
     damaged = instance.folder / ".storage" / f"nec_display.{entries[1]}"
     damaged.write_text(damaged.read_text()[:80])
+    # If the journal still has its note, that would bring the pending lock back.
+    if (journal := damaged.with_name("nec_display.journal")).exists():
+        stored = json.loads(journal.read_text())
+        stored["data"].pop(entries[1], None)
+        journal.write_text(json.dumps(stored))
     await instance.start()
     assert await instance.api.state(locks[0]) == "locking"
     for panel in panels:

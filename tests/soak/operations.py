@@ -22,6 +22,7 @@ WEIGHTS = {
     "everyday_command": 8,
     "cancel_call": 4,
     "give_new_pin": 2,
+    "try_an_option": 4,
     "press_button": 8,
     "press_power": 7,
     "power_cycle": 4,
@@ -129,9 +130,20 @@ class Operations:
     async def type_pin(self, subject):
         subject.person.type_pin(subject.panel.pin)
 
-    async def change_mode(self, subject):
+    async def try_an_option(self, subject):
+        """Chance alone seldom gives `keep_locked` and `wake_to_lock` anything to do."""
+        terms, lock = subject.terms, partial(subject.screen.action, "lock")
+        if terms.has("wake_to_lock") and subject.panel.power == ON:
+            await self.change_mode(subject, 0)
+            await self.press_power(subject)
+        await self._ask(subject, "lock", lock)
+        if terms.has("keep_locked"):
+            await asyncio.sleep(5)
+            await self.change_mode(subject, 0)
+
+    async def change_mode(self, subject, mode=None):
         panel, terms, before = subject.panel, subject.terms, subject.look()
-        mode = self._random.randint(0, panel.family.highest_mode)
+        mode = self._random.randint(0, panel.family.highest_mode) if mode is None else mode
         if subject.person.change_mode(panel.pin, mode) and mode != before.mode:
             subject.tell("mode is now", mode)
             subject.note_mode_changed_by_hand(before)

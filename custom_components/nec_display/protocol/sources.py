@@ -77,7 +77,7 @@ class Query[T](Source[T]):
     command: Command[T]
     answered_in_standby: bool = False
 
-    @property
+    @cached_property
     def key(self) -> str:
         """Return the request's text."""
         return self.command.text
