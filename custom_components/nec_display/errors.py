@@ -30,6 +30,7 @@ _CALLER_MISTAKES = {
     "code_required",
     "codes_paused",
     "default_code",
+    "digits_together",
     "input_name_taken",
     "input_not_showing",
     "invalid_code",
@@ -40,12 +41,14 @@ _CALLER_MISTAKES = {
     "no_input_names",
     "no_pin",
     "not_loaded",
+    "power_key_held",
     "power_not_permitted",
     "reset_refused",
     "say_unlock",
     "unknown_key",
     "unknown_source",
     "use_lock_tool",
+    "wall_too_small",
     "wrong_code",
 }
 

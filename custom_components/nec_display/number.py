@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from homeassistant.components.number import NumberEntity, NumberEntityDescription, NumberMode
 from homeassistant.const import EntityCategory, UnitOfTemperature
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .entity import SourceDescription, SourceEntity, async_add_supported
+from .protocol import UnsupportedError
 from .protocol.families import catalog
 from .station import NecConfigEntry
 from .wall.entities import TileEntity, async_add_tile_entities
-from .wall.making import async_require_place
+from .wall.making import async_explain_refused_side, async_require_place
 
 PARALLEL_UPDATES = 0
 
@@ -102,6 +104,13 @@ class TileNumber(TileEntity, SettingNumber):
         """Refuse a position outside the wall, and see what a new size has made of it."""
         if self.source is catalog.POSITION:
             await async_require_place(self.station, round(value))
-        await super().async_set_native_value(value)
-        if self.source is not catalog.POSITION:
-            await self.station.controls.async_read_now(catalog.TILE_POSITION)
+            await super().async_set_native_value(value)
+            return
+        try:
+            await super().async_set_native_value(value)
+        except HomeAssistantError as error:
+            # Not refused beforehand, since a display may move the position instead.
+            if isinstance(error.__cause__, UnsupportedError):
+                await async_explain_refused_side(self.station, self.source, round(value))
+            raise
+        await self.station.controls.async_read_now(catalog.TILE_POSITION)

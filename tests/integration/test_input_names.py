@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.setup import async_setup_component
 
 from .test_inputs import NAMES, choose
@@ -194,7 +195,7 @@ async def test_bad_names_send_nothing(site):
 async def test_a_display_that_cuts_a_name_short_or_sleeps(site):
     screen = await add(site, settle=LEARNING)
     screen.panel.input_names.longest = 8
-    with fails_with("not_applied"):
+    with pytest.raises(HomeAssistantError, match=r'kept "Receptio" .* not "Reception desk"'):
         await rename(screen, "HDMI 1", "Reception desk")
     assert shown(screen) == "Receptio"
     await screen.sleep()

@@ -83,7 +83,7 @@ async def test_mistakes_are_refused_before_anything_is_sent(site, hass):
         ("no_displays", [[]], {"undo": True}, "no NEC display"),
         ("wall_twice", [[a, b], [c, a]], {}, a),
         ("wall_twice", [a, screens[0].device.id], {"undo": True}, a),
-        ("wall_count", [a, b, c], {"columns": 2, "rows": 2}, "wall of 4"),
+        ("wall_count", [a, b, c], {"columns": 2, "rows": 2}, "need 4 displays"),
         ("wall_count", [a, b, c], {"columns": 2}, "given is 3"),
         ("wall_needs_size", [a, b], {}, "columns"),
         ("wall_ragged", [[a, b], [c]], {}, "2, 1"),

@@ -6,7 +6,7 @@ import pytest
 
 from homeassistant.exceptions import ServiceValidationError
 
-from .walls import BEZEL, MATRIX, add_each, asked, set_wall, tile, variant, written
+from .walls import BEZEL, MATRIX, ROWS, add_each, asked, set_wall, tile, variant, written
 from simulator import Quirks, SimulatedDisplay
 from tests.building import fails_with
 
@@ -101,3 +101,19 @@ async def test_entities_follow_the_action(site, hass):
     other = await site.add("M751")
     await set_wall(hass, [[other.lock_id, screen.lock_id]], bezel_compensation=True)
     assert states(screen) == ["2", "1", "2", "on", "on"]
+
+
+async def test_a_size_that_is_refused_for_the_position_says_so(site):
+    panel = SimulatedDisplay("M751", quirks=Quirks(tile_position="refuses"))
+    screen = await add_enabled(site, panel)
+    for key, value in zip(KEYS, (2, 2, 4), strict=False):
+        await screen.call(key, "set_value", value=value)
+    for side in KEYS[:2]:
+        with pytest.raises(ServiceValidationError, match="position 4, and the wall would end at 2"):
+            await screen.call(side, "set_value", value=1)
+    await screen.call("tile_position", "set_value", value=2)
+    await screen.call("tile_columns", "set_value", value=1)
+    assert tile(screen)[:3] == (1, 2, 2)
+    panel.ignored_opcodes.add(ROWS)
+    with fails_with("not_applied"):
+        await screen.call("tile_rows", "set_value", value=3)

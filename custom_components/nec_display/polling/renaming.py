@@ -3,7 +3,7 @@
 from functools import partial
 
 from ..errors import failure, translated_errors
-from ..protocol import NotAppliedError, Priority, Reading, input_names, settings, writing
+from ..protocol import Priority, Reading, input_names, settings, writing
 from ..protocol.families import spellings
 from ..protocol.input_names import LONGEST_NAME, AnyName, Name
 from ..protocol.inputs import Inputs
@@ -41,7 +41,7 @@ async def async_rename(
         held = input_names.require_name(await controls.async_write(name, partial(write, name)))
         if wanted not in (None, held):
             reader.async_judge(name.code, held)
-            raise NotAppliedError("The display kept another name")
+            raise failure("input_name_not_kept", title, input_name=str(wanted), kept=held)
     reader.async_keep(name.code, KeptName(held, is_custom=wanted is not None))
 
 

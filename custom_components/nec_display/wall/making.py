@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from functools import partial
 from weakref import WeakValueDictionary
 
@@ -18,12 +19,13 @@ from ..protocol import (
     NecError,
     NotAppliedError,
     Priority,
+    Source,
     settings,
     tiling,
     writing,
 )
 from ..protocol.families import family_of
-from ..protocol.families.catalog import COLUMNS, ROWS
+from ..protocol.families.catalog import COLUMNS, POSITION, ROWS
 from ..protocol.tiling import Tile
 from ..security import Outcome, Result
 from ..station import NecConfigEntry, Station
@@ -73,6 +75,17 @@ async def async_require_place(station: Station, position: int) -> None:
                 "rows": str(rows),
             },
         )
+
+
+async def async_explain_refused_side(station: Station, side: Source[int], length: int) -> None:
+    """Raise if a side that the display has refused would leave its position outside the wall."""
+    other = ROWS if side is COLUMNS else COLUMNS
+    with suppress(NecError):
+        across, position = [
+            (await writing.read(station.display, each)).value for each in (other, POSITION)
+        ]
+        if position > (last := length * across):
+            raise failure("wall_too_small", station.name, position=str(position), last=str(last))
 
 
 async def _async_try(step: Callable[[Station], Awaitable[None]], station: Station) -> Outcome:
