@@ -88,6 +88,13 @@ async def test_bad_input_sends_nothing(site):
     ):
         with fails_with("invalid_key_timing"):
             await send(screen, "menu", **timing)
+    for key in ("power", "power_on", "standby"):
+        with fails_with("power_key_held"):
+            await send(screen, "up", key, hold_secs=1)
+    for typed in ("1234", "1 2", "1,2,3,4", "upp", "hdmi_12"):
+        with pytest.raises(HomeAssistantError) as caught:
+            await send(screen, typed)
+        assert ("each digit" in str(caught.value)) is typed.startswith("1")
     assert (screen.chain.texts("C210"), screen.panel.power) == ([], 1)
 
 
@@ -273,14 +280,14 @@ async def test_a_lock_that_cannot_be_read_back_is_not_shown(site):
     assert screen.state() == "unknown"
 
 
-async def test_a_display_that_cannot_report_is_no_longer_shown_as_locked(site):
+async def test_a_display_that_cannot_report_is_no_longer_shown_as_locked(site, caplog):
     screen = await add(site, "M551")
     await screen.lock()
     await send(screen, "volume_up")
     assert screen.state() == "locked"
     on_set(screen, 0)
     await send(screen, "set")
-    assert screen.state() == "unknown"
+    assert (screen.state(), caplog.text.count("Lock it again")) == ("unknown", 1)
     await screen.reload()
     await asyncio.sleep(2 * POLL)
     assert (screen.state(), screen.panel.mode) == ("unknown", 0)
@@ -295,3 +302,51 @@ async def test_a_lock_does_not_wait_for_a_long_list(site):
     await screen.lock()
     assert (screen.panel.mode, pressed(screen)) == (2, [UP])
     await sending
+
+
+@pytest.mark.parametrize("family", ["P401", "M551", "X-UHD"])
+async def test_a_key_that_was_certainly_not_taken_leaves_the_lock_as_it_was(site, caplog, family):
+    screen = await add(site, family, reply=None)
+    await screen.lock()
+    before, events = (screen.state(), screen.attributes()), screen.watch_events()
+    with fails_with("key_refused"):
+        await send(screen, "menu", "set")
+    assert (screen.state(), screen.attributes()) == before
+    await screen.reload()
+    assert (screen.state(), events, "Lock it again" in caplog.text) == ("locked", [], False)
+
+
+@pytest.mark.parametrize(
+    ("faults", "cause"),
+    [((None, Fault.BUSY), "turned down key 2"), ((Fault.LOST_REPLY,), "did not confirm key 1")],
+)
+async def test_a_list_that_fails_with_the_lock_unknown_says_to_lock_again(site, faults, cause):
+    screen = await add(site, "P401")
+    await screen.lock()
+    screen.chain.inject(*faults, on="C210")
+    with pytest.raises(HomeAssistantError, match=f"{cause}.*Lock it again"):
+        await send(screen, "menu", "set")
+    assert screen.state() == "unknown"
+
+
+async def test_a_refusal_after_a_break_in_contact_proves_nothing(site):
+    screen = await add(site, "P401", reply=None)
+    await screen.lock()
+    peer = screen.entry.runtime_data.display.peer
+    screen.chain.on_request = lambda r: r.text.startswith("C210") and peer.note_miss("C31D")
+    with fails_with("keys_left_lock_unknown"):
+        await send(screen, "menu")
+    assert screen.state() == "unknown"
+
+
+async def test_a_refused_key_does_not_bring_back_a_lock_that_was_lifted_meanwhile(site):
+    screen = await add(site, "P401", reply=None)
+    await screen.lock()
+    unlocking = []
+    screen.chain.on_request = lambda r: (
+        r.text.startswith("C210") and unlocking.append(asyncio.create_task(screen.unlock()))
+    )
+    with pytest.raises(HomeAssistantError, match="turned down"):
+        await send(screen, "menu")
+    await unlocking[0]
+    assert (screen.state(), screen.panel.mode) == ("unlocked", 0)

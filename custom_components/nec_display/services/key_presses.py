@@ -6,14 +6,16 @@ from contextlib import nullcontext, suppress
 import re
 from typing import NamedTuple
 
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
+from ..const import LOGGER
 from ..errors import failure
 from ..protocol import AsleepError, BusyError, NecError, Parameter, Priority, remote_keys, writing
 from ..protocol.remote_keys import KEYS, LONGEST_HOLD, Key, PowerKey
 from ..security.menu import MenuWatch
 from ..station import Station
-from ..texts import tidy
+from ..texts import tidy, translated
 
 # The limits of Home Assistant's own form.
 _MOST_REPEATS = 255
@@ -37,7 +39,7 @@ class KeyPresses:
     def __init__(self, station: Station) -> None:
         """Send nothing yet."""
         self._station = station
-        self._menu = MenuWatch(station.security, station.store)
+        self._menu = MenuWatch(station.security, station.store, station.display.peer)
         self._turn = asyncio.Lock()
         self._changed: set[Parameter] = set()
         self._stopped = False
@@ -49,17 +51,25 @@ class KeyPresses:
     async def async_send(self, names: Iterable[str], timing: Timing) -> None:
         """Press the keys, or none of them if anything is wrong with the list."""
         keys = [self._key(name, position) for position, name in enumerate(names, 1)]
-        self._check(timing)
+        self._check(keys, timing)
+        station, losses = self._station, self._menu.losses
+        stopped_by: HomeAssistantError | None = None
         try:
             async with self._turn:
                 await self._async_press_all(keys * timing.repeats, timing)
+        except HomeAssistantError as error:
+            stopped_by = error
         finally:
             # In a task, so that it is also done for a script that is stopped midway.
-            station = self._station
             reading = station.config_entry.async_create_background_task(
-                station.hass, self._async_read_back(), "after keys"
+                station.hass, self._async_read_back(losses), "after keys"
             )
         await asyncio.wait([reading])
+        if stopped_by and self._menu.has_lost_lock_since(losses):
+            cause = _in_words(station.hass, stopped_by)
+            raise failure("keys_left_lock_unknown", self._title, cause=cause) from stopped_by
+        if stopped_by:
+            raise stopped_by
 
     async def async_set_power(self, *, on: bool) -> None:
         """Switch as the media player does."""
@@ -75,7 +85,9 @@ class KeyPresses:
 
     def _key(self, name: str, position: int) -> Key | PowerKey:
         if (key := KEYS.get(re.sub("[ -]", "_", tidy(name).lower()))) is None:
-            # A PIN that is given in one piece ends up here.
+            if re.fullmatch(r"[\W_]*(\d[\W_]*){2,}", name):
+                raise failure("digits_together", self._title, position=str(position))
+            # It may still hold a PIN.
             quote = "".join("*" if c.isnumeric() else c for c in name[:_LONGEST_QUOTE])
             raise failure(
                 "unknown_key", self._title, position=str(position), key=quote, keys=", ".join(KEYS)
@@ -84,7 +96,7 @@ class KeyPresses:
             self._station.security.access.require_may_work_menu()
         return key
 
-    def _check(self, timing: Timing) -> None:
+    def _check(self, keys: list[Key | PowerKey], timing: Timing) -> None:
         for field, value, most in (
             ("num_repeats", timing.repeats, _MOST_REPEATS),
             ("delay_secs", timing.delay, _LONGEST_DELAY),
@@ -92,6 +104,8 @@ class KeyPresses:
         ):
             if not 0 <= value <= most:
                 raise failure("invalid_key_timing", self._title, field=field, most=str(most))
+        if timing.hold and any(isinstance(key, PowerKey) for key in keys):
+            raise failure("power_key_held", self._title)
 
     async def _async_press_all(self, keys: list[Key | PowerKey], timing: Timing) -> None:
         for done, key in enumerate(keys):
@@ -143,16 +157,23 @@ class KeyPresses:
         except NecError as error:
             raise failure("key_unconfirmed", self._title, **progress) from error
 
-    async def _async_read_back(self) -> None:
+    async def _async_read_back(self, losses: int) -> None:
         """Read what the keys may have changed, of the things that are shown."""
         readings = self._station.readings
         changed, self._changed = self._changed, set()
         await self._menu.async_read_back()
+        if self._menu.has_lost_lock_since(losses):
+            LOGGER.warning("After menu keys the lock of %s is unknown. Lock it again", self._title)
         with suppress(NecError):
             for source in sorted(changed, key=lambda source: source.key):
                 if readings.value(source) is not None:
                     await readings.async_refresh(source, Priority.POLL)
         self._station.coordinator.async_update_listeners()
+
+
+def _in_words(hass: HomeAssistant, error: HomeAssistantError) -> str:
+    message = translated(hass, hass.config.language, f"exceptions.{error.translation_key}.message")
+    return message.format_map(error.translation_placeholders or {})
 
 
 def _works_menu(key: Key | PowerKey) -> bool:
