@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Mapping
+import logging
 from typing import Any
 
 from homeassistant.components.homeassistant.exposed_entities import (
@@ -87,7 +88,7 @@ class SentenceTrigger:
         if sentences:
             config = {CONF_PLATFORM: ASSIST, CONF_COMMAND: sentences}
             self._detach = await async_initialize_triggers(
-                hass, [config], self._async_reply, DOMAIN, "displays", LOGGER.log
+                hass, [config], self._async_reply, DOMAIN, "displays", _log
             )
         if detach_old:
             detach_old()
@@ -114,6 +115,11 @@ class SentenceTrigger:
                 if display.is_only_the_locks(reading.name):
                     return Answer("say_lock", display.title)
         return await async_obey(self._hass, reading.ask, named, speaker)
+
+
+def _log(level: int, message: str, **kwargs: Any) -> None:
+    # Home Assistant announces every renewal at INFO.
+    LOGGER.log(level if level > logging.INFO else logging.DEBUG, message, **kwargs)
 
 
 @callback
