@@ -67,7 +67,7 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
         self._names = NameReader(
             self.hass,
             station.store,
-            lambda: self._inputs,
+            lambda: station.inputs,
             self.async_write_ha_state,
         )
         self.async_on_remove(station.seat.take_chores_from(self._names.next_chore))
@@ -110,13 +110,13 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     @property
     def source(self) -> str | None:
         """Return the input that is showing."""
-        known = self._inputs
+        known = self.station.inputs
         return known.name_of(known.showing) if known.showing else None
 
     @property
     def extra_state_attributes(self) -> dict[str, str]:
         """Give automations a name for the input that no rename changes."""
-        known = self._inputs
+        known = self.station.inputs
         if self.state is MediaPlayerState.OFF or not known.showing:
             return {}
         return {"standard_source": known.standard_name_of(known.showing)}
@@ -124,7 +124,7 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     @property
     def source_list(self) -> list[str]:
         """Return the display's own list, or else that of its family."""
-        return self._inputs.names
+        return self.station.inputs.names
 
     @property
     def volume_level(self) -> float | None:
@@ -173,18 +173,10 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
         await self.station.controls.async_set_value(MUTE, *(MUTED.on if mute else MUTED.off))
 
     def _codes_of(self, source: str) -> list[int]:
-        if codes := self._inputs.codes_of(source):
+        if codes := self.station.inputs.codes_of(source):
             return codes
         title = self.station.name
         raise failure("unknown_source", title, source=source, sources=", ".join(self.source_list))
-
-    @property
-    def _inputs(self) -> inputs.Inputs:
-        station = self.station
-        showing = station.readings.value(inputs.source_of(station.display))
-        record = station.store.record
-        custom = {code: name.text for code, name in record.input_names.items() if name.is_custom}
-        return inputs.Inputs(station.display, record.inputs, showing, custom)
 
     @property
     def _loudest(self) -> int:

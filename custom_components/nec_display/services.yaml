@@ -90,10 +90,13 @@ set_video_wall:
         boolean:
     undo: *off
 get_schedules:
-  target: *locks
+  target: &locks_or_players
+    entity:
+      integration: nec_display
+      domain: [lock, media_player]
   fields: {}
 set_schedule:
-  target: *locks
+  target: *locks_or_players
   fields:
     turn_on: &time_of_day
       selector:
@@ -123,7 +126,7 @@ set_schedule:
       selector:
         boolean:
 enable_schedules: &some_slots
-  target: *locks
+  target: *locks_or_players
   fields:
     slots: &slots
       example: 1, 2
@@ -132,7 +135,7 @@ enable_schedules: &some_slots
 disable_schedules: *some_slots
 clear_schedules: *some_slots
 copy_schedule:
-  target: *locks
+  target: *locks_or_players
   fields:
     schedule:
       required: true

@@ -1,13 +1,15 @@
 """See, set, enable and clear a display's schedules."""
 
 import asyncio
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
 
-from homeassistant.exceptions import Unauthorized
+from homeassistant.exceptions import HomeAssistantError, Unauthorized
+from homeassistant.helpers import area_registry as ar, device_registry as dr, entity_registry as er
 
-from .timetables import FORMS, ask, call, panel_of, switches, writes
+from .timetables import FORMS, add_helpers, ask, call, panel_of, switches, writes
 from simulator import Fault, Quirks, SimulatedDisplay
 from simulator.timers import Slot
 from tests.building import fails_with
@@ -125,7 +127,7 @@ async def test_bad_input_is_refused_before_anything_is_sent(site):
     for key, service, data in (
         ("schedule_needs_time", "set_schedule", {}),
         ("invalid_time", "set_schedule", {"turn_on": 1080}),
-        ("invalid_time", "set_schedule", {"turn_on": "08:00:30"}),
+        ("time_has_seconds", "set_schedule", {"turn_on": "08:00:30"}),
         ("invalid_time", "set_schedule", {"turn_off": "24:01"}),
         ("invalid_time", "set_schedule", {"turn_off": None}),
         ("equal_times", "set_schedule", {"turn_on": "00:00", "turn_off": "24:00"}),
@@ -138,9 +140,9 @@ async def test_bad_input_is_refused_before_anything_is_sent(site):
         ("invalid_slot", "set_schedule", OFFICE | {"slot": 0}),
         ("invalid_slot", "enable_schedules", {"slots": [1, 31]}),
         ("invalid_slot", "disable_schedules", {"slots": 1.5}),
-        ("invalid_slot", "clear_schedules", {"slots": []}),
-        ("invalid_slot", "clear_schedules", {"slots": ""}),
-        ("invalid_slot", "clear_schedules", {"slots": None}),
+        ("slot_missing", "clear_schedules", {"slots": []}),
+        ("slot_missing", "clear_schedules", {"slots": ""}),
+        ("slot_missing", "clear_schedules", {"slots": None}),
         ("not_a_schedule_helper", "copy_schedule", {"schedule": "schedule.gone"}),
         ("not_a_schedule_helper", "copy_schedule", {"schedule": screen.lock_id}),
     ):
@@ -203,3 +205,73 @@ async def test_a_pending_lock_lands_when_the_timer_wakes_the_display(site):
     assert (screen.state("screen"), await screen.action("lock")) == ("off", ("pending", "asleep"))
     await asyncio.sleep(180)
     assert (screen.state("screen"), screen.state(), screen.panel.mode) == ("on", "locked", 2)
+
+
+async def test_an_empty_value_is_quoted(site):
+    screen = await site.add(panel_of("M751"))
+    with pytest.raises(HomeAssistantError, match=r'^"" is not a time'):
+        await ask(screen, "set_schedule", turn_on=" ")
+
+
+# The schedule helper leaves its timer running.
+@pytest.mark.parametrize("expected_lingering_timers", [True])
+@pytest.mark.parametrize("source", ["Laptop", "HDMI 1"])
+async def test_an_input_goes_by_its_own_name_and_its_standard_one(site, hass, source):
+    await add_helpers(hass, hours={0: "09:00-17:00"})
+    screen = await site.add(panel := panel_of("M551"))
+    player = screen.entity_id("screen")
+    await call(
+        hass, "rename_input", respond=False, entity_id=player, source="HDMI 1", name="Laptop"
+    )
+    for service, data in (
+        ("set_schedule", OFFICE),
+        ("copy_schedule", {"schedule": "schedule.hours"}),
+    ):
+        told = await ask(screen, service, source=source, **data)
+        assert [row["source"] for row in told["schedules"] if "turn_on" in row] == ["Laptop"]
+        assert [slot.input for slot in panel.slots if 1 in slot.times] == [0x11]
+
+
+async def test_a_wrong_clock_is_set_before_a_schedule_is(site):
+    screen = await site.add(panel := panel_of("X-UHD"))
+    year, panel.clock = panel.clock.year, datetime(2020, 1, 1)
+    assert (await ask(screen, "set_schedule", **OFFICE))["notes"] == ["clock_set"]
+    assert (panel.clock.year, [text[:4] for text in writes(screen)]) == (year, ["C212", "C222"])
+
+
+async def test_a_named_player_stands_for_its_display_in_schedules_alone(site, hass):
+    screen = await site.add(panel_of("X-UHD"))
+    player = screen.entity_id("screen")
+    told = await call(hass, "set_schedule", entity_id=[player, "media_player.gone"], **OFFICE)
+    reasons = {key: each["reason"] for key, each in told.items()}
+    assert reasons == {screen.lock_id: None, "media_player.gone": "not_found"}
+    area = ar.async_get(hass).async_create("Lobby")
+    dr.async_get(hass).async_update_device(screen.device.id, area_id=area.id)
+    er.async_get(hass).async_update_entity(screen.lock_id, hidden_by=er.RegistryEntryHider.USER)
+    hass.states.async_set("media_player.radio", "on")
+    for service, target in (
+        ("lock", {"entity_id": player}),
+        ("unlock", {"entity_id": player}),
+        ("clear_schedules", {"area_id": area.id}),
+        ("clear_schedules", {"entity_id": "media_player.radio"}),
+    ):
+        with fails_with("no_displays"):
+            await call(hass, service, **target)
+
+
+async def test_a_display_without_schedules_is_searched_only_once(site):
+    screen = await site.add("Exx8", pin=None, settle=300)
+    counts = []
+    for _ in range(2):
+        screen.chain.log.clear()
+        assert (await ask(screen, "get_schedules"))["reason"] == "no_schedules"
+        counts.append(sum(text[:4] in ("C213", "C221", "C23D") for text in screen.chain.texts()))
+    assert counts == [12, 3]
+
+
+async def test_schedules_that_seemed_to_be_lacking_are_found_later(site):
+    screen = await site.add(panel := panel_of("M751"))
+    real, panel.timekeeping = panel.timekeeping, replace(panel.timekeeping, forms=())
+    assert (await ask(screen, "get_schedules"))["reason"] == "no_schedules"
+    panel.timekeeping = real
+    assert (await ask(screen, "get_schedules"))["slots"] == 14

@@ -51,7 +51,10 @@ class Slots:
         def is_applied(held: bytes) -> bool:
             return form.decode(held) == timer
 
-        reading = await writing.write(self.display, command, self.source(slot), is_applied)
+        # In line with the polls, which would else wait for all the slots.
+        reading = await writing.write(
+            self.display, command, self.source(slot), is_applied, read_back=Priority.POLL
+        )
         self.records[slot] = reading.value
         if not is_applied(reading.value):
             raise NotAppliedError("The display kept another schedule")
@@ -87,6 +90,9 @@ async def _read(display: Display, source: Query[bytes]) -> bytes:
 
 
 async def _look_for(display: Display, source: Query[bytes]) -> bytes | None:
+    # One request each time, where learning takes six: it may only have been busy then.
+    if display.lacks(source.key) and not await source.has_appeared(display, _PRIORITY):
+        return None
     reading = await writing.patiently(display, partial(source.learn, display, _PRIORITY, 2))
     return reading.value if reading else None
 

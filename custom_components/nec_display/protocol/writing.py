@@ -30,13 +30,20 @@ _LONGEST_BUSY = 30.0
 _BUSY_RETRY = 2.0
 
 
-async def read[T](display: Display, source: Source[T]) -> Reading[T]:
+async def read[T](
+    display: Display, source: Source[T], priority: Priority = Priority.COMMAND
+) -> Reading[T]:
     """Read a value that a write depends on."""
-    return await patiently(display, partial(source.read, display, Priority.COMMAND))
+    return await patiently(display, partial(source.read, display, priority))
 
 
 async def write[T](
-    display: Display, command: Command[Any], source: Source[T], is_applied: Callable[[T], bool]
+    display: Display,
+    command: Command[Any],
+    source: Source[T],
+    is_applied: Callable[[T], bool],
+    *,
+    read_back: Priority = Priority.COMMAND,
 ) -> Reading[T]:
     """Send a write, and return what the display holds afterwards, since a reply only echoes.
 
@@ -50,7 +57,7 @@ async def write[T](
             attempts -= 1
             if display.peer.dead:
                 raise
-            reading = await read(display, source)
+            reading = await read(display, source, read_back)
             if reading.momentary:
                 raise UnconfirmedError("The display did not confirm it") from error
             if is_applied(reading.value):
@@ -60,7 +67,7 @@ async def write[T](
         else:
             if isinstance(echo, Reading) and echo.momentary:
                 return echo
-            return await read(display, source)
+            return await read(display, source, read_back)
 
 
 async def send_once[T](display: Display, command: Command[T]) -> T:

@@ -24,6 +24,7 @@ TURN_ON, TURN_OFF, DAYS, DATE = "turn_on", "turn_off", "days", "date"
 SOURCE, ENABLED, SLOT = "source", "enabled", "slot"
 
 _TIME = re.compile(r"(?:([01]?[0-9]|2[0-3]):([0-5][0-9])|24:00)(?::00)?")
+_SECONDS = re.compile(r"(?:[01]?[0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]")
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_NUMBERS = {name: n for names in (WEEKDAYS, DAY_NAMES) for n, name in enumerate(names)}
 _LAST_YEAR = 2098
@@ -31,17 +32,18 @@ _LAST_YEAR = 2098
 
 def refusal(*, translation_key: str, **placeholders: object) -> ServiceValidationError:
     """Return the error for input that no display is asked about."""
+    texts = {key: str(value).strip() or '""' for key, value in placeholders.items()}
     return ServiceValidationError(
-        translation_domain=DOMAIN,
-        translation_key=translation_key,
-        translation_placeholders={key: str(value) for key, value in placeholders.items()},
+        translation_domain=DOMAIN, translation_key=translation_key, translation_placeholders=texts
     )
 
 
 def slot_of(given: object) -> int:
     """Return the index of a slot that the display's menu numbers from 1."""
+    if not (text := str(given).strip()):
+        raise refusal(translation_key="slot_missing", most=MOST_SLOTS)
     # The number selector gives 1.0.
-    match = re.fullmatch(r"([0-9]{1,2})(\.0)?", str(given).strip())
+    match = re.fullmatch(r"([0-9]{1,2})(\.0)?", text)
     if not (match and 1 <= int(match[1]) <= MOST_SLOTS):
         raise refusal(translation_key="invalid_slot", value=given, most=MOST_SLOTS)
     return int(match[1]) - 1
@@ -97,7 +99,9 @@ def _listed(given: object) -> list[object]:
 
 
 def _minute(given: object) -> int:
-    if not (match := _TIME.fullmatch(str(given).strip())):
+    if not (match := _TIME.fullmatch(text := str(given).strip())):
+        if _SECONDS.fullmatch(text):
+            raise refusal(translation_key="time_has_seconds", value=text)
         raise refusal(translation_key="invalid_time", value=given)
     return int(match[1]) * 60 + int(match[2]) if match[1] else DAY
 

@@ -14,7 +14,6 @@ from homeassistant.util.json import JsonObjectType, JsonValueType
 from ..const import LOGGER, PLAYER_KEY
 from ..errors import failure, translated_errors
 from ..protocol import Link, NecError, Reading, UnsupportedError, clock, writing
-from ..protocol.inputs import Inputs
 from ..protocol.schedule_changes import Table, never_turns_off, steps
 from ..protocol.schedule_forms import Form, Timer
 from ..protocol.schedule_slots import Slots, read_slots
@@ -77,7 +76,7 @@ class Job:
             return Outcome.failed(error)
 
     async def _async_run(self, station: Station, codes: list[int]) -> JsonObjectType:
-        name, inputs = station.name, _inputs(station)
+        name, inputs = station.name, station.inputs
         if (slots := await read_slots(station.display)) is None:
             raise failure("no_schedules", name)
         if (code := next(filter(slots.form.has_input, codes), None)) is None:
@@ -140,14 +139,10 @@ async def _async_write(
         raise failure("schedule_incomplete", name) from error
 
 
-def _inputs(station: Station) -> Inputs:
-    return Inputs(station.display, station.store.record.inputs, None)
-
-
 def _input_codes(call: ServiceCall, station: Station) -> list[int]:
     if (source := call.data.get(SOURCE)) is None:
         return [0]
-    inputs, name = _inputs(station), station.name
+    inputs, name = station.inputs, station.name
     if not (codes := inputs.codes_of(source)):
         raise failure("unknown_source", name, source=source, sources=", ".join(inputs.names))
     return codes

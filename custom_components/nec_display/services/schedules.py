@@ -66,12 +66,13 @@ def async_register(hass: HomeAssistant) -> None:
 
 
 async def _async_do(job: Job, call: ServiceCall) -> ServiceResponse:
-    return await async_work_on_targets(call, job.async_do)
+    return await async_work_on_targets(call, job.async_do, by_player=True)
 
 
 async def _async_set(call: ServiceCall) -> ServiceResponse:
     slot = fields.slot_of(call.data[fields.SLOT]) if fields.SLOT in call.data else None
-    return await _async_do(Job(partial(plans.setting, fields.timers_of(call.data), slot)), call)
+    job = Job(partial(plans.setting, fields.timers_of(call.data), slot), sets_clock=True)
+    return await _async_do(job, call)
 
 
 async def _async_switch(enabled: bool, call: ServiceCall) -> ServiceResponse:
@@ -95,4 +96,4 @@ def _chosen(call: ServiceCall) -> set[int] | None:
         return None
     if slots := fields.slots_of(call.data[_SLOTS]):
         return slots
-    raise fields.refusal(translation_key="invalid_slot", value=call.data[_SLOTS], most=MOST_SLOTS)
+    raise fields.refusal(translation_key="slot_missing", most=MOST_SLOTS)

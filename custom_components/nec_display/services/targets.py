@@ -39,6 +39,8 @@ from ..stored.entry import display_entries, lock_entity_id
 type _Work = Callable[[ServiceCall, Station], Awaitable[Outcome]]
 type _GroupWork = Callable[[ServiceCall, list[Member]], Awaitable[Outcomes]]
 
+_PLAYER_PREFIX = f"{Platform.MEDIA_PLAYER}."
+
 
 @dataclass
 class _Targets:
@@ -65,13 +67,20 @@ def async_register_for_locks(
     hass.services.async_register(DOMAIN, name, handler, schema, SupportsResponse.OPTIONAL)
 
 
-async def async_work_on_targets(call: ServiceCall, work: _Work) -> ServiceResponse:
-    """Do the same for an action that registers itself, to check its fields first."""
-    return await _async_handle(work, partial(_async_each_member, work), call)
+async def async_work_on_targets(
+    call: ServiceCall, work: _Work, *, by_player: bool = False
+) -> ServiceResponse:
+    """Do the same for an action that registers itself, to check its fields first.
+
+    With `by_player`, a media player that the target names stands for its display's lock.
+    """
+    return await _async_handle(work, partial(_async_each_member, work), call, by_player=by_player)
 
 
-async def _async_handle(work: _Work, group_work: _GroupWork, call: ServiceCall) -> ServiceResponse:
-    hass, targets = call.hass, _targets(call)
+async def _async_handle(
+    work: _Work, group_work: _GroupWork, call: ServiceCall, *, by_player: bool = False
+) -> ServiceResponse:
+    hass, targets = call.hass, _targets(call, by_player=by_player)
     locks = sorted({*targets.displays, *targets.groups, *targets.members, *targets.gone})
     # "All" means all that the caller may control.
     means_all = call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL
@@ -112,7 +121,7 @@ async def _async_each_member(work: _Work, call: ServiceCall, members: list[Membe
     return await async_gather(call.hass, jobs)
 
 
-def _targets(call: ServiceCall) -> _Targets:
+def _targets(call: ServiceCall, *, by_player: bool) -> _Targets:
     hass = call.hass
     registry = er.async_get(hass)
     target = dict(call.data)
@@ -125,6 +134,11 @@ def _targets(call: ServiceCall) -> _Targets:
     selected = async_extract_referenced_entity_ids(hass, TargetSelection(target))
     selected.log_missing(set(), LOGGER)
     targets = _Targets()
+    if by_player:
+        # Only named ones: an area must not bring in a display whose lock is hidden.
+        players = {each for each in selected.referenced if each.startswith(_PLAYER_PREFIX)}
+        targets.gone = {p for p in players if not (registry.async_get(p) or hass.states.get(p))}
+        selected.referenced |= _locks_of(hass, players) - _excluded(call)
     for entity_id in sorted(selected.referenced | selected.indirectly_referenced):
         if (lock := registry.async_get(entity_id)) is None:
             # A renamed lock must not drop out of an automation unnoticed.
@@ -142,6 +156,11 @@ def _targets(call: ServiceCall) -> _Targets:
     if not (targets.displays or targets.members or targets.gone):
         raise ServiceValidationError(translation_domain=DOMAIN, translation_key="no_displays")
     return targets
+
+
+def _locks_of(hass: HomeAssistant, players: set[str]) -> set[str]:
+    named = displays_in(hass, {ATTR_ENTITY_ID: list(players)}) if players else ()
+    return {member.lock_id for member in named}
 
 
 def _excluded(call: ServiceCall) -> set[str]:

@@ -16,6 +16,7 @@ from ..polling.learner import Learner
 from ..polling.readings import Readings
 from ..polling.seat import Seat
 from ..protocol import Display
+from ..protocol.inputs import Inputs, source_of
 from ..security import Outcome, Security
 from ..stored.device import identifiers, name_of
 from ..stored.store import RecordStore
@@ -57,6 +58,13 @@ class Station:
     def name(self) -> str:
         """Return the name that the owner knows the display by."""
         return name_of(self.hass, self.config_entry)
+
+    @property
+    def inputs(self) -> Inputs:
+        """Return the display's inputs as they are known now, with the owner's names."""
+        record, showing = self.store.record, self.readings.value(source_of(self.display))
+        custom = {code: name.text for code, name in record.input_names.items() if name.is_custom}
+        return Inputs(self.display, record.inputs, showing, custom)
 
     @callback
     def async_start(self) -> None:
