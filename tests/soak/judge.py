@@ -168,6 +168,9 @@ class Judge:
                 self._find("wrong PIN", f"{pin}, with {s.screen.entry.data['pin']} stored")
         elif s.screen.reauth_flows:
             self._find("refused PIN tried again")
+        elif pin != s.panel.pin and not s.screen.entry.data.get("former_pins"):
+            # Only what adds protection waits for the new PIN, which a neighbour may bring.
+            s.ledger.release(lambda ask: ask.mode is not None)
 
     def _judge_mode(self, old, new):
         s, terms = self._subject, self._subject.terms

@@ -23,6 +23,8 @@ class Ask:
     stands: bool = True
     # False once something has happened that releases us from it.
     binds: bool = True
+    # Whether the display had it when somebody changed the mode at the panel.
+    was_undone: bool = False
 
     @property
     def is_promise(self):

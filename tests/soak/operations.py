@@ -132,13 +132,14 @@ class Operations:
 
     async def try_an_option(self, subject):
         """Chance alone seldom gives `keep_locked` and `wake_to_lock` anything to do."""
-        terms, lock = subject.terms, partial(subject.screen.action, "lock")
-        if terms.has("wake_to_lock") and subject.panel.power == ON:
+        options = [name for name in ("keep_locked", "wake_to_lock") if subject.terms.has(name)]
+        option = self._random.choice(options or [None])
+        if option == "wake_to_lock" and subject.panel.power == ON:
             await self.change_mode(subject, 0)
             await self.press_power(subject)
-        await self._ask(subject, "lock", lock)
-        if terms.has("keep_locked"):
-            await asyncio.sleep(5)
+        await self._ask(subject, "lock", partial(subject.screen.action, "lock"))
+        if option == "keep_locked":
+            await asyncio.wait(subject.calls[-1:])
             await self.change_mode(subject, 0)
 
     async def change_mode(self, subject, mode=None):

@@ -18,8 +18,8 @@ def unmet(subject):
     screen, terms, mode = subject.screen, subject.terms, subject.panel.mode & BOTH
     promise = subject.ledger.promise
     if not subject.ledger.is_met_by(mode):
-        was_met = promise and not promise.stands and subject.changed_at > promise.time
-        yield "not locked again" if was_met else "lost request", f"{mode} {subject.ledger.asks}"
+        name = "not locked again" if promise and promise.was_undone else "lost request"
+        yield name, f"{mode} {subject.ledger.asks}"
     if promise and _locks_keys(subject, promise) and subject.person.finds_a_key_lock_open:
         yield "keys left free", ""
     if promise and promise.mode == 0 and subject.person.key_settings != subject.own_keys:

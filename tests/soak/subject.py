@@ -100,6 +100,8 @@ class Subject:
         """Release us from what had been done, but not from what is still to do."""
         ledger, terms = self.ledger, self.terms
         last = ledger.promise
+        if last:
+            last.was_undone |= self._has(last, before.mode & BOTH)
         waits = last and last.stands and not self._has(last, before.mode & BOTH)
         mended = last and last.goal == "lock" and terms.has("keep_locked")
         kept = (waits or mended) and not terms.blind

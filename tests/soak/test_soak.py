@@ -47,7 +47,7 @@ async def test_soak_finds_nothing(site, hass_storage):
         (breakages.lock_with_the_whole_mode, fleet.LAN_CHAIN, "change_mode", "lowered unasked"),
         (breakages.ask_for_no_code, fleet.M551, "", "lowered without the code"),
         (breakages.forget_pending_requests, fleet.LAN_CHAIN, "press_power reload", "lost request"),
-        (breakages.never_lock_again, fleet.X_UHD, "change_mode", "not locked again"),
+        (breakages.never_lock_again, fleet.X_UHD, "try_an_option", "not locked again"),
         (breakages.leave_the_keys_locked, fleet.V422, "", "keys not put back"),
         (breakages.forget_having_woken_it, fleet.X_UHD, "press_power", "left on"),
         (breakages.always_read_by_wrong_pin, fleet.M551, "", "wrong PIN"),
@@ -65,9 +65,9 @@ async def test_soak_finds_nothing(site, hass_storage):
     ],
 )
 async def test_soak_catches_a_broken_product(site, hass_storage, sabotage, wire, often, finding):
-    # A leak shows only at the end; any other finding ends the run.
-    operations = 10 if finding == "leak" else 3000
+    # A leak shows only at the end; any other finding ends the run, mostly within 1,000.
+    operations = 10 if finding == "leak" else 20_000
     with pytest.MonkeyPatch.context() as patch:
         sabotage(patch)
         findings = await Soak(site, hass_storage, 1, [wire], finding, often).run(operations)
-    assert any(line.startswith(finding) for line in findings), findings
+    assert any(line.startswith(finding) for line in findings), "\n".join(findings)
