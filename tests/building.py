@@ -192,6 +192,10 @@ class Site:
         await asyncio.sleep(settle)
         return screen
 
+    async def between_beats(self):
+        """Wait until no display that has a wire to itself is being polled."""
+        await asyncio.sleep(7.5 - self.hass.loop.time() % 5)
+
 
 def place_of(port):
     if isinstance(port, LanPort):

@@ -3,7 +3,6 @@
 import asyncio
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
 import logging
 
 import pytest
@@ -170,15 +169,25 @@ async def test_probing_never_delays_the_lock(site, hass):
     assert len(screen.chain.log) > probed + 20
 
 
-async def test_polls_are_spread_over_time(site):
-    screens = [await site.add(settle=0) for _ in range(8)]
+async def test_lone_displays_are_spread_over_six_beats_with_every_wire_free_between(site):
+    screens = [await site.add(settle=0) for _ in range(18)]
     await asyncio.gather(*(screen.reload() for screen in screens))
     await asyncio.sleep(LEARNING)
-    times = sorted(
-        next(r.time for r in reversed(s.chain.log) if r.text == "CA0C02") for s in screens
-    )
-    assert min(later - earlier for earlier, later in pairwise(times)) > 0.5
-    assert times[-1] - times[0] > 18
+    await asyncio.gather(*(requests_during(screen, 10 * POLL) for screen in screens))
+    requests = [request for screen in screens for request in screen.chain.log]
+    assert max(request.time % 5 for request in requests) < 1.5
+    polls = Counter(request.time % POLL // 5 for request in requests if request.text == "01D6")
+    assert len(polls) == 6
+    assert max(polls.values()) <= polls.total() / 3
+
+
+async def test_poll_out_of_turn_does_not_leave_the_beat(site):
+    screen = await site.add(settle=LEARNING)
+    await site.between_beats()
+    await screen.entry.runtime_data.coordinator.async_refresh()
+    counts = await requests_during(screen, 2 * POLL)
+    assert counts["01D6"] == 2
+    assert max(request.time % 5 for request in screen.chain.log) < 1.5
 
 
 async def test_ids_swapped_on_a_chain_are_noticed(site):

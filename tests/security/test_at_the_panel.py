@@ -226,6 +226,7 @@ async def test_swapped_ids_do_not_unlock_the_neighbour(site, family, wire):
 async def test_one_lock_is_one_exchange_on_a_shared_wire_too(site, family):
     panel = SimulatedDisplay(family, 2)
     screen = await site.add(panel, port=await site.wires.serial(panel), settle=LEARNING)
+    await site.between_beats()
     await screen.lock()
     await screen.unlock()
     screen.chain.log.clear()

@@ -64,6 +64,7 @@ async def test_other_readings_of_the_manuals(site, family, quirks):
 
 async def test_locking_takes_one_exchange_and_no_flicker_when_repeated(site):
     screen = await site.add(settle=POLL)
+    await site.between_beats()
     states = screen.watch()
     screen.chain.log.clear()
     await screen.lock()

@@ -12,6 +12,8 @@ _WATCH_INTERVAL = 6.0
 _LONGEST_BACK_OFF = 4
 _SOONEST = 0.15
 _GOLDEN_RATIO = 0.618034
+# A command to many displays waits for the busiest wire. Between two beats, all are free.
+_BEAT = 5.0
 
 _displays = count()
 
@@ -48,7 +50,10 @@ class Timetable:
         # Retrying a dead display only costs something where others wait for the wire.
         if failures > 1 and self._scheduler.is_shared:
             interval *= min(failures, _LONGEST_BACK_OFF)
-        self._regular_at = max(started + interval, now + interval / 2) if self._automatic else NEVER
+        due = started + interval
+        if not self._scheduler.is_shared:
+            due -= due % _BEAT
+        self._regular_at = max(due, now + interval / 2) if self._automatic else NEVER
 
     def note_back(self, now: float) -> None:
         """Poll soon a display that a request has found to be back."""
