@@ -36,6 +36,21 @@ class FastClock:
         """Move the date on, without running the polls in between."""
         self._traveller.shift(timedelta(**span))
 
+    def stall(self, seconds):
+        """Lose this much time at once, as in a garbage collection."""
+        self._advance(seconds)
+
+    def stall_before_next_read(self, seconds):
+        """Stall just after the loop has found nothing to read, while something arrives."""
+
+        def select(timeout):
+            if self._select_or_jump(timeout):
+                self._selector.select = self._select_or_jump
+                self.stall(seconds)
+            return []
+
+        self._selector.select = select
+
     def _close(self):
         self._echo.close()
         self._close_selector()

@@ -24,6 +24,7 @@ from .peer import LONGEST_TIMEOUT, Peer
 # A display that switches power or input may be slow to say so.
 _SWITCHING_TIMEOUT = 3.0
 _WAIT_MARGIN = 0.05
+_LAST_LOOK = 0.001
 _LONGEST_SILENCE = 120.0
 # Leaves one retry to the connection that there is.
 _LONGEST_SILENCE_OF_ALL = LONGEST_TIMEOUT + 1
@@ -39,7 +40,7 @@ class Flight:
 
     peer: Peer
     command: Command[Any]
-    sent: float
+    sent: float = 0
     over: asyncio.Event = field(default_factory=asyncio.Event)
     replies: list[Frame] = field(default_factory=list)
     noise: bool = False
@@ -108,31 +109,31 @@ class Wire:
         Its reply is still taken until `land` is called.
         """
         assert self._connection
-        now = self._now()
-        flight = self._flights[peer.monitor_id] = Flight(peer, command, now)
-        self.pacer.note_request(command, now)
-        peer.note_request(now, carries_pin=command.carries_pin)
-        if self._silent_since is None:
-            self._silent_since = now
+        flight = self._flights[peer.monitor_id] = Flight(peer, command)
         timeout = max(peer.timeout, _SWITCHING_TIMEOUT if command.wait else 0)
         try:
-            self._connection.send(encode(peer.monitor_id, command.kind, command.text))
+            try:
+                self._connection.send(encode(peer.monitor_id, command.kind, command.text))
+            finally:
+                self._note_sent(flight)
             await self.wait_for(flight, timeout)
         except BaseException:
             # Even though we were cut short, the display may still be answering.
-            self.pacer.rest(now + timeout)
+            self.pacer.rest(flight.sent + timeout)
             with suppress(NecError):
                 self._end(flight)
             raise
-        self.pacer.note_use(now, self._now())
+        self.pacer.note_use(flight.sent, self._now())
         if not flight.replies:
-            self.pacer.rest(now + timeout)
+            self.pacer.rest(flight.sent + timeout)
         return flight
 
     async def wait_for(self, flight: Flight, seconds: float) -> None:
         """Give a request this long, from when the display can have turned to it."""
         while not flight.over.is_set():
             if (left := max(flight.sent, flight.its_turn) + seconds - self._now()) <= 0:
+                # If our own process has stalled, the reply may be there unread.
+                await asyncio.sleep(_LAST_LOOK)
                 return
             with suppress(TimeoutError):
                 async with asyncio.timeout(left):
@@ -151,6 +152,14 @@ class Wire:
         except UnsupportedError:
             peer.hold(until=0)
             raise
+
+    def _note_sent(self, flight: Flight) -> None:
+        """Count from after the write, since our own process may stall before it."""
+        flight.sent = now = self._now()
+        self.pacer.note_request(flight.command, now)
+        flight.peer.note_request(now, carries_pin=flight.command.carries_pin)
+        if self._silent_since is None:
+            self._silent_since = now
 
     def _end(self, flight: Flight) -> list[Frame]:
         peer, command = flight.peer, flight.command
