@@ -176,7 +176,7 @@ async def test_lone_displays_are_spread_over_six_beats_with_every_wire_free_betw
     await asyncio.gather(*(requests_during(screen, 10 * POLL) for screen in screens))
     requests = [request for screen in screens for request in screen.chain.log]
     assert max(request.time % 5 for request in requests) < 1.5
-    polls = Counter(request.time % POLL // 5 for request in requests if request.text == "01D6")
+    polls = Counter(request.time % 30 // 5 for request in requests if request.text == "01D6")
     assert len(polls) == 6
     assert max(polls.values()) <= polls.total() / 3
 
