@@ -112,6 +112,8 @@ class Soak:
 
     async def _check(self):
         await self._await_none(rest.unmet, prepare=self._wake_all_and_give_pins)
+        # `keep_locked` has its turn at the poll after the one that ends a pending request.
+        await asyncio.sleep(POLL)
         writes = [subject.writes for subject in self.subjects]
         await asyncio.sleep(POLL)
         for subject, before in zip(self.subjects, writes, strict=True):
