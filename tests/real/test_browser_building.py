@@ -126,14 +126,14 @@ async def make_a_group(user):
 async def lock_the_group(user, api, rows):
     await user.go(demo.DASHBOARD)
     await expect(user.tile("All displays")).to_contain_text("Unlocked", timeout=20_000)
-    await expect(user.tile("Not locked")).to_have_text("Not locked 20")
+    await expect(user.tile("Not locked")).to_have_text("Not locked 20 displays")
     await expect(user.page.locator("hui-markdown-card li")).to_have_count(20)
     await user.see("Tea & *cake* | <b>2</b>: unlocked", "group-open")
     assert not any(row.panel.mode for row in rows)
     await user.press("Lock", user.tile("All displays"))
     await expect(user.tile("All displays")).to_contain_text("Locked", timeout=90_000)
     assert [row.panel.mode for row in rows] == [min(2, r.panel.family.highest_mode) for r in rows]
-    await expect(user.tile("Not locked")).to_have_text("Not locked 0")
+    await expect(user.tile("Not locked")).to_have_text("Not locked 0 displays")
     assert (await api.attributes(NOT_LOCKED))["total"] == 20
 
 
