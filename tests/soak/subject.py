@@ -100,9 +100,9 @@ class Subject:
         """Release us from what had been done, but not from what is still to do."""
         ledger, terms = self.ledger, self.terms
         last = ledger.promise
-        if last:
-            last.was_undone |= self._has(last, before.mode & BOTH)
-        waits = last and last.stands and not self._has(last, before.mode & BOTH)
+        if had_it := last and self._has(last, before.mode & BOTH):
+            last.was_undone = True
+        waits = last and last.stands and not had_it
         mended = last and last.goal == "lock" and terms.has("keep_locked")
         kept = (waits or mended) and not terms.blind
         ledger.release(lambda ask: not (kept and ask is last))
