@@ -38,8 +38,8 @@ SAME = {
     "Problem, Signal, Standard, Standby, Surround, Zoom",
     "es": "Balance, Error, Gamma, Host, Normal, PIN, Variable, Zoom",
     "fr": "Balance, Code, Codes, Date, Gamma, Mode 1, Mode 2, Normal, Option, Port, "
-    "Programmable 1, Programmable 2, Programmable 3, Signal, Source, Standard, Surround, "
-    "Variable, Zoom",
+    "Programmable 1, Programmable 2, Programmable 3, Protection, Signal, Source, Standard, "
+    "Surround, Variable, Zoom",
     "it": "Cinema, Gamma, HDR video, Host, PIN, Standard, Standby, Surround, Zoom",
     "ja": "",
     "nl": "Code, Codes, Contrast, Gamma, Host, Model, Surround, Zoom",
