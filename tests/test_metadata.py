@@ -86,7 +86,7 @@ def test_client_policy_and_simulator_stand_alone():
 
 
 LAYERS = (
-    "services flows voice llm wall checkup group entity station coordinator",
+    "services flows voice llm wall checkup group hours entity station coordinator",
     "security",
     "polling",
     "stored",
@@ -101,7 +101,9 @@ def test_imports_go_down_the_layers():
         *folders, _ = path.relative_to(COMPONENT).parts
         for node in ast.walk(tree) if folders else ():
             if isinstance(node, ast.ImportFrom) and node.level > len(folders):
-                imported = (node.module or "").partition(".")[0]
+                # The rules of opening hours are pure, like the policy, and their state is stored.
+                module = "policy" if node.module == "hours.holds" else node.module or ""
+                imported = module.partition(".")[0]
                 assert depth.get(imported, len(LAYERS)) >= depth.get(folders[0], 0), path
 
 
@@ -163,7 +165,7 @@ def test_every_flow_message_has_its_text():
     config = TEXTS["config"]
     repair = TEXTS["issues"]["wrong_display"]["fix_flow"]
     from_display = set(probe._ERRORS.values()) | {"other_monitor_id"}
-    used = first_arguments("FormError", "row_error", "GroupFormError") | from_display
+    used = first_arguments("FormError", "row_error") | from_display
     assert used == config["error"].keys() | repair["error"].keys()
     assert from_display <= config["error"].keys() & repair["error"].keys()
     from_core = {"already_in_progress", "reauth_successful", "reconfigure_successful"}
@@ -177,10 +179,11 @@ def test_every_flow_message_has_its_text():
     shown = first_arguments("show", "_async_ask_for_display", "_async_ask_for_chain")
     assert shown | keyword_values("step_id", nodes) - {"init", "confirm"} == config["step"].keys()
     assert first_arguments("_progress") == config["progress"].keys()
+    assert config["step"]["offer_hours"]["description"] == config["abort"]["report"]
     assert set(re.findall("{(.*?)}", config["abort"]["report"])) == report.placeholders({}).keys()
     assert {key.removeprefix("others_") for key in TEXTS["options"]["error"]} <= strings_in(
         TREES[COMPONENT / "flows" / "options.py"]
-    ) | first_arguments("GroupFormError")
+    ) | first_arguments("FormError")
 
 
 async def test_every_field_is_labelled_and_explained(site, hass):

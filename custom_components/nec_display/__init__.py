@@ -9,7 +9,10 @@ from homeassistant.helpers.typing import ConfigType
 
 from .blueprints import async_setup_blueprints
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
-from .group import async_setup_group, async_unload_group, is_group
+from .group import is_group
+from .group.setup import async_setup_group, async_unload_group
+from .hours.group_hours import async_remove_stored_hours
+from .hours.manager import HOURS, HoursManager
 from .polling.links import async_get_pool
 from .protocol import Display
 from .security.offers import async_withdraw_offer
@@ -38,7 +41,9 @@ PLATFORMS = (
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the actions and the sentences, and install the blueprints."""
+    """Register the actions and the sentences, install the blueprints, and follow the hours."""
+    hass.data[HOURS] = HoursManager(hass)
+    hass.data[HOURS].async_start()
     async_setup_services(hass)
     async_setup_blueprints(hass)
     await async_setup_voice(hass)
@@ -80,8 +85,9 @@ async def async_unload_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: NecConfigEntry) -> None:
-    """Delete what is stored about a display."""
+    """Delete what is stored about a display or a group."""
     if is_group(entry):
+        await async_remove_stored_hours(hass, entry)
         return
     async_forget(hass, entry)
     await RecordStore(hass, entry).async_remove()

@@ -1,4 +1,4 @@
-"""The problem and signal sensors."""
+"""A display's problem and signal sensors, and whether a group is open."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,6 +14,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .entity import SourceDescription, SourceEntity, async_add_supported
+from .group import is_group
+from .hours.entities import OPEN, OpenSensor
+from .hours.manager import HOURS
 from .protocol import diagnosis
 from .protocol.families import Family
 from .protocol.sources import DIAGNOSIS, TIMING
@@ -57,7 +60,10 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the binary sensors."""
-    async_add_supported(entry.runtime_data, async_add_entities, HealthBinarySensor, ROWS)
+    if not is_group(entry):
+        async_add_supported(entry.runtime_data, async_add_entities, HealthBinarySensor, ROWS)
+    elif hours := hass.data[HOURS].groups.get(entry.entry_id):
+        async_add_entities([OpenSensor(entry, OPEN, hours)])
 
 
 class HealthBinarySensor(SourceEntity, BinarySensorEntity):

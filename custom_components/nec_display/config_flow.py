@@ -11,6 +11,7 @@ from .const import CONF_MONITOR_ID, DOMAIN
 from .flows import FormError, forms
 from .flows.chain import ChainFlow
 from .flows.dhcp import DhcpFlow
+from .flows.many import REPORT
 from .flows.options import NecOptionsFlow
 from .flows.pasted import PastedFlow
 from .flows.recognise import async_find
@@ -35,6 +36,8 @@ class NecConfigFlow(ChainFlow, PastedFlow, DhcpFlow, UpdateFlow, GroupFlow, doma
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Ask how the displays are connected."""
+        if user_input and REPORT in user_input:
+            return await self.async_step_offer_hours()
         return self.async_show_menu(
             step_id="user",
             menu_options=[

@@ -15,6 +15,7 @@ from .polling.readings import Every, Readings
 from .polling.scheduler import POLL_INTERVAL
 from .polling.seat import Seat
 from .polling.timetable import START_GRACE
+from .polling.wall_clock import WallClock
 from .protocol import (
     UNCLEAR,
     BusyError,
@@ -63,6 +64,9 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self._was_asleep = False
         self._tells_mode_asleep = True
         self._checked_at = hass.loop.time()
+        self._was_locked = bool(security.state.view.locked)
+        self._wall_clock = WallClock()
+        security.state.async_add_listener(self._on_security_change)
 
     async def async_shutdown(self) -> None:
         """Poll no more, and withdraw what polls have reported."""
@@ -73,6 +77,8 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     async def _async_update_data(self) -> None:
         started, was_available = self.hass.loop.time(), self.last_update_success
+        if by := self._wall_clock.set_back_by():
+            self._security.async_note_clock_set_back(by)
         with self._seat.polling():
             try:
                 await self._async_poll()
@@ -128,6 +134,21 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             await self._display.check_identity(Priority.POLL)
         return True
 
+    @callback
+    def _on_security_change(self) -> None:
+        """On a shared wire, find out soon whether a new lock was really this display's."""
+        state = self._security.state
+        was_locked, self._was_locked = self._was_locked, bool(state.view.locked)
+        if self._was_locked and not was_locked:
+            self._check_identity_soon()
+
+    def _check_identity_soon(self) -> None:
+        known = self._security.state.known
+        if known.traits.shares_wire:
+            self._checked_at = float("-inf")
+            self._seat.timetable.poll_soon(self.hass.loop.time())
+            self._seat.async_follow_timetable()
+
     async def _async_read_mode(self, priority: Priority, attempts: int) -> bool:
         with suppress(*UNCLEAR):
             return await self._security.eyes.async_read_mode(priority, attempts)
@@ -181,6 +202,8 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         """Count a request that was done as contact, and watch for one that is pending."""
         if outcome.result is Result.DONE and not outcome.assumed:
             self._note_contact()
+            if self._was_locked:
+                self._check_identity_soon()
             if not self.last_update_success:
                 LOGGER.info("%s is available again", self.name)
                 self._failures = 0

@@ -13,6 +13,7 @@ from .group import is_group
 from .group.diagnostics import group_diagnostics
 from .security.state import mode_name
 from .station import NecConfigEntry
+from .stored.holds import dump_holds
 
 # Anything else in the entry is redacted, so that a new key starts out private.
 _PUBLIC = {CONF_MODEL, CONF_MONITOR_ID, CONF_PIN_REFUSED}
@@ -46,6 +47,8 @@ async def async_get_config_entry_diagnostics(
             "keys_before": station.store.record.keys_before,
             "pending": pending and {"goal": pending.goal, "since": pending.since},
         },
+        "protection": station.protection,
+        "holds": dump_holds(station.hours.state),
         "supported": {key: top for key, top in support if top is not None},
         "unsupported": [key for key, top in support if top is None],
         "said_by_others_of_its_kind": display.support.borrowed,

@@ -43,6 +43,7 @@ _CALLER_MISTAKES = {
     "not_loaded",
     "power_key_held",
     "power_not_permitted",
+    "prompt_needs_code",
     "reset_refused",
     "say_unlock",
     "unknown_key",

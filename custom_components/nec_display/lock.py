@@ -1,5 +1,6 @@
 """A display's lock, and a group's."""
 
+from datetime import timedelta
 from typing import Any
 
 from homeassistant.components.lock import LockEntity, LockEntityDescription, LockState
@@ -7,6 +8,8 @@ from homeassistant.const import ATTR_CODE
 from homeassistant.core import Context, HomeAssistant
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
+from homeassistant.util import dt as dt_util
 
 from .const import LOCK_KEY
 from .entity import SecurityEntity
@@ -27,6 +30,7 @@ GROUP_LOCK = LockEntityDescription(key=GROUP_LOCK_KEY)
 
 # Lets an empty code through, so that locking needs none and our own errors are shown.
 _CODE_FORMAT = "^([0-9]{4})?$"
+_RAN_AT = "ran_at"
 
 
 async def async_setup_entry(
@@ -41,14 +45,22 @@ async def async_setup_entry(
         async_add_entities([SecurityLock(entry.runtime_data, LOCK)])
 
 
-class SecurityLock(SecurityEntity, LockEntity):
+class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
     """Locked while the mode has all that locking adds."""
 
     async def async_added_to_hass(self) -> None:
-        """Follow a request's progress too."""
+        """Follow a request's progress too, and tell the opening hours how long we were down."""
         await super().async_added_to_hass()
         signal = self.station.security.state.herald.progress_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_change))
+        last = await self.async_get_last_extra_data()
+        if isinstance(ran_at := last and last.as_dict().get(_RAN_AT), float):
+            self.station.hours.downtime = timedelta(seconds=dt_util.utcnow().timestamp() - ran_at)
+
+    @property
+    def extra_restore_state_data(self) -> RestoredExtraData:
+        """Return the time. Home Assistant stores this every 15 minutes, and when it stops."""
+        return RestoredExtraData({_RAN_AT: dt_util.utcnow().timestamp()})
 
     @property
     def suggested_object_id(self) -> None:

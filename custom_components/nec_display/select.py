@@ -13,6 +13,7 @@ from .policy import Goal
 from .protocol import LockLevel, LockSettings, LockTarget, SecureMode
 from .protocol.choices import Choices, choices_of
 from .protocol.families import catalog, family_of
+from .protocol.families.values import LOCKED
 from .protocol.sources import LOCK_SETTINGS
 from .station import NecConfigEntry
 
@@ -122,6 +123,8 @@ class SettingSelect(SourceEntity, SelectEntity):
         """Make a choice."""
         value, controls = self._choices.accepted[option], self.station.controls
         self.station.security.require_may_write(self.source)
+        if option == LOCKED and self._context:
+            self.station.security.async_note_locked_by_select(self.source, self._context)
         if self.source is LOCK_SETTINGS:
             target = self.entity_description.lock_target
             await controls.async_set_lock_level(target, LockLevel(value))

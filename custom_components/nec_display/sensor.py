@@ -1,4 +1,4 @@
-"""Identity and health sensors."""
+"""Protection, identity and health sensors."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,16 +20,18 @@ from homeassistant.const import (
     UnitOfTime,
 )
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 
 from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
 from .group import is_group
-from .group.entities import NOT_LOCKED, NotLockedSensor
+from .group.entities import NOT_LOCKED, GroupProtectionSensor, NotLockedSensor
 from .polling.readings import Every
 from .protocol import PowerState
 from .protocol.families import catalog, values
 from .protocol.sources import MAC_SOURCES, TIMING
+from .security.protection import Protection
 from .station import NecConfigEntry, Station
 
 PARALLEL_UPDATES = 0
@@ -53,6 +55,11 @@ class SensorRow(SourceDescription, SensorEntityDescription):
     entity_registry_enabled_default: bool = False
 
 
+PROTECTION = SensorEntityDescription(
+    key="protection",
+    device_class=SensorDeviceClass.ENUM,
+    options=[each.value for each in Protection],
+)
 MODEL = FactRow(key="model_name", value=lambda c: c.config_entry.data[CONF_MODEL])
 MAC = FactRow(key="mac_address", value=lambda c: c.config_entry.data.get(CONF_MAC))
 POWER = FactRow(
@@ -136,9 +143,12 @@ async def async_setup_entry(
 ) -> None:
     """Add the sensors."""
     if is_group(entry):
-        async_add_entities([NotLockedSensor(entry, NOT_LOCKED)])
+        async_add_entities(
+            [NotLockedSensor(entry, NOT_LOCKED), GroupProtectionSensor(entry, PROTECTION)]
+        )
         return
     station = entry.runtime_data
+    async_add_entities([ProtectionSensor(station, PROTECTION)])
 
     def add(*rows: FactRow) -> None:
         async_add_entities([FactSensor(station, row) for row in rows])
@@ -150,6 +160,26 @@ async def async_setup_entry(
         station.learner.offer(MAC_SOURCES, lambda: add(MAC))
         entry.async_on_unload(station.readings.want(MAC_SOURCES, Every.HOUR))
     async_add_supported(station, async_add_entities, HealthSensor, ROWS)
+
+
+class ProtectionSensor(NecEntity, SensorEntity):
+    """How well the display is protected."""
+
+    async def async_added_to_hass(self) -> None:
+        """Follow the protection between polls too."""
+        await super().async_added_to_hass()
+        signal = self.station.protection_signal
+        self.async_on_remove(async_dispatcher_connect(self.hass, signal, self.async_write_ha_state))
+
+    @property
+    def available(self) -> bool:
+        """Return True, because a display that does not answer has the state `unreachable`."""
+        return True
+
+    @property
+    def native_value(self) -> Protection:
+        """Return the protection."""
+        return self.station.protection
 
 
 class FactSensor(NecEntity, SensorEntity):

@@ -32,6 +32,7 @@ open_up:
       default: true
       selector:
         boolean:
+    always: *off
 get_parameter:
   fields:
     device_id: &device

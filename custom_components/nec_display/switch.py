@@ -1,4 +1,4 @@
-"""The security enable switch, and on/off settings."""
+"""The security enable switch, on/off settings, and the switch that pauses opening hours."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +9,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .entity import SecurityEntity, SourceDescription, SourceEntity, async_add_supported
+from .group import is_group
+from .hours.entities import FOLLOW_HOURS, FollowHoursSwitch
+from .hours.manager import HOURS
 from .policy import Goal
 from .protocol import tiling
 from .protocol.families import catalog
@@ -47,6 +50,10 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the switches."""
+    if is_group(entry):
+        if hours := hass.data[HOURS].groups.get(entry.entry_id):
+            async_add_entities([FollowHoursSwitch(entry, FOLLOW_HOURS, hours)])
+        return
     async_add_entities([SecuritySwitch(entry.runtime_data, SECURITY_ENABLE)])
     async_add_supported(entry.runtime_data, async_add_entities, SettingSwitch, ROWS)
     tile_rows = (TILE_MATRIX, TILE_BEZEL)

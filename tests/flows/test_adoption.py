@@ -125,6 +125,7 @@ async def test_two_displays_that_changed_places(site, hass, names_stay):
     port = await site.wires.serial(*panels)
     first, second = [await site.add(p, port=port, pin=p.pin, lock_keys=True) for p in panels]
     await second.lock()
+    await asyncio.sleep(POLL)
     panels[0].monitor_id, panels[1].monitor_id = 2, 1
     # Only this one notices.
     await first.reload()

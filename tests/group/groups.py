@@ -42,9 +42,9 @@ async def results(hass, service, context=None, **data):
     return {lock: (o["result"], o["reason"]) for lock, o in response["displays"].items()}
 
 
-async def add_group(site, name="Ground floor", **target):
+async def add_group(site, name="Ground floor", form=None, **target):
     displays = {"displays": target} if target else {}
-    result = await site.submit(await site.open("group"), name=name, **displays)
+    result = await site.submit(await site.open("group"), name=name, **displays, **(form or {}))
     assert result["type"] is FlowResultType.CREATE_ENTRY, result
     await asyncio.sleep(1)
     return Group(site.hass, result["result"])

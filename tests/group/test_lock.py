@@ -177,8 +177,8 @@ async def test_lock_of_many_is_counted_a_few_times(site, hass, monkeypatch):
     screens = [await site.add(settle=0) for _ in range(30)]
     await asyncio.sleep(POLL)
     group = await add_group(site)
-    counts, count = [], tracker.members_of
-    monkeypatch.setattr(tracker, "members_of", lambda *a: counts.append(a) or count(*a))
+    counts, count = [], tracker.members_to_lock
+    monkeypatch.setattr(tracker, "members_to_lock", lambda *a: counts.append(a) or count(*a))
     changes = async_capture_events(hass, "state_changed")
     await group.lock()
     await asyncio.sleep(1)
@@ -232,7 +232,7 @@ async def test_locked_group_does_not_claim_free_buttons(site):
 
 async def test_display_with_no_security_is_named_as_that(site):
     await site.add()
-    group = await add_group(site)
+    group = await add_group(site, form={"skip_unlockable": False})
     plain = await site.add("Exx8", pin=None, name="Plain")
     assert group.not_locked["Plain"] == "no_security"
     assert (await group.results("lock"))[plain.lock_id] == ("failed", "no_security")

@@ -120,7 +120,7 @@ async def test_sample_entry_opens(site, hass, places):
     assert group.not_locked == {"Bar": "unlocked"}
     assert {entity.unique_id for entity in group.entities.values()} == {
         f"01JF0000000000000000000002_{key}"
-        for key in ("group_lock", "not_locked", "security_event")
+        for key in ("group_lock", "not_locked", "protection", "security_event")
     }
     # Only later releases have a selector that can leave things out.
     values = form.values_of(hass, entry)
@@ -159,7 +159,7 @@ async def test_changing_a_group(site, hass):
 
     context = {"source": "reconfigure", "entry_id": group.entry.entry_id}
     shown = await hass.config_entries.flow.async_init(DOMAIN, context=context)
-    assert suggested(shown) == {"name": "Hall", "displays": {}}
+    assert suggested(shown).items() >= {"name": "Hall", "displays": {}}.items()
     result = await site.submit(shown, name="Bar", displays={"entity_id": bar.lock_id})
     await asyncio.sleep(1)
     assert (result["reason"], group.device.name, group.total) == (
@@ -184,7 +184,9 @@ async def test_diagnostics_and_removal(site, hass):
     await group.lock()
     report = json.loads(json_dumps(await async_get_config_entry_diagnostics(hass, group.entry)))
     assert report == {
-        "options": {"displays": {}},
+        "options": {"displays": {}, "skip_unlockable": True},
+        "protection": "locked",
+        "hours": None,
         "state": "locked",
         "members": {screen.lock_id: {"status": "locked", "assumed": False}},
     }

@@ -16,7 +16,7 @@ ENABLED = {
     "identify",
     *("security_lock", "security_enable", "security_mode", "security_event", "enter_pin"),
     *("model_name", "mac_address", "screen", "backlight", "screen_mute", "key_lock", "ir_lock"),
-    *("problem", "temperature_1"),
+    *("problem", "protection", "temperature_1"),
 }
 
 
@@ -46,6 +46,7 @@ async def test_only_what_is_supported_appears_and_little_is_enabled(site, family
     assert not lacks & entities.keys()
     assert {key for key, entity in entities.items() if not entity.disabled} == ENABLED - lacks
     assert {key for key, entity in entities.items() if not entity.entity_category} == {
+        "protection",
         "security_lock",
         "screen",
     }

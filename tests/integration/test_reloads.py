@@ -32,6 +32,9 @@ async def test_each_entity_comes_back_as_it_was(site, family, how):
     await screen.reload()
     await screen.set_options(keep_locked=True)
     await asyncio.sleep(LEARNING)
+    # A lock is only assumed until the first poll after a reload.
+    if before["protection"] == "locked":
+        seen["protection"] = [state for state in seen["protection"] if state != "assumed"]
     assert seen == {
         key: [] if state == "unavailable" else ["unavailable", state] * 2
         for key, state in before.items()

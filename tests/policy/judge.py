@@ -1,4 +1,4 @@
-"""The six rules, judged from the model display and from a ledger kept apart from the policy."""
+"""The seven rules, judged from the model display and from a ledger kept apart from the policy."""
 
 from typing import NamedTuple
 
@@ -61,7 +61,7 @@ class Judge:
             raise BrokenRuleError(1, "an old word is not marked")
 
     def wrote(self, mode, before, after, ledger, *, blind, told_in_attempt):
-        """Rules 2, 3 and 6, for a frame with the right PIN that reached the display."""
+        """Rules 2, 3, 6 and 7, for a frame with the right PIN that reached the display."""
         owed = ledger.owed
         lowered = before.mode & ~after.mode
         if lowered & ADMINISTRATOR and not ledger.raced:
@@ -77,6 +77,8 @@ class Judge:
                     raise BrokenRuleError(2, f"mode {mode} was written on an uncertain mode")
                 if lowered and not ledger.raced:
                     raise BrokenRuleError(2, f"mode {mode} lowered the true mode")
+            if before.prompt and not after.prompt and not owed.lock:
+                self._lifted_without_code(mode, before, ledger)
         if owed.mode is not None or ledger.word is None or ledger.unseen or ledger.moved:
             return
         if lowered:
@@ -88,6 +90,15 @@ class Judge:
         knowable = self.kind.modes_by_name and (not blind or not before.mode & CONTROL)
         if before.prompt and not after.prompt and has_it and spared and knowable:
             raise BrokenRuleError(3, "a prompt was lifted on a display that had what was asked")
+
+    def _lifted_without_code(self, mode, before, ledger):
+        """Rule 7. A write counts as a lock unless the display was known to be locked."""
+        if ledger.word is None or ledger.unseen or ledger.moved or ledger.raced:
+            return
+        is_locked = self.can_lock and before.mode & self.lock_bits == self.lock_bits
+        adds_startup = mode & STARTUP and not before.mode & STARTUP
+        if is_locked and not adds_startup and self.kind.modes_by_name:
+            raise BrokenRuleError(7, f"mode {mode} lifted a prompt without the code")
 
     def freed_keys(self, ledger):
         """Rule 2, for the key lock."""

@@ -1,4 +1,4 @@
-"""The six rules hold in every order of happenings, and a breakage of each is caught."""
+"""The seven rules hold in every order of happenings, and a breakage of each is caught."""
 
 import os
 
@@ -66,6 +66,10 @@ def write_only_our_bits(patch):
     patch.setattr(steps, "_write_mode", lambda _, mode: steps.Step(steps.Action.WRITE, mode))
 
 
+def send_the_pin_for_any_higher_mode(patch):
+    patch.setattr(steps, "must_leave_prompt", lambda *_: False)
+
+
 @pytest.mark.parametrize(
     ("sabotage", "name", "options", "rule"),
     [
@@ -78,6 +82,8 @@ def write_only_our_bits(patch):
         (send_no_pin_if_the_mode_is_right, "X-UHD", Options(unlocked_mode=1), 4),
         (never_try_again_after_standby, "M751", Options(), 5),
         (write_only_our_bits, "MExx2", Options(), 6),
+        (send_the_pin_for_any_higher_mode, "C431", Options(unlock_requires_pin=True), 7),
+        (send_the_pin_for_any_higher_mode, "M551", Options(unlock_requires_pin=True), 7),
     ],
 )
 def test_breakage_is_caught(monkeypatch, sabotage, name, options, rule):

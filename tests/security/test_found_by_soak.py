@@ -5,8 +5,6 @@ from copy import deepcopy
 from pathlib import Path
 import shutil
 
-import pytest
-
 from custom_components.nec_display.protocol import Pin
 from custom_components.nec_display.stored import pins
 from simulator import Fault, Quirks, SimulatedDisplay
@@ -37,17 +35,16 @@ async def test_backup_does_not_vouch_for_the_keys(site, hass, hass_storage):
     assert screen.attributes()["guards"] == "nothing"
 
 
-@pytest.mark.parametrize("noticed", [True, False])
-async def test_two_mode_display_does_not_keep_its_neighbours_modes(site, noticed):
+async def test_two_mode_display_does_not_keep_its_neighbours_modes(site):
     ours, neighbour = SimulatedDisplay("C431", 1, mode=1), SimulatedDisplay("X-UHD", 2, mode=2)
     port = await site.wires.serial(ours, neighbour)
     screen = await site.add(ours, port=port, settle=LEARNING)
     ours.monitor_id, neighbour.monitor_id = 2, 1
-    await asyncio.sleep(12 * POLL if noticed else POLL)
-    assert ("wrong_display" in screen.issues) == noticed
+    await asyncio.sleep(2 * POLL)
+    assert "wrong_display" in screen.issues
     ours.monitor_id, neighbour.monitor_id = 1, 2
     await asyncio.sleep(6 * POLL)
-    assert screen.state() == ("locked" if noticed else "unlocked")
+    assert screen.state() == "locked"
     assert await screen.action("lock") == ("done", None)
     assert (screen.state(), screen.reauth_flows) == ("locked", [])
 

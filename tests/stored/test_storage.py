@@ -42,6 +42,13 @@ def load(site, hass, hass_storage):
     return load
 
 
+def assert_has_the_closing_of_1_2(record):
+    [(source, hold)] = record["hours"]["holds"].items()
+    assert source == "tag:automation.after_hours"
+    assert (hold["active"], hold["keeps_locked"], hold["turns_off"]) == (True, "by_hand", True)
+    assert record["hours"]["turned_off_by"] == "closing"
+
+
 async def test_format_version_1_opens_whole(load, hass_storage):
     stored = fixture("storage_v1.json")
     screen = await load(fixture("storage_v1.json"))
@@ -55,7 +62,7 @@ async def test_format_version_1_opens_whole(load, hass_storage):
     assert await screen.action("unlock", code="0042") == ("failed", "codes_paused")
     await screen.reload()
     assert hass_storage[stored["key"]]["data"].items() >= stored["data"].items()
-    assert hass_storage[stored["key"]]["minor_version"] == 2
+    assert hass_storage[stored["key"]]["minor_version"] == 3
     screen.panel.turn_on()
     await asyncio.sleep(2 * POLL)
     assert (screen.state(), screen.panel.mode) == ("locked", 3)
@@ -67,9 +74,10 @@ async def test_format_version_1_2_opens_whole(load, hass_storage):
     screen = await load(fixture("storage_v1_2.json"))
     assert (screen.state(), screen.attributes()["guards"]) == ("locking", "both")
     await screen.reload()
-    assert hass_storage[stored["key"]]["data"] | {"witness": None} == stored["data"] | {
-        "revision": 0
-    }
+    record = hass_storage[stored["key"]]["data"]
+    assert_has_the_closing_of_1_2(record)
+    del stored["data"]["closings"], stored["data"]["witness"]
+    assert record.items() >= stored["data"].items()
     screen.panel.turn_on()
     await asyncio.sleep(2 * POLL)
     assert (screen.state(), screen.panel.mode, screen.issues) == ("locked", 3, set())
@@ -81,7 +89,10 @@ async def test_journal_version_1_opens_whole(load, hass_storage):
     screen = await load(fixture("storage_v1.json"))
     assert (screen.state(), screen.attributes()["guards"]) == ("locking", "both")
     record = hass_storage[stored["key"]]["data"]
-    assert record.items() >= notes["data"][screen.entry.entry_id].items()
+    assert_has_the_closing_of_1_2(record)
+    note = notes["data"][screen.entry.entry_id]
+    del note["closings"]
+    assert record.items() >= note.items()
     assert record["support"].items() >= stored["data"]["support"].items()
     assert (notes["key"] in hass_storage, screen.issues) == (False, set())
 

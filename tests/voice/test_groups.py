@@ -160,7 +160,9 @@ async def test_all_is_understood_with_and_without_the(site, lobby, assist, name)
         assert await assist.say(f"Are {words} displays locked?") == f"Yes, {name} is locked."
 
 
-async def test_display_with_no_security_makes_it_a_no(site, assist, wing):
+async def test_display_with_no_security_makes_it_a_no_unless_it_is_skipped(site, assist, wing):
     await wing.lock()
     await site.add("Exx8", pin=None, name="Plain")
+    assert await assist.say(IS_LOCKED) == "Yes, West wing is locked."
+    await wing.set_options(name="West wing", skip_unlockable=False)
     assert (await assist.say(IS_LOCKED)).startswith("No, West wing is not fully locked.")

@@ -20,6 +20,8 @@ _STOPS = {
     "power_changed": "The display was turned on or off during the check.",
     "standby_unsafe": "Standby was not tried: it may take this display, or others behind it, "
     "out of reach.",
+    "not_saved": "Home Assistant could not write to its disk, so a crash could have left the "
+    "display changed. Free some space, and run the check again.",
     "not_loaded": "The display's entry was reloaded or disabled.",
 }
 

@@ -82,8 +82,8 @@ def _record(entry: ConfigEntry, old: Record, found: Found, own: Record) -> Recor
         keys_before=own.keys_before,
         wish=wish,
         throttle=old.throttle,
-        locked_by_hand=old.locked_by_hand,
-        closings=old.closings,
+        own_keys=own.own_keys,
+        hours=old.hours._replace(assumed=False, left_on_for=None),
         preset_due=True,
         revision=old.revision,
     )

@@ -4,8 +4,11 @@ import asyncio
 from collections.abc import Awaitable, Callable, Coroutine, Mapping
 from typing import Any
 
-from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.config_entries import SOURCE_USER, ConfigFlowResult, FlowType
 
+from ..const import DOMAIN
+from ..group import group_entries
+from ..hours.settings import has_hours
 from ..polling.links import async_get_pool
 from ..protocol import Endpoint
 from . import report
@@ -14,6 +17,8 @@ from .found import Found
 from .report import Verdict
 
 _WIRES_AT_ONCE = 64
+# The key under which a finished flow hands its report to the flow that offers opening hours.
+REPORT = "report"
 
 # How to look for each display on one wire, by the key of its label in the report.
 type Searches = dict[str, Callable[[], Awaitable[Found]]]
@@ -30,10 +35,33 @@ class ManyFlow(BaseFlow):
         return self._progress("add", "report")
 
     async def async_step_report(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        """Tell how each display went."""
+        """Tell how each display went, and offer opening hours if no group has any."""
+        placeholders, next_flow = report.placeholders(self._verdicts), None
+        is_any_new = any({Verdict.ADDED, Verdict.UNCHECKED} & v for v in self._verdicts.values())
+        if is_any_new and not any(has_hours(group.options) for group in group_entries(self.hass)):
+            offer = await self.hass.config_entries.flow.async_init(
+                DOMAIN, context={"source": SOURCE_USER}, data={REPORT: placeholders}
+            )
+            next_flow = (FlowType.CONFIG_FLOW, offer["flow_id"])
         return self.async_abort(
-            reason="report", description_placeholders=report.placeholders(self._verdicts)
+            reason="report", description_placeholders=placeholders, next_flow=next_flow
         )
+
+    async def async_step_offer_hours(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Offer opening hours. This repeats the report, which the frontend skips to get here."""
+        return self.async_show_menu(
+            step_id="offer_hours",
+            menu_options=["group", "no_hours"],
+            description_placeholders=self.init_data[REPORT],
+        )
+
+    async def async_step_no_hours(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Say where opening hours can be set up later."""
+        return self.async_abort(reason="no_hours")
 
     async def _async_add_all(
         self, wires: Mapping[Endpoint, Searches], labels: Mapping[str, str]

@@ -109,7 +109,7 @@ def _takes_code(member: Member, goal: Goal) -> bool:
 
 def _is_up(member: Member) -> bool:
     entry = member.entry
-    if entry.state is not ConfigEntryState.LOADED or (member.lock and member.lock.disabled):
+    if entry.state is not ConfigEntryState.LOADED or member.is_disabled:
         return False
     return (
         entry.runtime_data.coordinator.last_update_success and not entry.runtime_data.display.asleep

@@ -1,4 +1,4 @@
-"""A group's count and its event, and what they share with its lock."""
+"""A group's sensors and its event, and what they share with its lock."""
 
 import asyncio
 from typing import Any
@@ -15,6 +15,7 @@ from homeassistant.helpers.entity import Entity, EntityDescription
 from ..const import DOMAIN
 from ..security import SecurityEvent
 from ..security.announcer import ANY_DISPLAY
+from ..security.protection import Protection
 from ..stored.entry import lock_entity_id
 from .entry import group_unique_id
 from .tracker import Group
@@ -81,6 +82,15 @@ class NotLockedSensor(TallyEntity, SensorEntity):
                 for each in tally.not_locked
             ],
         }
+
+
+class GroupProtectionSensor(TallyEntity, SensorEntity):
+    """The protection of the group's worst display."""
+
+    @property
+    def native_value(self) -> Protection:
+        """Return the protection."""
+        return self._group.tally.protection
 
 
 class GroupEvent(GroupEntity, EventEntity):

@@ -10,6 +10,7 @@ from ..const import DOMAIN
 CONF_GROUP = "group"
 CONF_DISPLAYS = "displays"
 CONF_EXCLUDE = "exclude"
+CONF_SKIP_UNLOCKABLE = "skip_unlockable"
 
 GROUP_LOCK_KEY = "group_lock"
 

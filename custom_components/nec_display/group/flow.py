@@ -8,26 +8,36 @@ from homeassistant.config_entries import (
     ConfigFlowResult,
     OptionsFlow,
 )
+from homeassistant.const import CONF_NAME
 
+from ..flows import FormError
+from ..texts import translated
 from . import form
-from .entry import CONF_GROUP
+from .entry import CONF_GROUP, group_entries
 
 
 class GroupFlow(ConfigFlow):
     """The config flow's `group` step, which Reconfigure leads to as well."""
 
     async def async_step_group(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        """Ask for a name and the displays."""
+        """Ask for a name, the displays and their opening hours."""
         entry = self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
         if user_input is None:
-            return _show(self, form.values_of(self.hass, entry) if entry else None)
+            return _show(self, form.values_of(self.hass, entry) if entry else self._new_values())
         try:
             title, options = form.read(self.hass, user_input, entry)
-        except form.GroupFormError as error:
-            return _show(self, user_input, error.errors)
+        except FormError as error:
+            return _show(self, user_input, error)
         if entry:
             return self.async_update_reload_and_abort(entry, title=title, options=options)
         return self.async_create_entry(title=title, data={CONF_GROUP: True}, options=options)
+
+    def _new_values(self) -> dict[str, Any]:
+        """Suggest a name for the first group, which usually holds every display."""
+        if group_entries(self.hass):
+            return form.NEW_GROUP
+        name = translated(self.hass, self.hass.config.language, "common.all_displays")
+        return form.NEW_GROUP | {CONF_NAME: name}
 
 
 class GroupOptionsFlow(OptionsFlow):
@@ -38,12 +48,12 @@ class GroupOptionsFlow(OptionsFlow):
         return _show(self, form.values_of(self.hass, self.config_entry))
 
     async def async_step_group(self, user_input: dict[str, Any]) -> ConfigFlowResult:
-        """Save the name and the displays."""
+        """Save the form."""
         entry = self.config_entry
         try:
             title, options = form.read(self.hass, user_input, entry)
-        except form.GroupFormError as error:
-            return _show(self, user_input, error.errors)
+        except FormError as error:
+            return _show(self, user_input, error)
         # The automatic reload would miss a change of the name alone.
         if self.hass.config_entries.async_update_entry(entry, title=title, options=options):
             self.hass.config_entries.async_schedule_reload(entry.entry_id)
@@ -52,8 +62,13 @@ class GroupOptionsFlow(OptionsFlow):
 
 def _show(
     flow: ConfigFlow | OptionsFlow,
-    values: dict[str, Any] | None,
-    errors: dict[str, str] | None = None,
+    values: dict[str, Any],
+    error: FormError | None = None,
 ) -> ConfigFlowResult:
     schema = flow.add_suggested_values_to_schema(form.SCHEMA, values)
-    return flow.async_show_form(step_id="group", data_schema=schema, errors=errors)
+    return flow.async_show_form(
+        step_id="group",
+        data_schema=schema,
+        errors={error.field: error.key} if error else None,
+        description_placeholders=error.placeholders if error else None,
+    )

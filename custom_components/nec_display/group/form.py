@@ -23,12 +23,23 @@ from homeassistant.helpers import (
     floor_registry as fr,
     label_registry as lr,
 )
-from homeassistant.helpers.selector import TargetSelector, TextSelector
+from homeassistant.helpers.selector import (
+    BooleanSelector,
+    EntitySelector,
+    TargetSelector,
+    TextSelector,
+)
 
 from ..const import DOMAIN
+from ..flows import FormError
+from ..hours.form import FIELDS, read_hours
+from ..hours.settings import DEFAULTS
 from ..texts import tidy
-from .entry import CONF_DISPLAYS, CONF_EXCLUDE, group_entries
+from .entry import CONF_DISPLAYS, CONF_EXCLUDE, CONF_SKIP_UNLOCKABLE, group_entries
 from .members import TARGET_KEYS
+
+# Stored as the target's excluded entities, which only newer releases can show in a target.
+_LEAVE_OUT = "leave_out"
 
 SCHEMA = vol.Schema(
     {
@@ -36,19 +47,15 @@ SCHEMA = vol.Schema(
         vol.Optional(CONF_DISPLAYS): TargetSelector(
             {"entity": {"integration": DOMAIN, "domain": Platform.LOCK}}
         ),
+        vol.Optional(_LEAVE_OUT): EntitySelector(
+            {"integration": DOMAIN, "domain": Platform.LOCK, "multiple": True}
+        ),
+        vol.Optional(CONF_SKIP_UNLOCKABLE): BooleanSelector(),
     }
-)
+).extend(FIELDS)
+NEW_GROUP = DEFAULTS | {CONF_SKIP_UNLOCKABLE: True}
 
 _LONGEST_NAME = 100
-
-
-class GroupFormError(Exception):
-    """A translation key, and the field that it is about."""
-
-    def __init__(self, key: str, field: str) -> None:
-        """Keep them as a form wants them."""
-        super().__init__(key)
-        self.errors = {field: key}
 
 
 def read(
@@ -57,32 +64,52 @@ def read(
     """Return the entry's title and options."""
     name = " ".join(entered[CONF_NAME].split())
     if len(name) > _LONGEST_NAME or not tidy(name):
-        raise GroupFormError("invalid_group_name", CONF_NAME)
+        raise FormError("invalid_group_name", CONF_NAME)
     others = (entry.title for entry in group_entries(hass) if entry is not changing)
     if name.casefold() in map(str.casefold, others):
-        raise GroupFormError("group_name_taken", CONF_NAME)
+        raise FormError("group_name_taken", CONF_NAME)
 
     target = entered.get(CONF_DISPLAYS, {})
     stored: dict[str, Any] = {}
     if target.get(ATTR_ENTITY_ID) != ENTITY_MATCH_ALL:
         stored |= _to_store(hass, target)
-    if excluded := _to_store(hass, target.get(CONF_EXCLUDE, {})):
+    excluded = _to_store(hass, target.get(CONF_EXCLUDE, {}))
+    if left_out := _to_store(hass, {ATTR_ENTITY_ID: entered.get(_LEAVE_OUT, [])}, _LEAVE_OUT):
+        excluded.setdefault(ATTR_ENTITY_ID, []).extend(left_out[ATTR_ENTITY_ID])
+    if excluded:
         stored[CONF_EXCLUDE] = excluded
-    return name, {CONF_DISPLAYS: stored}
+
+    hours = read_hours(hass, entered, changing.entry_id if changing else None)
+    options = {CONF_DISPLAYS: stored} | hours
+    before = changing.options if changing else NEW_GROUP
+    if entered.get(CONF_SKIP_UNLOCKABLE, before.get(CONF_SKIP_UNLOCKABLE)):
+        options[CONF_SKIP_UNLOCKABLE] = True
+    return name, options
 
 
 def values_of(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
     """Return what the form shows of a group."""
-    return {CONF_NAME: entry.title, CONF_DISPLAYS: _to_show(hass, entry.options[CONF_DISPLAYS])}
+    target = _to_show(hass, entry.options[CONF_DISPLAYS])
+    values = DEFAULTS | {CONF_SKIP_UNLOCKABLE: False, **entry.options}
+    excluded = target.get(CONF_EXCLUDE, {})
+    # The field takes only locks, so any other excluded entity stays in the target.
+    left_out = excluded.get(ATTR_ENTITY_ID, [])
+    if left_out and all(each.startswith(f"{Platform.LOCK}.") for each in left_out):
+        values[_LEAVE_OUT] = excluded.pop(ATTR_ENTITY_ID)
+    if not excluded:
+        target.pop(CONF_EXCLUDE, None)
+    return values | {CONF_NAME: entry.title, CONF_DISPLAYS: target}
 
 
-def _to_store(hass: HomeAssistant, target: Mapping[str, Any]) -> dict[str, list[str]]:
+def _to_store(
+    hass: HomeAssistant, target: Mapping[str, Any], field: str = CONF_DISPLAYS
+) -> dict[str, list[str]]:
     stored: dict[str, list[str]] = {}
     for key in TARGET_KEYS:
         given = target.get(key, [])
         for item in given if isinstance(given, list) else [given]:
             if not isinstance(item, str) or (lasting := _lasting_id(hass, key, item)) is None:
-                raise GroupFormError("not_a_group_member", CONF_DISPLAYS)
+                raise FormError("not_a_group_member", field)
             stored.setdefault(key, []).append(lasting)
     return stored
 

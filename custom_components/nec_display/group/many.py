@@ -51,7 +51,7 @@ async def async_work_on(hass: HomeAssistant, entry: NecConfigEntry, work: Work) 
 
 async def async_work_on_member(hass: HomeAssistant, member: Member, work: Work) -> Outcome:
     """Do the same, except that a group is no way round a lock that was disabled."""
-    if member.lock and member.lock.disabled:
+    if member.is_disabled:
         return Outcome.failed(failure("not_loaded", member.name))
     return await async_work_on(hass, member.entry, work)
 

@@ -7,7 +7,7 @@ that did so could show as locked with such a display open.
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.const import (
     ATTR_AREA_ID,
     ATTR_DEVICE_ID,
@@ -16,11 +16,17 @@ from homeassistant.const import (
     ATTR_LABEL_ID,
 )
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import area_registry as ar, device_registry as dr, entity_registry as er
+from homeassistant.helpers import (
+    area_registry as ar,
+    device_registry as dr,
+    entity_registry as er,
+    floor_registry as fr,
+    label_registry as lr,
+)
 
 from ..station import NecConfigEntry
 from ..stored.entry import display_entries, lock_entity_id
-from .entry import CONF_DISPLAYS, CONF_EXCLUDE, group_entries
+from .entry import CONF_DISPLAYS, CONF_EXCLUDE, CONF_SKIP_UNLOCKABLE, group_entries
 
 TARGET_KEYS = (ATTR_ENTITY_ID, ATTR_DEVICE_ID, ATTR_AREA_ID, ATTR_FLOOR_ID, ATTR_LABEL_ID)
 
@@ -40,10 +46,45 @@ class Member(NamedTuple):
         """Return what an answer lists it under."""
         return self.lock.entity_id if self.lock else self.entry.entry_id
 
+    @property
+    def is_disabled(self) -> bool:
+        """Return whether the owner has disabled its lock, which a group must then leave alone."""
+        return bool(self.lock and self.lock.disabled)
+
+    @property
+    def lacks_security(self) -> bool:
+        """Return whether it is known that the display cannot be locked."""
+        is_loaded = self.entry.state is ConfigEntryState.LOADED
+        return is_loaded and self.entry.runtime_data.security.state.known.lacks_security
+
 
 def members_of(hass: HomeAssistant, group: ConfigEntry) -> list[Member]:
     """Return the group's displays as the registries stand now, in the order of their IDs."""
     return displays_in(hass, group.options[CONF_DISPLAYS], frozenset({group.entry_id}))
+
+
+def members_to_lock(hass: HomeAssistant, group: ConfigEntry) -> list[Member]:
+    """Return the displays that the group's lock stands for."""
+    members = members_of(hass, group)
+    if group.options.get(CONF_SKIP_UNLOCKABLE):
+        return [member for member in members if not member.lacks_security]
+    return members
+
+
+def deleted_parts(hass: HomeAssistant, group: ConfigEntry) -> set[str]:
+    """Return the deleted areas, floors and labels that a group, or a group inside it, names."""
+    groups = {entry.entry_id: entry.options[CONF_DISPLAYS] for entry in group_entries(hass)}
+    waiting, deleted = [groups.pop(group.entry_id)], set[str]()
+    while waiting:
+        target = waiting.pop()
+        for key, find in (
+            (ATTR_AREA_ID, ar.async_get(hass).async_get_area),
+            (ATTR_FLOOR_ID, fr.async_get(hass).async_get_floor),
+            (ATTR_LABEL_ID, lr.async_get(hass).async_get_label),
+        ):
+            deleted.update(part for part in target.get(key, ()) if find(part) is None)
+        waiting += [groups.pop(inner) for inner in groups.keys() & _named_entries(hass, target)]
+    return deleted
 
 
 def displays_in(

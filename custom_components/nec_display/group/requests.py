@@ -16,7 +16,7 @@ from ..station import Station
 from .codes import REFUSALS, async_ask_all
 from .failures import raise_for_failures
 from .many import Outcomes, async_permitted
-from .members import members_of
+from .members import members_to_lock
 from .tracker import async_refresh_groups
 
 
@@ -30,7 +30,7 @@ async def async_request_group(
     context: Context,
 ) -> None:
     """Ask every display, and raise if any has failed. Pending or replaced is no failure."""
-    if not (members := members_of(hass, group)):
+    if not (members := members_to_lock(hass, group)):
         raise ServiceValidationError(translation_domain=DOMAIN, translation_key="no_displays")
     await async_permitted(hass, context, [member.lock_id for member in members])
     locks = {member.entry.entry_id: member.lock for member in members}

@@ -11,6 +11,7 @@ from homeassistant.core import HomeAssistant
 
 from ..const import CONF_PIN_REFUSED
 from ..policy.view import Guards
+from ..security.protection import Protection, worst_of
 from .members import Member
 
 
@@ -51,28 +52,31 @@ class Standing(NamedTuple):
     assumed: bool = False
     code_format: str | None = None
     guards: Guards | None = None
+    protection: Protection = Protection.UNREACHABLE
 
 
 def standing_of(hass: HomeAssistant, member: Member) -> Standing:
     """Return how the display stands now."""
     entry, state = member.entry, hass.states.get(member.lock_id)
-    if entry.disabled_by or (member.lock and member.lock.disabled):
-        return Standing(member.lock_id, member.name, Status.DISABLED)
     if entry.state is not ConfigEntryState.LOADED:
-        return Standing(member.lock_id, member.name, Status.NOT_LOADED)
-    if state is None or state.state == STATE_UNAVAILABLE:
-        return Standing(member.lock_id, member.name, Status.UNAVAILABLE)
+        is_disabled = entry.disabled_by or member.is_disabled
+        status = Status.DISABLED if is_disabled else Status.NOT_LOADED
+        return Standing(member.lock_id, member.name, status)
+    protection = entry.runtime_data.protection
+    if member.is_disabled or state is None or state.state == STATE_UNAVAILABLE:
+        status = Status.DISABLED if entry.disabled_by or member.is_disabled else Status.UNAVAILABLE
+        return Standing(member.lock_id, member.name, status, protection=protection)
     status = Status(state.state) if state.state in Status else Status.UNKNOWN
     if status is Status.LOCKING and entry.data.get(CONF_PIN_REFUSED):
         status = Status.PIN_REFUSED
     elif status is Status.LOCKING and entry.runtime_data.display.asleep:
         status = Status.ASLEEP
-    elif status is Status.UNKNOWN and entry.runtime_data.security.state.known.lacks_security:
+    elif status is Status.UNKNOWN and member.lacks_security:
         status = Status.NO_SECURITY
     assumed = state.attributes.get(ATTR_ASSUMED_STATE, False)
     code_format = state.attributes.get(ATTR_CODE_FORMAT)
     guards = state.attributes.get("guards")
-    return Standing(member.lock_id, member.name, status, assumed, code_format, guards)
+    return Standing(member.lock_id, member.name, status, assumed, code_format, guards, protection)
 
 
 def _guarded_by_all(each: set[Guards | None]) -> Guards | None:
@@ -93,6 +97,7 @@ class Tally:
         self.assumed = any(each.assumed for each in self.standings)
         self.code_format = next(filter(None, (each.code_format for each in self.standings)), None)
         self.guards = _guarded_by_all({each.guards for each in self.standings})
+        self.protection = worst_of(each.protection for each in self.standings)
         self._statuses = {each.status for each in self.standings}
         self._others = self._statuses - {Status.LOCKED}
 
@@ -109,6 +114,8 @@ class Tally:
     def overstates(self, standing: Standing) -> bool:
         """Return whether it claims protection that this display no longer has."""
         if self.state is LockState.LOCKED and standing.status is not Status.LOCKED:
+            return True
+        if worst_of((self.protection, standing.protection)) is not self.protection:
             return True
         return bool(self.guards) and _guarded_by_all({self.guards, standing.guards}) != self.guards
 

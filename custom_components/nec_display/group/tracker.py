@@ -19,8 +19,10 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN
+from ..station import ANY_PROTECTION
+from ..stored.entry import lock_entity_id
 from .entry import is_group
-from .members import Member, members_of
+from .members import Member, members_to_lock
 from .tally import Standing, Status, Tally, standing_of
 
 # Seconds between two counts. Counting at each change would be quadratic in a lock of all.
@@ -28,7 +30,7 @@ _REST = 0.5
 
 
 class Group:
-    """Counts at once after a quiet spell, and when `locked` or `guards` has stopped being true."""
+    """Counts at once after a quiet spell, and when it shows more protection than there is."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         """Follow nothing yet."""
@@ -51,6 +53,7 @@ class Group:
             hass.bus.async_listen(ar.EVENT_AREA_REGISTRY_UPDATED, self._on_change),
             hass.bus.async_listen(EVENT_STATE_CHANGED, self._on_state, self._is_member),
             async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._on_entry),
+            async_dispatcher_connect(hass, ANY_PROTECTION, self._on_protection),
             self._end_rest,
         ):
             self._entry.async_on_unload(stop)
@@ -63,7 +66,7 @@ class Group:
         job = HassJob(self._on_rested, cancel_on_shutdown=True)
         self._cancel_rest = async_call_later(self._hass, _REST, job)
         self._outdated = False
-        self.members = {each.lock_id: each for each in members_of(self._hass, self._entry)}
+        self.members = {each.lock_id: each for each in members_to_lock(self._hass, self._entry)}
         self._standings = {key: self._standing(each) for key, each in self.members.items()}
         if (tally := Tally(self._standings.values())).standings != self.tally.standings:
             self.tally = tally
@@ -83,7 +86,14 @@ class Group:
 
     @callback
     def _on_state(self, event: Event[EventStateChangedData]) -> None:
-        member = self.members.get(event.data["entity_id"])
+        self._on_display_change(event.data["entity_id"])
+
+    @callback
+    def _on_protection(self, entry: ConfigEntry) -> None:
+        self._on_display_change(lock_entity_id(self._hass, entry) or entry.entry_id)
+
+    def _on_display_change(self, lock_id: str) -> None:
+        member = self.members.get(lock_id)
         if member and self.tally.overstates(self._standing(member)):
             self.async_refresh()
         else:

@@ -1,6 +1,6 @@
 """What to do next about a display's protection: no I/O, no clock, no Home Assistant."""
 
-from .course import accept, after_poll, after_restore, settle
+from .course import accept, after_clock_set_back, after_poll, after_restore, after_start, settle
 from .knowledge import Attempt, Basis, ChangedBy, Keys, Knowledge, Memory, Traits
 from .options import Options
 from .steps import Action, Step, next_step
@@ -24,8 +24,10 @@ __all__ = [
     "View",
     "Wish",
     "accept",
+    "after_clock_set_back",
     "after_poll",
     "after_restore",
+    "after_start",
     "next_step",
     "settle",
     "view",

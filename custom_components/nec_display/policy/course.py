@@ -6,7 +6,7 @@ from . import events
 from .knowledge import Keys, Knowledge, Memory
 from .limits import lacks_code, may_lower
 from .options import Options
-from .steps import Action, Step
+from .steps import LAPSE_AFTER, Action, Step
 from .wish import Goal, Request, Wish
 
 DOUBT_AFTER = timedelta(minutes=15)
@@ -51,6 +51,37 @@ def after_restore(wish: Wish, memory: Memory, options: Options) -> tuple[Wish, M
     if wish.setting and may_lower(wish.setting, Knowledge(), options):
         wish = _without_setting(wish, options, keep_lock=True)
     return wish, memory
+
+
+def after_start(known: Knowledge, options: Options, *, is_restored: bool) -> Knowledge:
+    """Allow for keys that we locked under a record which has since been lost or replaced."""
+    if not (options.lock_keys and known.two_mode and known.keys is Keys.UNTOUCHED):
+        return known
+    found_locked = options.is_locked(known.mode or 0, two_mode=True) and not known.locked_by_us
+    return known._replace(keys=Keys.UNKNOWN) if is_restored or found_locked else known
+
+
+def after_clock_set_back(
+    wish: Wish, known: Knowledge, now: datetime, by: timedelta
+) -> tuple[Wish, Knowledge]:
+    """Move the stored times back with the clock, so that no wait becomes longer."""
+
+    def moved(request: Request | None) -> Request | None:
+        return request and request._replace(since=moved_back(request.since, now, by))
+
+    # A mode that is stamped far in the future has an unknown age, so it is left to lapse.
+    lapses = wish.setting and wish.setting.since - by - now >= LAPSE_AFTER
+    return Wish(
+        wish.setting if lapses else moved(wish.setting), moved(wish.adding)
+    ), known._replace(
+        woken_at=known.woken_at and moved_back(known.woken_at, now, by),
+        two_mode_since=known.two_mode_since and moved_back(known.two_mode_since, now, by),
+    )
+
+
+def moved_back(time: datetime, now: datetime, by: timedelta) -> datetime:
+    """Return a past time as a clock that was set back shows it. It is never in the future."""
+    return min(time - by, now)
 
 
 def settle(wish: Wish, known: Knowledge, options: Options, step: Step) -> tuple[Wish, Knowledge]:

@@ -111,6 +111,11 @@ def out_of_reach(known: Knowledge, reason: str) -> Knowledge:
     return _attempt(known, out_of_reach=True, trouble=reason)
 
 
+def not_saved(known: Knowledge) -> Knowledge:
+    """End the attempt, because its next step must wait for a write to disk that has failed."""
+    return _attempt(known, out_of_reach=True, trouble="not_saved")
+
+
 def unclear(known: Knowledge, reason: str, *, tries: int = 1) -> Knowledge:
     """Note BE, silence or noise, which standby accounts for if it is asleep."""
     known = known._replace(tried_asleep=known.asleep)

@@ -21,6 +21,8 @@ class Keys(StrEnum):
     """What we have done to the key and IR locks."""
 
     UNTOUCHED = "untouched"
+    # We may have locked them, and the values from before that are not stored.
+    UNKNOWN = "unknown"
     # Their values are on disk, and they may or may not be locked.
     SAVED = "saved"
     # We locked them, and somebody has since changed that.

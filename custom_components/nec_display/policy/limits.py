@@ -1,7 +1,7 @@
 """Which requests take protection away, and which of those need the code."""
 
 from .knowledge import Keys, Knowledge
-from .options import BOTH, STARTUP, Options
+from .options import BOTH, CONTROL, STARTUP, Options
 from .wish import Goal, Request, Wish
 
 
@@ -36,6 +36,22 @@ def lacks_code(setting: Request, known: Knowledge, options: Options, promised: i
     trusted = known.certain or not known.is_blind(options)
     in_force = known.mode if trusted and known.mode is not None else _most(known)
     return bool((in_force | promised) & ~mode)
+
+
+def must_leave_prompt(request: Request, known: Knowledge, options: Options) -> bool:
+    """Return whether sending the PIN for this request could lift a prompt without the code.
+
+    A lock may do that. So may a mode that locks an unlocked display, or adds the start-up lock.
+    """
+    if not options.unlock_requires_pin or request.authorised or request.goal is Goal.LOCK:
+        return False
+    mode = known.mode
+    if mode is None or not options.is_locked(mode, known.two_mode):
+        return False
+    if mode & STARTUP and known.may_have_restarted:
+        return True
+    # Under the control lock, a button can raise the prompt at any moment.
+    return bool(mode & CONTROL) and not (request.mode(options) or 0) & ~mode
 
 
 def _most(known: Knowledge) -> int:

@@ -5,7 +5,7 @@ from enum import IntEnum, auto
 from typing import NamedTuple
 
 from .knowledge import TRIES, Basis, Keys, Knowledge
-from .limits import lacks_code, may_lower, protects
+from .limits import lacks_code, may_lower, must_leave_prompt, protects
 from .options import CONTROL, STARTUP, Options
 from .wish import Goal, Wish
 
@@ -100,7 +100,12 @@ def _objection(wish: Wish, known: Knowledge, options: Options, now: datetime) ->
         # An assumed "off" has no prompt to lift, and sending it could unlock.
         return "mode_unknown" if known.is_blind(options) and not known.mode else None
     lacks_mode = (setting.mode(options) or 0) & CONTROL and known.traits.has_four_modes is False
-    return "mode_refused" if lacks_mode else None
+    if lacks_mode:
+        return "mode_refused"
+    must_write = setting.mode(options) != known.mode
+    return (
+        "prompt_needs_code" if must_write and must_leave_prompt(setting, known, options) else None
+    )
 
 
 def _is_reached(wish: Wish, known: Knowledge, options: Options, target: int) -> bool:
@@ -120,13 +125,16 @@ def _is_reached(wish: Wish, known: Knowledge, options: Options, target: int) -> 
         return False
     if known.certain:
         return True
+    if wish.adding and wish.adding.confirm and not known.asleep:
+        return False
     # The last word can vouch for protection, but not for the lack of it.
     vouched = wish.adding or options.is_locked(target, known.two_mode)
     if not (vouched and known.is_blind(options)) or wish.lifts_prompt:
         return False
     # Writing an unlocked mode again could lower one that was set at the panel.
     guarded = options.unlock_requires_pin and not options.is_locked(target, known.two_mode)
-    return may_prompt or guarded
+    assert wish.latest
+    return may_prompt or guarded or must_leave_prompt(wish.latest, known, options)
 
 
 def _finish(wish: Wish, known: Knowledge, options: Options, target: int) -> Step:
@@ -142,10 +150,11 @@ def _finish(wish: Wish, known: Knowledge, options: Options, target: int) -> Step
     if locked and options.lock_keys and known.two_mode:
         if hindrance and known.keys.are_locked:
             return Step(Action.DONE)
-        first = known.keys is Keys.UNTOUCHED
+        first = known.keys in (Keys.UNTOUCHED, Keys.UNKNOWN)
         return hindrance or Step(Action.SAVE_KEYS if first else Action.LOCK_KEYS)
     if wish.setting and not locked and known.keys is not Keys.UNTOUCHED:
-        return hindrance or Step(Action.RESTORE_KEYS)
+        unsaved = known.keys is Keys.UNKNOWN
+        return hindrance or Step(Action.SAVE_KEYS if unsaved else Action.RESTORE_KEYS)
     return Step(Action.DONE)
 
 

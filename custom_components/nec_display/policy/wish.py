@@ -44,6 +44,8 @@ class Request(NamedTuple):
     authorised: bool = False
     # The display could not take it at once.
     deferred: bool = False
+    # Send the PIN to a display that is on, even if its lock is assumed. This is not stored.
+    confirm: bool = False
 
     def mode(self, options: Options) -> int | None:
         """Return the whole mode that it names, if it names one."""
@@ -86,7 +88,7 @@ class Wish(NamedTuple):
                 return Wish(self.setting, request)
             # Asking again must not restart the wait for the repair issue.
             goal = Goal.LOCK if request.goal is Goal.LOCK else self.adding.goal
-            return Wish(self.setting, self.adding._replace(goal=goal))
+            return Wish(self.setting, self.adding._replace(goal=goal, confirm=request.confirm))
         if self.setting and self.setting.goal is request.goal:
             since = self.setting.since if request.goal is Goal.BOTH else request.since
             request = request._replace(since=since, deferred=self.setting.deferred)

@@ -14,6 +14,7 @@ from ..const import CONF_KEEP_CLOCK, LOGGER
 from ..protocol import Display, NecError, PowerState, Priority, UnsupportedError, clock
 from ..protocol.sources import CLOCK
 from .controls import Controls
+from .wall_clock import WallClock
 
 _TICK = timedelta(seconds=30)
 _RETRY = timedelta(minutes=5)
@@ -52,6 +53,7 @@ class _Keeper:
         self._polls = polls
         self._task: asyncio.Task[None] | None = None
         self._looked_at = dt_util.utcnow()
+        self._wall_clock = WallClock()
         self._offset: timedelta | None = None
         self._rest = timedelta()
         # The day and zone for which the summer time settings were last looked at.
@@ -60,6 +62,8 @@ class _Keeper:
 
     @callback
     def async_tick(self, _now: datetime) -> None:
+        if self._wall_clock.set_back_by():
+            self._rest = timedelta()
         if not (self._polls.last_update_success and self._display.power is PowerState.ON):
             # It may come back without its clock.
             self._rest = timedelta()

@@ -60,6 +60,10 @@ class Timetable:
         if self._automatic:
             self._regular_at = now + self._eager_interval
 
+    def poll_soon(self, now: float) -> None:
+        """Bring the next poll forward, but leave time for a command to the whole wire."""
+        self._regular_at = min(self._regular_at, now + self._eager_interval)
+
     def watch(self, now: float, *, has_work: bool, may_wake: bool) -> None:
         """Plan the next look for a pending request, if there is one."""
         # A display that then falls silent is more likely starting than gone.

@@ -6,7 +6,7 @@ from typing import Any
 from . import settings
 from .display import Display
 from .families.catalog import IR_LOCK, KEY_LOCK
-from .families.values import LOCKED
+from .families.values import LOCKED, UNLOCKED
 from .models import LockLevel, LockSettings, LockTarget, Priority, Reading
 from .sources import LOCK_SETTINGS, Parameter, Source, first_supported
 
@@ -52,6 +52,37 @@ def locked(source: Source[Any], fields: Fields) -> Fields:
         return (LockTarget.BOTH, LockLevel.LOCKED, *fields[2:])
     names = KEY_LOCK.get(source) or IR_LOCK[source]
     return tuple(value for value, name in names.items() if name == LOCKED)
+
+
+def unlocked(source: Source[Any], fields: Fields) -> Fields:
+    """Return the fields that free all, and change nothing else."""
+    if source is LOCK_SETTINGS:
+        return (LockTarget.BOTH, LockLevel.UNLOCKED, *fields[2:])
+    names = KEY_LOCK.get(source) or IR_LOCK[source]
+    return tuple(value for value, name in names.items() if name == UNLOCKED)
+
+
+def same_effect(source: Source[Any], one: Fields, other: Fields) -> bool:
+    """Return whether two settings differ only in fields that their mode ignores."""
+    if source is LOCK_SETTINGS:
+        return _fields_that_count(one) == _fields_that_count(other)
+    return one == other
+
+
+def is_locked(source: Source[Any], fields: Fields) -> bool:
+    """Return whether this setting locks all."""
+    return same_effect(source, fields, locked(source, fields))
+
+
+def _fields_that_count(record: Fields) -> Fields:
+    """Drop the `CA32` fields that a display need not keep or report in the record's mode."""
+    level, volume_is_locked = record[1], record[3:4] != (0,)
+    if level == LockLevel.UNLOCKED:
+        return (level,)
+    if level == LockLevel.LOCKED:
+        return record[:2]
+    # Fields 4 and 5 are the lowest and highest volume.
+    return record if volume_is_locked else record[:4] + record[6:]
 
 
 async def write(display: Display, source: Source[Any], fields: Fields) -> Reading[Any]:

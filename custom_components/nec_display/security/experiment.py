@@ -73,6 +73,11 @@ class Experiment:
         self._must_give_way = False
         self._stopped = False
 
+    @property
+    def is_running(self) -> bool:
+        """Return whether the check is using the display now."""
+        return self._task is not None and not self._task.done()
+
     def require_permission(self, code: str | None) -> None:
         """Refuse as for an unlock. Only the stored PIN is ever sent."""
         access = self._access
@@ -109,7 +114,8 @@ class Experiment:
     async def async_sleep(self) -> None:
         """Put the display in standby."""
         await self.async_require_go_ahead()
-        await self._nap.async_begin()
+        if not await self._nap.async_begin():
+            raise CalledOffError("not_saved")
 
     async def async_wake(self) -> None:
         """Return once it has started again."""
@@ -124,7 +130,7 @@ class Experiment:
     def async_note_power_chosen(self) -> None:
         """Leave the power to the owner, once the mode is back: that takes a display that is on."""
         self.async_give_way()
-        if self._task is None or self._task.done():
+        if not self.is_running:
             self._nap.async_forget()
 
     async def async_stop(self) -> None:
@@ -171,6 +177,10 @@ class Experiment:
         self._way_back = Wish(Request(_GOALS[found], dt_util.utcnow(), authorised=True))
         state.async_set_wish(self._way_back, context)
         await state.async_save_wish()
+        if state.write_failed:
+            state.async_set_wish(Wish())
+            state.async_start_saving_wish()
+            raise CalledOffError("not_saved")
         return found
 
     async def _async_put_back(self, found: int) -> None:

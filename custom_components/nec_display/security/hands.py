@@ -2,10 +2,12 @@
 
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from functools import partial
 
 from homeassistant.util import dt as dt_util
 
 from ..errors import reason_for
+from ..hours.holds import TurnedOffBy
 from ..policy import Action, Keys, Step, events
 from ..policy.knowledge import TRIES
 from ..polling.controls import Controls
@@ -16,6 +18,7 @@ from ..protocol import (
     Display,
     NecError,
     Pin,
+    PowerState,
     Priority,
     SecureMode,
     SecureModeControl,
@@ -32,6 +35,9 @@ _TRIES_SPENT = {
     # These have had their retries in the client, but the display may just have been starting.
     **dict.fromkeys((Action.READ, Action.SAVE_KEYS, Action.LOCK_KEYS, Action.RESTORE_KEYS), 2),
 }
+
+# Only the stored record says how to undo these.
+_NEEDS_RECORD_ON_DISK = (Action.LOCK_KEYS, Action.SLEEP)
 
 
 class Hands:
@@ -58,6 +64,9 @@ class Hands:
     async def async_perform(self, step: Step, pin: Pin | None, *, for_lock: bool) -> None:
         """Take the step. The policy asks for no write while there is no PIN."""
         state = self._state
+        if step.action in _NEEDS_RECORD_ON_DISK and self._store.write_failed:
+            state.async_note(events.not_saved(state.known))
+            return
         try:
             await self._async_take(step, pin, for_lock=for_lock)
         except NecError as error:
@@ -83,7 +92,10 @@ class Hands:
                 assert pin
                 await self._async_write(step, pin)
             case Action.SAVE_KEYS:
-                await self._async_see_to_keys(self._keys.async_note_values)
+                may_be_ours = state.known.keys is Keys.UNKNOWN
+                await self._async_see_to_keys(
+                    partial(self._keys.async_note_values, state.context, may_be_ours=may_be_ours)
+                )
                 await state.async_save()
             case Action.LOCK_KEYS:
                 await self._async_see_to_keys(self._keys.async_lock)
@@ -93,6 +105,9 @@ class Hands:
                 await self._async_see_to_keys(self._keys.async_restore)
             case Action.WAKE:
                 state.async_note(events.waking(state.known, dt_util.utcnow()))
+                if self._display.power is not PowerState.OFF:
+                    record = self._store.record
+                    record.hours = record.hours._replace(turned_off_by=TurnedOffBy.WAKE_TO_LOCK)
                 await state.async_save()
                 await self._controls.async_switch(on=True)
             case _:

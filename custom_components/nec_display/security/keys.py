@@ -4,6 +4,8 @@ from functools import partial
 from itertools import count
 from typing import Any
 
+from homeassistant.core import Context
+
 from ..policy import Keys
 from ..polling.controls import Controls
 from ..polling.readings import Readings
@@ -23,14 +25,16 @@ class KeyLocks:
         self._readings = readings
         self._record = record
         self._polls = count()
+        # For each lock that its select has locked: who asked, and the value before that.
+        self._locked_by_select: dict[str, tuple[Context, key_locks.Fields | None]] = {}
 
     @property
     def seem_freed(self) -> bool:
         """Return whether a lock that we set was last read as anything else."""
-        for key, fields in self._record.keys_before.items():
+        for key in self._record.keys_before:
             source = key_locks.SOURCES[key]
             value = self._readings.value(source)
-            if value is not None and key_locks.fields_of(value) != key_locks.locked(source, fields):
+            if value is not None and not key_locks.is_locked(source, key_locks.fields_of(value)):
                 return True
         return False
 
@@ -43,11 +47,38 @@ class KeyLocks:
         held = [key_locks.SOURCES[key] for key in self._record.keys_before]
         await self._readings.async_read(held[next(self._polls) % len(held)], Priority.POLL)
 
-    async def async_note_values(self) -> Keys:
-        """Read the values that unlocking will put back."""
+    def note_locked_by_select(self, source: Source[Any], context: Context) -> None:
+        """Remember the value that a select is about to replace, in case a scene is doing that."""
+        earlier = self._locked_by_select.get(source.key)
+        if earlier is None or earlier[0] != context:
+            value = self._readings.value(source)
+            before = None if value is None else key_locks.fields_of(value)
+            self._locked_by_select[source.key] = context, before
+
+    async def async_note_values(self, context: Context | None, *, may_be_ours: bool) -> Keys:
+        """Store the values that unlocking will put back, which must be the owner's and not ours.
+
+        `context` is that of the request, and `may_be_ours` says that an older record was lost.
+        """
         sources = await key_locks.find(self._display)
-        self._record.keys_before = {s.key: await self._async_read(s) for s in sources}
+        values = {s: self._before_scene(s, await self._async_read(s), context) for s in sources}
+        all_locked = all(key_locks.is_locked(source, each) for source, each in values.items())
+        # An owner may keep the remote locked for good, but not the remote and the keys together.
+        if all_locked and (may_be_ours or key_locks.covers_both(set(sources))):
+            last_own = self._record.own_keys
+            values = {s: last_own.get(s.key) or key_locks.unlocked(s, v) for s, v in values.items()}
+        self._record.keys_before = {source.key: each for source, each in values.items()}
+        self._record.own_keys = dict(self._record.keys_before)
         return Keys.SAVED if sources else Keys.UNTOUCHED
+
+    def _before_scene(
+        self, source: Source[Any], found: key_locks.Fields, context: Context | None
+    ) -> key_locks.Fields:
+        """Return the value from before a scene or script that locks both this and the display."""
+        chosen_in, before = self._locked_by_select.get(source.key, (None, None))
+        if chosen_in is None or chosen_in != context:
+            return found
+        return before or key_locks.unlocked(source, found)
 
     async def async_lock(self) -> Keys:
         """Lock all that there is."""
@@ -56,7 +87,7 @@ class KeyLocks:
         return Keys.LOCKED if key_locks.covers_both(set(before)) else Keys.PARTLY_LOCKED
 
     async def async_restore(self) -> Keys:
-        """Put back exactly what was there."""
+        """Put back the owner's values."""
         before = self._record.keys_before
         await self._async_set({key_locks.SOURCES[key]: old for key, old in before.items()})
         self._record.keys_before = {}
@@ -67,10 +98,11 @@ class KeyLocks:
         refused = False
         for source, fields in wanted.items():
             try:
-                if await self._async_read(source) != fields:
+                if not key_locks.same_effect(source, await self._async_read(source), fields):
                     write = partial(key_locks.write, self._display, source, fields)
                     reading = await self._controls.async_write(source, write)
-                    refused |= key_locks.fields_of(reading.value) != fields
+                    held = key_locks.fields_of(reading.value)
+                    refused |= not key_locks.same_effect(source, held, fields)
             except UnsupportedError:
                 refused = True
         if refused:

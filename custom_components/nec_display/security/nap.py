@@ -28,11 +28,15 @@ class Nap:
         """Return whether we may have left it in standby."""
         return self._store.record.put_to_sleep_at is not None
 
-    async def async_begin(self) -> None:
-        """Turn it off, raising the client's errors."""
+    async def async_begin(self) -> bool:
+        """Turn it off, raising the client's errors. Return False if that could not be stored."""
         self._store.record.put_to_sleep_at = dt_util.utcnow()
         await self._store.async_save()
+        if self._store.write_failed:
+            self.async_forget()
+            return False
         await self._controls.async_switch(on=False)
+        return True
 
     async def async_end(self) -> None:
         """Turn it on if that is owed, and wait for it, raising the client's errors."""

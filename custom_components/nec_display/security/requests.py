@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -14,6 +15,7 @@ from homeassistant.util import dt as dt_util
 from .. import policy
 from ..errors import failure
 from ..policy import Action, Goal, Request, Step, Wish, events
+from ..policy.course import moved_back
 from ..policy.limits import protects
 from ..polling.controls import Controls
 from ..polling.readings import Readings
@@ -26,7 +28,7 @@ from .eyes import Eyes
 from .hands import Hands
 from .keys import KeyLocks
 from .nap import Nap
-from .outcome import Outcome
+from .outcome import ManualChange, Outcome
 from .pursuit import Pursuit
 from .state import ProtectionState
 from .worker import Worker, outcome_of
@@ -47,13 +49,20 @@ class Security:
         readings: Readings,
         *,
         on_outcome: Callable[[Outcome], None],
+        on_manual_change: Callable[[ManualChange], None],
     ) -> None:
-        """Call `on_outcome` after each caller's request that went to the display."""
+        """Call `on_outcome` after each caller's request that went to the display.
+
+        Call `on_manual_change` for each lock or unlock that does not come from opening hours.
+        """
+        self._on_manual_change = on_manual_change
         self._hass = hass
         self._entry = entry
         self._store = store
         self._on_outcome = on_outcome
-        self.state = state = ProtectionState(hass, entry, display, store)
+        self.state = state = ProtectionState(
+            hass, entry, display, store, partial(on_manual_change, ManualChange.LOCKED)
+        )
         self.access = Access(hass, entry, store, state)
         self._keys = KeyLocks(display, controls, readings, store.record)
         self.eyes = Eyes(display, state, self.access, self._keys)
@@ -85,31 +94,44 @@ class Security:
         return bool(latest and dt_util.utcnow() - latest.since >= _OVERDUE_AFTER)
 
     async def async_request(
-        self, goal: Goal, code: str | None, context: Context | None, *, by_hand: bool = True
+        self,
+        goal: Goal,
+        code: str | None,
+        context: Context | None,
+        *,
+        by_hand: bool = True,
+        confirm: bool = False,
     ) -> Outcome:
         """Carry out a request. It goes on even if the caller is cancelled.
 
-        A lock that is made `by_hand` is one that an opening does not undo.
+        Only opening hours make requests that are not `by_hand`. For `confirm`, see `Request`.
         """
-        state, context = self.state, context or Context()
+        context = context or Context()
         if goal is not Goal.UNLOCK:
             self.asked_at = self._hass.loop.time()
         try:
             if self._stopped:
                 raise failure("not_loaded", name_of(self._hass, self._entry))
             typed = self.access.check_code(goal, code)
-            request = Request(goal, dt_util.utcnow(), authorised=bool(typed))
-            if by_hand and protects(
-                Wish().merge(request, state.options), state.known, state.options
-            ):
-                self._store.record.locked_by_hand = True
+            request = Request(goal, dt_util.utcnow(), authorised=bool(typed), confirm=confirm)
             if isinstance(typed, Pin):
                 work = self._async_try_code(request, typed, context, self._last_accepted)
                 return await self._async_run_once(work)
             answer = self._accept(request, context)
         except HomeAssistantError as error:
             return Outcome.failed(error)
+        if by_hand:
+            self._note_manual_request(request)
         return await answer
+
+    def _note_manual_request(self, request: Request) -> None:
+        known, options = self.state.known, self.state.options
+        wish = Wish().merge(request, options)
+        if protects(wish, known, options):
+            has_it = known.mode == wish.target(known.mode, options, known.two_mode)
+            self._on_manual_change(ManualChange.LOCKED if has_it else ManualChange.LOCKING)
+        elif not request.goal.only_adds:
+            self._on_manual_change(ManualChange.UNLOCKED)
 
     async def async_enter_pin(self) -> None:
         """Lift the PIN prompt with the stored PIN."""
@@ -171,6 +193,26 @@ class Security:
         if self.state.options.unlock_requires_pin and self._keys.holds(source):
             raise failure("code_required", name_of(self._hass, self._entry))
 
+    @callback
+    def async_note_locked_by_select(self, source: Source[Any], context: Context) -> None:
+        """Keep a scene's key or IR lock from being taken for the owner's own setting."""
+        self._keys.note_locked_by_select(source, context)
+
+    @callback
+    def async_note_clock_set_back(self, by: timedelta) -> None:
+        """Move every stored time back with the clock."""
+        state, record, now = self.state, self._store.record, dt_util.utcnow()
+        wish, known = policy.after_clock_set_back(state.wish, state.known, now, by)
+        state.async_note(known)
+        # A check tells by the wish's identity whether a request has interrupted it.
+        if wish != state.wish and not self.experiment.is_running:
+            state.async_set_wish(wish)
+        if record.throttle.last_wrong:
+            record.throttle.last_wrong = moved_back(record.throttle.last_wrong, now, by)
+        if record.put_to_sleep_at:
+            record.put_to_sleep_at = moved_back(record.put_to_sleep_at, now, by)
+        self._store.async_save_soon()
+
     async def async_wait_for_requests(self) -> None:
         """Return once the requests made so far have had their turn."""
         self.experiment.async_give_way()
@@ -225,6 +267,7 @@ class Security:
                 step = await self._async_pursue_once(trial, code)
                 if step.action is Action.DONE and self._last_accepted is follows:
                     state.async_set_wish(Wish())
+                    self._note_manual_request(request)
             finally:
                 state.async_set_trial(None, context)
             outcome = self._judge_code(step)

@@ -1,7 +1,7 @@
 """Hold a display's wish and knowledge, and show, store and announce each change."""
 
 import asyncio
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from homeassistant.config_entries import ConfigEntry
@@ -25,9 +25,15 @@ class ProtectionState:
     """The only owner of both. It decides nothing."""
 
     def __init__(
-        self, hass: HomeAssistant, entry: ConfigEntry, display: Display, store: RecordStore
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        display: Display,
+        store: RecordStore,
+        on_locked_at_display: Callable[[], None],
     ) -> None:
         """Start from what is stored, as an assumption."""
+        self._on_locked_at_display = on_locked_at_display
         self._hass = hass
         self._entry = entry
         self._display = display
@@ -43,19 +49,26 @@ class ProtectionState:
             self._not_restored = None if wish.setting else self.wish.setting
             self.wish = wish
         seen = traits.of(display, traits.modes_of(entry.data[CONF_MODEL]))
-        self.known = events.started(memory, seen, pin_stands=usable_pin(entry.data) is not None)
+        known = events.started(memory, seen, pin_stands=usable_pin(entry.data) is not None)
+        self.known = policy.after_start(known, self.options, is_restored=store.is_restored)
         traits.keep(display, self.known.traits)
         # What a typed code is being tried for. It is shown, but not stored.
-        self._trial: Wish | None = None
+        self.trial: Wish | None = None
         # Whose doing our own changes are.
-        self._context: Context | None = None
+        self.context: Context | None = None
         self.view = policy.view(self.wish, self.known, self.options)
         self.herald = Herald(hass, entry, self.view, self.known.traits)
         self.changed_signal = self.herald.changed_signal
+        self._listeners: list[Callable[[], None]] = []
         self._saving = asyncio.Lock()
         self._wish_timer: asyncio.TimerHandle | None = None
         store.record.wish, store.record.memory = self.wish, self.known.memory
         store.async_save_soon()
+
+    @property
+    def write_failed(self) -> bool:
+        """Return whether a restart would lose the wish."""
+        return self._store.write_failed
 
     @callback
     def async_start(self) -> None:
@@ -65,14 +78,19 @@ class ProtectionState:
             self.async_announce_lapse(self._not_restored, "restored")
 
     @callback
+    def async_add_listener(self, listener: Callable[[], None]) -> None:
+        """Call the listener after each change of the wish or the knowledge."""
+        self._listeners.append(listener)
+
+    @callback
     def async_set_wish(self, wish: Wish, context: Context | None = None) -> None:
         """Replace the wish, and credit what follows to the context if there is one."""
-        self._context = context or self._context
+        self.context = context or self.context
         self.wish = wish
         # Most wishes are met before then, and never cost a write.
         if self._wish_timer is None and wish != self._store.record.wish:
             self._wish_timer = self._hass.loop.call_later(SAVE_DELAY, self.async_start_saving_wish)
-        self._publish(self._context)
+        self._publish(self.context)
 
     async def async_save(self) -> None:
         """Save the record with the wish in it.
@@ -99,8 +117,8 @@ class ProtectionState:
     @callback
     def async_set_trial(self, trial: Wish | None, context: Context | None) -> None:
         """Show what a typed code is being tried for, or that it no longer is."""
-        self._context = context
-        self._trial = trial
+        self.context = context
+        self.trial = trial
         self._publish(context)
 
     @contextmanager
@@ -119,7 +137,7 @@ class ProtectionState:
         if known.traits != before.traits:
             traits.keep(self._display, known.traits)
             async_offer_lock_keys(self._hass, self._entry, known, self.options)
-        context = self._context if self.wish.latest or self._trial else None
+        context = self.context if self.wish.latest or self.trial else None
         if known.last_word not in (None, before.last_word):
             context = self._note_new_word(before)
         self._remember()
@@ -153,13 +171,14 @@ class ProtectionState:
     def async_refresh_entities(self) -> None:
         """Write the entities, for something that the view does not hold."""
         self.herald.async_write_all()
+        self._call_listeners()
 
     def _note_new_word(self, before: Knowledge) -> Context | None:
         """Return whose doing it is."""
         known, record = self.known, self._store.record
         record.preset_due = False
         if before.last_word is None or known.changed_by is not ChangedBy.DISPLAY:
-            return self._context
+            return self.context
         was_locked, is_locked = (
             self.options.is_locked(each.last_word or 0, each.two_mode) for each in (before, known)
         )
@@ -168,7 +187,7 @@ class ProtectionState:
         if was_locked and not is_locked:
             self.announcer.async_fire(SecurityEvent.UNLOCKED_AT_DISPLAY, **modes)
         elif is_locked and not was_locked:
-            record.locked_by_hand = True
+            self._on_locked_at_display()
         return context
 
     def _remember(self) -> None:
@@ -181,8 +200,13 @@ class ProtectionState:
                 self._entry.async_create_task(self._hass, store.async_save(), "save")
 
     def _publish(self, context: Context | None) -> None:
-        self.view = policy.view(self._trial or self.wish, self.known, self.options)
+        self.view = policy.view(self.trial or self.wish, self.known, self.options)
         self.herald.async_show(self.view, self.known.traits, context)
+        self._call_listeners()
+
+    def _call_listeners(self) -> None:
+        for listener in self._listeners:
+            listener()
 
 
 def mode_name(mode: int | None) -> str:

@@ -146,7 +146,11 @@ class Worker:
     def _answer(self, answers: list[tuple[_Caller, Outcome]]) -> None:
         for caller, outcome in answers:
             self._on_outcome(outcome)
-            caller.tell(outcome)
+            if outcome.result is Result.PENDING and self._state.write_failed:
+                # The request is still tried, but "pending" promises that it survives a restart.
+                caller.tell(Outcome.failed(failure("not_saved", name_of(self._hass, self._entry))))
+            else:
+                caller.tell(outcome)
 
     def _on_done(self, task: asyncio.Task[None]) -> None:
         """Leave no caller waiting for a task that was broken off."""

@@ -5,8 +5,9 @@ from functools import partial
 import voluptuous as vol
 
 from homeassistant.const import ATTR_CODE
-from homeassistant.core import HomeAssistant, ServiceCall, callback
+from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, callback
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import VolDictType
 
 from ..group.codes import async_ask_all
 from ..group.many import Outcomes
@@ -14,16 +15,20 @@ from ..group.members import Member
 from ..policy import Goal
 from ..security import Outcome
 from ..station import Station
-from .targets import async_register_for_locks
+from .targets import answer, async_register_for_locks, async_run_on, find_targets
 
 
 @callback
 def async_register(hass: HomeAssistant) -> None:
     """Register both actions."""
     for goal in (Goal.LOCK, Goal.UNLOCK):
-        async_register_for_locks(
-            hass, goal.value, {vol.Optional(ATTR_CODE): cv.string}, _async_one, _async_members
-        )
+        fields: VolDictType = {vol.Optional(ATTR_CODE): cv.string}
+        async_register_for_locks(hass, goal.value, fields, _async_handle)
+
+
+async def _async_handle(call: ServiceCall) -> ServiceResponse:
+    targets = find_targets(call.hass, call.data, to_lock=True)
+    return answer(call, await async_run_on(call, targets, _async_one, _async_members))
 
 
 async def _async_one(call: ServiceCall, station: Station) -> Outcome:

@@ -1,7 +1,7 @@
 """Actions that target locks, reach unavailable displays too, and answer for each."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -16,7 +16,11 @@ from homeassistant.core import (
 )
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv, entity_registry as er
-from homeassistant.helpers.target import TargetSelection, async_extract_referenced_entity_ids
+from homeassistant.helpers.target import (
+    SelectedEntities,
+    TargetSelection,
+    async_extract_referenced_entity_ids,
+)
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import DOMAIN, LOGGER
@@ -31,7 +35,7 @@ from ..group.many import (
     async_work_on,
     async_work_on_member,
 )
-from ..group.members import Member, displays_in, members_of
+from ..group.members import Member, deleted_parts, displays_in, members_of, members_to_lock
 from ..security import Outcome
 from ..station import NecConfigEntry, Station
 from ..stored.entry import display_entries, lock_entity_id
@@ -43,14 +47,22 @@ _PLAYER_PREFIX = f"{Platform.MEDIA_PLAYER}."
 
 
 @dataclass
-class _Targets:
+class Targets:
     """What a target holds, by the locks' entity IDs."""
 
+    selected: SelectedEntities
     displays: dict[str, NecConfigEntry] = field(default_factory=dict)
     groups: set[str] = field(default_factory=set)
     # The displays that only a group brings in.
     members: dict[str, Member] = field(default_factory=dict)
     gone: set[str] = field(default_factory=set)
+    # The IDs of the deleted areas, floors and labels that the target or its groups name.
+    deleted: set[str] = field(default_factory=set)
+
+    @property
+    def is_empty(self) -> bool:
+        """Return whether there is no display to answer for."""
+        return not (self.displays or self.members or self.gone)
 
 
 @callback
@@ -58,11 +70,9 @@ def async_register_for_locks(
     hass: HomeAssistant,
     name: str,
     fields: VolDictType,
-    work: _Work,
-    group_work: _GroupWork | None = None,
+    handler: Callable[[ServiceCall], Coroutine[Any, Any, ServiceResponse]],
 ) -> None:
-    """Register an action that does the work on each display, all at once."""
-    handler = partial(_async_handle, work, group_work or partial(_async_each_member, work))
+    """Register an action that takes a target and can answer for each display."""
     schema = cv.make_entity_service_schema(fields)
     hass.services.async_register(DOMAIN, name, handler, schema, SupportsResponse.OPTIONAL)
 
@@ -70,17 +80,19 @@ def async_register_for_locks(
 async def async_work_on_targets(
     call: ServiceCall, work: _Work, *, by_player: bool = False
 ) -> ServiceResponse:
-    """Do the same for an action that registers itself, to check its fields first.
-
-    With `by_player`, a media player that the target names stands for its display's lock.
-    """
-    return await _async_handle(work, partial(_async_each_member, work), call, by_player=by_player)
+    """Do the work on each display of the call's target, all at once, and answer."""
+    targets = find_targets(call.hass, call.data, by_player=by_player)
+    return answer(call, await async_run_on(call, targets, work))
 
 
-async def _async_handle(
-    work: _Work, group_work: _GroupWork, call: ServiceCall, *, by_player: bool = False
-) -> ServiceResponse:
-    hass, targets = call.hass, _targets(call, by_player=by_player)
+async def async_run_on(
+    call: ServiceCall, targets: Targets, work: _Work, group_work: _GroupWork | None = None
+) -> Outcomes:
+    """Do the work on each display. `group_work` takes over those that only a group brings in."""
+    targets.selected.log_missing(set(), LOGGER)
+    if targets.is_empty:
+        raise ServiceValidationError(translation_domain=DOMAIN, translation_key="no_displays")
+    hass, group_work = call.hass, group_work or partial(_async_each_member, work)
     locks = sorted({*targets.displays, *targets.groups, *targets.members, *targets.gone})
     # "All" means all that the caller may control.
     means_all = call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL
@@ -95,10 +107,9 @@ async def _async_handle(
         async_gather(hass, jobs), group_work(call, list(targets.members.values()))
     )
     gone = {lock: Outcome.failed(failure("not_found", lock)) for lock in targets.gone}
-    outcomes = dict(sorted((parts[0] | parts[1] | gone).items()))
     if targets.groups:
         async_refresh_groups(hass)
-    return answer(call, outcomes)
+    return dict(sorted((parts[0] | parts[1] | gone).items()))
 
 
 def answer(call: ServiceCall, outcomes: Outcomes) -> ServiceResponse:
@@ -121,10 +132,16 @@ async def _async_each_member(work: _Work, call: ServiceCall, members: list[Membe
     return await async_gather(call.hass, jobs)
 
 
-def _targets(call: ServiceCall, *, by_player: bool) -> _Targets:
-    hass = call.hass
+def find_targets(
+    hass: HomeAssistant, data: Mapping[str, Any], *, by_player: bool = False, to_lock: bool = False
+) -> Targets:
+    """Return what an action's target holds.
+
+    With `by_player`, a media player that the target names stands for its display's lock.
+    With `to_lock`, a group with `skip_unlockable` brings in only the displays that can be locked.
+    """
     registry = er.async_get(hass)
-    target = dict(call.data)
+    target, members_in = dict(data), members_to_lock if to_lock else members_of
     if target.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL:
         # By unique ID: going through a building's whole registry would hold up the loop.
         locks = (lock_entity_id(hass, entry) for entry in display_entries(hass))
@@ -132,13 +149,13 @@ def _targets(call: ServiceCall, *, by_player: bool) -> _Targets:
             lock for lock in locks if lock and not registry.entities[lock].disabled
         ]
     selected = async_extract_referenced_entity_ids(hass, TargetSelection(target))
-    selected.log_missing(set(), LOGGER)
-    targets = _Targets()
+    deleted = selected.missing_areas | selected.missing_floors | selected.missing_labels
+    targets = Targets(selected, deleted=deleted)
     if by_player:
         # Only named ones: an area must not bring in a display whose lock is hidden.
         players = {each for each in selected.referenced if each.startswith(_PLAYER_PREFIX)}
         targets.gone = {p for p in players if not (registry.async_get(p) or hass.states.get(p))}
-        selected.referenced |= _locks_of(hass, players) - _excluded(call)
+        selected.referenced |= _locks_of(hass, players) - _excluded(hass, data)
     for entity_id in sorted(selected.referenced | selected.indirectly_referenced):
         if (lock := registry.async_get(entity_id)) is None:
             # A renamed lock must not drop out of an automation unnoticed.
@@ -148,13 +165,12 @@ def _targets(call: ServiceCall, *, by_player: bool) -> _Targets:
             entry = hass.config_entries.async_get_known_entry(str(lock.config_entry_id))
             if not is_group(entry):
                 targets.displays[entity_id] = entry
-            elif call.data.get(ATTR_ENTITY_ID) != ENTITY_MATCH_ALL:
+            elif data.get(ATTR_ENTITY_ID) != ENTITY_MATCH_ALL:
                 targets.groups.add(entity_id)
-                targets.members |= {each.lock_id: each for each in members_of(hass, entry)}
-    for entity_id in (*targets.displays, *_excluded(call)):
+                targets.members |= {each.lock_id: each for each in members_in(hass, entry)}
+                targets.deleted |= deleted_parts(hass, entry)
+    for entity_id in (*targets.displays, *_excluded(hass, data)):
         targets.members.pop(entity_id, None)
-    if not (targets.displays or targets.members or targets.gone):
-        raise ServiceValidationError(translation_domain=DOMAIN, translation_key="no_displays")
     return targets
 
 
@@ -163,11 +179,11 @@ def _locks_of(hass: HomeAssistant, players: set[str]) -> set[str]:
     return {member.lock_id for member in named}
 
 
-def _excluded(call: ServiceCall) -> set[str]:
+def _excluded(hass: HomeAssistant, data: Mapping[str, Any]) -> set[str]:
     """Return the locks that the target leaves out, in the releases where it can."""
-    given = call.data.get(CONF_EXCLUDE, {})
+    given = data.get(CONF_EXCLUDE, {})
     target = {key: ids for key, ids in given.items() if ids and isinstance(ids, list)}
-    return {member.lock_id for member in displays_in(call.hass, target)} if target else set()
+    return {member.lock_id for member in displays_in(hass, target)} if target else set()
 
 
 def _is_our_lock(entity: er.RegistryEntry) -> bool:

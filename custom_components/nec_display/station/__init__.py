@@ -1,5 +1,5 @@
 """The parts that work on one display, put together."""
 
-from .parts import NecConfigEntry, Station
+from .parts import ANY_PROTECTION, NecConfigEntry, Station
 
-__all__ = ["NecConfigEntry", "Station"]
+__all__ = ["ANY_PROTECTION", "NecConfigEntry", "Station"]

@@ -1,11 +1,17 @@
 """Build, start and stop all that works on one display."""
 
+import asyncio
+from datetime import timedelta
+
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.device_registry import DeviceInfo
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.util.signal_type import SignalType
 
-from ..const import CONF_FORCE_GAP
+from ..const import CONF_FORCE_GAP, DOMAIN
 from ..coordinator import NecCoordinator
+from ..hours.reconciler import Reconciler
 from ..polling.adapters import AdapterWatch
 from ..polling.clock_keeper import async_keep_clock
 from ..polling.controls import Controls
@@ -17,11 +23,15 @@ from ..polling.readings import Readings
 from ..polling.seat import Seat
 from ..protocol import Display
 from ..protocol.inputs import Inputs, source_of
-from ..security import Outcome, Security
+from ..security import ManualChange, Outcome, Security
+from ..security.protection import Protection, protection_of
 from ..stored.device import identifiers, name_of
 from ..stored.store import RecordStore
 
 type NecConfigEntry = ConfigEntry[Station]
+
+# Sent with the display's entry whenever any display's protection changes.
+ANY_PROTECTION = SignalType[ConfigEntry](f"{DOMAIN}_protection")
 
 
 class Station:
@@ -48,10 +58,30 @@ class Station:
         self.identifier = Identifier(hass, entry, display, store, self.controls)
         self.controls.saver.ask_first(self.identifier.async_may_save)
         self.security = Security(
-            hass, entry, display, store, self.controls, readings, on_outcome=self._on_outcome
+            hass,
+            entry,
+            display,
+            store,
+            self.controls,
+            readings,
+            on_outcome=self._on_outcome,
+            on_manual_change=self._on_manual_change,
         )
         self.coordinator = NecCoordinator(
             hass, entry, display, readings, self._details, self.seat, self.security
+        )
+        self.hours = Reconciler(self)
+        self.protection_signal = SignalType[()](f"{DOMAIN}_{entry.entry_id}_protection")
+        self._last_protection: Protection | None = None
+
+    @property
+    def protection(self) -> Protection:
+        """Return how well the display is protected now."""
+        state, coordinator = self.security.state, self.coordinator
+        answers = coordinator.last_update_success and (coordinator.in_contact or None)
+        has_pin = self.security.access.stored_pin is not None
+        return protection_of(
+            state.wish, state.known, state.options, has_pin=has_pin, answers=answers
         )
 
     @property
@@ -70,8 +100,11 @@ class Station:
     def async_start(self) -> None:
         """Start polling in the background, so that set-up waits for no display."""
         hass, entry, coordinator = self.hass, self.config_entry, self.coordinator
-        for listener in (self._details.async_keep, self.identifier.async_catch_up):
+        for listener in (self._details.async_keep, self.identifier.async_catch_up, self._on_change):
             entry.async_on_unload(coordinator.async_add_listener(listener))
+        self.security.state.async_add_listener(self._on_change)
+        self.security.async_note_clock_set_back(timedelta())
+        self.hours.async_start()
         self.security.state.async_start()
         AdapterWatch(hass, entry, coordinator.async_refresh).async_start()
         async_keep_clock(hass, entry, self.display, self.controls, coordinator)
@@ -80,7 +113,7 @@ class Station:
     async def async_stop(self) -> None:
         """Stop all work, and only then save, so that the record is the last word."""
         await self.coordinator.async_shutdown()
-        await self.security.async_stop()
+        await asyncio.gather(self.security.async_stop(), self.hours.async_stop())
         await self.identifier.async_stop()
         await self.controls.async_stop()
         self.display.close()
@@ -93,6 +126,22 @@ class Station:
     @callback
     def _on_power_chosen(self) -> None:
         self.security.async_note_power_chosen()
+        self.hours.async_note_manual_power()
+
+    @callback
+    def _on_manual_change(self, change: ManualChange) -> None:
+        if change is ManualChange.UNLOCKED:
+            self.hours.async_note_manual_unlock()
+        else:
+            self.hours.async_note_manual_lock(changes_mode=change is ManualChange.LOCKING)
+
+    @callback
+    def _on_change(self) -> None:
+        self.hours.async_schedule_check()
+        if (protection := self.protection) is not self._last_protection:
+            self._last_protection = protection
+            async_dispatcher_send(self.hass, self.protection_signal)
+            async_dispatcher_send(self.hass, ANY_PROTECTION, self.config_entry)
 
     @callback
     def _on_outcome(self, outcome: Outcome) -> None:

@@ -23,6 +23,7 @@ class Issue(StrEnum):
     WRONG_DISPLAY = "wrong_display"
     STORAGE_DAMAGED = "storage_damaged"
     STARTUP_KEPT = "startup_kept"
+    NOT_SAVED = "not_saved"
 
 
 # Each issue's lines, by entry ID.

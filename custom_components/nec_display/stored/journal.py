@@ -5,11 +5,10 @@ from contextlib import suppress
 from typing import Any
 
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 
 from ..const import DOMAIN, LOGGER
-from .record import DAMAGE
+from .checked import UNREADABLE, async_save_checked
 
 KEY = f"{DOMAIN}.journal"
 VERSION = 1
@@ -31,13 +30,13 @@ class Journal:
         try:
             stored = await self._file.async_load() or {}
             self.notes = {key: note for key, note in stored.items() if isinstance(note, dict)}
-        except (*DAMAGE, NotImplementedError, HomeAssistantError):
+        except UNREADABLE:
             LOGGER.warning("The file %s could not be read", KEY)
 
-    async def async_add(self, notes: dict[str, Note]) -> None:
-        """Return once these are on disk."""
+    async def async_add(self, notes: dict[str, Note]) -> bool:
+        """Write these notes, and return whether they are on disk."""
         self.notes |= notes
-        await self._async_write()
+        return await self._async_write()
 
     async def async_retire(self, entry_id: str) -> None:
         """Drop a note that its record has caught up with. In the file it does no harm."""
@@ -49,10 +48,10 @@ class Journal:
         self.notes.pop(entry_id, None)
         await self._async_write()
 
-    async def _async_write(self) -> None:
+    async def _async_write(self) -> bool:
         async with self._lock:
             if self.notes:
-                await self._file.async_save(dict(self.notes))
-            else:
-                with suppress(OSError):
-                    await self._file.async_remove()
+                return await async_save_checked(self._file, dict(self.notes))
+            with suppress(OSError):
+                await self._file.async_remove()
+            return True

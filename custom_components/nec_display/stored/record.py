@@ -3,17 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
-from homeassistant.util import dt as dt_util
-
+from ..hours.holds import HoldState, after_always
 from ..policy import ChangedBy, Goal, Keys, Memory, Request, Wish
 from ..protocol import SecureMode, key_locks, showing
 from ..protocol.support import Words
+from .holds import dump_holds, load_closings, load_holds
 from .input_names import KeptName, dump_names, load_names
 from .throttle import Throttle
-
-DAMAGE = (AttributeError, KeyError, TypeError, ValueError)
+from .values import DAMAGE, checked, flag, text, utc_time
 
 # Version 1.1 lacks these.
 NEW_IN_1_2: dict[str, Any] = {
@@ -29,16 +28,15 @@ NEW_IN_1_2: dict[str, Any] = {
     "to_put_back": {},
     "witness": None,
 }
-# Any version may lack these.
-_OPTIONAL: dict[str, Any] = {"input_names": None, "revision": 0}
-
-
-class Closing(NamedTuple):
-    """What one automation has done to the display after hours, and has yet to undo."""
-
-    in_force: bool = False
-    locked: bool = False
-    turned_off: bool = False
+# Records and journal notes of any version may lack these. Version 1.3 has `hours` and
+# `own_keys`, and no `closings`.
+_OPTIONAL: dict[str, Any] = {
+    "input_names": None,
+    "revision": 0,
+    "closings": None,
+    "hours": None,
+    "own_keys": None,
+}
 
 
 @dataclass
@@ -53,9 +51,9 @@ class Record:
     throttle: Throttle = field(default_factory=Throttle)
     # The key and IR locks as they were before we locked them.
     keys_before: dict[str, key_locks.Fields] = field(default_factory=dict)
-    # The latest lock came from anything but a closing.
-    locked_by_hand: bool = False
-    closings: dict[str, Closing] = field(default_factory=dict)
+    # The same values from the last time that we locked them, which an unlock does not clear.
+    own_keys: dict[str, key_locks.Fields] = field(default_factory=dict)
+    hours: HoldState = field(default_factory=HoldState)
     # Set-up could not read the mode, so it could not preset the options by it.
     preset_due: bool = False
     # A check turned the display off then, and has yet to turn it on.
@@ -102,8 +100,9 @@ def _dump_state(record: Record) -> dict[str, Any]:
         "throttle": last_wrong
         and {"wrong_codes": record.throttle.wrong_codes, "last_wrong": last_wrong.isoformat()},
         "keys_before": {key: list(fields) for key, fields in record.keys_before.items()},
-        "locked_by_hand": record.locked_by_hand,
-        "closings": {tag: closing._asdict() for tag, closing in record.closings.items()},
+        "own_keys": {key: list(fields) for key, fields in record.own_keys.items()},
+        "locked_by_hand": record.hours.locked_by_hand,
+        "hours": dump_holds(record.hours),
         "preset_due": record.preset_due,
         "put_to_sleep_at": record.put_to_sleep_at and record.put_to_sleep_at.isoformat(),
         "to_put_back": dict(record.to_put_back),
@@ -125,11 +124,25 @@ def load(stored: dict[str, Any]) -> tuple[Record, bool]:
             intact = False
     values["other_bits"] = values.pop("other_mode_bits", 0)
     # The values to put back are what counts; without them there is nothing to undo.
-    values["keys"] = values.get("keys", Keys.SAVED) if values.get("keys_before") else Keys.UNTOUCHED
+    if values.get("keys_before"):
+        values.setdefault("keys", Keys.SAVED)
+    elif values.get("keys") is not Keys.UNKNOWN:
+        values["keys"] = Keys.UNTOUCHED
     memory = Memory(**{name: values.pop(name) for name in Memory._fields if name in values})
     requests = (values.pop(name, None) for name in ("pending_beneath", "pending"))
     parts = {request.goal.only_adds: request for request in requests if request}
-    return Record(memory=memory, wish=Wish(parts.get(False), parts.get(True)), **values), intact
+    wish, hours = Wish(parts.get(False), parts.get(True)), values.pop("hours", HoldState())
+    if (closings := values.pop("closings", None)) and (closings.holds or closings.opened):
+        # Version 1.2 did not store a manual unlock in the night, which ends a tag's hold.
+        was_unlocked = memory.mode is not None and not (memory.locked_by_us or wish.adding)
+        hours = after_always(closings) if was_unlocked and not closings.lock_task else closings
+    hours = hours._replace(locked_by_hand=values.pop("locked_by_hand", False))
+    return Record(memory=memory, wish=wish, hours=hours, **values), intact
+
+
+def load_key_values(saved: dict[str, Any]) -> dict[str, key_locks.Fields]:
+    """Read the values of the key and IR locks."""
+    return {key_locks.SOURCES[key].key: _numbers(fields) for key, fields in saved.items()}
 
 
 def _dump_request(request: Request | None) -> dict[str, Any] | None:
@@ -144,72 +157,51 @@ def _dump_request(request: Request | None) -> dict[str, Any] | None:
     }
 
 
-def _checked[T](kind: type[T], value: object) -> T:
-    if not isinstance(value, kind):
-        raise TypeError
-    return value
-
-
-def _flag(value: object) -> bool:
-    return _checked(bool, value)
-
-
-def _text(value: object) -> str:
-    return _checked(str, value)
-
-
 def _word(value: object) -> int:
-    if (number := _checked(int, value)) not in range(0x10000):
+    if (number := checked(int, value)) not in range(0x10000):
         raise ValueError
     return number
 
 
 def _numbers(values: list[object]) -> tuple[int, ...]:
-    return tuple(_checked(int, value) for value in values)
-
-
-def _time(text: str) -> datetime:
-    return dt_util.as_utc(datetime.fromisoformat(text))
+    return tuple(checked(int, value) for value in values)
 
 
 def _request(stored: dict[str, Any]) -> Request:
-    since, authorised = _time(stored["since"]), _flag(stored["authorised"])
+    since, authorised = utc_time(stored["since"]), flag(stored["authorised"])
     return Request(Goal(stored["goal"]), since, authorised, deferred=True)
 
 
 _READERS: dict[str, Callable[[Any], object]] = {
     "support": lambda support: {
-        key: None if top is None else _checked(int, top) for key, top in support.items()
+        key: None if top is None else checked(int, top) for key, top in support.items()
     },
-    "firmware": _text,
+    "firmware": text,
     "inputs": _numbers,
     "mode": lambda name: SecureMode[name.upper()].value,
-    "other_mode_bits": lambda bits: _checked(int, bits) & SecureMode.ADMINISTRATOR,
+    "other_mode_bits": lambda bits: checked(int, bits) & SecureMode.ADMINISTRATOR,
     "changed_by": ChangedBy,
-    "locked_by_us": _flag,
+    "locked_by_us": flag,
     "keys": Keys,
-    "woken_by_us": _flag,
+    "woken_by_us": flag,
     "pending": _request,
     "pending_beneath": _request,
     "throttle": lambda throttle: Throttle(
-        _checked(int, throttle["wrong_codes"]), _time(throttle["last_wrong"])
+        checked(int, throttle["wrong_codes"]), utc_time(throttle["last_wrong"])
     ),
-    "keys_before": lambda saved: {
-        key_locks.SOURCES[key].key: _numbers(fields) for key, fields in saved.items()
-    },
-    "locked_by_hand": _flag,
-    "closings": lambda closings: {
-        tag: Closing(*(_flag(closing[name]) for name in Closing._fields))
-        for tag, closing in closings.items()
-    },
-    "preset_due": _flag,
-    "put_to_sleep_at": _time,
+    "keys_before": load_key_values,
+    "own_keys": load_key_values,
+    "locked_by_hand": flag,
+    "closings": load_closings,
+    "hours": load_holds,
+    "preset_due": flag,
+    "put_to_sleep_at": utc_time,
     "to_put_back": lambda values: {
         showing.BY_KEY[key].parameter.key: _word(value) for key, value in values.items()
     },
-    "witness": _text,
+    "witness": text,
     "input_names": load_names,
-    "revision": lambda count: _checked(int, count),
+    "revision": lambda count: checked(int, count),
 }
 
 _BLANK = _dump_state(Record())

@@ -7,26 +7,22 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CoreState, HomeAssistant, callback
-from homeassistant.exceptions import (
-    ConfigEntryError,
-    HomeAssistantError,
-    UnsupportedStorageVersionError,
-)
+from homeassistant.exceptions import ConfigEntryError, UnsupportedStorageVersionError
 from homeassistant.helpers.storage import Store
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
-from . import witness
+from ..policy import Keys
+from . import removed_keys, witness
+from .checked import UNREADABLE, async_save_checked
 from .issues import Issue, async_set_issue
-from .record import DAMAGE, NEW_IN_1_2, Record, dump, load, load_note
+from .record import NEW_IN_1_2, Record, dump, load, load_note
 from .writer import Writer, async_get_writer
 
-VERSION, MINOR_VERSION = 1, 2
+VERSION, MINOR_VERSION = 1, 3
 
 # What a flow has learned, by unique ID, until the new entry takes it over.
 FIRST_RECORDS: HassKey[dict[str | None, Record]] = HassKey(f"{DOMAIN}_first_records")
-
-_UNREADABLE = (*DAMAGE, NotImplementedError, HomeAssistantError)
 
 
 class _MigratingStore(Store[dict[str, Any]]):
@@ -58,6 +54,8 @@ class RecordStore:
         self._closed = False
         self.record = Record()
         self.is_restored = False
+        # The last write failed, so a restart would lose what has changed since the one before.
+        self.write_failed = False
 
     async def async_load(self) -> None:
         """Read what is on disk, or take over what the flow learned."""
@@ -66,6 +64,7 @@ class RecordStore:
         first_records = self._hass.data.get(FIRST_RECORDS, {})
         if first := first_records.pop(self._entry.unique_id, None):
             self.record = first
+            await self._async_take_over_removed_keys()
         elif not all((await self._async_read_file(), self._read_note())):
             LOGGER.warning("The stored state of %s was damaged", self._entry.title)
             async_set_issue(self._hass, self._entry, Issue.STORAGE_DAMAGED, present=True)
@@ -78,13 +77,15 @@ class RecordStore:
     @callback
     def async_save_soon(self) -> None:
         """Save whatever has changed, in a second or so."""
-        if not (self._closed or self._writer.is_due(self) or dump(self.record) == self._written):
+        if self._closed or self.write_failed or self._writer.is_due(self):
+            return
+        if dump(self.record) != self._written:
             self._writer.async_write_soon(self)
 
     async def async_save(self) -> None:
         """Return once no crash can undo the record, and no backup can pass for it.
 
-        What the display supports may follow later.
+        What the display supports may follow later. Check `write_failed` before relying on it.
         """
         if not self._closed:
             await self._writer.async_commit(self)
@@ -94,11 +95,17 @@ class RecordStore:
         self._closed = True
         await self._writer.async_release(self.entry_id)
         await self.async_write()
+        async_set_issue(self._hass, self._entry, Issue.NOT_SAVED, present=False)
 
     async def async_remove(self) -> None:
         """Delete all that is stored."""
-        writer = await async_get_writer(self._hass)
+        self._writer = writer = await async_get_writer(self._hass)
         await writer.async_release(self.entry_id)
+        with suppress(ConfigEntryError):
+            await self._async_read_file()
+        self._read_note()
+        if keys := self.record.keys_before:
+            await removed_keys.async_exchange(self._hass, str(self._entry.unique_id), keys)
         await self._file.async_remove()
         await writer.journal.async_erase(self.entry_id)
         await self._hass.async_add_executor_job(witness.remove, self.witness)
@@ -107,21 +114,32 @@ class RecordStore:
         """Bring the file up to date. This is for the writer to call."""
         journal = self._writer.journal
         async with self._writing:
-            # A write that has failed is only logged, so the last chance is always taken.
             if (data := dump(self.record)) != self._written or self._closed:
                 self._written = data
-                await self._file.async_save(data)
-            note = journal.notes.get(self.entry_id)
-            if note is not None and await self._async_file_is_current():
+                self._set_write_failed(failed=not await async_save_checked(self._file, data))
+            # While Home Assistant is stopping it postpones writes, so the note is still needed.
+            is_postponed = self._hass.state is CoreState.stopping
+            is_current = self._written.get("revision") == self.record.revision
+            if is_current and not is_postponed:
                 await journal.async_retire(self.entry_id)
 
-    async def _async_file_is_current(self) -> bool:
-        """Read it back, as the note may be all that is on disk."""
-        with suppress(*_UNREADABLE):
-            stored = await self._file.async_load() or {}
-            is_put_off = self._hass.state is CoreState.stopping
-            return stored.get("revision", 0) == self.record.revision and not is_put_off
-        return False
+    async def _async_take_over_removed_keys(self) -> None:
+        record = self.record
+        if keys := await removed_keys.async_exchange(self._hass, str(self._entry.unique_id), {}):
+            record.keys_before, record.memory = keys, record.memory._replace(keys=Keys.SAVED)
+
+    def _set_write_failed(self, *, failed: bool) -> None:
+        was_failing, self.write_failed = self.write_failed, failed
+        if failed:
+            self._written = {}
+        if self._closed:
+            return
+        async_set_issue(self._hass, self._entry, Issue.NOT_SAVED, present=failed)
+        if failed:
+            self._writer.async_retry_later(self)
+        elif was_failing:
+            # Changes made during this write were not scheduled.
+            self.async_save_soon()
 
     async def _async_read_file(self) -> bool:
         """Return whether it was intact."""
@@ -133,7 +151,7 @@ class RecordStore:
             raise ConfigEntryError(
                 translation_domain=DOMAIN, translation_key="newer_storage"
             ) from error
-        except _UNREADABLE:
+        except UNREADABLE:
             return False
         if intact:
             self._written = dump(self.record)

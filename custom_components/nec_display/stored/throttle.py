@@ -24,7 +24,7 @@ class Throttle:
             return 0
         doublings = min(self.wrong_codes - _FREE_TRIES, _LONGEST_PAUSE_MINUTES)
         pause = min(1 << doublings, _LONGEST_PAUSE_MINUTES)
-        passed = (dt_util.utcnow() - self.last_wrong) / timedelta(minutes=1)
+        passed = max(0, (dt_util.utcnow() - self.last_wrong) / timedelta(minutes=1))
         return max(0, ceil(pause - passed))
 
     def note_wrong(self) -> None:

@@ -18,6 +18,7 @@ from .record import Record, dump_note
 
 # Long enough for the replies to a request to be in.
 SAVE_DELAY = 1.0
+_RETRY_DELAY = 30.0
 
 
 class RecordFile(Protocol):
@@ -26,6 +27,7 @@ class RecordFile(Protocol):
     entry_id: str
     record: Record
     witness: Path
+    write_failed: bool
 
     async def async_write(self) -> None:
         """Bring the file up to date."""
@@ -44,6 +46,8 @@ class Writer:
         self._due: dict[str, tuple[RecordFile, float]] = {}
         self._catching_up = asyncio.Lock()
         self._cancel_timer: CALLBACK_TYPE | None = None
+        self._failed: dict[str, RecordFile] = {}
+        self._cancel_retry: CALLBACK_TYPE | None = None
         hass.bus.async_listen_once(EVENT_HOMEASSISTANT_FINAL_WRITE, self._async_final_write)
 
     def is_due(self, file: RecordFile) -> bool:
@@ -56,6 +60,14 @@ class Writer:
         if not self.is_due(file):
             self._due[file.entry_id] = file, self._hass.loop.time() + SAVE_DELAY
             self._set_timer()
+
+    @callback
+    def async_retry_later(self, file: RecordFile) -> None:
+        """Write a file again whose write has failed."""
+        self._failed[file.entry_id] = file
+        if not self._cancel_retry:
+            job = HassJob(self._async_on_retry_timer, cancel_on_shutdown=True)
+            self._cancel_retry = async_call_later(self._hass, _RETRY_DELAY, job)
 
     async def async_commit(self, file: RecordFile) -> None:
         """Return once the record is on disk, in one write with all that ask at about this time."""
@@ -71,6 +83,7 @@ class Writer:
         if self._latest_commit:
             await asyncio.wait([self._latest_commit])
         self._due.pop(entry_id, None)
+        self._failed.pop(entry_id, None)
         if not self._due:
             self._end_timer()
 
@@ -90,12 +103,26 @@ class Writer:
         for file, stamp in zip(files, stamps, strict=True):
             file.record.witness = stamp
             file.record.revision += 1
-        if len(files) == 1:
-            await files[0].async_write()
-            return
-        await self.journal.async_add({file.entry_id: dump_note(file.record) for file in files})
+        in_journal = len(files) > 1 and await self.journal.async_add(
+            {file.entry_id: dump_note(file.record) for file in files}
+        )
         for file in files:
-            self.async_write_soon(file)
+            if in_journal:
+                self.async_write_soon(file)
+            else:
+                await file.async_write()
+
+    async def _async_on_retry_timer(self, _now: datetime) -> None:
+        self._cancel_retry = None
+        await self._async_retry_failed()
+
+    async def _async_retry_failed(self) -> None:
+        """Stop at the first failure, so that a full disk logs one error and not one per display."""
+        while self._failed:
+            file = self._failed.pop(next(iter(self._failed)))
+            await file.async_write()
+            if file.write_failed:
+                return
 
     def _set_timer(self) -> None:
         if self._due and not self._cancel_timer:
@@ -118,6 +145,7 @@ class Writer:
 
     async def _async_final_write(self, _event: Event) -> None:
         await self._async_catch_up(until=float("inf"))
+        await self._async_retry_failed()
 
     async def _async_catch_up(self, until: float) -> None:
         async with self._catching_up:

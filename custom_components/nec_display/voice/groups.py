@@ -7,7 +7,7 @@ from homeassistant.components.lock import LockState
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
-from ..group.members import members_of
+from ..group.members import members_of, members_to_lock
 from ..group.tally import Tally, standing_of
 from .answer import Answer, Share
 from .language import Ask
@@ -15,7 +15,7 @@ from .language import Ask
 
 def tell_state(hass: HomeAssistant, group: ConfigEntry, title: str, asked: LockState) -> Answer:
     """Answer whether the group is locked, or unlocked."""
-    tally = Tally(standing_of(hass, member) for member in members_of(hass, group))
+    tally = Tally(standing_of(hass, member) for member in members_to_lock(hass, group))
     if not tally.standings:
         return Answer("unknown", title, "no_displays")
     if tally.is_uniform:

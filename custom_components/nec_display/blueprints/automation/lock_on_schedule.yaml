@@ -3,7 +3,8 @@ blueprint:
   description: >-
     Locks displays while a schedule helper is on, or an alarm is armed, and unlocks them
     afterwards. A display that somebody locked or turned off by day stays so. A notification lists
-    any display that is pending, has failed or was left locked.
+    any display that is not as wanted. A group with opening hours does the same with no
+    automation, and also locks again after an unlock in the evening.
   domain: automation
   homeassistant:
     min_version: 2026.5.0
@@ -35,6 +36,12 @@ blueprint:
       name: Unlock afterwards
       description: Turn this off for displays that ask for the PIN to unlock.
       default: true
+      selector:
+        boolean:
+    always_unlock:
+      name: Also unlock displays that were locked by hand
+      description: Without this, a display that was locked before the closing stays locked.
+      default: false
       selector:
         boolean:
     switch_power:
@@ -84,6 +91,9 @@ actions:
            and trigger.to_state.state not in ['off', 'disarmed']) }}
       just_opened: "{{ was is match('on$|armed_|pending|triggered|disarming') }}"
       notification_id: "nec_display_{{ this.entity_id }}"
+      # The action replaces this, unless it fails because the target holds no display.
+      response:
+        displays: {}
   - condition: template
     value_template: "{{ lock or all_clear }}"
 
@@ -96,6 +106,7 @@ actions:
           only_if_missed: "{{ not just_closed }}"
           switch_power: !input switch_power
         response_variable: response
+        continue_on_error: true
     else:
       - action: nec_display.open_up
         target: !input displays
@@ -104,20 +115,43 @@ actions:
           only_if_missed: "{{ not just_opened }}"
           switch_power: !input switch_power
           unlock: !input unlock_afterwards
+          always: !input always_unlock
         response_variable: response
+        continue_on_error: true
   # Where nothing was due, the last notification still stands.
   - condition: template
     value_template: >-
-      {{ response.displays.values() | rejectattr('reason', 'eq', 'no_change') | list | count > 0 }}
+      {{ not response.displays
+         or response.displays.values() | rejectattr('reason', 'eq', 'no_change') | list | count > 0 }}
 
   - variables:
       title: "{{ 'Displays not locked yet' if lock else 'Displays still locked' }}"
       message: >-
+        {% macro plain(text) %}{{ text | regex_replace('([^\\w ]|_)', '\\\\\\1') }}{% endmacro -%}
         {% for lock_id, outcome in response.displays.items()
-           if outcome.reason not in [none, 'no_change'] -%}
-        - {{ (device_name(lock_id) or lock_id) | regex_replace('([^\\w ]|_)', '\\\\\\1') }}:
-        {{- ' ' ~ outcome.result }} ({{ outcome.reason | replace('_', ' ') }}){{ '\n' }}
+           if outcome.reason not in [none, 'no_change'] or (lock and outcome.assumed) -%}
+        - {{ plain(device_name(lock_id) or lock_id) }}:{{ ' ' -}}
+        {% if outcome.reason == 'still_closed' -%}
+        skipped (still closed by{% for hold in outcome.held_by %}{{ ',' if not loop.first }}
+        {{ plain(state_attr(hold, 'friendly_name') or hold if hold is match('automation[.]') else hold) }}
+        {%- endfor %})
+        {%- elif outcome.reason == 'left_on' -%}
+        locked but left on, as it would leave the network. In its menu, change
+        {{ outcome.setting | replace('_', ' ') | upper }}.
+        {%- elif outcome.reason -%}
+        {{ outcome.result }} ({{ outcome.reason | replace('_', ' ') }})
+        {%- else -%}
+        only assumed to be locked. Check it at the panel, or let this automation turn it off.
+        {%- endif %}{{ '\n' }}
         {%- endfor %}
+        {%- if not response.displays %}The automation holds no display. Choose its displays again.
+        {%- endif %}
+      # A lock that can only be assumed is the same every night, so that is passed on only once.
+      is_news: >-
+        {{ not response.displays
+           or response.displays.values() | selectattr('newly_assumed', 'defined') | list | count > 0
+           or response.displays.values() | rejectattr('reason', 'in', [none, 'no_change'])
+              | list | count > 0 }}
   - if: "{{ message != '' }}"
     then:
       - action: persistent_notification.create
@@ -125,7 +159,9 @@ actions:
           notification_id: "{{ notification_id }}"
           title: "{{ title }}"
           message: "{{ message }}"
-      - sequence: !input notify_actions
+      - if: "{{ is_news }}"
+        then:
+          - sequence: !input notify_actions
     else:
       - action: persistent_notification.dismiss
         data:

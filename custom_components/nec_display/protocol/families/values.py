@@ -53,11 +53,11 @@ AUTO_BRIGHTNESS_MODES = {0: "off", 1: "mode_1", 2: "mode_2"}
 POWER_SAVE_MODES = {2: "off", 0: "power_save", 1: "standby"}
 FAN_STATES = {0: "off", 1: "on", 2: "error"}
 
-LOCKED = "locked"
-LOCK = {1: "unlocked", 2: LOCKED, 3: "custom"}
-LOCK_RECORD = {0: "unlocked", 2: LOCKED, 1: "custom"}
-OLD_KEY_LOCK = {0: "unlocked", 1: LOCKED}
-OLD_IR_LOCK = {1: "unlocked", 4: LOCKED, 2: "primary", 3: "secondary"}
+LOCKED, UNLOCKED = "locked", "unlocked"
+LOCK = {1: UNLOCKED, 2: LOCKED, 3: "custom"}
+LOCK_RECORD = {0: UNLOCKED, 2: LOCKED, 1: "custom"}
+OLD_KEY_LOCK = {0: UNLOCKED, 1: LOCKED}
+OLD_IR_LOCK = {1: UNLOCKED, 4: LOCKED, 2: "primary", 3: "secondary"}
 
 NO_SIGNAL = 0xB0
 DIAGNOSES = {

@@ -1,0 +1,1 @@
+"""Opening hours: keep each display locked while anything holds it closed."""

@@ -1,0 +1,438 @@
+"""Keep one display as its holds want it: send what is due, and notice what people change."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, NamedTuple
+
+from homeassistant.const import CONF_PIN
+from homeassistant.core import CALLBACK_TYPE, Context, HassJob, callback
+from homeassistant.helpers.event import async_call_later
+from homeassistant.util import dt as dt_util
+
+from ..errors import reason_for
+from ..policy import Goal, Keys, Wish
+from ..policy.options import CONTROL
+from ..polling.wall_clock import WallClock
+from ..protocol import NecError, PowerState, standby
+from ..security import Outcome, Result
+from . import holds
+from .holds import HoldState, LockTask, Period, PowerTask, TurnedOffBy
+
+if TYPE_CHECKING:
+    from ..station import Station
+
+# An opening and the next closing may both have passed while Home Assistant was down this long.
+LONG_DOWNTIME = timedelta(hours=1)
+_FIRST_RETRY, _LONGEST_RETRY = 30.0, 120.0
+
+
+class GroupInput(NamedTuple):
+    """What one group means for this display. Without a period, the group is paused."""
+
+    period: Period | None
+    is_member: bool
+
+
+class Progress:
+    """How far the present tasks have come. A new closing or opening starts afresh."""
+
+    def __init__(self, context: Context | None = None) -> None:
+        """Credit the work to the context, if there is one."""
+        self.context = context or Context()
+        # The answer to the lock or unlock request, and whether that request is still pending.
+        self.outcome: Outcome | None = None
+        self.is_pending = False
+        self.power_error: str | None = None
+        self.retry_at = float("-inf")
+        self.retry_delay = _FIRST_RETRY
+
+
+class Reconciler:
+    """Owns the display's `HoldState`, and runs at most one task to carry it out."""
+
+    def __init__(self, device: Station) -> None:
+        """Start from the stored state."""
+        self._device = device
+        self._hass = device.hass
+        self._record = device.store.record
+        self._security = device.security
+        self._clock = WallClock()
+        self.progress = Progress()
+        # How long Home Assistant was down before this set-up. The lock entity fills it in.
+        self.downtime = timedelta()
+        # The sources that have said since set-up that they are still closed.
+        self._confirmed: set[str] = set()
+        self._was_locked = False
+        self._task: asyncio.Task[None] | None = None
+        self._check_handle: asyncio.Handle | None = None
+        self._cancel_timer: CALLBACK_TYPE | None = None
+        self._stopped = False
+        state = holds.after_clock_set_back(self.state, dt_util.utcnow(), timedelta())
+        self._record.hours = holds.after_restore(state) if device.store.is_restored else state
+        # A group may have closed or opened meanwhile, so nothing is sent before it has been asked.
+        self._awaits_groups = bool(state.group_sources)
+
+    @property
+    def state(self) -> HoldState:
+        """Return the display's holds."""
+        return self._record.hours
+
+    @callback
+    def async_start(self) -> None:
+        """Take over what was pending before the restart. Call this before the first poll."""
+        protection, unlock_for = self._security.state, self.state.unlock_for
+        if self.state.lock_task is LockTask.UNLOCK and protection.wish.latest_is(Goal.UNLOCK):
+            if unlock_for and holds.is_group(unlock_for):
+                protection.async_set_wish(Wish())
+            else:
+                # Asking again would restart the time after which an unlock lapses.
+                self.progress.outcome, self.progress.is_pending = Outcome(Result.PENDING), True
+        self.async_schedule_check()
+
+    async def async_stop(self) -> None:
+        """Stop working. The tasks stay in the record."""
+        self._stopped = True
+        self._set_timer(None)
+        if self._task:
+            self._task.cancel()
+            await asyncio.wait([self._task])
+
+    @callback
+    def async_follow_groups(self, groups: Mapping[str, GroupInput]) -> None:
+        """Apply the present period of every group that has opening hours."""
+        state = self.state
+        for source in state.group_sources - groups.keys():
+            state = holds.after_group_gone(state, source)
+        # Closings go first, so that an opening at the same moment unlocks nothing.
+        for source, (period, is_member) in sorted(groups.items(), key=_opens):
+            if period is None:
+                state = holds.after_group_paused(state, source)
+                continue
+            if period.closed and is_member and not period.is_exact:
+                state = self._after_downtime(state, source)
+            own = period._replace(unlock_at_opening=period.unlock_at_opening and self._has_pin)
+            state = holds.after_group_period(state, source, own, is_member=is_member)
+        was_waiting, self._awaits_groups = self._awaits_groups, False
+        if state != self.state or was_waiting:
+            self._set_state(state)
+            self._check()
+
+    async def async_apply(self, state: HoldState, context: Context) -> Progress:
+        """Take over what an action has made of the state, and return once that has been tried."""
+        self._awaits_groups = False
+        self._set_state(state)
+        progress = self.progress = Progress(context)
+        self._check()
+        if self._task:
+            await asyncio.wait([self._task])
+        await self._device.store.async_save()
+        return progress
+
+    @callback
+    def async_set_state(self, state: HoldState) -> None:
+        """Take over a changed state, and work on it in the background."""
+        self._set_state(state)
+        self.async_schedule_check()
+
+    async def async_confirm_tag(self, source: str) -> bool:
+        """Note that a tag is still closed, and return whether a closing may have been missed."""
+        if source in self._confirmed:
+            return False
+        if not self._device.coordinator.in_contact:
+            await self._device.coordinator.async_refresh()
+        was_opened = source in self.state.active and self._security.state.view.locked is False
+        if was_opened or self.downtime >= LONG_DOWNTIME:
+            self._confirmed.add(source)
+            return True
+        self.async_set_state(self._after_downtime(self.state, source))
+        return False
+
+    @callback
+    def async_note_closed_by_tag(self, source: str) -> None:
+        """Note that a tag has closed the display since set-up, so that it has missed nothing."""
+        self._confirmed.add(source)
+
+    @callback
+    def async_note_manual_lock(self, *, changes_mode: bool) -> None:
+        """Note a lock by anything but opening hours."""
+        self.async_set_state(holds.after_manual_lock(self.state, changes_mode=changes_mode))
+
+    @callback
+    def async_note_manual_unlock(self) -> None:
+        """Note an unlock by anything but opening hours."""
+        self._catch_up_with_clock()
+        self._was_locked = False
+        self.async_set_state(holds.after_manual_unlock(self.state, dt_util.utcnow()))
+
+    @callback
+    def async_note_manual_power(self) -> None:
+        """Note that somebody has turned the display on or off."""
+        self.async_set_state(holds.after_manual_power(self.state))
+
+    @callback
+    def async_schedule_check(self) -> None:
+        """Look at the display again, once the changes that are under way have been made."""
+        if not (self._check_handle or self._stopped):
+            self._check_handle = self._hass.loop.call_soon(self._check)
+
+    def _after_downtime(self, state: HoldState, source: str) -> HoldState:
+        """Allow, once after set-up, for an opening and a closing that were both missed."""
+        if source in self._confirmed:
+            return state
+        self._confirmed.add(source)
+        if (hold := state.active.get(source)) is None:
+            return state
+        if self.downtime >= LONG_DOWNTIME:
+            return holds.after_closing(state, source, hold)
+        # A display that can report its mode shows at its next poll whether it was opened.
+        is_unsure = self._is_blind and self._device.display.power is PowerState.ON
+        if is_unsure and not (state.lock_task or state.unlocked_at):
+            return state._replace(lock_task=LockTask.LOCK)
+        return state
+
+    @property
+    def _has_pin(self) -> bool:
+        """Return whether the display can be unlocked without anybody typing its PIN."""
+        is_stored = CONF_PIN in self._device.config_entry.data
+        return is_stored and not self._security.state.options.unlock_requires_pin
+
+    @property
+    def _is_blind(self) -> bool:
+        protection = self._security.state
+        return protection.known.is_blind(protection.options)
+
+    @property
+    def _is_busy(self) -> bool:
+        """Return whether a request is under way, or `keep_locked` is about to make one."""
+        protection = self._security.state
+        known, is_kept = protection.known, protection.options.keep_locked
+        relocks = is_kept and known.locked_by_us and self._is_locked is False
+        return bool(protection.wish.latest or protection.trial) or known.woken_by_us or relocks
+
+    @property
+    def _is_locked(self) -> bool | None:
+        protection = self._security.state
+        known, options = protection.known, protection.options
+        if options.lock_keys and known.two_mode and known.keys is Keys.FREED:
+            return False
+        return protection.view.locked
+
+    def _set_state(self, state: HoldState) -> None:
+        """Store a change that did not come from the reconciler's own work."""
+        before = self.state
+        if (state.lock_task or state.power_task) and _tasks(state) != _tasks(before):
+            self.progress = Progress()
+        self._store(state)
+
+    def _store(self, state: HoldState) -> None:
+        if state != self.state:
+            self._record.hours = state
+            self._device.store.async_save_soon()
+
+    def _catch_up_with_clock(self) -> None:
+        if by := self._clock.set_back_by():
+            self._store(holds.after_clock_set_back(self.state, dt_util.utcnow(), by))
+
+    def _check(self) -> None:
+        if self._check_handle:
+            self._check_handle.cancel()
+            self._check_handle = None
+        if self._stopped or self._awaits_groups:
+            return
+        self._catch_up_with_clock()
+        now = dt_util.utcnow()
+        self._settle_request()
+        self._observe(now)
+        self._set_state(holds.after_time_passed(self.state, now))
+        if self._task is None and self._next_step():
+            self._task = self._device.config_entry.async_create_background_task(
+                self._hass, self._async_work(), "opening hours", eager_start=False
+            )
+        self._set_timer(self._seconds_until_due(now))
+
+    def _observe(self, now: datetime) -> None:
+        known, state, locked = self._security.state.known, self.state, self._is_locked
+        if self._is_busy or not self._device.coordinator.in_contact:
+            return
+        if state.assumed and (known.certain or not self._is_blind):
+            state = state._replace(assumed=False)
+        if locked:
+            self._set_state(holds.after_seen_locked(state))
+            self._was_locked |= known.confirmed or self._is_blind
+            return
+        state = holds.after_seen_open(
+            state,
+            now,
+            is_certain=locked is False,
+            was_locked=self._was_locked,
+            enforce_tags=bool(self._confirmed & state.active.keys()),
+        )
+        self._set_state(state)
+        # A mode that is only unknown may yet turn out to have been unlocked by somebody.
+        self._was_locked &= locked is None and not state.must_lock
+
+    def _settle_request(self) -> None:
+        """End the lock task once its request has been met, or ask again if that was dropped."""
+        progress, state, protection = self.progress, self.state, self._security.state
+        if state.lock_task is None or progress.outcome is None:
+            return
+        if progress.is_pending and not protection.wish.latest:
+            progress.is_pending = False
+            if protection.view.locked is not state.must_lock:
+                progress.outcome = None
+                return
+            progress.outcome = Outcome(Result.DONE, assumed=not protection.known.certain)
+        is_done = progress.outcome.result is Result.DONE
+        if state.lock_task is LockTask.UNLOCK:
+            # A display that is turned on later may start at its PIN prompt, and is unlocked again.
+            if is_done and state.power_task is None:
+                self._store(state._replace(lock_task=None, unlock_for=None))
+        elif is_done or not state.active:
+            assumed = progress.outcome.assumed and (
+                state.lock_task is LockTask.CLOSE or state.assumed
+            )
+            self._store(state._replace(lock_task=None, assumed=assumed))
+
+    def _next_step(self) -> Callable[[Progress], Awaitable[None]] | None:
+        """Close by locking and then turning off, and open in the reverse order."""
+        state, progress = self.state, self.progress
+        may_switch = progress.power_error is None or (
+            self._hass.loop.time() >= progress.retry_at
+            and self._device.coordinator.last_update_success
+        )
+        if state.power_task is PowerTask.ON and may_switch:
+            return self._async_turn_on
+        if progress.outcome is None and state.lock_task:
+            if state.must_lock or state.may_unlock(dt_util.utcnow()):
+                return self._async_request
+            return None
+        if state.power_task is not PowerTask.OFF:
+            return None
+        # If it is off already, that ends the task, and whoever turns it on later has their way.
+        is_off = self._device.display.power is PowerState.OFF
+        is_due = may_switch and (is_off or self._may_turn_off(progress))
+        return self._async_turn_off if is_due else None
+
+    async def _async_work(self) -> None:
+        try:
+            while step := self._next_step():
+                progress = self.progress
+                try:
+                    await step(progress)
+                except NecError as error:
+                    self._retry_power_later(progress, reason_for(error))
+                self._check()
+        finally:
+            self._task = None
+
+    async def _async_request(self, progress: Progress) -> None:
+        state, protection = self.state, self._security.state
+        goal = Goal.LOCK if state.must_lock else Goal.UNLOCK
+        # The PIN may lift a prompt, which does no harm if the buttons stay locked.
+        stays_guarded = bool(protection.options.lock_bits(protection.known.two_mode) & CONTROL)
+        progress.outcome = await self._security.async_request(
+            goal,
+            None,
+            progress.context,
+            by_hand=False,
+            confirm=state.lock_task is LockTask.CLOSE and stays_guarded,
+        )
+        progress.is_pending = protection.wish.holds(goal, protection.options)
+
+    async def _async_turn_on(self, progress: Progress) -> None:
+        self._security.async_note_power_chosen()
+        await self._device.display.wait_for_command()
+        if self.state.power_task is PowerTask.ON:
+            await self._device.controls.async_switch(on=True)
+        if self.state.power_task is PowerTask.ON:
+            self._store(self.state._replace(power_task=None, turned_off_by=None))
+            progress.power_error = progress.outcome = None
+
+    async def _async_turn_off(self, progress: Progress) -> None:
+        display, store = self._device.display, self._device.store
+        await display.wait_until_ready()
+        if await display.read_power() is PowerState.OFF:
+            self._end_power_off(progress)
+            return
+        if not display.asleep:
+            setting = await standby.setting_that_drops_network(display)
+            self._store(self.state._replace(left_on_for=setting))
+        if not self._may_turn_off(progress):
+            return
+        if self.state.left_on_for:
+            self._end_power_off(progress)
+            return
+        self._store(self.state._replace(turned_off_by=TurnedOffBy.CLOSING))
+        if not store.write_failed:
+            await store.async_save()
+        if store.write_failed:
+            self._retry_power_later(progress, "not_saved")
+            return
+        must_confirm = self.state.assumed and self._may_turn_off(progress)
+        if must_confirm and not await self._async_confirm_lock(progress):
+            self._retry_power_later(progress, "no_answer")
+        elif self._may_turn_off(progress):
+            await self._device.controls.async_switch(on=False)
+            self._end_power_off(progress)
+
+    async def _async_confirm_lock(self, progress: Progress) -> bool:
+        """Send the PIN to a display whose lock is assumed. Turning it off restores its prompt."""
+        request, context = self._security.async_request, progress.context
+        outcome = await request(Goal.LOCK, None, context, by_hand=False, confirm=True)
+        if outcome.result is Result.DONE:
+            progress.outcome = outcome
+        elif self._security.state.wish.adding:
+            # Sent later, the PIN could lift the prompt of a display that then stays on.
+            await request(Goal.LOCK, None, context, by_hand=False)
+        return outcome.result is Result.DONE
+
+    def _may_turn_off(self, progress: Progress) -> bool:
+        """Return whether the power-off is still wanted, and need not wait for a lock."""
+        state = self.state
+        # A display stays on until it is locked, because it might not take the lock in standby.
+        cannot_lock = self._security.state.known.lacks_security and state.is_held_by_group
+        is_locked = cannot_lock or not state.must_lock
+        is_current = progress is self.progress and state.power_task is PowerTask.OFF
+        return is_current and is_locked and not self._is_busy
+
+    def _end_power_off(self, progress: Progress) -> None:
+        progress.power_error = None
+        if progress is self.progress and self.state.power_task is PowerTask.OFF:
+            self._store(self.state._replace(power_task=None))
+
+    def _retry_power_later(self, progress: Progress, reason: str) -> None:
+        progress.power_error = reason
+        progress.retry_at = self._hass.loop.time() + progress.retry_delay
+        progress.retry_delay = min(2 * progress.retry_delay, _LONGEST_RETRY)
+
+    def _seconds_until_due(self, now: datetime) -> float | None:
+        waits = []
+        if relock_at := self.state.relock_at:
+            waits.append((relock_at - now).total_seconds())
+        if self.state.power_task and (wait := self.progress.retry_at - self._hass.loop.time()) > 0:
+            waits.append(wait)
+        return min(waits, default=None)
+
+    def _set_timer(self, seconds: float | None) -> None:
+        if self._cancel_timer:
+            self._cancel_timer()
+            self._cancel_timer = None
+        if seconds is not None:
+            job = HassJob(self._on_timer, cancel_on_shutdown=True)
+            self._cancel_timer = async_call_later(self._hass, seconds, job)
+
+    @callback
+    def _on_timer(self, _now: datetime) -> None:
+        self._check()
+
+
+def _opens(item: tuple[str, GroupInput]) -> bool:
+    period = item[1].period
+    return period is None or not period.closed
+
+
+def _tasks(state: HoldState) -> tuple[object, ...]:
+    """Return what tells one closing or opening from the next."""
+    began = {source: hold.since for source, hold in state.active.items()}
+    return state.lock_task, state.power_task, state.unlock_for, began

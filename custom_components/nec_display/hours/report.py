@@ -1,0 +1,240 @@
+"""One notification for each group, which lists what is not as its opening hours want it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from enum import StrEnum
+from typing import NamedTuple
+
+from homeassistant.components import persistent_notification
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.const import ATTR_ENTITY_ID, STATE_ON, STATE_UNAVAILABLE, Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+
+from ..const import DOMAIN, LOGGER
+from ..group.entry import CONF_SKIP_UNLOCKABLE
+from ..group.members import Member, deleted_parts, displays_in
+from ..security.protection import Protection
+from ..station import Station
+from ..texts import escape_markdown, translated
+from .group_hours import GroupHours
+from .holds import TAG_PREFIX, KeptLocked, LockTask, PowerTask
+
+# Seconds for which something may be under way before it counts as a problem.
+GRACE = 180.0
+_MOST_NAMES = 100
+
+
+class Problem(StrEnum):
+    """Each has a text `common.hours_<value>`. The notification lists them in this order."""
+
+    NO_DISPLAYS = "no_displays"
+    PART_DELETED = "part_deleted"
+    INPUT_UNKNOWN = "input_unknown"
+    NEEDS_PIN = "needs_pin"
+    NO_SECURITY = "no_security"
+    NOT_LOADED = "not_loaded"
+    LOCK_UNREACHABLE = "lock_unreachable"
+    LOCK_ASLEEP = "lock_asleep"
+    NOT_LOCKED = "not_locked"
+    ASSUMED = "assumed"
+    NOT_TURNED_OFF = "not_turned_off"
+    LAN_POWER = "lan_power"
+    ECO_STANDBY = "eco_standby"
+    LOW_POWER = "low_power"
+    OPEN_UNREACHABLE = "open_unreachable"
+    NOT_TURNED_ON = "not_turned_on"
+    UNLOCK_ASLEEP = "unlock_asleep"
+    NOT_UNLOCKED = "not_unlocked"
+    LOCKED_BY_HAND = "locked_by_hand"
+    HELD_BY_TAG = "held_by_tag"
+    PHONE_MISSING = "phone_missing"
+
+
+# Waiting does not change these, so they are reported at once.
+_LASTING = {
+    Problem.PART_DELETED,
+    Problem.NEEDS_PIN,
+    Problem.NO_SECURITY,
+    Problem.LAN_POWER,
+    Problem.ECO_STANDBY,
+    Problem.LOW_POWER,
+    Problem.LOCKED_BY_HAND,
+    Problem.HELD_BY_TAG,
+}
+# A display that unlocks as soon as somebody turns it on is no reason to disturb the owner.
+_NOT_FOR_PHONES = {Problem.UNLOCK_ASLEEP}
+
+
+class Finding(NamedTuple):
+    """A problem, and the display, entity or group that has it."""
+
+    problem: Problem
+    subject_id: str
+    name: str
+
+    @property
+    def key(self) -> str:
+        """Return what identifies the finding across restarts and renames."""
+        return f"{self.problem}:{self.subject_id}"
+
+
+class Reporter:
+    """Keeps a group's notification up to date, and tells its phones of each new problem."""
+
+    def __init__(self, hass: HomeAssistant, group: GroupHours) -> None:
+        """Start with no notification."""
+        self._hass = hass
+        self._group = group
+        self._notification_id = f"{DOMAIN}_hours_{group.entry.entry_id}"
+        self._first_seen: dict[str, float] = {}
+        self._shown = ""
+
+    @callback
+    def async_update(self, members: list[Member]) -> None:
+        """Report what has been wrong for long enough, and withdraw what is right again."""
+        stored, now = self._group.stored, self._hass.loop.time()
+        found = [] if stored.paused else list(self._findings(members))
+        self._first_seen = {each.key: self._first_seen.get(each.key, now) for each in found}
+        due = [
+            each
+            for each in found
+            if each.problem in _LASTING
+            or each.key in stored.notified
+            or now - self._first_seen[each.key] >= GRACE
+        ]
+        # A notification that the owner has dismissed comes back only when it has changed.
+        if (message := self._message(due, escape_markdown)) != self._shown:
+            self._shown = message
+            if message:
+                persistent_notification.async_create(
+                    self._hass, message, self._title, self._notification_id
+                )
+            else:
+                self.async_dismiss()
+        keys = sorted(each.key for each in due if each.problem not in _NOT_FOR_PHONES)
+        is_news, stored.notified = bool(set(keys) - set(stored.notified)), keys
+        if is_news:
+            for phone in self._group.settings.notify:
+                send = self._async_send(phone, self._message(due, str))
+                self._group.entry.async_create_background_task(self._hass, send, "notify")
+
+    @callback
+    def async_dismiss(self) -> None:
+        """Remove the notification."""
+        persistent_notification.async_dismiss(self._hass, self._notification_id)
+
+    def _findings(self, members: list[Member]) -> Iterator[Finding]:
+        hass, group, entry = self._hass, self._group, self._group.entry
+        if deleted_parts(hass, entry):
+            yield Finding(Problem.PART_DELETED, entry.entry_id, entry.title)
+        elif not members:
+            yield Finding(Problem.NO_DISPLAYS, entry.entry_id, entry.title)
+        for entity_id in group.unknown_inputs:
+            state = hass.states.get(entity_id)
+            yield Finding(Problem.INPUT_UNKNOWN, entity_id, state.name if state else entity_id)
+        for phone in group.settings.notify:
+            if (state := hass.states.get(phone)) is None or state.state == STATE_UNAVAILABLE:
+                yield Finding(Problem.PHONE_MISSING, phone, state.name if state else phone)
+        member_ids = {member.entry.entry_id for member in members}
+        for display in displays_in(hass, {}):
+            is_member = display.entry.entry_id in member_ids
+            for problem in self._problems_of(display, is_member=is_member):
+                yield Finding(problem, display.entry.entry_id, display.name)
+
+    def _problems_of(self, display: Member, *, is_member: bool) -> Iterator[Problem]:
+        group = self._group
+        if display.entry.state is not ConfigEntryState.LOADED or display.is_disabled:
+            if is_member and group.stored.closed:
+                yield Problem.NOT_LOADED
+            return
+        device = display.entry.runtime_data
+        state = device.hours.state
+        # A display that has left the group is still reported on until it has been opened.
+        if not (is_member or group.source in state.group_sources):
+            return
+        if group.source in state.active:
+            problem = _problem_while_closed(device)
+        else:
+            problem = None if state.is_held_by_group else self._problem_while_open(device)
+        is_skipped = problem is Problem.NO_SECURITY and group.entry.options.get(
+            CONF_SKIP_UNLOCKABLE
+        )
+        if problem and not is_skipped:
+            yield problem
+        if state.assumed:
+            yield Problem.ASSUMED
+        if state.left_on_for and group.settings.switch_power:
+            yield Problem(state.left_on_for)
+
+    def _problem_while_open(self, device: Station) -> Problem | None:
+        state = device.hours.state
+        may_be_locked = device.security.state.view.locked is not False and (
+            device.protection is not Protection.NO_SECURITY
+        )
+        must_unlock = state.lock_task is LockTask.UNLOCK and may_be_locked
+        if must_unlock or state.power_task is PowerTask.ON:
+            if not device.coordinator.last_update_success:
+                return Problem.OPEN_UNREACHABLE
+            if state.power_task is PowerTask.ON:
+                return Problem.NOT_TURNED_ON
+            if device.protection is Protection.NEEDS_PIN:
+                return Problem.NEEDS_PIN
+            return Problem.UNLOCK_ASLEEP if device.display.asleep else Problem.NOT_UNLOCKED
+        if not all(is_running_automation(self._hass, source) for source in state.active):
+            return Problem.HELD_BY_TAG
+        if state.kept_locked is KeptLocked.BY_HAND and not state.active:
+            return Problem.LOCKED_BY_HAND
+        return None
+
+    @property
+    def _title(self) -> str:
+        return self._text("title").format(name=self._group.entry.title)
+
+    def _message(self, findings: list[Finding], escape: Callable[[str], str]) -> str:
+        names: defaultdict[Problem, list[str]] = defaultdict(list)
+        for finding in findings:
+            names[finding.problem].append(escape(finding.name))
+        return "\n".join(
+            f"- {_listed(names[problem])}: {self._text(problem)}"
+            for problem in Problem
+            if problem in names
+        )
+
+    def _text(self, key: str) -> str:
+        return translated(self._hass, self._hass.config.language, f"common.hours_{key}")
+
+    async def _async_send(self, phone: str, message: str) -> None:
+        data = {ATTR_ENTITY_ID: phone, "title": self._title, "message": message}
+        try:
+            await self._hass.services.async_call(Platform.NOTIFY, "send_message", data, True)
+        except HomeAssistantError as error:
+            LOGGER.warning("Could not notify %s about opening hours: %s", phone, error)
+
+
+def is_running_automation(hass: HomeAssistant, source: str) -> bool:
+    """Return whether a tag is the entity ID of an automation that is on, as the blueprint's is."""
+    tag = source.removeprefix(TAG_PREFIX)
+    return tag.startswith("automation.") and hass.states.is_state(tag, STATE_ON)
+
+
+def _problem_while_closed(device: Station) -> Problem | None:
+    state, view = device.hours.state, device.security.state
+    if device.protection is Protection.NO_SECURITY:
+        return Problem.NO_SECURITY
+    if not state.must_lock:
+        return Problem.NOT_TURNED_OFF if state.power_task is PowerTask.OFF else None
+    if device.protection is Protection.NEEDS_PIN:
+        return Problem.NEEDS_PIN
+    if device.protection is Protection.UNREACHABLE:
+        return Problem.LOCK_UNREACHABLE
+    if not device.display.asleep:
+        return Problem.NOT_LOCKED
+    # A display that reported its lock before it went to sleep only has that checked on waking.
+    was_reported = view.view.locked and not view.known.is_blind(view.options)
+    return None if was_reported else Problem.LOCK_ASLEEP
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    return ", ".join(sorted(names)[:_MOST_NAMES]) + (f", … (+{more})" if more > 0 else "")

@@ -1,0 +1,59 @@
+"""One word for how well a display, or a group of them, is protected."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+
+from ..policy import Keys, Knowledge, Options, Wish
+from ..policy.limits import protects
+from ..policy.options import CONTROL
+
+
+class Protection(StrEnum):
+    """The states of the `protection` sensor. A display shows the first that applies."""
+
+    NO_SECURITY = "no_security"
+    NEEDS_PIN = "needs_pin"
+    UNREACHABLE = "unreachable"
+    PENDING = "pending"
+    UNCONFIRMED = "unconfirmed"
+    UNLOCKED = "unlocked"
+    STARTUP_ONLY = "startup_only"
+    ASSUMED = "assumed"
+    LOCKED = "locked"
+
+
+_WORST_FIRST = (
+    Protection.UNLOCKED,
+    *(each for each in Protection if each not in (Protection.UNLOCKED, Protection.NO_SECURITY)),
+)
+
+
+def protection_of(
+    wish: Wish, known: Knowledge, options: Options, *, has_pin: bool, answers: bool | None
+) -> Protection:
+    """Return a display's protection. `answers` is None until its first poll has ended."""
+    if known.lacks_security:
+        return Protection.NO_SECURITY
+    if not has_pin:
+        return Protection.NEEDS_PIN
+    if answers is False:
+        return Protection.UNREACHABLE
+    if wish.latest and wish.latest.deferred and protects(wish, known, options):
+        return Protection.PENDING
+    if answers is None or (mode := known.mode) is None:
+        return Protection.UNCONFIRMED
+    # The display acts on a write before its reply comes.
+    if known.writing is not None:
+        mode &= known.writing
+    if not options.is_locked(mode, known.two_mode):
+        return Protection.UNLOCKED
+    if not (mode & CONTROL or known.keys is Keys.LOCKED):
+        return Protection.STARTUP_ONLY
+    is_confirmed = known.confirmed or known.writing is not None
+    return Protection.LOCKED if is_confirmed and not known.is_blind(options) else Protection.ASSUMED
+
+
+def worst_of(protections: Iterable[Protection]) -> Protection:
+    """Return a group's protection, leaving out the displays that cannot be locked."""
+    present = set(protections)
+    return next((each for each in _WORST_FIRST if each in present), Protection.NO_SECURITY)
