@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from datetime import UTC, datetime
 from itertools import count
 from typing import Any
 
@@ -30,6 +31,13 @@ def place_of(port: LanPort | SerialPort) -> dict[str, Any]:
     if isinstance(port, LanPort):
         return {"host": port.host, "port": port.port}
     return {"device": port.device}
+
+
+def hours_closed_between(closing: datetime, opening: datetime) -> dict[str, str]:
+    """Return the group form's times for a building that is open all day, except between these."""
+    # The harness runs Home Assistant in UTC. Hours that close before they open cross midnight.
+    times = {"closes_at": closing, "opens_at": opening}
+    return {field: f"{time.astimezone(UTC):%H:%M:%S}" for field, time in times.items()}
 
 
 class Api:
@@ -121,7 +129,14 @@ class Api:
     async def add(self, port: LanPort | SerialPort, monitor_id: int = 1, **form: Any) -> str:
         """Add one display, and return its entry's ID."""
         step = "network" if isinstance(port, LanPort) else "serial"
-        result = await self.flow(step, place_of(port) | {"monitor_id": monitor_id} | form)
+        return await self._create_entry(step, place_of(port) | {"monitor_id": monitor_id} | form)
+
+    async def add_group(self, name: str, **form: Any) -> str:
+        """Add a group, and return its entry's ID."""
+        return await self._create_entry("group", {"name": name} | form)
+
+    async def _create_entry(self, step: str, form: dict[str, Any]) -> str:
+        result = await self.flow(step, form)
         if result["type"] != "create_entry":
             raise ApiError(result)
         return str(result["result"]["entry_id"])
@@ -130,7 +145,9 @@ class Api:
         """Change an entry's options."""
         path = "config/config_entries/options/flow"
         form = await self.http("POST", path, {"handler": entry_id})
-        await self.http("POST", f"{path}/{form['flow_id']}", options)
+        result = await self.http("POST", f"{path}/{form['flow_id']}", options)
+        if result.get("errors"):
+            raise ApiError(result["errors"])
 
     async def entities(self, entry_id: str) -> dict[str, dict[str, Any]]:
         """Return an entry's registered entities, by translation key."""

@@ -13,6 +13,7 @@ STARTUP, CONTROL, ADMINISTRATOR = 1, 2, 4
 SCHEDULE = "schedule.closed"
 # With our domain in their names, their errors count as ours in the log.
 AFTER_HOURS, ALERT = "nec_display_after_hours", "nec_display_alert"
+MODE_AND_POWER_WRITES = ("C21D", "CA0C01", "C203D6")
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _PATIENCE = 300
@@ -27,9 +28,9 @@ def families_with_security():
     return [name for name, reply in replies.items() if reply == "C31D0001"]
 
 
-async def eventually(look, wanted):
+async def eventually(look, wanted, seconds=_PATIENCE):
     """Wait until `look` returns what is wanted, or fail with what it returned last."""
-    deadline = now() + _PATIENCE
+    deadline = now() + seconds
     while (seen := await look()) != wanted and now() < deadline:
         await asyncio.sleep(0.25)
     assert seen == wanted, f"Waited for {wanted}, and last saw {seen}"

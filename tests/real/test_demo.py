@@ -1,28 +1,90 @@
 import asyncio
+from datetime import UTC, datetime, timedelta
 import re
 import signal
 
 import aiohttp
 
-from harness.instance import ROOT, python_of
+from .home import eventually
+from harness.api import Api
+from harness.demo import DASHBOARD
+from harness.instance import PASSWORD, ROOT, USERNAME, python_of
+
+CLOSES_IN = 15
+MEMBERS = ("Lobby display", "Canteen display", "Corridor display")
+OPEN = "binary_sensor.public_displays_open"
 
 
-async def test_demo_serves_and_cleans_up_on_ctrl_c(tmp_path, monkeypatch):
+async def log_in(session, url):
+    async def post(path, **body):
+        async with session.post(f"{url}/auth/{path}", raise_for_status=True, **body) as reply:
+            return await reply.json()
+
+    client = {"client_id": f"{url}/"}
+    start = {"handler": ["homeassistant", None], "redirect_uri": f"{url}/"}
+    flow = await post("login_flow", json=client | start)
+    user = {"username": USERNAME, "password": PASSWORD}
+    code = (await post(f"login_flow/{flow['flow_id']}", json=client | user))["result"]
+    tokens = await post("token", data=client | {"grant_type": "authorization_code", "code": code})
+    return Api(session, url, tokens["access_token"])
+
+
+async def see_panels_change(demo, api, state):
+    """Check that each member's panel changes in time, and return when that was due."""
+    due = datetime.fromisoformat((await api.attributes(OPEN))["next_change"])
+    lines = set()
+    async with asyncio.timeout(3 * CLOSES_IN):
+        for _ in MEMBERS:
+            lines.add((await demo.stdout.readline()).decode().strip().partition(" ")[2])
+            assert due <= datetime.now(UTC) < due + timedelta(seconds=CLOSES_IN)
+    assert lines == {f"{name} is {state} at its panel." for name in MEMBERS}
+    return due
+
+
+async def close_and_open(demo, api, printed):
+    view = (await api.command("lovelace/config", url_path=DASHBOARD))["views"][0]
+    assert OPEN in [card.get("entity") for card in view["sections"][-1]["cards"]]
+
+    async def shown():
+        entities = (OPEN, "sensor.public_displays_protection", "lock.reception_display")
+        return [await api.state(entity) for entity in entities]
+
+    assert await shown() == ["on", "unlocked", "locked"]
+    closing = await see_panels_change(demo, api, "locked")
+    # The group shows its worst member, and the Canteen display has only a start-up lock.
+    await eventually(shown, ["off", "startup_only", "locked"], CLOSES_IN)
+    opening = await see_panels_change(demo, api, "unlocked")
+    await eventually(shown, ["on", "unlocked", "locked"], CLOSES_IN)
+    assert f"at {closing:%H:%M:%S} UTC, and opens again at {opening:%H:%M:%S} UTC" in printed
+
+    # The demo is left as it began, and stays so for a day.
+    assert await api.command("persistent_notification/get") == []
+    next_closing = datetime.fromisoformat((await api.attributes(OPEN))["next_change"])
+    assert next_closing == closing + timedelta(days=1)
+
+
+async def test_demo_closes_and_opens_and_cleans_up_on_ctrl_c(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     demo = await asyncio.create_subprocess_exec(
         python_of("newest"),
-        "-m",
-        "harness.demo",
-        "--port",
-        "0",
+        *("-m", "harness.demo", "--port", "0", "--closes-in", str(CLOSES_IN)),
         cwd=ROOT,
         stdout=asyncio.subprocess.PIPE,
     )
     try:
-        printed = (await demo.stdout.readuntil(b"Ctrl-C")).decode()
-        url = re.search(r"Open (http://127\.0\.0\.1:\S+) and log in as demo", printed)[1]
-        async with aiohttp.request("GET", url) as page:
-            assert page.status == 200
+        printed = (await demo.stdout.readuntil(b"Ctrl-C stops and cleans up.\n")).decode()
+        url, path = re.search(
+            r"Open (http://127\.0\.0\.1:\d+)(\S+) and log in as demo", printed
+        ).groups()
+        async with aiohttp.ClientSession() as session:
+            async with session.get(url + path) as page:
+                assert page.status == 200
+            api = await log_in(session, url)
+            await api.connect()
+            try:
+                await close_and_open(demo, api, printed)
+            finally:
+                await api.close()
     finally:
         demo.send_signal(signal.SIGINT)
         await demo.communicate()
