@@ -1,10 +1,12 @@
 """The benchmark's arithmetic, and that it goes on after a miss."""
 
 import asyncio
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from harness.bench.common import Table, wait_until
+from harness.bench.common import NotDoneError, Table, wait_until
+from harness.bench.hours import seconds_until_last
 from harness.bench.traffic import Window, reads_power
 from simulator import Chain, Request
 
@@ -38,6 +40,14 @@ def test_the_worst_display_gives_the_interval(times, expected):
 
 def test_an_exchange_counts_until_the_next_or_for_its_gap():
     assert window([-1, 10, 10.2, 50, 120]).share() == pytest.approx((0.2 + 2 * 0.76) / 120)
+
+
+def test_a_closing_lasts_until_the_last_display_has_changed():
+    closing = datetime(2026, 12, 21, 18, tzinfo=UTC)
+    changes = [closing + timedelta(seconds=seconds) for seconds in (0.1, 1.2, 0.3)]
+    assert seconds_until_last(closing, changes) == pytest.approx(1.2)
+    with pytest.raises(NotDoneError, match="1 of 4 changed too early"):
+        seconds_until_last(closing, [*changes, closing - timedelta(seconds=0.01)])
 
 
 async def test_a_limit_that_runs_out_is_a_miss():

@@ -33,6 +33,7 @@ class Plan:
     starts: int = 3
     single_calls: int = 15
     many_calls: int = 11
+    closings: int = 11
 
 
 QUICK = Plan(
@@ -46,6 +47,7 @@ QUICK = Plan(
     starts=1,
     single_calls=3,
     many_calls=2,
+    closings=2,
 )
 
 

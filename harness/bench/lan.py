@@ -7,13 +7,13 @@ from pathlib import Path
 from statistics import median
 from time import monotonic
 
-from . import locking
+from . import hours, locking
 from .common import REPLY, Plan, Table
 from .owner import fresh_home
 from .site import Site
 from .traffic import Window
 
-PARTS = ("locks", "polling", "memory", "starts", "loop")
+PARTS = ("locks", "hours", "polling", "memory", "starts", "loop")
 
 _AGE = 20
 
@@ -40,6 +40,7 @@ class _Growth:
             (small, {"memory", "starts"}, self._restarts),
             (small, {"loop"}, self._lock_all),
             (hundred, {"locks"}, self._many_displays),
+            (hundred, {"hours"}, self._opening_hours),
             (hundred, {"starts"}, self._half_dead),
             (large, {"memory", "starts"}, self._restarts),
             (large, {"loop"}, self._lock_all),
@@ -90,6 +91,9 @@ class _Growth:
             await locking.with_sdk(site, self._table)
         if self._parts - {"locks", "polling"}:
             await site.owner.ha.start()
+
+    async def _opening_hours(self) -> None:
+        await hours.close_and_open(self._site, self._table, self._plan)
 
     async def _lock_all(self) -> None:
         count = len(self._site.ports)
