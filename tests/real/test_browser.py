@@ -103,6 +103,9 @@ async def scan_a_chain(user, wires):
     await user.fill(pin="1234")
     await user.press("Submit")
     await user.see("ID 1, ID 2", "chain-report")
+    await user.see("Lock the displays after hours?")
+    await user.text("Not now").click()
+    await user.see("To lock them after hours later", "no-hours")
 
 
 async def paste_a_list(user, wires):

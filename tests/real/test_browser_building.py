@@ -115,8 +115,9 @@ async def read_the_report(user):
 
 
 async def make_a_group(user):
-    await user.start_adding("A group")
-    await user.fill(name="All displays")
+    """Take up the offer that follows the report, and leave the form as it is."""
+    await user.text("Set up opening hours").click()
+    await expect(user.page.locator('input[name="name"]')).to_have_value("All displays")
     await user.see("Leave it empty for all displays", "group")
     await user.press("Submit")
     await user.see("Name and assign")
