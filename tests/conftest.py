@@ -13,6 +13,7 @@ import time_machine
 
 from .building import Site
 from .clock import FastClock
+from .hours.home import Home
 from custom_components.nec_display.const import DOMAIN
 from custom_components.nec_display.polling import timetable
 from simulator import Chain, LanPort, SerialPort
@@ -105,3 +106,11 @@ async def site(clock, wires, hass, enable_custom_integrations, caplog, tmp_path,
         if record.levelname == "ERROR" and not record.getMessage().startswith("Error fetching")
     ]
     assert errors == []
+
+
+@pytest.fixture
+async def home(site, clock):
+    await site.hass.config.async_set_time_zone("UTC")
+    # The `monkeypatch` fixture would be undone after the mock storage that this wraps.
+    with pytest.MonkeyPatch.context() as patch:
+        yield Home(site, clock, patch)

@@ -5,7 +5,6 @@ import shutil
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from homeassistant.components import persistent_notification
 from homeassistant.core import Context, CoreState
 from homeassistant.helpers import area_registry as ar, device_registry as dr
 from homeassistant.setup import async_setup_component
@@ -14,6 +13,7 @@ from homeassistant.util import dt as dt_util
 from custom_components.nec_display.blueprints.folder import SHIPPED
 from simulator import OFF, ON, Fault, SimulatedDisplay
 from tests.building import POLL
+from tests.hours.home import CLOSED, LOCKED_ON, OPEN, OPEN_OFF, notices
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "blueprints_v1"
 DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -46,11 +46,6 @@ async def use(site, hass, tmp_path):
     # Stops the schedule's timer.
     if schedule := hass.data.get("entity_components", {}).get("schedule"):
         await schedule.async_remove_entity("schedule.closed")
-
-
-def notices(hass):
-    found = persistent_notification._async_get_or_create_notifications(hass)  # noqa: SLF001
-    return [notice["message"] for notice in found.values()]
 
 
 async def until(minute):
@@ -187,9 +182,6 @@ class Office:
         await self.hass.services.async_call("automation", "turn_on", {"entity_id": "all"}, True)
         await self.hass.async_start()
         await asyncio.sleep(90)
-
-
-OPEN, CLOSED, LOCKED_ON, OPEN_OFF = (False, True), (True, False), (True, True), (False, False)
 
 
 @pytest.fixture

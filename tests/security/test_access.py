@@ -1,10 +1,12 @@
 """Who may unlock, the Enter PIN button, and keeping locked."""
 
 import asyncio
+from contextlib import suppress
 
 import pytest
 
 from homeassistant.core import State
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.state import async_reproduce_state
 
@@ -207,3 +209,20 @@ async def test_keep_locked_outlasts_a_crash_straight_after_the_lock(site, hass_s
         hass_storage.update(disk)
         screen.panel.mode = 0
     assert screen.panel.mode == 2
+
+
+@pytest.mark.parametrize("family", ["C431", "P401"])
+@pytest.mark.parametrize("choice", ["both", "startup", "switch"])
+async def test_without_the_code_only_a_lock_lifts_a_prompt(site, family, choice):
+    screen = await site.add(family, unlock_requires_pin=True)
+    await screen.lock()
+    await screen.sleep()
+    await screen.wake()
+    with suppress(HomeAssistantError):
+        await (
+            screen.call("security_enable", "turn_on")
+            if choice == "switch"
+            else screen.select(choice)
+        )
+    await asyncio.sleep(2 * POLL)
+    assert (screen.panel.mode, screen.panel.prompt) == (1, True)

@@ -325,3 +325,22 @@ async def test_each_update_of_the_lock_reads_the_mode(site, hass):
 async def test_set_up_says_that_an_e_series_cannot_be_locked(site):
     result = await site.try_adding(await site.wires.lan(SimulatedDisplay("Exx8")), pin="1234")
     assert result["description"] == "no_security"
+
+
+@pytest.mark.parametrize("family", ["X-UHD", "M551"])
+async def test_lock_that_reached_a_neighbour_is_found_out_soon(site, family):
+    ours, neighbour = SimulatedDisplay(family, 1), SimulatedDisplay(family, 2)
+    port = await site.wires.serial(ours, neighbour)
+    screen = await site.add(ours, port=port)
+    await site.add(neighbour, port=port, settle=LEARNING)
+    ours.monitor_id, neighbour.monitor_id = 2, 1
+    port.chain.log.clear()
+    await screen.lock()
+    # The lock itself has not waited for an identity check.
+    assert (ours.mode, port.chain.texts("C216")) == (0, [])
+    await asyncio.sleep(15)
+    assert (screen.state(), screen.state("protection")) == ("unavailable", "unreachable")
+    ours.monitor_id, neighbour.monitor_id = 1, 2
+    await asyncio.sleep(6 * POLL)
+    port.chain.breaches.clear()
+    assert screen.state() != "locked" or ours.mode == 2

@@ -1,25 +1,15 @@
 """The soak, short unless `script/soak` asks for more, and proof that it can fail."""
 
 import os
-from random import Random
 
 import pytest
 
 from . import breakages, fleet
+from .conftest import SEED
 from .judge import JUDGEMENTS
 from .soak import Soak
-from custom_components.nec_display.security import eyes
 
 OPERATIONS = int(os.environ.get("SOAK_OPERATIONS", "1200"))
-SEED = int(os.environ.get("SOAK_SEED", "1"))
-
-
-@pytest.fixture(autouse=True)
-def repeatable(monkeypatch, caplog):
-    """Fixes what the seed can. Threads still make two runs differ a little."""
-    monkeypatch.setattr(eyes, "randbelow", Random(SEED).randrange)
-    caplog.set_level("WARNING")
-    caplog.set_level("WARNING", "homeassistant")
 
 
 async def test_soak_finds_nothing(site, hass_storage):

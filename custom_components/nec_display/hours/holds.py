@@ -151,7 +151,7 @@ def is_group(source: str) -> bool:
 def after_closing(state: HoldState, source: str, hold: Hold) -> HoldState:
     """Put a hold on the display. It overrides earlier manual changes and a pending opening."""
     turns_off = hold.turns_off or state.power_task is PowerTask.OFF
-    return state._replace(
+    state = state._replace(
         holds={**state.holds, source: hold},
         opened=_without(state.opened, source),
         lock_task=LockTask.CLOSE,
@@ -160,6 +160,7 @@ def after_closing(state: HoldState, source: str, hold: Hold) -> HoldState:
         kept_locked=state.kept_locked if state.active else None,
         unlocked_at=None,
     )
+    return _drop_unwanted_power_off(state)
 
 
 def after_opening(
@@ -191,8 +192,7 @@ def after_group_period(
     keeps_locked = None if period.unlock_at_opening else KeptLocked.BY_OPTION
     wanted = Hold(period.since, period.switch_power, keeps_locked, period.relock_after)
     if not (is_member or hold):
-        is_opening = state.unlock_for == source and not period.closed
-        return state if is_opening else after_group_gone(state, source)
+        return _after_leaving(state, source, period)
     if period.closed:
         # A display that has left the group keeps its hold until the next opening.
         return _follow_closed_group(state, source, wanted) if is_member else state
@@ -205,9 +205,16 @@ def after_group_period(
         state = after_closing(state, source, wanted)
     state = state._replace(holds={**state.holds, source: wanted})
     turn_on = period.switch_power or state.turned_off_by is TurnedOffBy.CLOSING
-    return after_opening(
+    state = after_opening(
         state, source, period.since, unlock=period.unlock_at_opening, turn_on=turn_on
     )
+    return state if is_member else _after_leaving(state, source, period)
+
+
+def _after_leaving(state: HoldState, source: str, period: Period) -> HoldState:
+    """Forget a group that the display has left, once its last opening has been carried out."""
+    is_opening = state.unlock_for == source or state.power_task is PowerTask.ON
+    return state if is_opening and not period.closed else after_group_gone(state, source)
 
 
 def _follow_closed_group(state: HoldState, source: str, wanted: Hold) -> HoldState:
