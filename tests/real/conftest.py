@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from .released import ReleasedHome, extract_released
+from .released import EveningHome
 from harness.api import until
 from harness.github import GitHub, working_tree
 from harness.instance import Instance
@@ -31,10 +31,9 @@ async def github(instance):
 
 
 @pytest.fixture
-async def released_home(instance, wires, tmp_path):
-    extract_released(code := tmp_path / "released")
-    home = ReleasedHome(instance)
-    await home.set_up(code, wires)
+async def released_home(instance, wires):
+    home = EveningHome(instance)
+    await home.set_up(wires)
     return home
 
 

@@ -12,7 +12,7 @@ from .home import STARTUP, Home, families_with_security
 from harness.instance import ROOT
 from simulator import OFF, SimulatedDisplay
 
-RELEASED = "807f3e2"
+FIRST_RELEASE, SECOND_RELEASE = "807f3e2", "ba6602b"
 COMPONENT = "custom_components/nec_display"
 OPTIONS = {
     "X-UHD": {"lock_mode": "both", "unlocked_mode": "startup", "keep_locked": True},
@@ -21,34 +21,54 @@ OPTIONS = {
 }
 
 
-def extract_released(folder):
-    command = ("git", "-C", ROOT, "archive", RELEASED, COMPONENT, "blueprints")
+def extract_released(commit, folder):
+    # Later releases have their blueprints inside the integration.
+    paths = (COMPONENT, "blueprints") if commit == FIRST_RELEASE else (COMPONENT,)
+    command = ("git", "-C", ROOT, "archive", commit, *paths)
     try:
         archive = subprocess.run(command, capture_output=True, check=True).stdout
     except FileNotFoundError, subprocess.CalledProcessError:
-        pytest.skip(f"This needs git, and a clone whose history has the released commit {RELEASED}")
+        pytest.skip(f"This needs git, and a clone whose history has the released commit {commit}")
     with tarfile.open(fileobj=BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
 
 
 class ReleasedHome(Home):
-    """It is evening, and its copy of the schedule blueprint has closed `scheduled`.
+    """A home that runs a release's own code until it is upgraded."""
+
+    async def start_on(self, commit):
+        instance = self.instance
+        extract_released(commit, code := instance.folder.with_name("released"))
+        instance.link(code / COMPONENT)
+        if commit == FIRST_RELEASE:
+            shutil.copytree(code / "blueprints", instance.folder / "blueprints")
+        (instance.folder / "automations.yaml").write_text("[]")
+        instance.configure("automation: !include automations.yaml")
+        await instance.start()
+
+    async def add_each_family(self, wires, options):
+        """Add a display of each family that has security, with the options given for it."""
+        for number, family in enumerate(families_with_security()):
+            panel = SimulatedDisplay(family, pin=f"{42 + 101 * number:04d}")
+            plug_in = wires.serial if panel.family.needs_gap else wires.lan
+            await self.add(panel, await plug_in(panel), **options.get(family, {}))
+
+    def install_working_tree(self):
+        """Replace the integration. It finds the copies of blueprints when it starts."""
+        (self.instance.folder / COMPONENT).unlink()
+        self.instance.link()
+
+
+class EveningHome(ReleasedHome):
+    """It is evening on the first release, whose schedule blueprint has closed `scheduled`.
 
     That automation locks at every start, which would hide a loss, so it leaves out the
     display with a `pending` lock and those whose mode is `assumed`.
     """
 
-    async def set_up(self, code, wires):
-        instance = self.instance
-        instance.link(code / COMPONENT)
-        shutil.copytree(code / "blueprints", instance.folder / "blueprints")
-        (instance.folder / "automations.yaml").write_text("[]")
-        instance.configure("automation: !include automations.yaml")
-        await instance.start()
-        for number, family in enumerate(families_with_security()):
-            panel = SimulatedDisplay(family, pin=f"{42 + 101 * number:04d}")
-            plug_in = wires.serial if panel.family.needs_gap else wires.lan
-            await self.add(panel, await plug_in(panel), **OPTIONS.get(family, {}))
+    async def set_up(self, wires):
+        await self.start_on(FIRST_RELEASE)
+        await self.add_each_family(wires, OPTIONS)
         self.pending = self.screen_of("X-UHD")
         self.assumed = [self.screen_of("P401"), self.screen_of("M551")]
         self.scheduled = [s for s in self.screens if s not in (self.pending, *self.assumed)]
@@ -65,8 +85,3 @@ class ReleasedHome(Home):
         assert await self.lock(self.pending, *self.assumed) == ["pending", "done", "done"]
         await self.until_polled()
         await self.until_shown(dict.fromkeys(self.screens, "locked") | {self.pending: "locking"})
-
-    def install_working_tree(self):
-        """Replace the integration. It finds the copies of blueprints when it starts."""
-        (self.instance.folder / COMPONENT).unlink()
-        self.instance.link()

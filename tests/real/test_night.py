@@ -6,14 +6,20 @@ from contextlib import AsyncExitStack
 import pytest
 
 from .conftest import our_warnings
-from .home import ADMINISTRATOR, AFTER_HOURS, STARTUP, Home, eventually, families_with_security
+from .home import (
+    ADMINISTRATOR,
+    AFTER_HOURS,
+    MODE_AND_POWER_WRITES,
+    STARTUP,
+    Home,
+    eventually,
+    families_with_security,
+)
 from harness import demo
 from simulator import FAMILIES, Chain, SimulatedDisplay
 from simulator.display import now
 
 pytestmark = [pytest.mark.night, pytest.mark.timeout(2400)]
-
-MODE_AND_POWER_WRITES = ("C21D", "CA0C01", "C203D6")
 
 
 def has_administrator_bit(screen):
