@@ -9,10 +9,13 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers.json import json_dumps
+from homeassistant.setup import async_setup_component
 
 from custom_components.nec_display.diagnostics import async_get_config_entry_diagnostics
+from custom_components.nec_display.group import form
 from simulator import SimulatedDisplay
 from tests.building import LEARNING, POLL, Screen
+from tests.group.groups import Group
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -83,6 +86,46 @@ async def test_format_version_1_2_opens_whole(load, hass_storage):
     assert (screen.state(), screen.panel.mode, screen.issues) == ("locked", 3, set())
 
 
+async def test_format_version_1_3_opens_whole(load, hass, hass_storage):
+    # Until its group has been set up, a display keeps its holds as they are.
+    stored = fixture("storage_v1_3.json")
+    assert await async_setup_component(hass, "nec_display", {})
+    MockConfigEntry(**fixture("config_entry_group_hours_v1.json")).add_to_hass(hass)
+    screen = await load(fixture("storage_v1_3.json"))
+    await screen.reload()
+    assert hass_storage[stored["key"]]["data"] | {"witness": None} == stored["data"]
+    assert (screen.state(), screen.issues) == ("locking", set())
+
+
+@pytest.mark.parametrize("is_damaged", [False, True])
+async def test_opening_hours_version_1_open_whole(home, hass, hass_storage, is_damaged):
+    stored, saved = fixture("hours_v1.json"), fixture("config_entry_group_hours_v1.json")
+    hass_storage[stored["key"]] = fixture("hours_v1.json") | ({"data": [1]} if is_damaged else {})
+    (entry := MockConfigEntry(**saved)).add_to_hass(hass)
+    await hass.config_entries.async_setup(entry.entry_id)
+    await asyncio.sleep(POLL)
+    group = Group(hass, entry)
+    assert (group.state("open"), group.state("follow_hours")) == (
+        "off",
+        "on" if is_damaged else "off",
+    )
+    assert (hass_storage[stored["key"]]["data"] == stored["data"]) != is_damaged
+    assert form.values_of(hass, entry) == saved["options"] | {"name": "Office"}
+
+
+@pytest.mark.parametrize("is_damaged", [False, True])
+async def test_removed_keys_version_1_open_whole(site, hass_storage, is_damaged):
+    stored = fixture("removed_keys_v1.json")
+    hass_storage[stored["key"]] = stored | ({"data": [1]} if is_damaged else {})
+    panel = SimulatedDisplay("C431", mode=1)
+    panel.serial_number = "7Z123456NB"
+    panel.parameters |= {0x116A: 2, 0x10D4: 2}
+    await (await site.add(panel)).unlock()
+    assert (panel.parameters[0x116A], panel.parameters[0x10D4]) == (
+        (2, 2) if is_damaged else (1, 3)
+    )
+
+
 async def test_journal_version_1_opens_whole(load, hass_storage):
     stored, notes = fixture("storage_v1.json"), fixture("journal_v1.json")
     hass_storage[notes["key"]] = fixture("journal_v1.json")
@@ -97,7 +140,7 @@ async def test_journal_version_1_opens_whole(load, hass_storage):
     assert (notes["key"] in hass_storage, screen.issues) == (False, set())
 
 
-@pytest.mark.parametrize("field", fixture("storage_v1_2.json")["data"])
+@pytest.mark.parametrize("field", [*fixture("storage_v1_2.json")["data"], "hours", "own_keys"])
 async def test_one_damaged_field_costs_only_itself(load, field):
     stored = fixture("storage_v1_2.json")
     stored["data"] |= {"locked_by_us": False, "pending_beneath": None}
