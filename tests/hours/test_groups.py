@@ -558,3 +558,14 @@ async def test_changing_the_form_at_night_is_no_new_closing(home):
     await group.set_options(name="Renamed", opens_at="07:00", closes_at="21:00")
     await asyncio.sleep(SETTLE)
     assert seen(screen) == OPEN
+
+
+async def test_night_that_one_group_missed_calls_off_no_power_on_of_another(home):
+    screen = await home.site.add()
+    await home.group(opens_at="08:00", closes_at="19:00", switch_power=True)
+    await home.group("Bar", opens_at="09:00", closes_at="23:00")
+    await home.at("09:00")
+    await screen.sleep()
+    await home.at("19:00")
+    await home.restart("10:00")
+    assert seen(screen) == OPEN

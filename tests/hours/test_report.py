@@ -150,3 +150,15 @@ async def test_display_that_is_asleep_in_the_morning_disturbs_no_phone(home, sen
     await home.at("20:59", wait=0)
     await home.at("21:00")
     assert (home.report, sent) == ("", [])
+
+
+async def test_display_stays_listed_when_only_the_cause_changes(home, sent):
+    screen = await home.site.add(name="Bar")
+    await home.group(notify=[PHONE])
+    await screen.sleep()
+    await screen.port.stop()
+    await home.at("21:00")
+    await screen.port.start()
+    await asyncio.sleep(3 * POLL)
+    assert home.report.startswith("- Bar: Not locked yet, because it is in standby")
+    assert len(sent) == 1

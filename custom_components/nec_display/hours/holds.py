@@ -201,8 +201,8 @@ def after_group_period(
         if last_opened in (None, period.since):
             # Joining an open group changes nothing.
             return state._replace(opened={**state.opened, source: period.since})
-        # A whole night was missed.
-        state = after_closing(state, source, wanted)
+        # A whole night was missed. Its closing is over, so it calls off no other group's power-on.
+        state = after_closing(state, source, wanted)._replace(power_task=state.power_task)
     state = state._replace(holds={**state.holds, source: wanted})
     turn_on = period.switch_power or state.turned_off_by is TurnedOffBy.CLOSING
     state = after_opening(

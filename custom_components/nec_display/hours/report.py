@@ -62,6 +62,8 @@ _LASTING = {
     Problem.LOCKED_BY_HAND,
     Problem.HELD_BY_TAG,
 }
+# These can stand for days beside a display's other problems.
+_NOTES = {Problem.ASSUMED, Problem.LAN_POWER, Problem.ECO_STANDBY, Problem.LOW_POWER}
 # A display that unlocks as soon as somebody turns it on is no reason to disturb the owner.
 _NOT_FOR_PHONES = {Problem.UNLOCK_ASLEEP}
 
@@ -87,7 +89,9 @@ class Reporter:
         self._hass = hass
         self._group = group
         self._notification_id = f"{DOMAIN}_hours_{group.entry.entry_id}"
+        # When each finding was first seen, and when each subject's present trouble began.
         self._first_seen: dict[str, float] = {}
+        self._trouble_began: dict[tuple[str, bool | None], float] = {}
         self._shown = ""
 
     @callback
@@ -96,13 +100,20 @@ class Reporter:
         stored, now = self._group.stored, self._hass.loop.time()
         found = [] if stored.paused else list(self._findings(members))
         self._first_seen = {each.key: self._first_seen.get(each.key, now) for each in found}
-        due = [
+        lasting = [
             each
             for each in found
             if each.problem in _LASTING
             or each.key in stored.notified
             or now - self._first_seen[each.key] >= GRACE
         ]
+        # A display stays listed when only the cause changes, as from unreachable to asleep.
+        troubles = {
+            each: (each.subject_id, stored.closed) for each in found if each.problem not in _NOTES
+        }
+        began = {key: self._trouble_began.get(key, now) for key in troubles.values()}
+        self._trouble_began = began
+        due = {*lasting, *(each for each, key in troubles.items() if now - began[key] >= GRACE)}
         # A notification that the owner has dismissed comes back only when it has changed.
         if (message := self._message(due, escape_markdown)) != self._shown:
             self._shown = message
@@ -112,7 +123,7 @@ class Reporter:
                 )
             else:
                 self.async_dismiss()
-        keys = sorted(each.key for each in due if each.problem not in _NOT_FOR_PHONES)
+        keys = sorted(each.key for each in lasting if each.problem not in _NOT_FOR_PHONES)
         is_news, stored.notified = bool(set(keys) - set(stored.notified)), keys
         if is_news:
             for phone in self._group.settings.notify:
@@ -191,7 +202,7 @@ class Reporter:
     def _title(self) -> str:
         return self._text("title").format(name=self._group.entry.title)
 
-    def _message(self, findings: list[Finding], escape: Callable[[str], str]) -> str:
+    def _message(self, findings: set[Finding], escape: Callable[[str], str]) -> str:
         names: defaultdict[Problem, list[str]] = defaultdict(list)
         for finding in findings:
             names[finding.problem].append(escape(finding.name))
