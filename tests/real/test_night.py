@@ -57,9 +57,10 @@ async def restart_around_an_unlock_at_the_panel(home):
         opened.panel.mode, opened.panel.prompt = 0, False
     await eventually(home.alerted, [opened.lock])
     await home.until_polled()
-    await home.until_shown(dict.fromkeys(home.screens, "locked") | {opened: "unlocked"})
-    assert home.panels() == woken(home.screens) | {opened.lock: (0, True, False)}
-    assert await home.lock(opened) == ["done"]
+    await home.until_shown(dict.fromkeys(home.screens, "locked"))
+    # An opening and a closing may both have been missed, so the opened display is closed again.
+    assert home.panels() == woken(home.screens) | {opened.lock: (opened.locked_mode, False, False)}
+    opened.panel.turn_on()
 
 
 async def find_them_open(home):
