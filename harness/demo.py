@@ -90,7 +90,7 @@ async def add_opening_hours(api: Api, seconds: int) -> tuple[datetime, datetime]
     )
 
     entities = await api.entities(entry_id)
-    names = {"open": "Open", "protection": "Protection", "follow_hours": "Follow opening hours"}
+    names = {"open": "Building", "protection": "Protection", "follow_hours": "Follow opening hours"}
     cards = [{"type": "heading", "heading": HOURS_GROUP, "icon": "mdi:store-clock"}]
     cards += [
         {"type": "tile", "entity": entities[key]["entity_id"], "name": name}
