@@ -36,6 +36,17 @@ class FastClock:
         """Move the date on, without running the polls in between."""
         self._traveller.shift(timedelta(**span))
 
+    def deliver_at_once(self):
+        """Make each byte arrive in the loop's next round, however busy the kernel is."""
+        select_events = self._select
+
+        def select_all(timeout):
+            self._drain_loopback()
+            self._is_idle()
+            return sorted(select_events(timeout), key=lambda event: event[0].fd)
+
+        self._select = select_all
+
     def stall(self, seconds):
         """Lose this much time at once, as in a garbage collection."""
         self._advance(seconds)

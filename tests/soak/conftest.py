@@ -14,7 +14,7 @@ SEED = int(os.environ.get("SOAK_SEED", "1"))
 
 
 @pytest.fixture(autouse=True)
-async def repeatable(site, monkeypatch, caplog):
+async def repeatable(site, clock, monkeypatch, caplog):
     """Let the seed decide the whole run. `script/soak` also fixes the order of sets."""
     loop, ids = asyncio.get_running_loop(), count()
 
@@ -26,6 +26,7 @@ async def repeatable(site, monkeypatch, caplog):
             future.set_exception(error)
         return future
 
+    clock.deliver_at_once()
     # A job in a thread would end at a different point of the loop in each run.
     monkeypatch.setattr(loop, "run_in_executor", run_at_once)
     monkeypatch.setattr(ulid, "ulid_now", lambda: f"{next(ids):026}")
