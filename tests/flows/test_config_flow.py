@@ -41,7 +41,7 @@ async def test_input_as_typed_makes_a_clean_entry(site):
         "mac": bytes.fromhex(panel.mac).hex(":"),
     }
     assert result["result"].unique_id == f"X551UHD_{panel.serial_number}"
-    assert (result["description"], panel.pins_received, panel.mode) == (None, ["0042"], 2)
+    assert (result["description"], panel.pins_received, panel.mode) == ("added", ["0042"], 2)
 
 
 @pytest.mark.parametrize(("family", "power"), [("M551", 1), ("P401", 1), ("X-UHD", 4)])

@@ -64,7 +64,7 @@ async def test_holiday_outlasts_the_nightly_opening(home, use, folder):
     await home.set(NIGHT, "on")
     await home.set(NIGHT, "off")
     assert seen(screen) == CLOSED
-    assert home.report == f"- Bar: skipped (still closed{'' if folder else ' by Holiday'})"
+    assert home.report == ("- Bar: skipped (still closed)" if folder else "")
     await home.set(HOLIDAY, "off")
     assert seen(screen) == OPEN
 
@@ -195,6 +195,15 @@ async def test_deleted_cache_keeps_a_manual_lock_and_a_pending_opening(home, has
     await home.set(NIGHT, "on")
     await home.set(NIGHT, "off")
     assert (seen(by_hand), seen(waiting)) == (LOCKED_ON, OPEN)
+
+
+async def test_hold_that_no_automation_will_end_is_listed(home, use):
+    screen = await home.site.add(name="Bar")
+    await use()
+    await screen.action("close_up", tag="automation.gone")
+    await home.set(NIGHT, "on")
+    await home.set(NIGHT, "off")
+    assert home.report == r"- Bar: skipped (still closed by automation\.gone)"
 
 
 async def test_it_never_relocks(home, use):

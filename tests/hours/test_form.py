@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from homeassistant.data_entry_flow import FlowResultType
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import area_registry as ar, entity_registry as er
 
 from .home import HOURS, LOCKED_ON, OPEN, seen
 from simulator import SimulatedDisplay
@@ -29,6 +29,7 @@ SHOP, ALARM = "schedule.shop", "alarm_control_panel.office"
         ({"open_when": "sensor.heat"}, "open_when", "not_on_or_off"),
         ({"closed_when": ["sensor.away"]}, "closed_when", "not_on_or_off"),
         ({"closed_when": ["schedule.gone"]}, "closed_when", "entity_not_found"),
+        ({"switch_power": True}, "opens_at", "hours_missing"),
         ({"leave_out": ["lock.door"]}, "leave_out", "not_a_group_member"),
     ],
 )
@@ -76,6 +77,17 @@ async def test_form_shows_what_was_saved(home, hass):
     }
 
 
+async def test_group_whose_area_was_deleted_warns_before_it_takes_all_displays(home, hass):
+    screen, _ = await home.site.add(), await home.site.add()
+    group = await home.group(target={"area_id": await home.area("Lobby", screen)})
+    ar.async_get(hass).async_delete("lobby")
+    form = await group.set_options(name="Office", **HOURS)
+    assert (form["errors"], group.total) == ({"displays": "displays_deleted"}, 0)
+    await hass.config_entries.options.async_configure(form["flow_id"], suggested(form))
+    await asyncio.sleep(1)
+    assert group.total == 2
+
+
 async def test_half_a_minute_is_not_never(home):
     assert (await home.group(relock_after=0.5)).entry.options["relock_after"] == 1
 
@@ -98,6 +110,7 @@ async def test_adding_displays_ends_by_offering_opening_hours(home, hass):
     signage.mode = 2
     left_out = hass.states.async_entity_ids("lock")[1:]
     result = await site.submit(form, **suggested(form), **HOURS, leave_out=left_out)
+    assert result["description"] is None
     await home.at("21:00")
     assert (office.mode, Group(hass, result["result"]).total) == (2, 1)
     assert seen(later := await site.add()) == LOCKED_ON
@@ -108,7 +121,8 @@ async def test_adding_displays_ends_by_offering_opening_hours(home, hass):
     assert "next_flow" not in report
 
 
-async def test_offer_can_be_declined(site, hass):
+async def test_offer_is_made_for_displays_outside_the_hours_and_can_be_declined(home, site, hass):
+    await home.group(target={"entity_id": (await site.add()).lock_id})
     report, _ = await add_two(site)
     result = await site.submit({"flow_id": report["next_flow"][1]}, next_step_id="no_hours")
     await asyncio.sleep(1)

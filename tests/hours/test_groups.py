@@ -9,7 +9,7 @@ import pytest
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import area_registry as ar, entity_registry as er
 
-from .home import CLOSED, LOCKED_ON, OPEN, OPEN_OFF, SETTLE, seen
+from .home import CLOSED, HOURS, LOCKED_ON, OPEN, OPEN_OFF, SETTLE, seen
 from simulator import POWER_SAVE, Fault, Quirks, SimulatedDisplay
 from simulator.person import Person
 from tests.building import LEARNING, POLL, fails_with
@@ -569,3 +569,29 @@ async def test_night_that_one_group_missed_calls_off_no_power_on_of_another(home
     await home.at("19:00")
     await home.restart("10:00")
     assert seen(screen) == OPEN
+
+
+async def test_signage_that_is_left_out_at_night_is_turned_on_and_stays_locked(home):
+    signage = await home.site.add()
+    group = await home.group(switch_power=True)
+    await home.site.add()
+    await home.at("21:00")
+    await group.set_options(name="Office", switch_power=True, leave_out=[signage.lock_id], **HOURS)
+    await home.at("08:00")
+    assert (seen(signage), home.report) == (LOCKED_ON, "")
+
+
+@pytest.mark.parametrize(("unlocked_by_hand", "expected"), [(False, LOCKED_ON), (True, OPEN)])
+async def test_second_group_does_not_free_what_the_first_left_locked(
+    home, unlocked_by_hand, expected
+):
+    screen = await home.site.add()
+    await home.group(unlock_at_opening=False)
+    await home.group("Lunch", opens_at="13:00", closes_at="12:00")
+    await home.at("21:00")
+    await home.at("08:00")
+    if unlocked_by_hand:
+        await screen.unlock()
+    await home.at("12:00")
+    await home.at("13:00")
+    assert seen(screen) == expected

@@ -134,7 +134,7 @@ async def test_changed_pin_is_reported_in_the_morning(home):
     await home.at("21:00")
     screen.panel.pin = "9999"
     await home.at("08:00")
-    assert home.report.startswith("- Bar: The PIN is missing, or the display has refused it")
+    assert home.report.startswith("- Bar: Cannot be locked or unlocked. The PIN is missing")
     await home.site.submit(screen.reauth_flows[0], pin="9999")
     await asyncio.sleep(SETTLE)
     assert (screen.panel.mode, home.report) == (0, "")

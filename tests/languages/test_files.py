@@ -36,11 +36,11 @@ NAMES = re.compile(
 SAME = {
     "de": "Balance, Code, Codes, Display, Displays, Gamma, Host, Name, Normal, Option, PIN, Port, "
     "Problem, Signal, Standard, Standby, Surround, Zoom",
-    "es": "Balance, Error, Gamma, Host, Normal, PIN, Variable, Zoom",
+    "es": "Balance, Error, Gamma, Host, No, Normal, PIN, Variable, Zoom",
     "fr": "Balance, Code, Codes, Date, Gamma, Mode 1, Mode 2, Normal, Option, Port, "
     "Programmable 1, Programmable 2, Programmable 3, Protection, Signal, Source, Standard, "
     "Surround, Variable, Zoom",
-    "it": "Cinema, Gamma, HDR video, Host, PIN, Standard, Standby, Surround, Zoom",
+    "it": "Cinema, Gamma, HDR video, Host, No, PIN, Standard, Standby, Surround, Zoom",
     "ja": "",
     "nl": "Code, Codes, Contrast, Gamma, Host, Model, Surround, Zoom",
 }

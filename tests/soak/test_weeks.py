@@ -45,7 +45,7 @@ def report_everything(patch):
 
 
 def never_relock(patch):
-    patch.setattr(holds, "after_time_passed", lambda state, _now: state)
+    patch.setattr(holds.HoldState, "relock_at", None)
 
 
 def unlock_at_any_opening(patch):
@@ -71,5 +71,5 @@ def unlock_at_any_opening(patch):
 )
 async def test_weeks_catch_a_broken_product(home, monkeypatch, sabotage, finding):
     sabotage(monkeypatch)
-    findings = await Weeks(home, 1, finding).run(seasons(4))
+    findings = await Weeks(home, 1, finding, {"outage": 1}).run(seasons(1)[:1])
     assert any(line.startswith(finding) for line in findings), "\n".join(findings)

@@ -89,9 +89,9 @@ class Display:
 
 
 class Weeks:
-    def __init__(self, home, seed, stop_at=""):
+    def __init__(self, home, seed, stop_at="", troubles=TROUBLES):
         self._home, self._seed, self._stop_at = home, seed, stop_at
-        self._random = Random(seed)
+        self._random, self._troubles = Random(seed), troubles
         self._displays, self._ports = [], []
         self._edges, self._closed = deque(), frozenset(BOTH)
         # The groups that have opened or closed since the last judgement.
@@ -149,7 +149,7 @@ class Weeks:
     async def _pass_next_edge(self):
         random, edge = self._random, self._edges[0]
         self._home.jump_to(edge.at - timedelta(seconds=60))
-        [trouble] = random.choices(list(TROUBLES), TROUBLES.values())
+        [trouble] = random.choices(list(self._troubles), self._troubles.values())
         self.counts[trouble] += 1
         self._tell_all(edge.group, "closes" if edge.group in edge.closed else "opens", trouble)
         self._has_faults, self._changed = True, set()
@@ -316,7 +316,8 @@ class Weeks:
             self.occasions["false alarm"] += is_right
             self.occasions["not put right"] += 1
             # Nothing is sent to a sleeping display, or to one whose prompt the PIN could lift.
-            is_asleep = display.panel.power != ON and self._reports_of(display, *_LASTING)
+            cause = "it is in standby" if display.panel.on_network else "it does not answer"
+            is_asleep = display.panel.power != ON and cause in reports
             # An opening does not call off a lock that somebody made by hand and that had to wait.
             is_by_hand = display.has_pending_lock and "locked it by hand" in reports
             display.has_pending_lock &= not display.is_usable

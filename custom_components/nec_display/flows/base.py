@@ -57,9 +57,9 @@ class BaseFlow(ConfigFlow):
         )
 
 
-def _remark(found: Found) -> str | None:
+def _remark(found: Found) -> str:
     if found.lacks_security:
         return "no_security"
     if found.options:
         return "startup_kept"
-    return "pin_unchecked" if found.pin_unchecked else None
+    return "pin_unchecked" if found.pin_unchecked else "added"

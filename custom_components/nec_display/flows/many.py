@@ -8,9 +8,11 @@ from homeassistant.config_entries import SOURCE_USER, ConfigFlowResult, FlowType
 
 from ..const import DOMAIN
 from ..group import group_entries
+from ..group.members import left_out_of, members_of
 from ..hours.settings import has_hours
 from ..polling.links import async_get_pool
 from ..protocol import Endpoint
+from ..stored.entry import display_entries
 from . import report
 from .base import BaseFlow
 from .found import Found
@@ -35,10 +37,10 @@ class ManyFlow(BaseFlow):
         return self._progress("add", "report")
 
     async def async_step_report(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        """Tell how each display went, and offer opening hours if no group has any."""
+        """Tell how each display went, and offer opening hours if a display has none."""
         placeholders, next_flow = report.placeholders(self._verdicts), None
         is_any_new = any({Verdict.ADDED, Verdict.UNCHECKED} & v for v in self._verdicts.values())
-        if is_any_new and not any(has_hours(group.options) for group in group_entries(self.hass)):
+        if is_any_new and self._has_display_without_hours():
             offer = await self.hass.config_entries.flow.async_init(
                 DOMAIN, context={"source": SOURCE_USER}, data={REPORT: placeholders}
             )
@@ -46,6 +48,14 @@ class ManyFlow(BaseFlow):
         return self.async_abort(
             reason="report", description_placeholders=placeholders, next_flow=next_flow
         )
+
+    def _has_display_without_hours(self) -> bool:
+        hass = self.hass
+        without = {entry.entry_id for entry in display_entries(hass)}
+        for group in filter(lambda group: has_hours(group.options), group_entries(hass)):
+            without -= {member.entry.entry_id for member in members_of(hass, group)}
+            without -= left_out_of(hass, group)
+        return bool(without)
 
     async def async_step_offer_hours(
         self, user_input: dict[str, Any] | None = None

@@ -87,6 +87,13 @@ def read(
     return name, options
 
 
+def would_widen(hass: HomeAssistant, entry: ConfigEntry, options: Mapping[str, Any]) -> bool:
+    """Return whether a group would hold all displays only because its own were deleted."""
+    old, new = entry.options[CONF_DISPLAYS], options[CONF_DISPLAYS]
+    had, shows, has = (each.keys() - {CONF_EXCLUDE} for each in (old, _to_show(hass, old), new))
+    return bool(had) and not (shows or has)
+
+
 def values_of(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
     """Return what the form shows of a group."""
     target = _to_show(hass, entry.options[CONF_DISPLAYS])

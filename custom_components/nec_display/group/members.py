@@ -71,6 +71,12 @@ def members_to_lock(hass: HomeAssistant, group: ConfigEntry) -> list[Member]:
     return members
 
 
+def left_out_of(hass: HomeAssistant, group: ConfigEntry) -> set[str]:
+    """Return the entry IDs of the displays that the owner has left out of a group."""
+    excluded = group.options[CONF_DISPLAYS].get(CONF_EXCLUDE)
+    return {member.entry.entry_id for member in displays_in(hass, excluded)} if excluded else set()
+
+
 def deleted_parts(hass: HomeAssistant, group: ConfigEntry) -> set[str]:
     """Return the deleted areas, floors and labels that a group, or a group inside it, names."""
     groups = {entry.entry_id: entry.options[CONF_DISPLAYS] for entry in group_entries(hass)}

@@ -35,6 +35,7 @@ from .settings import (
     CONF_SWITCH_POWER,
     CONF_UNLOCK_AT_OPENING,
     DEFAULTS,
+    has_hours,
     settings_of,
 )
 
@@ -77,6 +78,11 @@ def read_hours(
         raise FormError("hours_given_twice", CONF_OPEN_WHEN)
     for key in (CONF_SWITCH_POWER, CONF_UNLOCK_AT_OPENING):
         options[key] = entered.get(key, DEFAULTS[key])
+    # An existing group may keep these while its hours are taken away for a time.
+    if not (entry_id or has_hours(options)) and (
+        options[CONF_SWITCH_POWER] or CONF_NOTIFY in options
+    ):
+        raise FormError("hours_missing", CONF_OPENS_AT)
     # Rounding half a minute down would make it "never".
     options[CONF_RELOCK_AFTER] = ceil(entered.get(CONF_RELOCK_AFTER, DEFAULTS[CONF_RELOCK_AFTER]))
     return {key: value for key, value in options.items() if value != DEFAULTS.get(key)}

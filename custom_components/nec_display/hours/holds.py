@@ -120,6 +120,11 @@ class HoldState(NamedTuple):
         """Return whether the source has ever closed or opened the display."""
         return source in self.holds or source in self.opened
 
+    def is_kept_by_option(self, source: str) -> bool:
+        """Return whether an earlier opening, or this source's hold, forbids the next unlock."""
+        hold = self.holds.get(source)
+        return KeptLocked.BY_OPTION in (self.kept_locked, hold and hold.keeps_locked)
+
     def may_unlock(self, now: datetime) -> bool:
         """Return whether the opening that asked for the unlock can still be trusted.
 

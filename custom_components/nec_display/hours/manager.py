@@ -29,7 +29,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
 from ..group.entry import group_entries
-from ..group.members import members_of
+from ..group.members import left_out_of, members_of
 from ..stored.entry import display_entries
 from ..stored.issues import Issue, async_set_issue
 from .group_hours import GroupHours
@@ -138,13 +138,16 @@ class HoursManager:
                 if entry.setup_lock.locked():
                     return
         periods = {key: (group.source, group.period) for key, group in self.groups.items()}
+        left_out = {key: left_out_of(self._hass, group.entry) for key, group in self.groups.items()}
         for entry in display_entries(self._hass):
             if entry.state is not ConfigEntryState.LOADED:
                 continue
             reconciler = entry.runtime_data.hours
             if not awaited & reconciler.state.group_sources:
                 inputs = {
-                    source: GroupInput(period, entry.entry_id in members[key])
+                    source: GroupInput(
+                        period, entry.entry_id in members[key], entry.entry_id in left_out[key]
+                    )
                     for key, (source, period) in periods.items()
                 }
                 inputs |= dict.fromkeys(paused, GroupInput(None, is_member=False))

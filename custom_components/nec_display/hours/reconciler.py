@@ -32,6 +32,8 @@ class GroupInput(NamedTuple):
 
     period: Period | None
     is_member: bool
+    # The owner has left the display out, as for signage that is to stay locked.
+    is_left_out: bool = False
 
 
 class Progress:
@@ -104,14 +106,21 @@ class Reconciler:
         state = self.state
         for source in state.group_sources - groups.keys():
             state = holds.after_group_gone(state, source)
+        is_never_unlocked = any(
+            each.is_member and each.period and not each.period.unlock_at_opening
+            for each in groups.values()
+        )
         # Closings go first, so that an opening at the same moment unlocks nothing.
-        for source, (period, is_member) in sorted(groups.items(), key=_opens):
+        for source, (period, is_member, is_left_out) in sorted(groups.items(), key=_opens):
             if period is None:
                 state = holds.after_group_paused(state, source)
                 continue
             if period.closed and is_member and not period.is_exact:
                 state = self._after_downtime(state, source)
-            own = period._replace(unlock_at_opening=period.unlock_at_opening and self._has_pin)
+            # What one group's opening has left locked, another's closing and opening do not free.
+            is_kept = is_never_unlocked and state.is_kept_by_option(source)
+            may_unlock = self._has_pin and not (is_left_out or is_kept)
+            own = period._replace(unlock_at_opening=period.unlock_at_opening and may_unlock)
             state = holds.after_group_period(state, source, own, is_member=is_member)
         was_waiting, self._awaits_groups = self._awaits_groups, False
         if state != self.state or was_waiting:

@@ -126,15 +126,23 @@ actions:
 
   - variables:
       title: "{{ 'Displays not locked yet' if lock else 'Displays still locked' }}"
+      # Another automation that is on, such as one for holidays, will open these in its turn.
+      held_by_automations: >-
+        {% set found = namespace(locks=[]) %}
+        {% for lock_id, outcome in response.displays.items() if outcome.held_by is defined
+           and outcome.held_by | select('match', 'automation[.]') | select('is_state', 'on') | list
+               == outcome.held_by %}
+        {% set found.locks = found.locks + [lock_id] %}
+        {% endfor %}
+        {{ found.locks }}
       message: >-
         {% macro plain(text) %}{{ text | regex_replace('([^\\w ]|_)', '\\\\\\1') }}{% endmacro -%}
         {% for lock_id, outcome in response.displays.items()
-           if outcome.reason not in [none, 'no_change'] or (lock and outcome.assumed) -%}
+           if lock_id not in held_by_automations
+           and (outcome.reason not in [none, 'no_change'] or (lock and outcome.assumed)) -%}
         - {{ plain(device_name(lock_id) or lock_id) }}:{{ ' ' -}}
         {% if outcome.reason == 'still_closed' -%}
-        skipped (still closed by{% for hold in outcome.held_by %}{{ ',' if not loop.first }}
-        {{ plain(state_attr(hold, 'friendly_name') or hold if hold is match('automation[.]') else hold) }}
-        {%- endfor %})
+        skipped (still closed by {{ plain(outcome.held_by | join(', ')) }})
         {%- elif outcome.reason == 'left_on' -%}
         locked but left on, as it would leave the network. In its menu, change
         {{ outcome.setting | replace('_', ' ') | upper }}.

@@ -97,6 +97,7 @@ GERMAN = Language(
         "code_not_kept": "Die Änderung wurde nicht bestätigt. Versuche es, wenn es an ist.",
         "mode_refused": "Das Display hat diesen Sicherheitsmodus nicht angenommen.",
         "two_mode_conflict": "Es hat nur die Startsperre, die laut Optionen als entsperrt gilt.",
+        "not_saved": "Home Assistant konnte nicht auf seinen Datenträger schreiben.",
         "keys_refused": (
             "Der Sicherheitsmodus ist gesetzt, aber Tasten oder Fernbedienung folgten nicht."
         ),

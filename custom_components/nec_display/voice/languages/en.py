@@ -84,6 +84,7 @@ ENGLISH = Language(
         "code_not_kept": "It did not confirm the change. Try again when it is on.",
         "mode_refused": "It did not take that security mode.",
         "two_mode_conflict": "It has only a start-up lock, which its options count as unlocked.",
+        "not_saved": "Home Assistant could not write to its disk.",
         "keys_refused": "Its security mode is set, but its keys or remote control did not follow.",
         "superseded": "A later request replaced this one.",
         "not_exposed": "That is not exposed to this assistant.",

@@ -93,6 +93,7 @@ SPANISH = Language(
         "two_mode_conflict": (
             "Solo tiene bloqueo de arranque, que sus opciones cuentan como sin bloquear."
         ),
+        "not_saved": "Home Assistant no ha podido escribir en su disco.",
         "keys_refused": (
             "Su modo de seguridad está ajustado, pero las teclas o el mando no lo han seguido."
         ),

@@ -83,6 +83,7 @@ FRENCH = Language(
         "two_mode_conflict": (
             "Il n'a que le verrou de démarrage, que ses options comptent comme déverrouillé."
         ),
+        "not_saved": "Home Assistant n'a pas pu écrire sur son disque.",
         "keys_refused": (
             "Son mode de sécurité est réglé, mais ses touches ou sa télécommande n'ont pas suivi."
         ),

@@ -82,6 +82,7 @@ ITALIAN = Language(
         "two_mode_conflict": (
             "Ha solo il blocco all'avvio, che le sue opzioni contano come sbloccato."
         ),
+        "not_saved": "Home Assistant non è riuscito a scrivere sul disco.",
         "keys_refused": (
             "La modalità di sicurezza è impostata, ma i tasti o il telecomando non l'hanno seguita."
         ),

@@ -83,6 +83,7 @@ JAPANESE = Language(
         "code_not_kept": "変更を確認できませんでした。電源が入ってからやり直してください。",
         "mode_refused": "そのセキュリティモードは受け付けられませんでした。",
         "two_mode_conflict": "起動時のロックしかなく、設定ではそれが解除の状態とされています。",
+        "not_saved": "Home Assistantがディスクに書き込めませんでした。",
         "keys_refused": "セキュリティモードは設定されましたが、キーかリモコンには未反映です。",
         "superseded": "あとの要求に置き換えられました。",
         "not_exposed": "このアシスタントには公開されていません。",

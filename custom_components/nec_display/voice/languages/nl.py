@@ -98,6 +98,7 @@ DUTCH = Language(
         "two_mode_conflict": (
             "Het heeft alleen een opstartslot, dat volgens de opties als ontgrendeld telt."
         ),
+        "not_saved": "Home Assistant kon niet naar de schijf schrijven.",
         "keys_refused": (
             "De beveiligingsmodus is ingesteld, maar de toetsen of afstandsbediening volgden niet."
         ),
