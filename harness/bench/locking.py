@@ -3,7 +3,7 @@
 import asyncio
 from functools import partial
 from random import uniform
-from statistics import median
+from statistics import mean, median
 from time import monotonic
 
 from . import sdk
@@ -67,22 +67,27 @@ async def _next_polled(chains: list[Chain]) -> Chain:
             chain.on_request = lambda request: None
 
 
-async def all_at_once(site: Site, calls: int) -> Times:
-    """Lock and unlock all of them, whatever their wires are doing."""
+async def all_at_once(site: Site, calls: int, cpu: Times | None = None) -> Times:
+    """Lock and unlock all of them, whatever their wires are doing. Add CPU seconds to `cpu`."""
     times: Times = {goal: [] for goal in MODES}
     for _ in range(calls):
         for goal in MODES:
             await asyncio.sleep(uniform(1, 2))
+            used = site.owner.cpu_seconds()
             times[goal].append(await site.owner.time(goal, site.displays))
+            if cpu:
+                cpu[goal].append(site.owner.cpu_seconds() - used)
     return times
 
 
 async def many(site: Site, one: Times | None, table: Table, plan: Plan) -> None:
     """Compare all of them with one."""
-    for goal, times in (await all_at_once(site, plan.many_calls)).items():
+    cpu: Times = {goal: [] for goal in MODES}
+    for goal, times in (await all_at_once(site, plan.many_calls, cpu)).items():
         measure = f"{goal.title()} {len(site.ports)} LAN displays"
         table.row(measure, median(times), "s")
         table.row("  slowest", max(times), "s")
+        table.row("  CPU time for each display", 1000 * mean(cpu[goal]) / len(site.ports), "ms")
         if one:
             table.row(f"{measure}, against one", median(times) / median(one[goal]), "times", 1.6)
 

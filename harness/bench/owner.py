@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
+import os
 from pathlib import Path
 import re
 from tempfile import TemporaryDirectory
@@ -69,6 +70,13 @@ class Owner:
         """Return the seconds that the start took."""
         await self.ha.stop()
         return await self.ha.start()
+
+    def cpu_seconds(self) -> float:
+        """Return the processor time that Home Assistant has used, in all its threads."""
+        assert self.ha.process
+        fields = Path(f"/proc/{self.ha.process.pid}/stat").read_text().rpartition(")")[2].split()
+        # These are the time in user mode and in the kernel.
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
     def resident_megabytes(self) -> float:
         """Return the size of the process."""

@@ -103,7 +103,7 @@ async def test_start_up_lock_of_a_new_display_outlasts_the_first_morning(
 ):
     panel = model(name, family, mode=mode)
     result = await site.try_adding(await site.wires.lan(panel), pin="1234")
-    assert result["description"] == ("startup_kept" if kept else None)
+    assert result["description"] == ("startup_kept" if kept else "added")
     assert result["result"].options == ({"unlocked_mode": "startup"} if kept else {})
     await site.hass.services.async_call("nec_display", "unlock", {"entity_id": "all"}, True)
     assert panel.mode & 3 == kept

@@ -1,8 +1,11 @@
 """A write that fails is noticed, shown and tried again, and nothing is promised on it."""
 
 import asyncio
+from unittest.mock import patch
 
 import pytest
+
+from homeassistant.helpers.storage import Store
 
 from simulator import ON
 from simulator.person import Person
@@ -87,3 +90,25 @@ async def test_check_changes_nothing(home, hass, trial):
     )
     assert "'stopped_by': 'not_saved'" in str(report)
     assert (screen.chain.texts("C203D6"), screen.panel.mode, screen.panel.power) == ([], 0, ON)
+
+
+async def test_check_tries_no_standby_once_the_disk_has_filled(home, hass):
+    screen = await home.site.add(settle=LEARNING)
+
+    def fill_disk(request):
+        home.disk_is_full |= request.text.startswith("C21D")
+
+    screen.chain.on_request = fill_disk
+    data = {"device_id": screen.device.id, "try_standby": True}
+    report = await hass.services.async_call(
+        "nec_display", "check_display", data, True, return_response=True
+    )
+    assert "'stopped_by': 'not_saved'" in str(report)
+    assert (screen.chain.texts("C203D6"), screen.panel.mode) == ([], 0)
+
+
+async def test_folder_that_cannot_be_made_is_a_failed_write(site):
+    screen = await site.add()
+    await screen.sleep()
+    with patch.object(Store, "_async_write_data", side_effect=PermissionError):
+        assert await screen.action("lock") == ("failed", "not_saved")

@@ -86,6 +86,27 @@ async def test_format_version_1_2_opens_whole(load, hass_storage):
     assert (screen.state(), screen.panel.mode, screen.issues) == ("locked", 3, set())
 
 
+@pytest.mark.parametrize(
+    ("in_force", "locked", "at_opening"),
+    [(True, True, "code_required"), (False, True, "code_required"), (False, False, "no_change")],
+)
+async def test_closing_of_version_1_2_is_opened_unless_it_is_over(
+    load, in_force, locked, at_opening
+):
+    stored = fixture("storage_v1_2.json")
+    closing = {"in_force": in_force, "locked": locked, "turned_off": False}
+    stored["data"] |= {"closings": {"night": closing}, "locked_by_hand": False}
+    screen = await load(stored)
+    # This display needs its PIN to unlock, so that reason shows that an unlock was tried.
+    assert (await screen.action("open_up", tag="night"))[1] == at_opening
+
+
+async def test_unknown_standby_setting_is_damage(load):
+    stored = fixture("storage_v1_3.json")
+    stored["data"]["hours"]["left_on_for"] = "other"
+    assert (await load(stored)).issues == {"storage_damaged"}
+
+
 async def test_format_version_1_3_opens_whole(load, hass, hass_storage):
     # Until its group has been set up, a display keeps its holds as they are.
     stored = fixture("storage_v1_3.json")
