@@ -13,7 +13,7 @@ from homeassistant.helpers import device_registry as dr, entity_registry as er, 
 from homeassistant.helpers.event import async_track_state_change_event
 
 from custom_components.nec_display.const import DOMAIN
-from custom_components.nec_display.station.handover import async_forget
+from custom_components.nec_display.reload_cache import async_drop_reload_cache
 from custom_components.nec_display.texts import escape_markdown
 from simulator import LanPort, SimulatedDisplay
 
@@ -121,7 +121,7 @@ class Screen:
     async def down(self):
         """Surround what happens while Home Assistant is not running."""
         assert await self.hass.config_entries.async_unload(self.entry.entry_id)
-        async_forget(self.hass, self.entry)
+        async_drop_reload_cache(self.hass, self.entry)
         yield
         assert await self.hass.config_entries.async_setup(self.entry.entry_id)
         await asyncio.sleep(8)

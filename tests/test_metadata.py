@@ -13,9 +13,9 @@ import yaml
 from homeassistant.helpers import selector
 
 from custom_components.nec_display import PLATFORMS, errors
-from custom_components.nec_display.flows import probe, report
+from custom_components.nec_display.flows import many, probe
 from custom_components.nec_display.security.offers import BUTTONS_FREE
-from custom_components.nec_display.stored.issues import Issue
+from custom_components.nec_display.storage.issues import Issue
 from harness.instance import ROOT
 
 COMPONENT = ROOT / "custom_components" / "nec_display"
@@ -46,7 +46,8 @@ def keyword_values(name, nodes=NODES):
 
 def descriptions(platform):
     module = import_module(f"custom_components.nec_display.{platform}")
-    candidates = (*vars(module).values(), *getattr(module, "ROWS", ()))
+    values = vars(module).values()
+    candidates = (*values, *(row for table in values if type(table) is tuple for row in table))
     return [
         row
         for row in candidates
@@ -86,10 +87,10 @@ def test_client_policy_and_simulator_stand_alone():
 
 
 LAYERS = (
-    "services flows voice llm wall checkup group hours entity station coordinator",
+    "services targets flows voice llm features checkup groups hours entity device coordinator",
     "security",
     "polling",
-    "stored",
+    "storage",
     "policy",
     "protocol",
 )
@@ -115,7 +116,9 @@ def test_only_a_peer_writes_its_fields():
 
 def test_root_holds_what_home_assistant_loads_by_name():
     by_name = {*PLATFORMS, "__init__", "config_flow", "diagnostics", "llm", "logbook", "repairs"}
-    shared = {"const", "coordinator", "entity", "errors"}
+    by_name |= {"services"}
+    shared = {"const", "coordinator", "device", "entity", "errors", "reload_cache", "targets"}
+    shared |= {"texts"}
     assert {path.stem for path in COMPONENT.glob("*.py")} == by_name | shared
 
 
@@ -180,7 +183,9 @@ def test_every_flow_message_has_its_text():
     assert shown | keyword_values("step_id", nodes) - {"init", "confirm"} == config["step"].keys()
     assert first_arguments("_progress") == config["progress"].keys()
     assert config["step"]["offer_hours"]["description"] == config["abort"]["report"]
-    assert set(re.findall("{(.*?)}", config["abort"]["report"])) == report.placeholders({}).keys()
+    assert (
+        set(re.findall("{(.*?)}", config["abort"]["report"])) == many.report_placeholders({}).keys()
+    )
     assert {key.removeprefix("others_") for key in TEXTS["options"]["error"]} <= strings_in(
         TREES[COMPONENT / "flows" / "options.py"]
     ) | first_arguments("FormError")

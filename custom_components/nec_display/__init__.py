@@ -9,20 +9,23 @@ from homeassistant.helpers.typing import ConfigType
 
 from .blueprints import async_setup_blueprints
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
-from .group import is_group
-from .group.setup import async_setup_group, async_unload_group
+from .device import NecConfigEntry, NecDevice
+from .groups.setup import async_setup_group, async_unload_group
 from .hours.group_hours import async_remove_stored_hours
 from .hours.manager import HOURS, HoursManager
 from .polling.links import async_get_pool
 from .protocol import Display
+from .reload_cache import (
+    async_cache_for_reload,
+    async_drop_reload_cache,
+    async_restore_after_reload,
+)
 from .security.offers import async_withdraw_offer
 from .services import async_setup_services
-from .station import NecConfigEntry, Station
-from .station.handover import async_forget, async_leave, async_take_over
-from .stored.device import async_register_device
-from .stored.entry import endpoint_of, identity_of
-from .stored.issues import Issue, async_set_issue
-from .stored.store import RecordStore
+from .storage.entry import endpoint_of, identity_of, is_group
+from .storage.issues import Issue, async_set_issue
+from .storage.registry import async_register_device
+from .storage.store import RecordStore
 from .voice import async_setup_voice
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -64,11 +67,11 @@ async def async_setup_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
         Display(link, entry.data[CONF_MONITOR_ID], identity_of(entry.data), store.record.support)
     )
 
-    station = entry.runtime_data = Station(hass, entry, display, store)
-    async_take_over(hass, entry)
+    device = entry.runtime_data = NecDevice(hass, entry, display, store)
+    async_restore_after_reload(hass, entry)
     async_register_device(hass, entry, store.record)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
-    station.async_start()
+    device.async_start()
     if entry.data.get(CONF_PIN_REFUSED):
         entry.async_start_reauth(hass)
     return True
@@ -78,7 +81,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool
     """Stop working on a display. A pending request stays stored."""
     if is_group(entry):
         return await async_unload_group(hass, entry)
-    async_leave(hass, entry)
+    async_cache_for_reload(hass, entry)
     unloaded = await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
     await entry.runtime_data.async_stop()
     return unloaded
@@ -89,7 +92,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: NecConfigEntry) -> None
     if is_group(entry):
         await async_remove_stored_hours(hass, entry)
         return
-    async_forget(hass, entry)
+    async_drop_reload_cache(hass, entry)
     await RecordStore(hass, entry).async_remove()
     async_withdraw_offer(hass, entry)
     for issue in Issue:

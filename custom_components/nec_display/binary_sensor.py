@@ -13,20 +13,20 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .entity import SourceDescription, SourceEntity, async_add_supported
-from .group import is_group
+from .device import NecConfigEntry
+from .entity import NecSourceEntityDescription, SourceEntity, async_add_supported
 from .hours.entities import OPEN, OpenSensor
 from .hours.manager import HOURS
 from .protocol import diagnosis
 from .protocol.families import Family
 from .protocol.sources import DIAGNOSIS, TIMING
-from .station import NecConfigEntry
+from .storage.entry import is_group
 
 PARALLEL_UPDATES = 0
 
 
 @dataclass(frozen=True, kw_only=True)
-class BinarySensorRow(SourceDescription, BinarySensorEntityDescription):
+class NecBinarySensorEntityDescription(NecSourceEntityDescription, BinarySensorEntityDescription):
     """A yes or no that follows from a polled value."""
 
     is_on: Callable[[Any], bool]
@@ -35,8 +35,8 @@ class BinarySensorRow(SourceDescription, BinarySensorEntityDescription):
     entity_registry_enabled_default: bool = False
 
 
-ROWS = (
-    BinarySensorRow(
+BINARY_SENSORS = (
+    NecBinarySensorEntityDescription(
         key="problem",
         sources=(DIAGNOSIS,),
         device_class=BinarySensorDeviceClass.PROBLEM,
@@ -48,7 +48,7 @@ ROWS = (
         },
         entity_registry_enabled_default=True,
     ),
-    BinarySensorRow(
+    NecBinarySensorEntityDescription(
         key="signal", sources=(TIMING,), is_on=lambda timing: timing.vertical_hz is not None
     ),
 )
@@ -61,7 +61,9 @@ async def async_setup_entry(
 ) -> None:
     """Add the binary sensors."""
     if not is_group(entry):
-        async_add_supported(entry.runtime_data, async_add_entities, HealthBinarySensor, ROWS)
+        async_add_supported(
+            entry.runtime_data, async_add_entities, HealthBinarySensor, BINARY_SENSORS
+        )
     elif hours := hass.data[HOURS].groups.get(entry.entry_id):
         async_add_entities([OpenSensor(entry, OPEN, hours)])
 
@@ -69,7 +71,7 @@ async def async_setup_entry(
 class HealthBinarySensor(SourceEntity, BinarySensorEntity):
     """A yes or no about the display's health."""
 
-    entity_description: BinarySensorRow
+    entity_description: NecBinarySensorEntityDescription
 
     @property
     def is_on(self) -> bool | None:

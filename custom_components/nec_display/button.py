@@ -9,23 +9,23 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import DOMAIN
-from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
+from .device import NecConfigEntry
+from .entity import NecEntity, NecSourceEntityDescription, SourceEntity, async_add_supported
 from .protocol import showing
 from .protocol.sources import CLOCK
-from .station import NecConfigEntry
-from .stored.entry import entity_unique_id
+from .storage.entry import entity_unique_id
 
 PARALLEL_UPDATES = 0
 
 
 @dataclass(frozen=True, kw_only=True)
-class ButtonRow(SourceDescription, ButtonEntityDescription):
+class NecButtonEntityDescription(NecSourceEntityDescription, ButtonEntityDescription):
     """A button for displays that have a source."""
 
     entity_registry_enabled_default: bool = False
 
 
-IDENTIFY = ButtonRow(
+IDENTIFY = NecButtonEntityDescription(
     key="identify",
     sources=tuple(means.parameter for means in showing.MEANS),
     every=None,
@@ -34,7 +34,7 @@ IDENTIFY = ButtonRow(
     entity_registry_enabled_default=True,
 )
 ENTER_PIN = ButtonEntityDescription(key="enter_pin", entity_category=EntityCategory.CONFIG)
-SET_CLOCK = ButtonRow(
+SET_CLOCK = NecButtonEntityDescription(
     key="set_clock", sources=(CLOCK,), every=None, entity_category=EntityCategory.CONFIG
 )
 
@@ -45,11 +45,11 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the buttons."""
-    station = entry.runtime_data
-    async_add_supported(station, async_add_entities, IdentifyButton, [IDENTIFY])
-    async_add_supported(station, async_add_entities, ClockButton, [SET_CLOCK])
-    if not station.security.state.options.unlock_requires_pin:
-        async_add_entities([EnterPinButton(station, ENTER_PIN)])
+    device = entry.runtime_data
+    async_add_supported(device, async_add_entities, IdentifyButton, [IDENTIFY])
+    async_add_supported(device, async_add_entities, ClockButton, [SET_CLOCK])
+    if not device.security.state.options.unlock_requires_pin:
+        async_add_entities([EnterPinButton(device, ENTER_PIN)])
         return
     # It would get anyone past the prompt without the PIN.
     registry = er.async_get(hass)
@@ -61,11 +61,11 @@ async def async_setup_entry(
 class IdentifyButton(SourceEntity, ButtonEntity):
     """Makes the display show itself for some seconds."""
 
-    entity_description: ButtonRow
+    entity_description: NecButtonEntityDescription
 
     async def async_press(self) -> None:
         """Start the show."""
-        await self.station.identifier.async_identify()
+        await self.device.identifier.async_identify()
 
 
 class EnterPinButton(NecEntity, ButtonEntity):
@@ -73,14 +73,14 @@ class EnterPinButton(NecEntity, ButtonEntity):
 
     async def async_press(self) -> None:
         """Send the stored PIN."""
-        await self.station.security.async_enter_pin()
+        await self.device.security.async_enter_pin()
 
 
 class ClockButton(SourceEntity, ButtonEntity):
     """Sets the display's clock."""
 
-    entity_description: ButtonRow
+    entity_description: NecButtonEntityDescription
 
     async def async_press(self) -> None:
         """Send Home Assistant's local time."""
-        await self.station.controls.async_set_clock()
+        await self.device.controls.async_set_clock()

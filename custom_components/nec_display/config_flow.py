@@ -9,18 +9,16 @@ from homeassistant.helpers.typing import VolDictType
 
 from .const import CONF_MONITOR_ID, DOMAIN
 from .flows import FormError, forms
+from .flows.addresses import Spellings
 from .flows.chain import ChainFlow
 from .flows.dhcp import DhcpFlow
-from .flows.many import REPORT
+from .flows.many import FOUND, REPORT
 from .flows.options import NecOptionsFlow
 from .flows.pasted import PastedFlow
 from .flows.recognise import async_find
-from .flows.report import FOUND
-from .flows.spellings import Spellings
 from .flows.update import UpdateFlow
-from .group import is_group
-from .group.flow import GroupFlow, GroupOptionsFlow
-from .stored.entry import display_entries, place_of
+from .groups.flow import GroupFlow, GroupOptionsFlow
+from .storage.entry import display_entries, is_group, place_of
 
 
 class NecConfigFlow(ChainFlow, PastedFlow, DhcpFlow, UpdateFlow, GroupFlow, domain=DOMAIN):

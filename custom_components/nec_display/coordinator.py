@@ -11,10 +11,10 @@ from .const import DOMAIN, LOGGER
 from .errors import reason_for
 from .polling.details import Details
 from .polling.links import async_get_pool
-from .polling.readings import Every, Readings
 from .polling.scheduler import POLL_INTERVAL
 from .polling.seat import Seat
 from .polling.timetable import START_GRACE
+from .polling.values import Every, PolledValues
 from .polling.wall_clock import WallClock
 from .protocol import (
     UNCLEAR,
@@ -25,9 +25,9 @@ from .protocol import (
     Priority,
     WrongDisplayError,
 )
-from .security import Outcome, Result, Security
-from .stored.entry import endpoint_of
-from .stored.issues import Issue, async_set_issue
+from .security import Outcome, Result, SecurityManager
+from .storage.entry import endpoint_of
+from .storage.issues import Issue, async_set_issue
 
 # Logged as information, not as an error, by the releases that have it.
 _Unavailable: type[UpdateFailed] = getattr(
@@ -36,7 +36,7 @@ _Unavailable: type[UpdateFailed] = getattr(
 
 
 class NecCoordinator(DataUpdateCoordinator[None]):
-    """The wire's scheduler says when. Values live in `security` and `readings`."""
+    """The wire's scheduler says when. Values live in `security` and `values`."""
 
     config_entry: ConfigEntry
 
@@ -45,15 +45,15 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         hass: HomeAssistant,
         entry: ConfigEntry,
         display: Display,
-        readings: Readings,
+        values: PolledValues,
         details: Details,
         seat: Seat,
-        security: Security,
+        security: SecurityManager,
     ) -> None:
         """Send nothing yet."""
         super().__init__(hass, LOGGER, config_entry=entry, name=entry.title)
         self._display = display
-        self._readings = readings
+        self._values = values
         self._details = details
         self._seat = seat
         self._security = security
@@ -103,7 +103,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         priority = Priority.PROBE if is_first else Priority.POLL
         told_mode = False
         if (
-            security.state.known.traits.has_read
+            security.state.observed.traits.has_read
             and not display.peer.dead
             and (self._tells_mode_asleep or not display.asleep)
         ):
@@ -118,7 +118,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         self._note_contact()
         await security.async_after_poll(told_mode=told_mode)
         extra = await self._async_check_identity()
-        reads_keys = security.state.known.keys.are_locked and not display.asleep
+        reads_keys = security.state.observed.keys.are_locked and not display.asleep
         self._seat.async_note_answered(usual=1 + told_mode + reads_keys, extra=extra)
 
     async def _async_check_identity(self) -> bool:
@@ -143,8 +143,8 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             self._check_identity_soon()
 
     def _check_identity_soon(self) -> None:
-        known = self._security.state.known
-        if known.traits.shares_wire:
+        observed = self._security.state.observed
+        if observed.traits.shares_wire:
             self._checked_at = float("-inf")
             self._seat.timetable.poll_soon(self.hass.loop.time())
             self._seat.async_follow_timetable()
@@ -159,7 +159,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
         if self._may_be_starting(error):
             return
         self._failures += 1
-        self._readings.forget(asleep=False)
+        self._values.forget(asleep=False)
         if isinstance(error, WrongDisplayError):
             self._set_issue(Issue.WRONG_DISPLAY, present=True)
         entry = self.config_entry
@@ -181,7 +181,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
 
     def _note_power(self) -> None:
         if self._display.asleep and not self._was_asleep:
-            self._readings.forget(asleep=True)
+            self._values.forget(asleep=True)
         self._was_asleep = self._display.asleep
         self._security.eyes.async_look()
 

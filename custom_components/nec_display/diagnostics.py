@@ -7,13 +7,13 @@ from homeassistant.const import CONF_MODEL
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from .checkup import last_report
+from .checkup.run import last_report
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED
-from .group import is_group
-from .group.diagnostics import group_diagnostics
+from .device import NecConfigEntry
+from .groups.setup import group_diagnostics
 from .security.state import mode_name
-from .station import NecConfigEntry
-from .stored.holds import dump_holds
+from .storage.entry import is_group
+from .storage.holds import dump_holds
 
 # Anything else in the entry is redacted, so that a new key starts out private.
 _PUBLIC = {CONF_MODEL, CONF_MONITOR_ID, CONF_PIN_REFUSED}
@@ -25,36 +25,36 @@ async def async_get_config_entry_diagnostics(
     """Return what the display supports, its last exchanges and its last check."""
     if is_group(entry):
         return group_diagnostics(hass, entry)
-    station = entry.runtime_data
-    display, security = station.display, station.security
-    known, pending = security.state.known, security.state.wish.latest
+    device = entry.runtime_data
+    display, security = device.display, device.security
+    observed, pending = security.state.observed, security.state.desired.latest
     history = display.peer.history
     support = sorted(display.support.items())
     return {
         "data": async_redact_data(entry.data, entry.data.keys() - _PUBLIC),
         "options": dict(entry.options),
-        "firmware": station.store.record.firmware,
-        "available": station.coordinator.last_update_success,
-        "last_error": repr(getattr(station.coordinator.last_exception, "__cause__", None)),
+        "firmware": device.store.record.firmware,
+        "available": device.coordinator.last_update_success,
+        "last_error": repr(getattr(device.coordinator.last_exception, "__cause__", None)),
         "power": display.power and display.power.name.lower(),
         "security": {
-            "mode": None if known.mode is None else mode_name(known.mode),
-            "confirmed": known.confirmed,
-            "other_bits": known.other_bits,
-            "two_mode": known.two_mode,
-            "may_have_restarted": known.may_have_restarted,
-            "keys": known.keys,
-            "keys_before": station.store.record.keys_before,
+            "mode": None if observed.mode is None else mode_name(observed.mode),
+            "confirmed": observed.confirmed,
+            "other_bits": observed.other_bits,
+            "two_mode": observed.two_mode,
+            "may_have_restarted": observed.may_have_restarted,
+            "keys": observed.keys,
+            "keys_before": device.store.record.keys_before,
             "pending": pending and {"goal": pending.goal, "since": pending.since},
         },
-        "protection": station.protection,
-        "holds": dump_holds(station.hours.state),
+        "protection": device.protection,
+        "holds": dump_holds(device.hours.state),
         "supported": {key: top for key, top in support if top is not None},
         "unsupported": [key for key, top in support if top is None],
         "said_by_others_of_its_kind": display.support.borrowed,
         "link": {
             "displays": len(display.link.monitor_ids),
-            "poll_interval_s": round(station.seat.scheduler.interval),
+            "poll_interval_s": round(device.seat.scheduler.interval),
             "gap_ms": round(display.link.gap * 1000),
             "timeout_ms": round(display.peer.timeout * 1000),
         },

@@ -17,13 +17,13 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .const import DOMAIN
 from .coordinator import NecCoordinator
+from .device import NecDevice
 from .policy import Goal, View
-from .polling.readings import Every
+from .polling.values import Every
 from .protocol import Source
 from .protocol.families import family_of
 from .protocol.sources import first_supported
-from .station import Station
-from .stored.entry import entity_unique_id
+from .storage.entry import entity_unique_id
 
 
 class NecEntity(CoordinatorEntity[NecCoordinator]):
@@ -31,15 +31,15 @@ class NecEntity(CoordinatorEntity[NecCoordinator]):
 
     _attr_has_entity_name = True
 
-    def __init__(self, station: Station, description: EntityDescription) -> None:
+    def __init__(self, device: NecDevice, description: EntityDescription) -> None:
         """Attach it to the display's device."""
-        super().__init__(station.coordinator)
-        self.station = station
-        entry = station.config_entry
+        super().__init__(device.coordinator)
+        self.device = device
+        entry = device.config_entry
         self.entity_description = description
         self._attr_translation_key = description.translation_key or description.key
         self._attr_unique_id = entity_unique_id(entry, description.key)
-        self._attr_device_info = station.device_info
+        self._attr_device_info = device.device_info
         self.family = family_of(entry.data[CONF_MODEL])
 
     @property
@@ -50,7 +50,7 @@ class NecEntity(CoordinatorEntity[NecCoordinator]):
     async def async_update(self) -> None:
         """Read what it shows, for `homeassistant.update_entity`."""
         if self.enabled and self.shown_sources:
-            await self.station.controls.async_read_now(self.shown_sources)
+            await self.device.controls.async_read_now(self.shown_sources)
         await super().async_update()
 
 
@@ -64,13 +64,13 @@ class SecurityEntity(NecEntity):
     async def async_added_to_hass(self) -> None:
         """Follow the mode between polls too."""
         await super().async_added_to_hass()
-        signal = self.station.security.state.changed_signal
+        signal = self.device.security.state.changed_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_change))
 
     @property
     def view(self) -> View:
         """Return what to show, which a stored mode is not until the display is found."""
-        view = self.station.security.state.view
+        view = self.device.security.state.view
         if self.coordinator.in_contact:
             return view
         return view._replace(mode=None, locked=None, guards=None)
@@ -82,7 +82,7 @@ class SecurityEntity(NecEntity):
 
     async def async_request(self, goal: Goal, code: str | None = None) -> None:
         """Ask for a change, and raise if it has failed. Pending or replaced is no failure."""
-        outcome = await self.station.security.async_request(goal, code, self._context)
+        outcome = await self.device.security.async_request(goal, code, self._context)
         if outcome.error and outcome.reason != "superseded":
             raise outcome.error
 
@@ -94,7 +94,7 @@ class SecurityEntity(NecEntity):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SourceDescription(EntityDescription):
+class NecSourceEntityDescription(EntityDescription):
     """A row in a platform's table."""
 
     # Each generation's way to ask, best first.
@@ -107,20 +107,20 @@ class SourceDescription(EntityDescription):
 class SourceEntity(NecEntity):
     """An entity that shows one source, which is polled while the entity is enabled."""
 
-    entity_description: SourceDescription
+    entity_description: NecSourceEntityDescription
 
     async def async_added_to_hass(self) -> None:
         """Ask for its source to be polled."""
         await super().async_added_to_hass()
-        row = self.entity_description
-        if row.every:
-            self.async_on_remove(self.station.readings.want(row.sources, row.every))
+        description = self.entity_description
+        if description.every:
+            self.async_on_remove(self.device.values.want(description.sources, description.every))
 
     @property
     def source(self) -> Source[Any]:
         """Return the source that this display has."""
         sources = self.entity_description.sources
-        return first_supported(self.station.display, sources) or next(iter(sources))
+        return first_supported(self.device.display, sources) or next(iter(sources))
 
     @property
     def shown_sources(self) -> Collection[Source[Any]]:
@@ -130,34 +130,34 @@ class SourceEntity(NecEntity):
     @property
     def raw_value(self) -> Any:
         """Return the latest value as the display gave it, or None."""
-        return self.station.readings.value(self.source)
+        return self.device.values.value(self.source)
 
     @property
     def maximum(self) -> int | None:
         """Return the top of the display's range, where it has told one."""
-        return self.station.display.support.top_of(self.source.key)
+        return self.device.display.support.top_of(self.source.key)
 
     @property
     def available(self) -> bool:
         """Return False as well when new firmware has taken the source away."""
-        return super().available and self.station.display.support.has(self.source.key)
+        return super().available and self.device.display.support.has(self.source.key)
 
 
 @callback
-def async_add_supported[D: SourceDescription](
-    station: Station,
+def async_add_supported[D: NecSourceEntityDescription](
+    device: NecDevice,
     async_add_entities: AddConfigEntryEntitiesCallback,
-    create: Callable[[Station, D], Entity],
-    rows: Iterable[D],
+    create: Callable[[NecDevice, D], Entity],
+    descriptions: Iterable[D],
 ) -> None:
     """Add an entity for each row that the display has, now or once that is learned."""
-    entry, registry = station.config_entry, er.async_get(station.hass)
-    display = station.display
+    entry, registry = device.config_entry, er.async_get(device.hass)
+    display = device.display
 
-    def on_change(row: D, has: bool) -> None:
-        unique_id = entity_unique_id(entry, row.key)
+    def on_change(description: D, has: bool) -> None:
+        unique_id = entity_unique_id(entry, description.key)
         if has:
-            async_add_entities([create(station, row)])
+            async_add_entities([create(device, description)])
         elif entity_id := registry.async_get_entity_id(platform, DOMAIN, unique_id):
             # It was there only on the word of the display's kin.
             registry.async_remove(entity_id)
@@ -167,16 +167,20 @@ def async_add_supported[D: SourceDescription](
     # Most are disabled, and building them only to be dropped slows a large start.
     disabled = {entity.unique_id for entity in registered if entity.disabled}
     known: list[D] = []
-    for row in rows:
-        if source := first_supported(display, row.sources):
-            known.append(row)
+    for description in descriptions:
+        if source := first_supported(display, description.sources):
+            known.append(description)
         is_sure = source and not display.support.is_borrowed(source.key)
-        station.learner.watch(
-            row.sources,
-            row,
+        device.capabilities.watch(
+            description.sources,
+            description,
             None if is_sure else on_change,
-            early=row.entity_registry_enabled_default,
+            early=description.entity_registry_enabled_default,
             announced=source is not None,
         )
-    enabled = (row for row in known if entity_unique_id(entry, row.key) not in disabled)
-    async_add_entities([create(station, row) for row in enabled])
+    enabled = (
+        description
+        for description in known
+        if entity_unique_id(entry, description.key) not in disabled
+    )
+    async_add_entities([create(device, description) for description in enabled])

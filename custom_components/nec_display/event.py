@@ -6,11 +6,11 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .device import NecConfigEntry
 from .entity import NecEntity
-from .group import is_group
-from .group.entities import GroupEvent
+from .groups.entity import GroupEvent
 from .security import SecurityEvent
-from .station import NecConfigEntry
+from .storage.entry import is_group
 
 PARALLEL_UPDATES = 0
 
@@ -44,7 +44,7 @@ class SecurityEventEntity(NecEntity, EventEntity):
     async def async_added_to_hass(self) -> None:
         """Listen for the display's security events."""
         await super().async_added_to_hass()
-        signal = self.station.security.state.announcer.signal
+        signal = self.device.security.state.event_sender.signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_event))
 
     @callback

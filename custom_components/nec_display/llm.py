@@ -7,10 +7,9 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.llm import LLM_API_ASSIST, IntentTool, LLMContext
 
 from .const import DOMAIN
-from .group import group_entries, group_lock_id
-from .stored.entry import display_entries, lock_entity_id
+from .storage.entry import display_entries, group_entries, group_lock_id, lock_entity_id
 from .voice.directory import async_is_exposed
-from .voice.model_turns import async_note_model_turn
+from .voice.guards import async_note_model_turn
 from .voice.tool import LockIntent
 
 _PROMPT = (

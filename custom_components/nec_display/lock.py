@@ -12,15 +12,14 @@ from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 from homeassistant.util import dt as dt_util
 
 from .const import LOCK_KEY
+from .device import NecConfigEntry
 from .entity import SecurityEntity
 from .errors import failure
-from .group import is_group
-from .group.entities import TallyEntity
-from .group.entry import GROUP_LOCK_KEY
-from .group.requests import async_request_group
+from .groups.entity import GroupStateEntity
+from .groups.locking import async_request_group
 from .policy import Goal, Keys
-from .security.default_codes import has_forbidden_default
-from .station import NecConfigEntry
+from .security.access import has_forbidden_default
+from .storage.entry import GROUP_LOCK_KEY, is_group
 from .voice import async_is_model_turn, is_assistants_guess
 
 PARALLEL_UPDATES = 0
@@ -51,11 +50,11 @@ class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
     async def async_added_to_hass(self) -> None:
         """Follow a request's progress too, and tell the opening hours how long we were down."""
         await super().async_added_to_hass()
-        signal = self.station.security.state.herald.progress_signal
+        signal = self.device.security.state.herald.progress_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_change))
         last = await self.async_get_last_extra_data()
         if isinstance(ran_at := last and last.as_dict().get(_RAN_AT), float):
-            self.station.hours.downtime = timedelta(seconds=dt_util.utcnow().timestamp() - ran_at)
+            self.device.hours.downtime = timedelta(seconds=dt_util.utcnow().timestamp() - ran_at)
 
     @property
     def extra_restore_state_data(self) -> RestoredExtraData:
@@ -85,7 +84,7 @@ class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
     @property
     def changed_by(self) -> str | None:
         """Return where the mode was last changed."""
-        return self.station.security.state.known.changed_by
+        return self.device.security.state.observed.changed_by
 
     @property
     def extra_state_attributes(self) -> dict[str, Any]:
@@ -95,14 +94,14 @@ class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
     @property
     def code_format(self) -> str | None:
         """Make the dashboard ask for a code when the next step takes one."""
-        security = self.station.security
+        security = self.device.security
         options = security.state.options
         mode = self.view.mode
         may_have_more = (
             mode is None
             or mode & ~options.unlocked_mode
             or self.is_locking
-            or security.state.known.keys is not Keys.UNTOUCHED
+            or security.state.observed.keys is not Keys.UNTOUCHED
         )
         guarded = options.unlock_requires_pin and may_have_more
         return _CODE_FORMAT if guarded or not security.access.stored_pin else None
@@ -113,13 +112,13 @@ class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
 
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock the display."""
-        _require_no_model(self.hass, self._context, self.station.name)
-        if has_forbidden_default(self.station.security.state.options, self.registry_entry):
-            raise failure("default_code", self.station.name)
+        _require_no_model(self.hass, self._context, self.device.name)
+        if has_forbidden_default(self.device.security.state.options, self.registry_entry):
+            raise failure("default_code", self.device.name)
         await self.async_request(Goal.UNLOCK, kwargs.get(ATTR_CODE))
 
 
-class GroupLock(TallyEntity, LockEntity):
+class GroupLock(GroupStateEntity, LockEntity):
     """Locked while every display of the group is."""
 
     @property
@@ -130,32 +129,32 @@ class GroupLock(TallyEntity, LockEntity):
     @property
     def is_locked(self) -> bool:
         """Return whether all are locked."""
-        return self._group.tally.state is LockState.LOCKED
+        return self._group.state.state is LockState.LOCKED
 
     @property
     def is_locking(self) -> bool:
         """Return whether all that are not locked are on their way to it."""
-        return self._group.tally.state is LockState.LOCKING
+        return self._group.state.state is LockState.LOCKING
 
     @property
     def is_unlocking(self) -> bool:
         """Return whether an unlock has begun, and has opened none yet."""
-        return self._group.tally.state is LockState.UNLOCKING
+        return self._group.state.state is LockState.UNLOCKING
 
     @property
     def assumed_state(self) -> bool:
         """Return True for a mixed group too: only then does a card offer both buttons."""
-        return self._group.tally.assumed or not self._group.tally.is_uniform
+        return self._group.state.assumed or not self._group.state.is_uniform
 
     @property
     def extra_state_attributes(self) -> dict[str, Any]:
         """Say what a person with no PIN is kept from at every display."""
-        return {"guards": self._group.tally.guards}
+        return {"guards": self._group.state.guards}
 
     @property
     def code_format(self) -> str | None:
         """Ask for a code when any display's lock does."""
-        return self._group.tally.code_format
+        return self._group.state.code_format
 
     async def async_lock(self, **kwargs: Any) -> None:
         """Lock every display."""

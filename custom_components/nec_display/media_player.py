@@ -14,15 +14,14 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import PLAYER_KEY
+from .device import NecConfigEntry
 from .entity import NecEntity
 from .errors import failure
-from .polling.name_reader import NameReader
-from .polling.readings import Every
-from .polling.renaming import async_rename
+from .features.input_names import NameReader, async_rename
+from .polling.values import Every
 from .protocol import Source, inputs
 from .protocol.families.catalog import MUTE, MUTED, VOLUME
 from .protocol.sources import INPUT_SOURCES, INPUTS
-from .station import NecConfigEntry
 from .voice import async_keep_former_names
 
 PARALLEL_UPDATES = 0
@@ -53,7 +52,7 @@ async def async_setup_entry(
 ) -> None:
     """Add the media player. Every display has one, so a sleeping one can be woken."""
     for sources in _POLLED:
-        entry.runtime_data.learner.offer(sources)
+        entry.runtime_data.capabilities.offer(sources)
     async_keep_former_names(hass, entry)
     async_add_entities([DisplayPlayer(entry.runtime_data, PLAYER)])
 
@@ -63,17 +62,17 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
 
     async def async_added_to_hass(self) -> None:
         """Ask for its values to be polled, and for the inputs' names to be read."""
-        station = self.station
+        device = self.device
         self._names = NameReader(
             self.hass,
-            station.store,
-            lambda: station.inputs,
+            device.store,
+            lambda: device.inputs,
             self.async_write_ha_state,
         )
-        self.async_on_remove(station.seat.take_chores_from(self._names.next_chore))
+        self.async_on_remove(device.seat.take_chores_from(self._names.next_job))
         await super().async_added_to_hass()
         for sources, every in _POLLED.items():
-            self.async_on_remove(self.station.readings.want(sources, every))
+            self.async_on_remove(self.device.values.want(sources, every))
 
     async def async_update(self) -> None:
         """Read what it shows, and then the inputs' names in the background."""
@@ -88,21 +87,21 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     @property
     def shown_sources(self) -> Collection[Source[Any]]:
         """Return the input and the sound."""
-        return (inputs.source_of(self.station.display), VOLUME, MUTE)
+        return (inputs.source_of(self.device.display), VOLUME, MUTE)
 
     @property
     def supported_features(self) -> MediaPlayerEntityFeature:
         """Return all but what the display is known to lack."""
         features = MediaPlayerEntityFeature.TURN_ON | MediaPlayerEntityFeature.TURN_OFF
         for sources, feature in _FEATURES.items():
-            if not all(self.station.display.lacks(source.key) for source in sources):
+            if not all(self.device.display.lacks(source.key) for source in sources):
                 features |= feature
         return features
 
     @property
     def state(self) -> MediaPlayerState | None:
         """Return off for every kind of standby."""
-        display = self.station.display
+        display = self.device.display
         if display.power is None:
             return None
         return MediaPlayerState.OFF if display.asleep else MediaPlayerState.ON
@@ -110,13 +109,13 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     @property
     def source(self) -> str | None:
         """Return the input that is showing."""
-        known = self.station.inputs
+        known = self.device.inputs
         return known.name_of(known.showing) if known.showing else None
 
     @property
     def extra_state_attributes(self) -> dict[str, str]:
         """Give automations a name for the input that no rename changes."""
-        known = self.station.inputs
+        known = self.device.inputs
         if self.state is MediaPlayerState.OFF or not known.showing:
             return {}
         return {"standard_source": known.standard_name_of(known.showing)}
@@ -124,63 +123,63 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     @property
     def source_list(self) -> list[str]:
         """Return the display's own list, or else that of its family."""
-        return self.station.inputs.names
+        return self.device.inputs.names
 
     @property
     def volume_level(self) -> float | None:
         """Return the volume, from 0 to 1."""
-        volume = self.station.readings.value(VOLUME)
+        volume = self.device.values.value(VOLUME)
         return None if volume is None else min(volume / self._loudest, 1)
 
     @property
     def is_volume_muted(self) -> bool | None:
         """Return whether the sound is muted."""
-        mute = self.station.readings.value(MUTE)
+        mute = self.device.values.value(MUTE)
         return None if mute is None else mute in MUTED.on
 
     async def async_turn_on(self) -> None:
         """Turn the display on."""
-        await self.station.controls.async_set_power(on=True)
+        await self.device.controls.async_set_power(on=True)
 
     async def async_turn_off(self) -> None:
         """Put the display in standby, after any lock that is under way."""
-        await self.station.security.async_wait_for_requests()
-        await self.station.controls.async_set_power(on=False)
+        await self.device.security.async_wait_for_requests()
+        await self.device.controls.async_set_power(on=False)
 
     async def async_select_source(self, source: str) -> None:
         """Choose an input."""
-        await self.station.controls.async_set_input(*self._codes_of(source))
+        await self.device.controls.async_set_input(*self._codes_of(source))
 
     async def async_rename_input(self, source: str, name: str | None = None) -> None:
         """Name an input, or with no name give it back the factory's."""
-        title, controls = self.station.name, self.station.controls
+        title, controls = self.device.name, self.device.controls
         await async_rename(title, controls, self._names, self._codes_of(source), name)
 
     async def async_set_volume_level(self, volume: float) -> None:
         """Set the volume."""
-        await self.station.controls.async_set_volume(round(volume * self._loudest))
+        await self.device.controls.async_set_volume(round(volume * self._loudest))
 
     async def async_volume_up(self) -> None:
         """Raise the volume by a step."""
-        await self.station.controls.async_step_volume(self._step)
+        await self.device.controls.async_step_volume(self._step)
 
     async def async_volume_down(self) -> None:
         """Lower the volume by a step."""
-        await self.station.controls.async_step_volume(-self._step)
+        await self.device.controls.async_step_volume(-self._step)
 
     async def async_mute_volume(self, mute: bool) -> None:
         """Mute or unmute."""
-        await self.station.controls.async_set_value(MUTE, *(MUTED.on if mute else MUTED.off))
+        await self.device.controls.async_set_value(MUTE, *(MUTED.on if mute else MUTED.off))
 
     def _codes_of(self, source: str) -> list[int]:
-        if codes := self.station.inputs.codes_of(source):
+        if codes := self.device.inputs.codes_of(source):
             return codes
-        title = self.station.name
+        title = self.device.name
         raise failure("unknown_source", title, source=source, sources=", ".join(self.source_list))
 
     @property
     def _loudest(self) -> int:
-        return self.station.readings.top_of(VOLUME)
+        return self.device.values.top_of(VOLUME)
 
     @property
     def _step(self) -> int:

@@ -8,18 +8,22 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .entity import SourceDescription, SourceEntity, async_add_supported
+from .device import NecConfigEntry
+from .entity import NecSourceEntityDescription, SourceEntity, async_add_supported
+from .features.video_wall import (
+    TileEntity,
+    async_add_tile_entities,
+    async_explain_refused_side,
+    async_require_place,
+)
 from .protocol import UnsupportedError
 from .protocol.families import catalog
-from .station import NecConfigEntry
-from .wall.entities import TileEntity, async_add_tile_entities
-from .wall.making import async_explain_refused_side, async_require_place
 
 PARALLEL_UPDATES = 0
 
 
 @dataclass(frozen=True, kw_only=True)
-class NumberRow(SourceDescription, NumberEntityDescription):
+class NecNumberEntityDescription(NecSourceEntityDescription, NumberEntityDescription):
     """A setting with a range."""
 
     sources: catalog.Scales
@@ -28,22 +32,30 @@ class NumberRow(SourceDescription, NumberEntityDescription):
     entity_registry_enabled_default: bool = False
 
 
-ROWS = (
-    NumberRow(key="backlight", sources=catalog.BACKLIGHT, entity_registry_enabled_default=True),
-    NumberRow(key="contrast", sources=catalog.CONTRAST),
-    NumberRow(key="sharpness", sources=catalog.SHARPNESS),
-    NumberRow(
+NUMBERS = (
+    NecNumberEntityDescription(
+        key="backlight", sources=catalog.BACKLIGHT, entity_registry_enabled_default=True
+    ),
+    NecNumberEntityDescription(key="contrast", sources=catalog.CONTRAST),
+    NecNumberEntityDescription(key="sharpness", sources=catalog.SHARPNESS),
+    NecNumberEntityDescription(
         key="color_temperature",
         sources=catalog.COLOR_TEMPERATURE,
         native_unit_of_measurement=UnitOfTemperature.KELVIN,
     ),
-    NumberRow(key="treble", sources=catalog.TREBLE),
-    NumberRow(key="bass", sources=catalog.BASS),
-    NumberRow(key="balance", sources=catalog.BALANCE),
+    NecNumberEntityDescription(key="treble", sources=catalog.TREBLE),
+    NecNumberEntityDescription(key="bass", sources=catalog.BASS),
+    NecNumberEntityDescription(key="balance", sources=catalog.BALANCE),
 )
-TILE_COLUMNS = NumberRow(key="tile_columns", sources=catalog.TILE_COLUMNS, mode=NumberMode.BOX)
-TILE_ROWS = NumberRow(key="tile_rows", sources=catalog.TILE_ROWS, mode=NumberMode.BOX)
-TILE_POSITION = NumberRow(key="tile_position", sources=catalog.TILE_POSITION, mode=NumberMode.BOX)
+TILE_COLUMNS = NecNumberEntityDescription(
+    key="tile_columns", sources=catalog.TILE_COLUMNS, mode=NumberMode.BOX
+)
+TILE_ROWS = NecNumberEntityDescription(
+    key="tile_rows", sources=catalog.TILE_ROWS, mode=NumberMode.BOX
+)
+TILE_POSITION = NecNumberEntityDescription(
+    key="tile_position", sources=catalog.TILE_POSITION, mode=NumberMode.BOX
+)
 
 
 async def async_setup_entry(
@@ -52,7 +64,7 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the numbers."""
-    async_add_supported(entry.runtime_data, async_add_entities, SettingNumber, ROWS)
+    async_add_supported(entry.runtime_data, async_add_entities, SettingNumber, NUMBERS)
     tile_rows = (TILE_COLUMNS, TILE_ROWS, TILE_POSITION)
     async_add_tile_entities(entry.runtime_data, async_add_entities, TileNumber, tile_rows)
 
@@ -60,7 +72,7 @@ async def async_setup_entry(
 class SettingNumber(SourceEntity, NumberEntity):
     """A setting whose range the display gives."""
 
-    entity_description: NumberRow
+    entity_description: NecNumberEntityDescription
 
     @property
     def native_min_value(self) -> float:
@@ -87,7 +99,7 @@ class SettingNumber(SourceEntity, NumberEntity):
     async def async_set_native_value(self, value: float) -> None:
         """Set the nearest step."""
         steps = round((value - self._scale.offset) / self._scale.step)
-        await self.station.controls.async_set_value(self.source, steps)
+        await self.device.controls.async_set_value(self.source, steps)
 
     @property
     def _scale(self) -> catalog.Scale:
@@ -103,7 +115,7 @@ class TileNumber(TileEntity, SettingNumber):
     async def async_set_native_value(self, value: float) -> None:
         """Refuse a position outside the wall, and see what a new size has made of it."""
         if self.source is catalog.POSITION:
-            await async_require_place(self.station, round(value))
+            await async_require_place(self.device, round(value))
             await super().async_set_native_value(value)
             return
         try:
@@ -111,6 +123,6 @@ class TileNumber(TileEntity, SettingNumber):
         except HomeAssistantError as error:
             # Not refused beforehand, since a display may move the position instead.
             if isinstance(error.__cause__, UnsupportedError):
-                await async_explain_refused_side(self.station, self.source, round(value))
+                await async_explain_refused_side(self.device, self.source, round(value))
             raise
-        await self.station.controls.async_read_now(catalog.TILE_POSITION)
+        await self.device.controls.async_read_now(catalog.TILE_POSITION)

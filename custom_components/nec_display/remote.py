@@ -17,10 +17,10 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .device import NecConfigEntry, NecDevice
 from .entity import NecEntity
+from .features.remote_keys import KeyPresses, Timing
 from .protocol import remote_keys
-from .services.key_presses import KeyPresses, Timing
-from .station import NecConfigEntry, Station
 
 PARALLEL_UPDATES = 0
 
@@ -40,21 +40,21 @@ async def async_setup_entry(
 class DisplayRemote(NecEntity, RemoteEntity):
     """On while the display is."""
 
-    def __init__(self, station: Station) -> None:
+    def __init__(self, device: NecDevice) -> None:
         """Leave it to the owner to enable where no manual has the keys: only a press would tell."""
-        super().__init__(station, REMOTE)
+        super().__init__(device, REMOTE)
         self._attr_entity_registry_enabled_default = remote_keys.is_documented(self.family)
 
     async def async_added_to_hass(self) -> None:
         """Get ready to press keys, for as long as it is there."""
         await super().async_added_to_hass()
-        self._presses = KeyPresses(self.station)
+        self._presses = KeyPresses(self.device)
         self.async_on_remove(self._presses.stop)
 
     @property
     def is_on(self) -> bool | None:
         """Return False for every kind of standby."""
-        display = self.station.display
+        display = self.device.display
         return None if display.power is None else not display.asleep
 
     async def async_turn_on(self, **kwargs: Any) -> None:

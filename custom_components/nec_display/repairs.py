@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant
 
 from .flows.lock_keys import LockKeysFlow
 from .flows.wrong_display import WrongDisplayFlow
-from .stored.issues import Issue
+from .storage.issues import Issue
 
 
 async def async_create_fix_flow(

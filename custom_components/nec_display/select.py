@@ -8,14 +8,14 @@ from homeassistant.const import CONF_MODEL, EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .entity import SecurityEntity, SourceDescription, SourceEntity, async_add_supported
+from .device import NecConfigEntry
+from .entity import NecSourceEntityDescription, SecurityEntity, SourceEntity, async_add_supported
 from .policy import Goal
 from .protocol import LockLevel, LockSettings, LockTarget, SecureMode
 from .protocol.choices import Choices, choices_of
 from .protocol.families import catalog, family_of
 from .protocol.families.values import LOCKED
 from .protocol.sources import LOCK_SETTINGS
-from .station import NecConfigEntry
 
 PARALLEL_UPDATES = 0
 
@@ -23,7 +23,7 @@ SECURITY_MODE = SelectEntityDescription(key="security_mode", entity_category=Ent
 
 
 @dataclass(frozen=True, kw_only=True)
-class SelectRow(SourceDescription, SelectEntityDescription):
+class NecSelectEntityDescription(NecSourceEntityDescription, SelectEntityDescription):
     """A setting, with the option that each value of each source stands for."""
 
     sources: catalog.Choices
@@ -33,30 +33,32 @@ class SelectRow(SourceDescription, SelectEntityDescription):
     entity_registry_enabled_default: bool = False
 
 
-ROWS = (
-    SelectRow(
+SELECTS = (
+    NecSelectEntityDescription(
         key="key_lock",
         sources=catalog.KEY_LOCK,
         lock_target=LockTarget.KEYS,
         entity_registry_enabled_default=True,
     ),
-    SelectRow(
+    NecSelectEntityDescription(
         key="ir_lock",
         sources=catalog.IR_LOCK,
         lock_target=LockTarget.REMOTE,
         entity_registry_enabled_default=True,
     ),
-    SelectRow(key="picture_mode", sources=catalog.PICTURE_MODE),
-    SelectRow(key="aspect", sources=catalog.ASPECT),
-    SelectRow(key="gamma", sources=catalog.GAMMA),
-    SelectRow(key="audio_input", sources=catalog.AUDIO_INPUT),
-    SelectRow(key="surround", sources=catalog.SURROUND),
-    SelectRow(key="line_out", sources=catalog.LINE_OUT),
-    SelectRow(key="option_slot_power", sources=catalog.OPTION_SLOT_POWER),
-    SelectRow(key="power_save_mode", sources=catalog.POWER_SAVE_MODES),
+    NecSelectEntityDescription(key="picture_mode", sources=catalog.PICTURE_MODE),
+    NecSelectEntityDescription(key="aspect", sources=catalog.ASPECT),
+    NecSelectEntityDescription(key="gamma", sources=catalog.GAMMA),
+    NecSelectEntityDescription(key="audio_input", sources=catalog.AUDIO_INPUT),
+    NecSelectEntityDescription(key="surround", sources=catalog.SURROUND),
+    NecSelectEntityDescription(key="line_out", sources=catalog.LINE_OUT),
+    NecSelectEntityDescription(key="option_slot_power", sources=catalog.OPTION_SLOT_POWER),
+    NecSelectEntityDescription(key="power_save_mode", sources=catalog.POWER_SAVE_MODES),
 )
 # In most families its switch says all that there is to say.
-AUTO_BRIGHTNESS_MODE = SelectRow(key="auto_brightness_mode", sources=catalog.AUTO_BRIGHTNESS_MODES)
+AUTO_BRIGHTNESS_MODE = NecSelectEntityDescription(
+    key="auto_brightness_mode", sources=catalog.AUTO_BRIGHTNESS_MODES
+)
 
 
 async def async_setup_entry(
@@ -68,8 +70,8 @@ async def async_setup_entry(
     async_add_entities([SecuritySelect(entry.runtime_data, SECURITY_MODE)])
     listed = family_of(entry.data[CONF_MODEL]).choices
     has_modes = any(source.key in listed for source in AUTO_BRIGHTNESS_MODE.sources)
-    rows = (*ROWS, AUTO_BRIGHTNESS_MODE) if has_modes else ROWS
-    async_add_supported(entry.runtime_data, async_add_entities, SettingSelect, rows)
+    descriptions = (*SELECTS, AUTO_BRIGHTNESS_MODE) if has_modes else SELECTS
+    async_add_supported(entry.runtime_data, async_add_entities, SettingSelect, descriptions)
 
 
 class SecuritySelect(SecurityEntity, SelectEntity):
@@ -78,7 +80,7 @@ class SecuritySelect(SecurityEntity, SelectEntity):
     @property
     def options(self) -> list[str]:
         """Return the modes, less those that the display is known to lack."""
-        two_mode = self.station.security.state.known.traits.has_four_modes is False
+        two_mode = self.device.security.state.observed.traits.has_four_modes is False
         highest = SecureMode.STARTUP if two_mode else SecureMode.BOTH
         return [mode.name.lower() for mode in SecureMode if mode <= highest]
 
@@ -106,7 +108,7 @@ class _Options(list[str]):
 class SettingSelect(SourceEntity, SelectEntity):
     """A setting with a list of choices."""
 
-    entity_description: SelectRow
+    entity_description: NecSelectEntityDescription
 
     @property
     def options(self) -> list[str]:
@@ -121,10 +123,10 @@ class SettingSelect(SourceEntity, SelectEntity):
 
     async def async_select_option(self, option: str) -> None:
         """Make a choice."""
-        value, controls = self._choices.accepted[option], self.station.controls
-        self.station.security.require_may_write(self.source)
+        value, controls = self._choices.accepted[option], self.device.controls
+        self.device.security.require_may_write(self.source)
         if option == LOCKED and self._context:
-            self.station.security.async_note_locked_by_select(self.source, self._context)
+            self.device.security.async_note_locked_by_select(self.source, self._context)
         if self.source is LOCK_SETTINGS:
             target = self.entity_description.lock_target
             await controls.async_set_lock_level(target, LockLevel(value))

@@ -24,29 +24,29 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 
-from .entity import NecEntity, SourceDescription, SourceEntity, async_add_supported
-from .group import is_group
-from .group.entities import NOT_LOCKED, GroupProtectionSensor, NotLockedSensor
-from .polling.readings import Every
+from .device import NecConfigEntry, NecDevice
+from .entity import NecEntity, NecSourceEntityDescription, SourceEntity, async_add_supported
+from .groups.entity import NOT_LOCKED, GroupProtectionSensor, NotLockedSensor
+from .polling.values import Every
 from .protocol import PowerState
 from .protocol.families import catalog, values
 from .protocol.sources import MAC_SOURCES, TIMING
 from .security.protection import Protection
-from .station import NecConfigEntry, Station
+from .storage.entry import is_group
 
 PARALLEL_UPDATES = 0
 
 
 @dataclass(frozen=True, kw_only=True)
-class FactRow(SensorEntityDescription):
+class NecIdentitySensorEntityDescription(SensorEntityDescription):
     """Something that is known without an exchange of its own."""
 
-    value: Callable[[Station], StateType]
+    value: Callable[[NecDevice], StateType]
     entity_category: EntityCategory | None = EntityCategory.DIAGNOSTIC
 
 
 @dataclass(frozen=True, kw_only=True)
-class SensorRow(SourceDescription, SensorEntityDescription):
+class NecSensorEntityDescription(NecSourceEntityDescription, SensorEntityDescription):
     """A polled value, with the way to convert each source's."""
 
     sources: catalog.Measures
@@ -60,9 +60,13 @@ PROTECTION = SensorEntityDescription(
     device_class=SensorDeviceClass.ENUM,
     options=[each.value for each in Protection],
 )
-MODEL = FactRow(key="model_name", value=lambda c: c.config_entry.data[CONF_MODEL])
-MAC = FactRow(key="mac_address", value=lambda c: c.config_entry.data.get(CONF_MAC))
-POWER = FactRow(
+MODEL = NecIdentitySensorEntityDescription(
+    key="model_name", value=lambda c: c.config_entry.data[CONF_MODEL]
+)
+MAC = NecIdentitySensorEntityDescription(
+    key="mac_address", value=lambda c: c.config_entry.data.get(CONF_MAC)
+)
+POWER = NecIdentitySensorEntityDescription(
     key="power_state",
     device_class=SensorDeviceClass.ENUM,
     options=[state.name.lower() for state in PowerState],
@@ -70,9 +74,9 @@ POWER = FactRow(
     entity_registry_enabled_default=False,
 )
 
-ROWS = (
+SENSORS = (
     *(
-        SensorRow(
+        NecSensorEntityDescription(
             key=f"temperature_{number}",
             translation_key="temperature",
             translation_placeholders={"number": str(number)},
@@ -84,7 +88,7 @@ ROWS = (
         for number, sources in catalog.TEMPERATURES.items()
     ),
     *(
-        SensorRow(
+        NecSensorEntityDescription(
             key=f"fan_{number}",
             translation_key="fan",
             translation_placeholders={"number": str(number)},
@@ -96,7 +100,7 @@ ROWS = (
         for number, sources in catalog.FANS.items()
     ),
     *(
-        SensorRow(
+        NecSensorEntityDescription(
             key=key,
             sources=sources,
             device_class=SensorDeviceClass.DURATION,
@@ -107,7 +111,7 @@ ROWS = (
         for key, sources in (("hours_on", catalog.HOURS_ON), ("hours_total", catalog.HOURS_TOTAL))
     ),
     *(
-        SensorRow(
+        NecSensorEntityDescription(
             key=key,
             sources=sources,
             device_class=SensorDeviceClass.WEIGHT,
@@ -119,20 +123,20 @@ ROWS = (
             ("carbon_used", catalog.CARBON_USED),
         )
     ),
-    SensorRow(
+    NecSensorEntityDescription(
         key="horizontal_frequency",
         sources={TIMING: lambda timing: timing.horizontal_khz},
         device_class=SensorDeviceClass.FREQUENCY,
         native_unit_of_measurement=UnitOfFrequency.KILOHERTZ,
     ),
-    SensorRow(
+    NecSensorEntityDescription(
         key="vertical_frequency",
         sources={TIMING: lambda timing: timing.vertical_hz},
         device_class=SensorDeviceClass.FREQUENCY,
         native_unit_of_measurement=UnitOfFrequency.HERTZ,
     ),
-    SensorRow(key="ambient_light", sources=catalog.AMBIENT_LIGHT),
-    SensorRow(key="presence", sources=catalog.PRESENCE),
+    NecSensorEntityDescription(key="ambient_light", sources=catalog.AMBIENT_LIGHT),
+    NecSensorEntityDescription(key="presence", sources=catalog.PRESENCE),
 )
 
 
@@ -147,19 +151,19 @@ async def async_setup_entry(
             [NotLockedSensor(entry, NOT_LOCKED), GroupProtectionSensor(entry, PROTECTION)]
         )
         return
-    station = entry.runtime_data
-    async_add_entities([ProtectionSensor(station, PROTECTION)])
+    device = entry.runtime_data
+    async_add_entities([ProtectionSensor(device, PROTECTION)])
 
-    def add(*rows: FactRow) -> None:
-        async_add_entities([FactSensor(station, row) for row in rows])
+    def add(*descriptions: NecIdentitySensorEntityDescription) -> None:
+        async_add_entities([IdentitySensor(device, description) for description in descriptions])
 
     if entry.data.get(CONF_MAC):
         add(MODEL, POWER, MAC)
     else:
         add(MODEL, POWER)
-        station.learner.offer(MAC_SOURCES, lambda: add(MAC))
-        entry.async_on_unload(station.readings.want(MAC_SOURCES, Every.HOUR))
-    async_add_supported(station, async_add_entities, HealthSensor, ROWS)
+        device.capabilities.offer(MAC_SOURCES, lambda: add(MAC))
+        entry.async_on_unload(device.values.want(MAC_SOURCES, Every.HOUR))
+    async_add_supported(device, async_add_entities, HealthSensor, SENSORS)
 
 
 class ProtectionSensor(NecEntity, SensorEntity):
@@ -168,7 +172,7 @@ class ProtectionSensor(NecEntity, SensorEntity):
     async def async_added_to_hass(self) -> None:
         """Follow the protection between polls too."""
         await super().async_added_to_hass()
-        signal = self.station.protection_signal
+        signal = self.device.protection_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self.async_write_ha_state))
 
     @property
@@ -179,24 +183,24 @@ class ProtectionSensor(NecEntity, SensorEntity):
     @property
     def native_value(self) -> Protection:
         """Return the protection."""
-        return self.station.protection
+        return self.device.protection
 
 
-class FactSensor(NecEntity, SensorEntity):
+class IdentitySensor(NecEntity, SensorEntity):
     """The model, the MAC or the power state."""
 
-    entity_description: FactRow
+    entity_description: NecIdentitySensorEntityDescription
 
     @property
     def native_value(self) -> StateType:
         """Return the value."""
-        return self.entity_description.value(self.station)
+        return self.entity_description.value(self.device)
 
 
 class HealthSensor(SourceEntity, SensorEntity):
     """A polled value."""
 
-    entity_description: SensorRow
+    entity_description: NecSensorEntityDescription
 
     @property
     def native_value(self) -> StateType:

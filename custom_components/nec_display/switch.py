@@ -8,15 +8,15 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .entity import SecurityEntity, SourceDescription, SourceEntity, async_add_supported
-from .group import is_group
+from .device import NecConfigEntry
+from .entity import NecSourceEntityDescription, SecurityEntity, SourceEntity, async_add_supported
+from .features.video_wall import TileEntity, async_add_tile_entities
 from .hours.entities import FOLLOW_HOURS, FollowHoursSwitch
 from .hours.manager import HOURS
 from .policy import Goal
 from .protocol import tiling
 from .protocol.families import catalog
-from .station import NecConfigEntry
-from .wall.entities import TileEntity, async_add_tile_entities
+from .storage.entry import is_group
 
 PARALLEL_UPDATES = 0
 
@@ -27,7 +27,7 @@ SECURITY_ENABLE = SwitchEntityDescription(
 
 
 @dataclass(frozen=True, kw_only=True)
-class SwitchRow(SourceDescription, SwitchEntityDescription):
+class NecSwitchEntityDescription(NecSourceEntityDescription, SwitchEntityDescription):
     """A setting that is on or off."""
 
     sources: catalog.Toggles
@@ -35,13 +35,15 @@ class SwitchRow(SourceDescription, SwitchEntityDescription):
     entity_registry_enabled_default: bool = False
 
 
-ROWS = (
-    SwitchRow(key="screen_mute", sources=catalog.SCREEN_MUTE, entity_registry_enabled_default=True),
-    SwitchRow(key="auto_brightness", sources=catalog.AUTO_BRIGHTNESS),
-    SwitchRow(key="power_save", sources=catalog.POWER_SAVE),
+SWITCHES = (
+    NecSwitchEntityDescription(
+        key="screen_mute", sources=catalog.SCREEN_MUTE, entity_registry_enabled_default=True
+    ),
+    NecSwitchEntityDescription(key="auto_brightness", sources=catalog.AUTO_BRIGHTNESS),
+    NecSwitchEntityDescription(key="power_save", sources=catalog.POWER_SAVE),
 )
-TILE_MATRIX = SwitchRow(key="tile_matrix", sources=catalog.TILE_MATRIX)
-TILE_BEZEL = SwitchRow(key="tile_bezel_compensation", sources=catalog.TILE_BEZEL)
+TILE_MATRIX = NecSwitchEntityDescription(key="tile_matrix", sources=catalog.TILE_MATRIX)
+TILE_BEZEL = NecSwitchEntityDescription(key="tile_bezel_compensation", sources=catalog.TILE_BEZEL)
 
 
 async def async_setup_entry(
@@ -55,7 +57,7 @@ async def async_setup_entry(
             async_add_entities([FollowHoursSwitch(entry, FOLLOW_HOURS, hours)])
         return
     async_add_entities([SecuritySwitch(entry.runtime_data, SECURITY_ENABLE)])
-    async_add_supported(entry.runtime_data, async_add_entities, SettingSwitch, ROWS)
+    async_add_supported(entry.runtime_data, async_add_entities, SettingSwitch, SWITCHES)
     tile_rows = (TILE_MATRIX, TILE_BEZEL)
     async_add_tile_entities(entry.runtime_data, async_add_entities, TileSwitch, tile_rows)
 
@@ -80,7 +82,7 @@ class SecuritySwitch(SecurityEntity, SwitchEntity):
 class SettingSwitch(SourceEntity, SwitchEntity):
     """An on/off setting."""
 
-    entity_description: SwitchRow
+    entity_description: NecSwitchEntityDescription
 
     @property
     def is_on(self) -> bool | None:
@@ -91,11 +93,11 @@ class SettingSwitch(SourceEntity, SwitchEntity):
     async def async_turn_on(self, **kwargs: Any) -> None:
         """Turn the setting on. Where it has several ways to be on, the one in force stays."""
         on = self._toggle.on
-        await self.station.controls.async_set_value(self.source, *on, keep=len(on) > 1)
+        await self.device.controls.async_set_value(self.source, *on, keep=len(on) > 1)
 
     async def async_turn_off(self, **kwargs: Any) -> None:
         """Turn the setting off."""
-        await self.station.controls.async_set_value(self.source, *self._toggle.off)
+        await self.device.controls.async_set_value(self.source, *self._toggle.off)
 
     @property
     def _toggle(self) -> catalog.Toggle:

@@ -26,7 +26,7 @@ async def confirm(screen):
     await asyncio.sleep(150 if panel.quirks.unknown_command == "silent" else 0)
     mode = panel.mode
     await screen.unlock()
-    if mode and screen.entry.runtime_data.security.state.known.two_mode:
+    if mode and screen.entry.runtime_data.security.state.observed.two_mode:
         await screen.call("security_enable", "turn_on")
     elif mode:
         await screen.select(MODES[mode])

@@ -7,7 +7,7 @@ import pytest
 
 from .checking import MODES, add, answer_also, check, diagnostics
 from .replaying import download, prove
-from custom_components.nec_display.checkup import questions
+from custom_components.nec_display.checkup import recorder
 from custom_components.nec_display.protocol import Parameter
 from custom_components.nec_display.protocol.families import catalog
 from simulator import ON, Fault, Quirks, SimulatedDisplay, replay
@@ -38,10 +38,10 @@ MOMENTARY = {
 
 @pytest.mark.parametrize("run", RUNS)
 async def test_every_reading(site, tmp_path, run):
-    family, mode, readings = RUNS[run]
+    family, mode, values = RUNS[run]
     two_mode, blind = family in ("P401", "C431"), family in ("P401", "M551")
     reply_delay = 2.5 if "slow" in run else 0.15
-    screen = await add(site, family, mode, readings, reply_delay)
+    screen = await add(site, family, mode, values, reply_delay)
     panel, quirks, events = screen.panel, screen.panel.quirks, screen.watch_events()
     report = await check(screen, try_standby=True)
 
@@ -98,7 +98,7 @@ def test_every_op_code_of_the_catalog_is_asked():
     sources = [*vars(catalog).values(), *(source for table in tables for source in table)]
     keys = {source.key for source in sources if isinstance(source, Parameter)}
     assert len(keys) > 30
-    assert keys <= {question.text for question in questions.WHEN_ON}
+    assert keys <= {question.text for question in recorder.WHEN_ON}
 
 
 @pytest.mark.parametrize("family", ["X-UHD", "M551"])
@@ -106,7 +106,7 @@ async def test_with_only_a_device_it_only_reads(site, family):
     screen = await site.add(family, pin=None, settle=100)
     screen.chain.log.clear()
     report = await check(screen)
-    reads = {question.text for question in questions.WHEN_ON}
+    reads = {question.text for question in recorder.WHEN_ON}
     assert {request.text for request in screen.chain.log} == reads
     assert {request.kind for request in screen.chain.log} == {"A", "C"}
     assert not reads & MOMENTARY

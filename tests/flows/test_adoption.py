@@ -105,7 +105,7 @@ async def test_nothing_that_was_known_of_the_old_display_is_believed(site, hass)
     await repair(hass, pin="1234")
     assert (screen.state(), new.mode, new.pins_received) == ("unknown", 3, [])
     record = screen.entry.runtime_data.store.record
-    assert (record.keys_before, record.wish.latest) == ({}, None)
+    assert (record.keys_before, record.desired.latest) == ({}, None)
     new.mode = 0
     await screen.lock()
     assert new.mode == 2

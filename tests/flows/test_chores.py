@@ -10,7 +10,7 @@ from homeassistant.helpers import issue_registry as ir
 
 from custom_components.nec_display.const import DOMAIN
 from custom_components.nec_display.diagnostics import async_get_config_entry_diagnostics
-from custom_components.nec_display.stored.issues import Issue, async_set_issue
+from custom_components.nec_display.storage.issues import Issue, async_set_issue
 from simulator import SimulatedDisplay
 from tests.building import POLL, fails_with
 

@@ -13,11 +13,11 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.file import WriteError
 
 from custom_components.nec_display.const import DOMAIN
-from custom_components.nec_display.station.handover import async_forget
-from custom_components.nec_display.stored import witness
-from custom_components.nec_display.stored.writer import WRITER
+from custom_components.nec_display.reload_cache import async_drop_reload_cache
+from custom_components.nec_display.storage import restore_marker
+from custom_components.nec_display.storage.writer import WRITER
 from simulator import ON, Fault
-from tests.group.groups import add_group, change_device
+from tests.groups.groups import add_group, change_device
 
 HOURS = {"opens_at": "08:00", "closes_at": "21:00"}
 # What `seen` returns: whether a panel has any security, and whether it is on.
@@ -41,7 +41,7 @@ class Home:
     def __init__(self, site, clock, patch):
         self.site, self.hass, self._clock = site, site.hass, clock
         self.disk_is_full = self._has_crashed = False
-        write, renew = Store._async_write_data, witness.renew  # noqa: SLF001
+        write, renew = Store._async_write_data, restore_marker.renew  # noqa: SLF001
 
         async def write_unless_crashed(store, data):
             if store.key.startswith(DOMAIN) and self.disk_is_full:
@@ -50,10 +50,10 @@ class Home:
                 await write(store, data)
 
         def renew_unless_crashed(path):
-            return witness.stamp(path) if self._has_crashed else renew(path)
+            return restore_marker.stamp(path) if self._has_crashed else renew(path)
 
         patch.setattr(Store, "_async_write_data", write_unless_crashed)
-        patch.setattr(witness, "renew", renew_unless_crashed)
+        patch.setattr(restore_marker, "renew", renew_unless_crashed)
 
     @property
     def report(self):
@@ -100,7 +100,7 @@ class Home:
         await asyncio.gather(*(entries.async_unload(entry.entry_id) for entry in loaded))
         await asyncio.sleep(2)
         for entry in loaded:
-            async_forget(self.hass, entry)
+            async_drop_reload_cache(self.hass, entry)
         self.hass.data.pop(WRITER, None)
         self._has_crashed = False
         for chain, fault in zip(chains, faults, strict=True):

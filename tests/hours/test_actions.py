@@ -9,7 +9,7 @@ from homeassistant.helpers import area_registry as ar
 from .home import CLOSED, LOCKED_ON, OPEN, SETTLE, seen
 from custom_components.nec_display.const import DOMAIN
 from tests.building import fails_with
-from tests.group.groups import add_group, change_device, results
+from tests.groups.groups import add_group, change_device, results
 
 DONE = ("done", None)
 

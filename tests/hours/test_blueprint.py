@@ -16,7 +16,7 @@ from custom_components.nec_display.blueprints.folder import SHIPPED
 from simulator import POWER_SAVE
 from simulator.person import Person
 from tests.building import POLL
-from tests.group.groups import change_device
+from tests.groups.groups import change_device
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "blueprints_v1_1"
 NIGHT, HOLIDAY = "schedule.night", "schedule.holiday"

@@ -10,7 +10,7 @@ from homeassistant.helpers import area_registry as ar, entity_registry as er
 from .home import HOURS, LOCKED_ON, OPEN, seen
 from simulator import SimulatedDisplay
 from tests.building import suggested
-from tests.group.groups import Group
+from tests.groups.groups import Group
 
 SHOP, ALARM = "schedule.shop", "alarm_control_panel.office"
 

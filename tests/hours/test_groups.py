@@ -13,7 +13,7 @@ from .home import CLOSED, HOURS, LOCKED_ON, OPEN, OPEN_OFF, SETTLE, seen
 from simulator import POWER_SAVE, Fault, Quirks, SimulatedDisplay
 from simulator.person import Person
 from tests.building import LEARNING, POLL, fails_with
-from tests.group.groups import change_device
+from tests.groups.groups import change_device
 
 HOLIDAY, ALARM, SHOP = "input_boolean.holiday", "alarm_control_panel.office", "schedule.shop"
 MINUTE = 60

@@ -7,7 +7,7 @@ from hypothesis import given, settings, strategies as st
 
 from custom_components.nec_display.hours import holds
 from custom_components.nec_display.hours.holds import HoldState, LockTask, Period, PowerTask
-from custom_components.nec_display.stored.holds import dump_holds, load_holds
+from custom_components.nec_display.storage.holds import dump_holds, load_holds
 
 START = datetime(2026, 12, 21, tzinfo=UTC)
 GROUPS, TAGS = ("group:a", "group:b"), ("tag:x", "tag:y")

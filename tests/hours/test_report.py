@@ -13,7 +13,7 @@ from .home import SETTLE, notices
 from custom_components.nec_display.hours.report import Problem
 from simulator import Fault
 from tests.building import LEARNING, POLL
-from tests.group.groups import change_lock
+from tests.groups.groups import change_lock
 from tests.languages.files import ENGLISH
 
 PHONE = "notify.phone"

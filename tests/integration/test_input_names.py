@@ -9,7 +9,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.setup import async_setup_component
 
 from .test_inputs import NAMES, choose
-from custom_components.nec_display.stored.record import Record, dump, load
+from custom_components.nec_display.storage.record import Record, dump, load
 from simulator import FAMILIES, Fault, SimulatedDisplay
 from simulator.input_names import OF_CURRENT
 from tests.building import LEARNING, POLL, fails_with
@@ -79,7 +79,7 @@ async def test_names_that_could_mislead_are_not_used(site):
 
 
 async def test_a_change_in_the_menu_shows_on_request_or_within_a_day(site, monkeypatch):
-    monkeypatch.setattr("custom_components.nec_display.polling.name_reader._AGAIN_AFTER", 900)
+    monkeypatch.setattr("custom_components.nec_display.features.input_names._AGAIN_AFTER", 900)
     screen = await add(site)
     screen.panel.input_names.given[0x11] = b"Till"
     await update(screen)

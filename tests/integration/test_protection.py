@@ -9,7 +9,7 @@ from homeassistant.config_entries import ConfigEntryDisabler
 from custom_components.nec_display.security.protection import Protection, worst_of
 from simulator import SimulatedDisplay
 from tests.building import LEARNING, POLL
-from tests.group.groups import add_group
+from tests.groups.groups import add_group
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from custom_components.nec_display import logbook
 from custom_components.nec_display.const import DOMAIN, EVENT_CHANGED_AT_DISPLAY
 from custom_components.nec_display.protocol import SecureMode
 from tests.building import LEARNING
-from tests.group.groups import add_group
+from tests.groups.groups import add_group
 
 
 def entity_ids(hass):

@@ -15,7 +15,7 @@ from . import model
 from .judge import BrokenRuleError, Judge, Ledger, Owed
 from .model import BE, NO_MAINS, ON, SILENCE, STANDBY, STARTING, Panel
 from custom_components.nec_display import policy
-from custom_components.nec_display.policy import Action, Goal, Keys, Request, Wish, events
+from custom_components.nec_display.policy import Action, DesiredState, Goal, Keys, Request, events
 
 NOW = datetime(2026, 12, 21, tzinfo=UTC)
 YESTERDAY = NOW - timedelta(days=1)
@@ -38,16 +38,21 @@ class Remembered:
 
 class World(NamedTuple):
     panel: Panel
-    wish: Wish
-    known: policy.Knowledge
+    desired: DesiredState
+    observed: policy.ObservedState
     ledger: Ledger
     # During an attempt: what a crash would go back to, and whether the display has spoken.
     disk: tuple | None = None
     told_in_attempt: bool = False
 
-    def but(self, *, panel=None, wish=None, known=None, ledger=None, disk=None):
+    def but(self, *, panel=None, desired=None, observed=None, ledger=None, disk=None):
         """Do as `_replace` does, in a third of the time."""
-        parts = (panel or self.panel, wish or self.wish, known or self.known, ledger or self.ledger)
+        parts = (
+            panel or self.panel,
+            desired or self.desired,
+            observed or self.observed,
+            ledger or self.ledger,
+        )
         return tuple.__new__(World, (*parts, disk or self.disk, self.told_in_attempt))
 
 
@@ -94,27 +99,27 @@ class Explorer:
         old = new._replace(has_enable_write=kind.has_enable_write, has_four_modes=kind.modes > 2)
         for mode in range(min(kind.modes, 4)):
             whole = mode | (model.ADMINISTRATOR if kind.modes > 4 else 0)
-            known = self.events.started(policy.Memory(), new, pin_stands=True)
-            yield World(Panel(whole), Wish(), known, Ledger(unseen=True))
+            observed = self.events.started(policy.SavedObservation(), new, pin_stands=True)
+            yield World(Panel(whole), DesiredState(), observed, Ledger(unseen=True))
             locked = self.options.is_locked(mode, kind.modes == 2)
             keys = locked and self.options.lock_keys and kind.modes == 2
-            memory = policy.Memory(
+            memory = policy.SavedObservation(
                 mode, whole - mode, None, locked, Keys.LOCKED if keys else Keys.UNTOUCHED
             )
-            known = self.events.started(memory, old, pin_stands=True)._replace(
+            observed = self.events.started(memory, old, pin_stands=True)._replace(
                 may_have_restarted=False
             )
-            yield World(Panel(whole, keys_locked=keys), Wish(), known, Ledger(word=mode))
+            yield World(Panel(whole, keys_locked=keys), DesiredState(), observed, Ledger(word=mode))
 
     def _happenings(self, world):
-        panel, wish, known, ledger, disk, _ = world
+        panel, desired, observed, ledger, disk, _ = world
         for goal in GOALS:
             coded = goal is Goal.UNLOCK and self.options.unlock_requires_pin
             request = Request(goal, NOW, authorised=coded)
-            if (merged := self.policy.accept(wish, known, self.options, request)) is not None:
+            if (merged := self.policy.accept(desired, observed, self.options, request)) is not None:
                 owed = self.judge.asked(ledger.owed, goal.value, coded)
-                asked = self._begun(world.but(known=self.events.asked(known)))
-                yield goal.value, asked.but(wish=merged, ledger=_owing(asked.ledger, owed))
+                asked = self._begun(world.but(observed=self.events.asked(observed)))
+                yield goal.value, asked.but(desired=merged, ledger=_owing(asked.ledger, owed))
         for name, after in model.by_hand(self.kind, panel):
             unseen = ledger.unseen or after.mode != panel.mode
             noted = ledger._replace(unseen=unseen, raced=disk is not None)
@@ -123,16 +128,16 @@ class Explorer:
         yield "restart", self._restarted(world)
         if disk is None:
             yield "night", _aged(world)
-            if not known.pin_stands:
+            if not observed.pin_stands:
                 yield "new PIN given", self._given_new_pin(world)
 
     def _own_moves(self, world, faults):
         """Return (name, world, whether it took a fault) for a poll, or for the policy's step."""
         if world.disk is None:
             return [("poll", after, False) for after in self._polled(world)]
-        steps = [self.policy.next_step(world.wish, world.known, self.options, NOW)]
+        steps = [self.policy.next_step(world.desired, world.observed, self.options, NOW)]
         if steps[0].action in (Action.WAIT, Action.SLEEP):
-            steps.append(self.policy.next_step(world.wish, world.known, self._waking, NOW))
+            steps.append(self.policy.next_step(world.desired, world.observed, self._waking, NOW))
         moves = []
         for step in dict.fromkeys(steps):
             if step.action.is_verdict:
@@ -143,35 +148,43 @@ class Explorer:
         return moves
 
     def _begun(self, world):
-        known = self.events.began(world.known, poll_is_fresh=True)
+        observed = self.events.began(world.observed, poll_is_fresh=True)
         disk = world.disk or _on_disk(world)
-        return World(world.panel, world.wish, known, world.ledger._replace(raced=False), disk)
+        return World(world.panel, world.desired, observed, world.ledger._replace(raced=False), disk)
 
     def _polled(self, world):
-        panel, known = world.panel, world.known
+        panel, observed = world.panel, world.observed
         if panel.power in (STARTING, NO_MAINS):
             lost = self._lost_touch(self._resumed(world))
             yield lost if lost.disk else _idle(lost)
             return
-        known = self.events.power_seen(known, asleep=panel.power == STANDBY)
-        for answer in [BE] if self._is_blind(known) else model.read(panel):
+        observed = self.events.power_seen(observed, asleep=panel.power == STANDBY)
+        for answer in [BE] if self._is_mode_unreadable(observed) else model.read(panel):
             if answer == BE:
                 stale = world.ledger._replace(stale=True)
-                after = world.but(known=self.events.not_told(known, expected=False), ledger=stale)
+                after = world.but(
+                    observed=self.events.not_told(observed, expected=False), ledger=stale
+                )
             else:
-                after = _told(world, self.events.told(known, answer), answer)
+                after = _told(world, self.events.told(observed, answer), answer)
             kept, not_kept = (
-                self.policy.after_poll(after.wish, after.known, options, NOW)
+                self.policy.after_poll(after.desired, after.observed, options, NOW)
                 for options in (self._keeping, self.options)
             )
-            for wish, polled in [kept] if kept == not_kept else [kept, not_kept]:
+            for desired, polled in [kept] if kept == not_kept else [kept, not_kept]:
                 ledger = (
-                    after.ledger if wish == after.wish else _owing(after.ledger, Owed(lock=True))
+                    after.ledger
+                    if desired == after.desired
+                    else _owing(after.ledger, Owed(lock=True))
                 )
-                yield self._resumed(after.but(wish=wish, known=polled, ledger=ledger))
+                yield self._resumed(after.but(desired=desired, observed=polled, ledger=ledger))
 
     def _resumed(self, world):
-        return self._begun(world) if world.wish.latest or world.known.woken_by_us else _idle(world)
+        return (
+            self._begun(world)
+            if world.desired.latest or world.observed.woken_by_us
+            else _idle(world)
+        )
 
     def _decided(self, world, step):
         owed = world.ledger.owed
@@ -180,27 +193,30 @@ class Explorer:
             owed = Owed()
         elif step.action in (Action.REFUSE, Action.REFUSE_SETTING):
             owed = self.judge.refused(owed, step.reason)
-        wish, known = self.policy.settle(world.wish, world.known, self.options, step)
-        world = world.but(wish=wish, known=known, ledger=_owing(world.ledger, owed))
+        desired, observed = self.policy.settle(world.desired, world.observed, self.options, step)
+        world = world.but(desired=desired, observed=observed, ledger=_owing(world.ledger, owed))
         return world if step.action is Action.REFUSE_SETTING else _idle(world)
 
     def _check(self, world, _mode, _faults):
         yield self._lost_touch(world), world.panel.power in (ON, STANDBY)
         if world.panel.power in (ON, STANDBY):
-            asleep, for_lock = world.panel.power == STANDBY, world.wish.adding is not None
-            known = self.events.checked(world.known, NOW, asleep=asleep, for_lock=for_lock)
-            yield world.but(known=known), False
+            asleep, for_lock = world.panel.power == STANDBY, world.desired.adding is not None
+            observed = self.events.checked(world.observed, NOW, asleep=asleep, for_lock=for_lock)
+            yield world.but(observed=observed), False
 
     def _read(self, world, _mode, _faults):
         answers = model.read(world.panel)
-        yield world.but(known=self.events.unclear(world.known, "busy", tries=2)), BE not in answers
+        yield (
+            world.but(observed=self.events.unclear(world.observed, "busy", tries=2)),
+            BE not in answers,
+        )
         for answer in answers:
             if answer != BE:
-                yield _told(world, self.events.told(world.known, answer), answer), False
+                yield _told(world, self.events.told(world.observed, answer), answer), False
 
     def _write(self, world, mode, faults):
         world = self._sending(world, mode)
-        panel, known = world.panel, world.known
+        panel, observed = world.panel, world.observed
         if faults:
             yield self._unanswered(world, maybe_taken=False), True
             yield self._unanswered(world, maybe_taken=True), True
@@ -214,15 +230,15 @@ class Explorer:
                 continue
             accepted, told = reply
             if accepted:
-                heard = self.events.pin_taken(known, told, NOW)
+                heard = self.events.pin_taken(observed, told, NOW)
             else:
-                heard = self.events.told(self.events.write_ended(known, maybe_taken=False), told)
+                heard = self.events.told(self.events.write_ended(observed, maybe_taken=False), told)
                 heard = self.events.power_seen(heard, asleep=panel.power == STANDBY)
                 heard = self.events.pin_denied(heard, NOW)
             yield _told(sent, heard, told), False
 
     def _write_enable(self, world, mode, faults):
-        if not world.known.attempt.pin_taken:
+        if not world.observed.attempt.pin_taken:
             raise BrokenRuleError(2, "enable write with a PIN that was not just accepted")
         world = self._sending(world, mode)
         for after, reply in model.enable_write(self.kind, world.panel, mode):
@@ -230,8 +246,8 @@ class Explorer:
             if faults:
                 yield self._restarted(sent), True
             for answered in {False, reply not in (BE, SILENCE)}:
-                known = self.events.enable_written(world.known, answered=answered)
-                yield sent.but(known=known), not answered and reply not in (BE, SILENCE)
+                observed = self.events.enable_written(world.observed, answered=answered)
+                yield sent.but(observed=observed), not answered and reply not in (BE, SILENCE)
 
     def _save_keys(self, world, _mode, _faults):
         if world.panel.keys_locked:
@@ -244,39 +260,39 @@ class Explorer:
 
     def _restore_keys(self, world, _mode, _faults):
         self.judge.freed_keys(world.ledger)
-        world = world.but(known=self.events.keys_changed(world.known, Keys.SAVED))
+        world = world.but(observed=self.events.keys_changed(world.observed, Keys.SAVED))
         return self._keys(world.but(disk=_on_disk(world)), False, Keys.UNTOUCHED, True)
 
     def _keys(self, world, locked, keys, obeyed):
-        failed = world.but(known=self.events.unclear(world.known, "busy", tries=2))
+        failed = world.but(observed=self.events.unclear(world.observed, "busy", tries=2))
         yield failed, world.panel.power == ON
         if world.panel.power == ON:
             panel = world.panel._replace(keys_locked=locked)
             yield failed.but(panel=panel), True
-            known = self.events.keys_changed(world.known, keys, obeyed=obeyed)
-            yield world.but(panel=panel, known=known), False
+            observed = self.events.keys_changed(world.observed, keys, obeyed=obeyed)
+            yield world.but(panel=panel, observed=observed), False
 
     def _wake(self, world, _mode, _faults):
-        world = world.but(known=self.events.waking(world.known, NOW))
+        world = world.but(observed=self.events.waking(world.observed, NOW))
         world = world.but(disk=_on_disk(world))
         panel = world.panel
         yield self._lost_touch(world), panel.power in (ON, STANDBY)
         if panel.power in (ON, STANDBY):
             for after in model.started(panel) if panel.power == STANDBY else [panel]:
                 yield self._lost_touch(world.but(panel=after)), True
-                known = self.events.power_seen(world.known, asleep=False)
-                yield world.but(panel=after._replace(power=ON), known=known), False
+                observed = self.events.power_seen(world.observed, asleep=False)
+                yield world.but(panel=after._replace(power=ON), observed=observed), False
 
     def _sleep(self, world, _mode, _faults):
         yield self._lost_touch(world), world.panel.power in (ON, STANDBY)
         if world.panel.power in (ON, STANDBY):
             world = world.but(panel=world.panel._replace(power=STANDBY, prompt=False))
             yield self._lost_touch(world), True
-            known = self.events.wake_ended(self.events.power_seen(world.known, asleep=True))
-            yield world.but(known=known), False
+            observed = self.events.wake_ended(self.events.power_seen(world.observed, asleep=True))
+            yield world.but(observed=observed), False
 
     def _sending(self, world, mode):
-        world = world.but(known=self.events.sending(world.known, mode))
+        world = world.but(observed=self.events.sending(world.observed, mode))
         if not (world.ledger.word or 0) & ~mode:
             return world
         world = world.but(ledger=world.ledger._replace(moved=True))
@@ -287,7 +303,7 @@ class Explorer:
         if not world.panel.other_pin:
             self.judge.wrote(
                 *(mode, world.panel, panel, world.ledger),
-                blind=self._is_blind(world.known),
+                blind=self._is_mode_unreadable(world.observed),
                 told_in_attempt=world.told_in_attempt,
             )
         moved = world.ledger.moved or panel.mode != world.panel.mode
@@ -296,40 +312,40 @@ class Explorer:
         return world
 
     def _unanswered(self, world, maybe_taken):
-        known = self.events.unclear(
-            self.events.write_ended(world.known, maybe_taken=maybe_taken), "busy"
+        observed = self.events.unclear(
+            self.events.write_ended(world.observed, maybe_taken=maybe_taken), "busy"
         )
-        return world.but(known=known)
+        return world.but(observed=observed)
 
     def _lost_touch(self, world):
         """A start is taken to be deaf for long enough that something fails."""
         panel = world.panel._replace(power=ON) if world.panel.power == STARTING else world.panel
-        known = self.events.out_of_reach(world.known, "no_answer")
-        return world.but(panel=panel, known=known, ledger=world.ledger._replace(stale=True))
+        observed = self.events.out_of_reach(world.observed, "no_answer")
+        return world.but(panel=panel, observed=observed, ledger=world.ledger._replace(stale=True))
 
     def _restarted(self, world, pin_stands=None):
-        wish, memory, ledger = world.disk or _on_disk(world)
-        pin_stands = world.known.pin_stands if pin_stands is None else pin_stands
-        known = self.events.started(memory, world.known.traits, pin_stands=pin_stands)
+        desired, memory, ledger = world.disk or _on_disk(world)
+        pin_stands = world.observed.pin_stands if pin_stands is None else pin_stands
+        observed = self.events.started(memory, world.observed.traits, pin_stands=pin_stands)
         moved = ledger.moved or world.panel.mode & 3 != ledger.word
         return World(
-            world.panel, wish, known, ledger._replace(stale=True, raced=False, moved=moved)
+            world.panel, desired, observed, ledger._replace(stale=True, raced=False, moved=moved)
         )
 
     def _given_new_pin(self, world):
         world = world.but(panel=world.panel._replace(other_pin=False))
         return self._restarted(world, pin_stands=True)
 
-    def _is_blind(self, known):
-        return not (self.kind.has_read or (self.options.read_by_wrong_pin and known.pin_stands))
+    def _is_mode_unreadable(self, observed):
+        return not (self.kind.has_read or (self.options.read_by_wrong_pin and observed.pin_stands))
 
     def _doubts_modes(self, world):
         """Return whether faults have, for now, passed a display with four modes off as two."""
-        return world.known.traits.has_four_modes is False
+        return world.observed.traits.has_four_modes is False
 
     def _check_shown(self, world):
-        shown = self.policy.view(world.wish, world.known, self.options)
-        blind, doubts = self._is_blind(world.known), self._doubts_modes(world)
+        shown = self.policy.view(world.desired, world.observed, self.options)
+        blind, doubts = self._is_mode_unreadable(world.observed), self._doubts_modes(world)
         self.judge.shown(shown, world.ledger, world.panel, blind=blind, doubts_modes=doubts)
 
     def _check_settles(self, world):
@@ -338,7 +354,7 @@ class Explorer:
         panels = model.started(panel) if panel.power in (STANDBY, NO_MAINS) else [panel]
         for up in panels:
             healed = world.but(panel=up)
-            if up.other_pin or not world.known.pin_stands:
+            if up.other_pin or not world.observed.pin_stands:
                 healed = self._given_new_pin(healed)
             self._come_to_rest(healed, POLLS_TO_SETTLE, LONGEST_ATTEMPT)
 
@@ -347,9 +363,11 @@ class Explorer:
         if world in self._settled:
             return
         if world.disk is None:
-            known = world.known
+            observed = world.observed
             polls, steps = polls - 1, LONGEST_ATTEMPT
-            idle = world.ledger.owed == Owed() and not (world.wish.latest or known.woken_by_us)
+            idle = world.ledger.owed == Owed() and not (
+                world.desired.latest or observed.woken_by_us
+            )
             if idle and not any(after.disk for after in self._polled(world)):
                 self._settled.add(world)
                 return
@@ -369,20 +387,22 @@ class Explorer:
 
 
 def _on_disk(world):
-    return world.wish, world.known.memory, world.ledger
+    return world.desired, world.observed.memory, world.ledger
 
 
 def _idle(world):
-    known = world.known._replace(attempt=NO_ATTEMPT)
-    return World(world.panel, world.wish, known, world.ledger._replace(raced=False))
+    observed = world.observed._replace(attempt=NO_ATTEMPT)
+    return World(world.panel, world.desired, observed, world.ledger._replace(raced=False))
 
 
 def _reduced(world, *, may_crash):
     """Leave out what has no say in what comes next, and would multiply the states."""
-    known, attempt = world.known, world.known.attempt
-    if attempt.may_have_lifted or known.changed_by:
-        known = known._replace(changed_by=None, attempt=attempt._replace(may_have_lifted=False))
-        world = world.but(known=known)
+    observed, attempt = world.observed, world.observed.attempt
+    if attempt.may_have_lifted or observed.changed_by:
+        observed = observed._replace(
+            changed_by=None, attempt=attempt._replace(may_have_lifted=False)
+        )
+        world = world.but(observed=observed)
     return world if may_crash or world.disk in (None, True) else world.but(disk=True)
 
 
@@ -390,15 +410,16 @@ def _owing(ledger, owed):
     return ledger._replace(owed=owed)
 
 
-def _told(world, known, mode):
+def _told(world, observed, mode):
     ledger = Ledger(world.ledger.owed, mode & 3, stale=False, raced=world.ledger.raced)
-    return World(world.panel, world.wish, known, ledger, world.disk, world.disk is not None)
+    return World(world.panel, world.desired, observed, ledger, world.disk, world.disk is not None)
 
 
 def _aged(world):
-    wish = Wish(*(part and part._replace(since=YESTERDAY) for part in world.wish))
-    known = world.known
-    known = known._replace(
-        woken_at=known.woken_at and YESTERDAY, two_mode_since=known.two_mode_since and YESTERDAY
+    desired = DesiredState(*(part and part._replace(since=YESTERDAY) for part in world.desired))
+    observed = world.observed
+    observed = observed._replace(
+        woken_at=observed.woken_at and YESTERDAY,
+        two_mode_since=observed.two_mode_since and YESTERDAY,
     )
-    return world.but(wish=wish, known=known)
+    return world.but(desired=desired, observed=observed)

@@ -8,7 +8,13 @@ from .cases import option_sets
 from .explorer import Explorer
 from .judge import BrokenRuleError
 from .model import KINDS
-from custom_components.nec_display.policy import Knowledge, Options, Wish, limits, steps
+from custom_components.nec_display.policy import (
+    DesiredState,
+    ObservedState,
+    Options,
+    authorization,
+    steps,
+)
 
 HAPPENINGS = int(os.environ.get("POLICY_HAPPENINGS", "2"))
 
@@ -31,34 +37,38 @@ def count_any_protection_as_locked(patch):
 
 
 def trust_the_last_word_after_a_lost_unlock(patch):
-    patch.setattr(Knowledge, "mode", property(lambda known: known.last_word))
+    patch.setattr(ObservedState, "mode", property(lambda observed: observed.last_reported_mode))
 
 
 def store_the_old_mode_during_an_unlock(patch):
-    patch.setattr(Knowledge, "lowering", False)
+    patch.setattr(ObservedState, "lowering", False)
 
 
 def judge_the_code_by_an_assumed_mode(patch):
-    patch.setattr(limits, "_most", lambda known: known.mode or 0)
+    patch.setattr(authorization, "_most", lambda observed: observed.mode or 0)
 
 
 def let_the_latest_request_win(patch):
-    merge = Wish.merge
-    patch.setattr(Wish, "merge", lambda _, request, options: merge(Wish(), request, options))
+    merge = DesiredState.merge
+    patch.setattr(
+        DesiredState, "merge", lambda _, request, options: merge(DesiredState(), request, options)
+    )
 
 
 def forget_that_it_may_have_restarted(patch):
-    patch.setattr(Knowledge, "may_have_restarted", False)
+    patch.setattr(ObservedState, "may_have_restarted", False)
 
 
 def send_no_pin_if_the_mode_is_right(patch):
-    patch.setattr(Wish, "lifts_prompt", False)
+    patch.setattr(DesiredState, "lifts_prompt", False)
 
 
 def never_try_again_after_standby(patch):
     hindrance = steps._hindrance
     patch.setattr(
-        steps, "_hindrance", lambda known: steps._ASLEEP if known.woken_at else hindrance(known)
+        steps,
+        "_hindrance",
+        lambda observed: steps._ASLEEP if observed.woken_at else hindrance(observed),
     )
 
 

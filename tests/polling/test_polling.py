@@ -7,7 +7,7 @@ import logging
 
 import pytest
 
-from custom_components.nec_display.station.handover import async_forget
+from custom_components.nec_display.reload_cache import async_drop_reload_cache
 from simulator import FAMILIES, Fault, Quirks, SimulatedDisplay
 from tests.building import LEARNING, POLL
 
@@ -121,7 +121,7 @@ async def test_entry_loads_without_its_display_and_shows_no_stored_lock(site, ha
     states = screen.watch()
     started = hass.loop.time()
     assert await hass.config_entries.async_unload(screen.entry.entry_id)
-    async_forget(hass, screen.entry)
+    async_drop_reload_cache(hass, screen.entry)
     assert await hass.config_entries.async_setup(screen.entry.entry_id)
     assert hass.loop.time() - started < 0.1
     await asyncio.sleep(POLL)

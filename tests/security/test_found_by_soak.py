@@ -6,7 +6,7 @@ from pathlib import Path
 import shutil
 
 from custom_components.nec_display.protocol import Pin
-from custom_components.nec_display.stored import pins
+from custom_components.nec_display.storage import entry
 from simulator import Fault, Quirks, SimulatedDisplay
 from simulator.person import Person
 from tests.building import LEARNING, POLL
@@ -102,7 +102,7 @@ async def test_pin_that_is_offered_between_two_frames_does_not_cost_the_right_on
 
     def offer(request):
         if request.reply == "C31D0002":
-            data = pins.offered(screen.entry.data, Pin("9999"))
+            data = entry.offered(screen.entry.data, Pin("9999"))
             hass.config_entries.async_update_entry(screen.entry, data=data)
 
     screen.chain.on_request = offer

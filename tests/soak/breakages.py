@@ -5,10 +5,10 @@
 from dataclasses import replace
 
 from custom_components.nec_display import policy
-from custom_components.nec_display.policy import Action, Step, course, events, steps
+from custom_components.nec_display.policy import Action, Step, events, steps, transitions
 from custom_components.nec_display.protocol import Display, history, pacing, wire
 from custom_components.nec_display.security.keys import KeyLocks
-from custom_components.nec_display.stored import record
+from custom_components.nec_display.storage import record
 
 
 def believe_any_display(patch):
@@ -59,26 +59,30 @@ def overlook_restarts(patch):
     patch.setattr(
         steps,
         "_is_reached",
-        lambda wish, known, *rest: reached(wish, known._replace(may_have_restarted=False), *rest),
+        lambda desired, observed, *rest: reached(
+            desired, observed._replace(may_have_restarted=False), *rest
+        ),
     )
 
 
 def unlock_without_lifting(patch):
-    patch.setattr(policy.Wish, "lifts_prompt", False)
+    patch.setattr(policy.DesiredState, "lifts_prompt", False)
 
 
 def lock_with_the_whole_mode(patch):
-    target = policy.Wish.target
-    patch.setattr(policy.Wish, "target", lambda wish, _mode, *a, **k: target(wish, 0, *a, **k))
+    target = policy.DesiredState.target
+    patch.setattr(
+        policy.DesiredState, "target", lambda desired, _mode, *a, **k: target(desired, 0, *a, **k)
+    )
 
 
 def ask_for_no_code(patch):
-    for module in (course, steps):
+    for module in (transitions, steps):
         patch.setattr(module, "lacks_code", lambda *_: False)
 
 
 def never_lock_again(patch):
-    patch.setattr(policy, "after_poll", lambda wish, known, *_: (wish, known))
+    patch.setattr(policy, "after_poll", lambda desired, observed, *_: (desired, observed))
 
 
 def leave_the_keys_locked(patch):
@@ -94,7 +98,9 @@ def forget_having_woken_it(patch):
 
 
 def always_read_by_wrong_pin(patch):
-    patch.setattr(policy.Knowledge, "is_blind", lambda known, _: not known.pin_stands)
+    patch.setattr(
+        policy.ObservedState, "is_mode_unreadable", lambda observed, _: not observed.pin_stands
+    )
 
 
 def drop_the_other_bits(patch):

@@ -208,14 +208,14 @@ class Judge:
         s = self._subject
         if self._cannot_know(s.panel.mode & BOTH) or s.just_changed or s.taken_for_four_modes:
             return True
-        return self._is_blind and not (s.prompt_is_from_start and s.restart_seen)
+        return self._is_mode_unreadable and not (s.prompt_is_from_start and s.restart_seen)
 
     def _cannot_know(self, mode):
         s = self._subject
-        return self._is_blind and (s.unseen or s.shown != mode)
+        return self._is_mode_unreadable and (s.unseen or s.shown != mode)
 
     @property
-    def _is_blind(self):
+    def _is_mode_unreadable(self):
         s = self._subject
         return s.terms.blind or (not s.terms.has_read and bool(s.screen.reauth_flows))
 

@@ -12,8 +12,8 @@ from homeassistant.exceptions import HomeAssistantError
 from .fleet import BOTH, MODES, PINS, WRONG_CODE
 from .ledger import Ask
 from custom_components.nec_display.const import DOMAIN
-from custom_components.nec_display.stored import journal
-from custom_components.nec_display.stored.record import dump, load, load_note
+from custom_components.nec_display.storage import journal
+from custom_components.nec_display.storage.record import dump, load, load_note
 from simulator import ON, LanPort, SimulatedDisplay
 
 WEIGHTS = {

@@ -17,7 +17,7 @@ from .fleet import Spec, Terms, on, standby
 from simulator import OFF, ON, POWER_SAVE, Fault, LanPort
 from simulator.person import Person
 from tests.building import LEARNING
-from tests.group.groups import add_group
+from tests.groups.groups import add_group
 
 BOTH = (OFFICE, BAR)
 FLEET = (

@@ -10,7 +10,7 @@ from homeassistant.setup import async_setup_component
 from .conftest import LOCKED, ON, UNLOCKED
 from .test_models import outcome, turn, use
 from custom_components.nec_display.voice.languages import LANGUAGES
-from tests.group.groups import add_group
+from tests.groups.groups import add_group
 
 __all__ = ["turn"]
 

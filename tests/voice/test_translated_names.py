@@ -7,7 +7,7 @@ from .stock import turn_off_sentences
 from .test_groups import NAME, SENTENCES
 from .test_wordings import USUAL, reply
 from custom_components.nec_display.voice.languages import LANGUAGES
-from tests.group.groups import add_group
+from tests.groups.groups import add_group
 from tests.languages.files import OTHERS, TEXTS
 
 pytestmark = pytest.mark.parametrize("home_language", OTHERS)

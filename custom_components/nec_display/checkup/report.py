@@ -4,8 +4,8 @@ from statistics import median
 from typing import Any
 
 from ..protocol import Reading
-from . import from_reading, from_trying, from_use
 from .evidence import Evidence, UnsettledError
+from .findings import POINTS
 from .recorder import Phase, Reaction
 
 _WRONG_PIN = "It would take a wrong PIN."
@@ -39,7 +39,7 @@ def findings(seen: Evidence) -> dict[str, Any]:
     """Return what is supported, how fast, and each point as settled or open."""
     settled: dict[str, Any] = {}
     unsettled: dict[str, str] = {}
-    for point in (*from_reading.POINTS, *from_use.POINTS, *from_trying.POINTS):
+    for point in POINTS:
         try:
             settled[point.__name__] = point(seen)
         except UnsettledError as why:

@@ -1,26 +1,38 @@
-"""Run one check of a display, and keep its report for the diagnostics."""
+"""`nec_display.check_display`: run one check, and keep its report for the diagnostics."""
 
 import asyncio
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import voluptuous as vol
+
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_MODEL
-from homeassistant.core import Context, HomeAssistant
+from homeassistant.const import ATTR_CODE, ATTR_DEVICE_ID, CONF_MODEL
+from homeassistant.core import (
+    Context,
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    SupportsResponse,
+    callback,
+)
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import async_register_admin_service
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
+from ..device import NecDevice
 from ..errors import failure, reason_for, translated_errors
+from ..features.parameters import device_of_call
 from ..protocol import Display, NecError, Priority, TcpEndpoint, families
-from ..security.experiment import Ending
 from ..security.state import mode_name
-from ..station import Station
-from ..stored.device import name_of
-from . import from_use, questions
+from ..storage.registry import name_of
 from .evidence import Evidence, explain
-from .recorder import Phase, Recorder
+from .findings import recall
+from .recorder import IN_STANDBY, WHEN_ON, Phase, Recorder
 from .report import findings
+from .session import Ending
 from .trial import Scope, Trial
 
 type Report = dict[str, Any]
@@ -39,17 +51,19 @@ def last_report(hass: HomeAssistant, entry: ConfigEntry) -> Report | None:
     return hass.data[_REPORTS].get(entry) if _REPORTS in hass.data else None
 
 
-async def async_check(station: Station, scope: Scope, code: str | None, context: Context) -> Report:
+async def async_check(
+    device: NecDevice, scope: Scope, code: str | None, context: Context
+) -> Report:
     """Return the report. The check goes on even if the caller is cancelled."""
-    hass, entry = station.hass, station.config_entry
+    hass, entry = device.hass, device.config_entry
     running = hass.data.setdefault(_RUNNING, set())
     if entry.entry_id in running:
         raise failure("check_running", name_of(hass, entry))
-    may_try = scope is not Scope.READ and not _lacks_security(station)
+    may_try = scope is not Scope.READ and not _lacks_security(device)
     if may_try:
-        station.security.experiment.require_permission(code)
+        device.security.experiment.require_permission(code)
     running.add(entry.entry_id)
-    work = _async_check(station, scope, context, may_try=may_try)
+    work = _async_check(device, scope, context, may_try=may_try)
     task = entry.async_create_background_task(hass, work, "check")
     task.add_done_callback(lambda _: running.discard(entry.entry_id))
     await asyncio.wait([task])
@@ -61,20 +75,20 @@ async def async_check(station: Station, scope: Scope, code: str | None, context:
     return report
 
 
-def _lacks_security(station: Station) -> bool:
+def _lacks_security(device: NecDevice) -> bool:
     """Go by the manual, unless the display has shown that it knows more."""
-    family = families.family_of(station.config_entry.data[CONF_MODEL])
-    known = station.security.state.known
+    family = families.family_of(device.config_entry.data[CONF_MODEL])
+    known = device.security.state.observed
     return not (family.has_security or known.mode is not None or known.traits.has_read)
 
 
 async def _async_check(
-    station: Station, scope: Scope, context: Context, *, may_try: bool
+    device: NecDevice, scope: Scope, context: Context, *, may_try: bool
 ) -> Report | NecError:
     """Return an error and do not raise it, as nobody may be left to take it."""
-    display, security, hass = station.display, station.security, station.hass
+    display, security, hass = device.display, device.security, device.hass
     began = dt_util.utcnow()
-    trust_last_word = security.eyes.has_read_within(_LAST_WORD_LASTS)
+    trust_last_report = security.eyes.has_read_within(_LAST_WORD_LASTS)
     try:
         await display.read_power(Priority.SETUP)
         if not display.asleep:
@@ -83,20 +97,20 @@ async def _async_check(
         return error
 
     recorder = Recorder(display)
-    from_use.recall(recorder)
+    recall(recorder)
     gap = display.link.gap
     ending = Ending(None, await _async_read(display, recorder))
     without_gap = not (gap or display.link.gap)
-    trial = Trial(station, recorder, scope)
+    trial = Trial(device, recorder, scope)
     if may_try and not ending.stopped_by:
         ending = await security.experiment.async_run(
-            trial.async_steps, context, trust_last_word=trust_last_word
+            trial.async_steps, context, trust_last_report=trust_last_report
         )
     elif scope is not Scope.READ and not ending.stopped_by:
         ending = Ending(None, "no_security")
 
     on_lan = isinstance(display.link.wire.endpoint, TcpEndpoint)
-    model = station.config_entry.data[CONF_MODEL]
+    model = device.config_entry.data[CONF_MODEL]
     family = families.family_of(model)
     seen = Evidence(
         recorder,
@@ -107,7 +121,7 @@ async def _async_check(
         without_gap,
         left_asleep=not ending.power_put_back,
         family=family,
-        lacks_security=_lacks_security(station),
+        lacks_security=_lacks_security(device),
     )
     report = {
         "format": FORMAT,
@@ -117,7 +131,7 @@ async def _async_check(
         "family": family.name,
         "modes_by_manual": family.modes,
         "lacks_security": seen.lacks_security,
-        "firmware": station.store.record.firmware,
+        "firmware": device.store.record.firmware,
         "link": "lan" if on_lan else "serial",
         "scope": scope.name.lower(),
         "stopped_by": ending.stopped_by,
@@ -127,7 +141,7 @@ async def _async_check(
         "power_put_back": ending.power_put_back,
         **findings(seen),
     }
-    hass.data.setdefault(_REPORTS, WeakKeyDictionary())[station.config_entry] = report
+    hass.data.setdefault(_REPORTS, WeakKeyDictionary())[device.config_entry] = report
     return report
 
 
@@ -135,9 +149,9 @@ async def _async_read(display: Display, recorder: Recorder) -> str | None:
     """Read all that is safe, and return why that was not everything."""
     asleep = display.asleep
     phase, answers, asked = (
-        (Phase.STANDBY, recorder.standby, questions.IN_STANDBY)
+        (Phase.STANDBY, recorder.standby, IN_STANDBY)
         if asleep
-        else (Phase.ON, recorder.on, questions.WHEN_ON)
+        else (Phase.ON, recorder.on, WHEN_ON)
     )
     try:
         await recorder.async_ask(phase, asked)
@@ -151,3 +165,34 @@ async def _async_read(display: Display, recorder: Recorder) -> str | None:
     # A refusal counts only from a display that was there afterwards, in the same state.
     answers.clear()
     return reason
+
+
+_TRY_MODES = "try_modes"
+_TRY_STANDBY = "try_standby"
+
+_SCHEMA = vol.Schema(
+    {
+        # A device given as the target arrives as a list of one.
+        vol.Required(ATTR_DEVICE_ID): vol.All(cv.ensure_list, [cv.string], vol.Length(1, 1)),
+        vol.Optional(_TRY_MODES, default=False): cv.boolean,
+        vol.Optional(_TRY_STANDBY, default=False): cv.boolean,
+        vol.Optional(ATTR_CODE): cv.string,
+    }
+)
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the action, for administrators only."""
+    async_register_admin_service(
+        hass, DOMAIN, "check_display", _async_handle_check, _SCHEMA, SupportsResponse.OPTIONAL
+    )
+
+
+async def _async_handle_check(call: ServiceCall) -> ServiceResponse:
+    scope = Scope.MODES if call.data[_TRY_MODES] else Scope.READ
+    if call.data[_TRY_STANDBY]:
+        scope = Scope.STANDBY
+    report = await async_check(device_of_call(call), scope, call.data.get(ATTR_CODE), call.context)
+    # The frames would bury the findings on screen. The diagnostics have them.
+    return {key: value for key, value in report.items() if key != "frames"}

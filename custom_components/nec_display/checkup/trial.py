@@ -6,13 +6,12 @@ from enum import Enum, auto
 import re
 from typing import NamedTuple
 
+from ..device import NecDevice
 from ..policy import Action
 from ..policy.options import BOTH, CONTROL, OFF, STARTUP
 from ..protocol import TcpEndpoint
-from ..security.experiment import CalledOffError
-from ..station import Station
-from .questions import LAN_POWER, STANDBY_DEPTH
-from .recorder import Phase, Reaction, Recorder, refusal
+from .recorder import LAN_POWER, STANDBY_DEPTH, Phase, Reaction, Recorder, refusal
+from .session import CalledOffError
 
 _TRIES_AFTER_START = 10
 _START_RETRY = 2.0
@@ -59,11 +58,11 @@ class Tried:
 class Trial:
     """The steps, in order."""
 
-    def __init__(self, station: Station, recorder: Recorder, scope: Scope) -> None:
+    def __init__(self, device: NecDevice, recorder: Recorder, scope: Scope) -> None:
         """Send nothing yet."""
-        self._display = station.display
-        self._state = station.security.state
-        self._experiment = station.security.experiment
+        self._display = device.display
+        self._state = device.security.state
+        self._experiment = device.security.experiment
         self._recorder = recorder
         self._scope = scope
         self.tried = Tried()
@@ -89,16 +88,16 @@ class Trial:
 
     async def _async_try_enable_write(self) -> None:
         # Its reply does not tell the mode, so it is only for displays that can be asked.
-        if not self._state.known.traits.has_read:
+        if not self._state.observed.traits.has_read:
             return
         await self._async_require(OFF)
         with self._recorder.listening(Phase.MODES, "A CA0C01") as frames:
             await self._experiment.async_write(STARTUP, Action.WRITE_ENABLE)
-        known = self._state.known
-        if frames and not known.unanswered:
+        observed = self._state.observed
+        if frames and not observed.unanswered:
             unanswered = refusal(frames[-1])
             kept = "ignored" if unanswered is Reaction.UNREADABLE else unanswered.value
-            self.tried.enable_write = "obeyed" if known.mode == STARTUP else kept
+            self.tried.enable_write = "obeyed" if observed.mode == STARTUP else kept
 
     def _may_be_lost_asleep(self) -> bool:
         link = self._display.link
@@ -161,7 +160,7 @@ class Trial:
         with self._recorder.listening(phase, "A C21D") as frames:
             await self._experiment.async_write(mode)
         if not frames:
-            raise CalledOffError(self._state.known.attempt.trouble)
+            raise CalledOffError(self._state.observed.attempt.trouble)
         if not (reply := re.match("B C31D0([01])0([0-7])", frames[-1].reply or "", re.IGNORECASE)):
             return Written(mode, refusal(frames[-1]))
         reaction = Reaction.ANSWERS if reply[1] == "0" else Reaction.ERROR

@@ -10,10 +10,9 @@ from homeassistant.const import CONF_PIN
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import CONF_MONITOR_ID
-from ..stored.store import FIRST_RECORDS
+from ..storage.store import FIRST_RECORDS
 from . import FormError
-from .found import Found
-from .probe import OtherMonitorIdError
+from .probe import Found, OtherMonitorIdError
 from .recognise import async_entry_of, async_note_namesakes
 
 

@@ -10,14 +10,13 @@ from homeassistant.helpers.typing import VolDictType
 from ..const import CONF_MONITOR_ID
 from ..polling.links import async_get_pool
 from ..protocol import discovery
-from ..stored.entry import endpoint_of
+from ..storage.entry import endpoint_of
 from . import FormError, forms
+from .addresses import Spellings
 from .forms import CONF_DISPLAYS
-from .many import ManyFlow, Searches
+from .many import ManyFlow, Searches, Verdict
 from .probe import form_errors, no_answer
 from .recognise import async_find_on_chain
-from .report import Verdict
-from .spellings import Spellings
 
 # A form that is left open for longer may list displays that have since changed places.
 _SCAN_HOLDS = 300.0

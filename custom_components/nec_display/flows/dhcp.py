@@ -11,15 +11,13 @@ from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 
 from ..const import CONF_MONITOR_ID
 from ..protocol import DEFAULT_PORT
-from ..stored.entry import display_entries, identity_of
+from ..storage.entry import display_entries, identity_of
 from ..texts import escape_markdown
 from . import FormError, forms
-from .addresses import is_ip_address
+from .addresses import Spellings, is_ip_address
 from .base import BaseFlow
-from .found import Found
-from .probe import async_probe
+from .probe import Found, async_probe
 from .recognise import async_entry_of, async_find, async_find_at_any_id
-from .spellings import Spellings
 
 
 class DhcpFlow(BaseFlow):

@@ -8,8 +8,8 @@ from homeassistant.components.repairs import RepairsFlow
 
 from ..const import CONF_LOCK_KEYS
 from ..security.offers import OFFERED
-from ..stored.device import name_of
-from ..stored.entry import display_entries
+from ..storage.entry import display_entries
+from ..storage.registry import name_of
 from .forms import CONF_DISPLAYS, choice_of_displays
 
 

@@ -34,8 +34,8 @@ from ..const import (
     DOMAIN,
 )
 from ..protocol import SecureMode, families
-from ..stored.device import device_of, name_of
-from ..stored.entry import display_entries, options_of
+from ..storage.entry import display_entries, options_of
+from ..storage.registry import name_of, registry_entry_of
 
 CONF_APPLY_TO = "apply_to"
 CONF_APPLY_TO_ALL = "apply_to_all"
@@ -95,7 +95,9 @@ class NecOptionsFlow(OptionsFlowWithReload):
         """Return the other displays that were chosen, or None if anything else was."""
         entries = display_entries(self.hass)
         if not entered.get(CONF_APPLY_TO_ALL):
-            by_device = {dev.id: each for each in entries if (dev := device_of(self.hass, each))}
+            by_device = {
+                dev.id: each for each in entries if (dev := registry_entry_of(self.hass, each))
+            }
             device_ids = dict.fromkeys(entered.get(CONF_APPLY_TO, ()))
             if not device_ids.keys() <= by_device.keys():
                 return None
@@ -154,7 +156,7 @@ def _has_two_modes(entry: ConfigEntry, by_family: bool) -> bool:
     """Go by what it has shown. Only its own form may overrule the manual before then."""
     shown: bool | None = None
     if entry.state is ConfigEntryState.LOADED:
-        shown = entry.runtime_data.security.state.known.traits.has_four_modes
+        shown = entry.runtime_data.security.state.observed.traits.has_four_modes
     if shown is None:
         return by_family and families.family_of(entry.data[CONF_MODEL]).modes == 2
     return not shown

@@ -11,12 +11,11 @@ from ..const import CONF_MONITOR_ID
 from ..protocol import Endpoint, Pin
 from ..texts import escape_markdown
 from . import FormError, forms
-from .found import Found
+from .addresses import Spellings
 from .inventory import CONF_HOSTS, Inventory, Row, read_inventory
 from .many import ManyFlow, Searches
-from .probe import OtherMonitorIdError
+from .probe import Found, OtherMonitorIdError
 from .recognise import async_find
-from .spellings import Spellings
 
 _FIELDS = forms.HOSTS | forms.PORT | forms.PIN
 

@@ -10,11 +10,10 @@ from homeassistant.core import HomeAssistant, callback
 from ..const import CONF_MONITOR_ID, CONF_SERIAL_SHARED
 from ..polling.links import async_get_pool
 from ..protocol import Identity, Pin
-from ..stored.entry import display_entries, endpoint_of, identity_of, place_of
+from ..storage.entry import display_entries, endpoint_of, identity_of, place_of
 from . import FormError
-from .found import Found
-from .probe import OtherMonitorIdError, async_probe
-from .spellings import Spellings
+from .addresses import Spellings
+from .probe import Found, OtherMonitorIdError, async_probe
 
 
 async def async_find(

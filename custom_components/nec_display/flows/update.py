@@ -7,14 +7,22 @@ from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
 
 from ..const import CONF_PIN_REFUSED
 from ..protocol import Pin
-from ..stored import pins
-from ..stored.device import name_of
-from ..stored.entry import PLACE_KEYS, display_entries, identity_of, place_of, without
+from ..storage.entry import (
+    PLACE_KEYS,
+    display_entries,
+    given,
+    identity_of,
+    offered,
+    own,
+    place_of,
+    without,
+)
+from ..storage.registry import name_of
 from ..texts import escape_markdown
 from . import FormError, forms
+from .addresses import Spellings
 from .base import BaseFlow
 from .probe import async_probe
-from .spellings import Spellings
 
 
 class UpdateFlow(BaseFlow):
@@ -29,7 +37,7 @@ class UpdateFlow(BaseFlow):
     ) -> ConfigFlowResult:
         """Ask for the new PIN, and whether the displays that had the old one have it too."""
         entry = self._get_reauth_entry()
-        old_pins, error = pins.own(entry.data)[:1], None
+        old_pins, error = own(entry.data)[:1], None
         if user_input is not None:
             try:
                 pin = forms.read_pin(user_input, required=True)
@@ -53,14 +61,14 @@ class UpdateFlow(BaseFlow):
         return [
             other
             for other in display_entries(self.hass)
-            if other is not entry and set(old_pins) & set(pins.own(other.data))
+            if other is not entry and set(old_pins) & set(own(other.data))
         ]
 
     def _offer(self, pin: Pin, others: list[ConfigEntry]) -> None:
         """Leave the proof to each one's next lock or unlock: a check could lift a PIN prompt."""
         for other in others:
             was_refused = other.data.get(CONF_PIN_REFUSED)
-            self.hass.config_entries.async_update_entry(other, data=pins.offered(other.data, pin))
+            self.hass.config_entries.async_update_entry(other, data=offered(other.data, pin))
             if was_refused:
                 # This closes its own request for the PIN, too.
                 self.hass.config_entries.async_schedule_reload(other.entry_id)
@@ -81,7 +89,7 @@ class UpdateFlow(BaseFlow):
                 await probe.async_check_pin(pin)
         data = place | without(entry.data, PLACE_KEYS)
         if pin or forget_pin:
-            data = pins.given(data, pin)
+            data = given(data, pin)
         if probe.found.pin_unchecked:
             return self.async_update_reload_and_abort(entry, data=data, reason="pin_unchecked")
         return self.async_update_reload_and_abort(entry, data=data)

@@ -11,7 +11,7 @@ from homeassistant.helpers.entity import EntityDescription
 from homeassistant.util import dt as dt_util
 
 from ..errors import failure
-from ..group.entities import GroupEntity
+from ..groups.entity import GroupEntity
 from .group_hours import GroupHours
 from .manager import HOURS
 

@@ -13,9 +13,8 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN, LOGGER
-from ..stored.checked import UNREADABLE, async_save_checked
-from ..stored.issues import Issue, async_set_issue
-from ..stored.values import flag, optional, text, utc_time
+from ..storage.issues import Issue, async_set_issue
+from ..storage.json import UNREADABLE, async_save_checked, flag, optional, text, utc_time
 from .holds import GROUP_PREFIX, Period
 from .settings import settings_of
 

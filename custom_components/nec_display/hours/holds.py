@@ -10,8 +10,8 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
-from ..policy.course import moved_back
 from ..policy.steps import LAPSE_AFTER
+from ..policy.transitions import moved_back
 
 GROUP_PREFIX, TAG_PREFIX = "group:", "tag:"
 

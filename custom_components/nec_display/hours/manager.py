@@ -28,10 +28,9 @@ from homeassistant.util.event_type import EventType
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
-from ..group.entry import group_entries
-from ..group.members import left_out_of, members_of
-from ..stored.entry import display_entries
-from ..stored.issues import Issue, async_set_issue
+from ..storage.entry import display_entries, group_entries
+from ..storage.issues import Issue, async_set_issue
+from ..targets import left_out_of, members_of
 from .group_hours import GroupHours
 from .holds import GROUP_PREFIX
 from .reconciler import GroupInput

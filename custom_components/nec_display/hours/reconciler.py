@@ -11,7 +11,7 @@ from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
 from ..errors import reason_for
-from ..policy import Goal, Keys, Wish
+from ..policy import DesiredState, Goal, Keys
 from ..policy.options import CONTROL
 from ..polling.wall_clock import WallClock
 from ..protocol import NecError, PowerState, standby
@@ -20,7 +20,7 @@ from . import holds
 from .holds import HoldState, LockTask, Period, PowerTask, TurnedOffBy
 
 if TYPE_CHECKING:
-    from ..station import Station
+    from ..device import NecDevice
 
 # An opening and the next closing may both have passed while Home Assistant was down this long.
 LONG_DOWNTIME = timedelta(hours=1)
@@ -53,7 +53,7 @@ class Progress:
 class Reconciler:
     """Owns the display's `HoldState`, and runs at most one task to carry it out."""
 
-    def __init__(self, device: Station) -> None:
+    def __init__(self, device: NecDevice) -> None:
         """Start from the stored state."""
         self._device = device
         self._hass = device.hass
@@ -84,9 +84,9 @@ class Reconciler:
     def async_start(self) -> None:
         """Take over what was pending before the restart. Call this before the first poll."""
         protection, unlock_for = self._security.state, self.state.unlock_for
-        if self.state.lock_task is LockTask.UNLOCK and protection.wish.latest_is(Goal.UNLOCK):
+        if self.state.lock_task is LockTask.UNLOCK and protection.desired.latest_is(Goal.UNLOCK):
             if unlock_for and holds.is_group(unlock_for):
-                protection.async_set_wish(Wish())
+                protection.async_set_desired(DesiredState())
             else:
                 # Asking again would restart the time after which an unlock lapses.
                 self.progress.outcome, self.progress.is_pending = Outcome(Result.PENDING), True
@@ -195,7 +195,7 @@ class Reconciler:
         if self.downtime >= LONG_DOWNTIME:
             return holds.after_closing(state, source, hold)
         # A display that can report its mode shows at its next poll whether it was opened.
-        is_unsure = self._is_blind and self._device.display.power is PowerState.ON
+        is_unsure = self._is_mode_unreadable and self._device.display.power is PowerState.ON
         if is_unsure and not (state.lock_task or state.unlocked_at):
             return state._replace(lock_task=LockTask.LOCK)
         return state
@@ -207,23 +207,25 @@ class Reconciler:
         return is_stored and not self._security.state.options.unlock_requires_pin
 
     @property
-    def _is_blind(self) -> bool:
+    def _is_mode_unreadable(self) -> bool:
         protection = self._security.state
-        return protection.known.is_blind(protection.options)
+        return protection.observed.is_mode_unreadable(protection.options)
 
     @property
     def _is_busy(self) -> bool:
         """Return whether a request is under way, or `keep_locked` is about to make one."""
         protection = self._security.state
-        known, is_kept = protection.known, protection.options.keep_locked
-        relocks = is_kept and known.locked_by_us and self._is_locked is False
-        return bool(protection.wish.latest or protection.trial) or known.woken_by_us or relocks
+        observed, is_kept = protection.observed, protection.options.keep_locked
+        relocks = is_kept and observed.locked_by_us and self._is_locked is False
+        return (
+            bool(protection.desired.latest or protection.trial) or observed.woken_by_us or relocks
+        )
 
     @property
     def _is_locked(self) -> bool | None:
         protection = self._security.state
-        known, options = protection.known, protection.options
-        if options.lock_keys and known.two_mode and known.keys is Keys.FREED:
+        observed, options = protection.observed, protection.options
+        if options.lock_keys and observed.two_mode and observed.keys is Keys.FREED:
             return False
         return protection.view.locked
 
@@ -261,14 +263,14 @@ class Reconciler:
         self._set_timer(self._seconds_until_due(now))
 
     def _observe(self, now: datetime) -> None:
-        known, state, locked = self._security.state.known, self.state, self._is_locked
+        observed, state, locked = self._security.state.observed, self.state, self._is_locked
         if self._is_busy or not self._device.coordinator.in_contact:
             return
-        if state.assumed and (known.certain or not self._is_blind):
+        if state.assumed and (observed.certain or not self._is_mode_unreadable):
             state = state._replace(assumed=False)
         if locked:
             self._set_state(holds.after_seen_locked(state))
-            self._was_locked |= known.confirmed or self._is_blind
+            self._was_locked |= observed.confirmed or self._is_mode_unreadable
             return
         state = holds.after_seen_open(
             state,
@@ -286,12 +288,12 @@ class Reconciler:
         progress, state, protection = self.progress, self.state, self._security.state
         if state.lock_task is None or progress.outcome is None:
             return
-        if progress.is_pending and not protection.wish.latest:
+        if progress.is_pending and not protection.desired.latest:
             progress.is_pending = False
             if protection.view.locked is not state.must_lock:
                 progress.outcome = None
                 return
-            progress.outcome = Outcome(Result.DONE, assumed=not protection.known.certain)
+            progress.outcome = Outcome(Result.DONE, assumed=not protection.observed.certain)
         is_done = progress.outcome.result is Result.DONE
         if state.lock_task is LockTask.UNLOCK:
             # A display that is turned on later may start at its PIN prompt, and is unlocked again.
@@ -339,7 +341,7 @@ class Reconciler:
         state, protection = self.state, self._security.state
         goal = Goal.LOCK if state.must_lock else Goal.UNLOCK
         # The PIN may lift a prompt, which does no harm if the buttons stay locked.
-        stays_guarded = bool(protection.options.lock_bits(protection.known.two_mode) & CONTROL)
+        stays_guarded = bool(protection.options.lock_bits(protection.observed.two_mode) & CONTROL)
         progress.outcome = await self._security.async_request(
             goal,
             None,
@@ -347,7 +349,7 @@ class Reconciler:
             by_hand=False,
             confirm=state.lock_task is LockTask.CLOSE and stays_guarded,
         )
-        progress.is_pending = protection.wish.holds(goal, protection.options)
+        progress.is_pending = protection.desired.holds(goal, protection.options)
 
     async def _async_turn_on(self, progress: Progress) -> None:
         self._security.async_note_power_chosen()
@@ -391,7 +393,7 @@ class Reconciler:
         outcome = await request(Goal.LOCK, None, context, by_hand=False, confirm=True)
         if outcome.result is Result.DONE:
             progress.outcome = outcome
-        elif self._security.state.wish.adding:
+        elif self._security.state.desired.adding:
             # Sent later, the PIN could lift the prompt of a display that then stays on.
             await request(Goal.LOCK, None, context, by_hand=False)
         return outcome.result is Result.DONE
@@ -400,7 +402,7 @@ class Reconciler:
         """Return whether the power-off is still wanted, and need not wait for a lock."""
         state = self.state
         # A display stays on until it is locked, because it might not take the lock in standby.
-        cannot_lock = self._security.state.known.lacks_security and state.is_held_by_group
+        cannot_lock = self._security.state.observed.lacks_security and state.is_held_by_group
         is_locked = cannot_lock or not state.must_lock
         is_current = progress is self.progress and state.power_task is PowerTask.OFF
         return is_current and is_locked and not self._is_busy

@@ -12,10 +12,10 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 
 from ..const import DOMAIN, LOGGER
-from ..group.entry import CONF_SKIP_UNLOCKABLE
-from ..group.members import Member, deleted_parts, displays_in
+from ..device import NecDevice
 from ..security.protection import Protection
-from ..station import Station
+from ..storage.entry import CONF_SKIP_UNLOCKABLE
+from ..targets import Member, deleted_parts, displays_in
 from ..texts import escape_markdown, translated
 from .group_hours import GroupHours
 from .holds import TAG_PREFIX, KeptLocked, LockTask, PowerTask
@@ -178,7 +178,7 @@ class Reporter:
         if state.left_on_for and group.settings.switch_power:
             yield Problem(state.left_on_for)
 
-    def _problem_while_open(self, device: Station) -> Problem | None:
+    def _problem_while_open(self, device: NecDevice) -> Problem | None:
         state = device.hours.state
         may_be_locked = device.security.state.view.locked is not False and (
             device.protection is not Protection.NO_SECURITY
@@ -229,7 +229,7 @@ def is_running_automation(hass: HomeAssistant, source: str) -> bool:
     return tag.startswith("automation.") and hass.states.is_state(tag, STATE_ON)
 
 
-def _problem_while_closed(device: Station) -> Problem | None:
+def _problem_while_closed(device: NecDevice) -> Problem | None:
     state, view = device.hours.state, device.security.state
     if device.protection is Protection.NO_SECURITY:
         return Problem.NO_SECURITY
@@ -242,7 +242,7 @@ def _problem_while_closed(device: Station) -> Problem | None:
     if not device.display.asleep:
         return Problem.NOT_LOCKED
     # A display that reported its lock before it went to sleep only has that checked on waking.
-    was_reported = view.view.locked and not view.known.is_blind(view.options)
+    was_reported = view.view.locked and not view.observed.is_mode_unreadable(view.options)
     return None if was_reported else Problem.LOCK_ASLEEP
 
 

@@ -4,10 +4,10 @@ from datetime import datetime, timedelta
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from .knowledge import TRIES, Basis, Keys, Knowledge
-from .limits import lacks_code, may_lower, must_leave_prompt, protects
+from .authorization import lacks_code, may_lower, must_leave_prompt, protects
+from .desired import DesiredState, Goal
+from .observed import TRIES, Basis, Keys, ObservedState
 from .options import CONTROL, STARTUP, Options
-from .wish import Goal, Wish
 
 LAPSE_AFTER = timedelta(hours=12)
 WAKE_AGAIN_AFTER = timedelta(minutes=15)
@@ -54,184 +54,202 @@ class Step(NamedTuple):
 _ASLEEP = Step(Action.WAIT, reason="asleep")
 
 
-def next_step(wish: Wish, known: Knowledge, options: Options, now: datetime) -> Step:
+def next_step(
+    desired: DesiredState, observed: ObservedState, options: Options, now: datetime
+) -> Step:
     """Return what to do next."""
-    step = _towards(wish, known, options, now) if wish.latest else Step(Action.NOTHING)
-    if step.action in (Action.WAIT, Action.REFUSE_SETTING) and known.lacks_security:
+    step = _towards(desired, observed, options, now) if desired.latest else Step(Action.NOTHING)
+    if step.action in (Action.WAIT, Action.REFUSE_SETTING) and observed.lacks_security:
         # It has had its chance to know more than its manual. The wish would wait for good.
         step = Step(Action.REFUSE, reason="no_security")
-    if not step.action.is_verdict or known.attempt.out_of_reach:
+    if not step.action.is_verdict or observed.attempt.out_of_reach:
         return step
-    if step.is_asleep and _may_wake(wish, known, options, now):
+    if step.is_asleep and _may_wake(desired, observed, options, now):
         return Step(Action.WAKE)
     # A lock beneath a refused mode gets its turn before the display sleeps again.
-    if known.woken_by_us and not (step.action is Action.REFUSE_SETTING and wish.adding):
+    if observed.woken_by_us and not (step.action is Action.REFUSE_SETTING and desired.adding):
         return Step(Action.SLEEP)
     return step
 
 
-def _towards(wish: Wish, known: Knowledge, options: Options, now: datetime) -> Step:
-    if reason := _objection(wish, known, options, now):
+def _towards(
+    desired: DesiredState, observed: ObservedState, options: Options, now: datetime
+) -> Step:
+    if reason := _objection(desired, observed, options, now):
         return Step(Action.REFUSE_SETTING, reason=reason)
-    target = wish.target(known.mode, options, known.two_mode)
-    if _is_reached(wish, known, options, target):
-        return _finish(wish, known, options, target)
-    step = _hindrance(known) or _look_first(wish, known, options, target)
-    step = step or _write(wish, known, options, target)
+    target = desired.target(observed.mode, options, observed.two_mode)
+    if _is_reached(desired, observed, options, target):
+        return _finish(desired, observed, options, target)
+    step = _hindrance(observed) or _look_first(desired, observed, options, target)
+    step = step or _write(desired, observed, options, target)
     needs_pin = step.action in (Action.WRITE, Action.WRITE_ENABLE, Action.WAIT)
-    if needs_pin and not (known.pin_stands or known.attempt.typed):
+    if needs_pin and not (observed.pin_stands or observed.attempt.typed):
         # A lock waits for the new PIN. An unlock that was said to have failed must not.
-        if wish.setting and may_lower(wish.setting, known, options):
+        if desired.setting and may_lower(desired.setting, observed, options):
             return Step(Action.REFUSE_SETTING, reason="pin_refused")
         return Step(Action.WAIT, reason="pin_refused")
     return step
 
 
-def _objection(wish: Wish, known: Knowledge, options: Options, now: datetime) -> str | None:
+def _objection(
+    desired: DesiredState, observed: ObservedState, options: Options, now: datetime
+) -> str | None:
     """Return why the whole mode that is wished for must be dropped, if it must."""
-    if (setting := wish.setting) is None:
+    if (setting := desired.setting) is None:
         return None
     # A clock that was wrong must not keep it alive either.
-    if may_lower(setting, known, options) and abs(now - setting.since) >= LAPSE_AFTER:
+    if may_lower(setting, observed, options) and abs(now - setting.since) >= LAPSE_AFTER:
         return "too_old"
-    if lacks_code(setting, known, options):
+    if lacks_code(setting, observed, options):
         return "code_required"
     if setting.goal is Goal.ENTER_PIN:
         # An assumed "off" has no prompt to lift, and sending it could unlock.
-        return "mode_unknown" if known.is_blind(options) and not known.mode else None
-    lacks_mode = (setting.mode(options) or 0) & CONTROL and known.traits.has_four_modes is False
+        return (
+            "mode_unknown" if observed.is_mode_unreadable(options) and not observed.mode else None
+        )
+    lacks_mode = (setting.mode(options) or 0) & CONTROL and observed.traits.has_four_modes is False
     if lacks_mode:
         return "mode_refused"
-    must_write = setting.mode(options) != known.mode
+    must_write = setting.mode(options) != observed.mode
     return (
-        "prompt_needs_code" if must_write and must_leave_prompt(setting, known, options) else None
+        "prompt_needs_code"
+        if must_write and must_leave_prompt(setting, observed, options)
+        else None
     )
 
 
-def _is_reached(wish: Wish, known: Knowledge, options: Options, target: int) -> bool:
-    attempt = known.attempt
-    if known.mode != target:
+def _is_reached(
+    desired: DesiredState, observed: ObservedState, options: Options, target: int
+) -> bool:
+    attempt = observed.attempt
+    if observed.mode != target:
         return False
     # The PIN would lift the prompt of a display that has restarted, for whoever started it.
-    may_prompt = bool(target & STARTUP) and known.may_have_restarted
+    may_prompt = bool(target & STARTUP) and observed.may_have_restarted
     must_send_pin = (
-        (wish.lifts_prompt and (bool(target) or wish.latest_is(Goal.ENTER_PIN)))
+        (desired.lifts_prompt and (bool(target) or desired.latest_is(Goal.ENTER_PIN)))
         # Only the display can judge a typed code, and it could call off a lock.
-        or (attempt.typed and wish.adding is None)
+        or (attempt.typed and desired.adding is None)
         # A mode that it lacks has to be told from a wrong PIN.
         or (bool(attempt.refusals) and not may_prompt)
     )
     if must_send_pin and not attempt.pin_taken:
         return False
-    if known.certain:
+    if observed.certain:
         return True
-    if wish.adding and wish.adding.confirm and not known.asleep:
+    if desired.adding and desired.adding.confirm and not observed.asleep:
         return False
     # The last word can vouch for protection, but not for the lack of it.
-    vouched = wish.adding or options.is_locked(target, known.two_mode)
-    if not (vouched and known.is_blind(options)) or wish.lifts_prompt:
+    vouched = desired.adding or options.is_locked(target, observed.two_mode)
+    if not (vouched and observed.is_mode_unreadable(options)) or desired.lifts_prompt:
         return False
     # Writing an unlocked mode again could lower one that was set at the panel.
-    guarded = options.unlock_requires_pin and not options.is_locked(target, known.two_mode)
-    assert wish.latest
-    return may_prompt or guarded or must_leave_prompt(wish.latest, known, options)
+    guarded = options.unlock_requires_pin and not options.is_locked(target, observed.two_mode)
+    assert desired.latest
+    return may_prompt or guarded or must_leave_prompt(desired.latest, observed, options)
 
 
-def _finish(wish: Wish, known: Knowledge, options: Options, target: int) -> Step:
+def _finish(desired: DesiredState, observed: ObservedState, options: Options, target: int) -> Step:
     """See to the keys, now that the mode is right."""
-    locked = options.is_locked(target, known.two_mode)
-    if wish.latest_is(Goal.LOCK) and not locked:
+    locked = options.is_locked(target, observed.two_mode)
+    if desired.latest_is(Goal.LOCK) and not locked:
         return Step(Action.REFUSE, reason="two_mode_conflict")
-    if known.attempt.keys_obeyed is False:
+    if observed.attempt.keys_obeyed is False:
         return Step(Action.REFUSE, reason="keys_refused")
-    if known.attempt.keys_obeyed or wish.latest_is(Goal.ENTER_PIN):
+    if observed.attempt.keys_obeyed or desired.latest_is(Goal.ENTER_PIN):
         return Step(Action.DONE)
-    hindrance = _ASLEEP if known.asleep and not known.attempt.out_of_reach else _hindrance(known)
-    if locked and options.lock_keys and known.two_mode:
-        if hindrance and known.keys.are_locked:
+    hindrance = (
+        _ASLEEP if observed.asleep and not observed.attempt.out_of_reach else _hindrance(observed)
+    )
+    if locked and options.lock_keys and observed.two_mode:
+        if hindrance and observed.keys.are_locked:
             return Step(Action.DONE)
-        first = known.keys in (Keys.UNTOUCHED, Keys.UNKNOWN)
+        first = observed.keys in (Keys.UNTOUCHED, Keys.UNKNOWN)
         return hindrance or Step(Action.SAVE_KEYS if first else Action.LOCK_KEYS)
-    if wish.setting and not locked and known.keys is not Keys.UNTOUCHED:
-        unsaved = known.keys is Keys.UNKNOWN
+    if desired.setting and not locked and observed.keys is not Keys.UNTOUCHED:
+        unsaved = observed.keys is Keys.UNKNOWN
         return hindrance or Step(Action.SAVE_KEYS if unsaved else Action.RESTORE_KEYS)
     return Step(Action.DONE)
 
 
-def _hindrance(known: Knowledge) -> Step | None:
-    attempt = known.attempt
+def _hindrance(observed: ObservedState) -> Step | None:
+    attempt = observed.attempt
     if attempt.out_of_reach:
         return Step(Action.WAIT, reason=attempt.trouble or "")
-    if known.tried_asleep:
+    if observed.tried_asleep:
         return _ASLEEP
     if attempt.failures and not attempt.checked:
         return Step(Action.CHECK)
     return Step(Action.WAIT, reason=attempt.trouble or "") if attempt.failures >= TRIES else None
 
 
-def _look_first(wish: Wish, known: Knowledge, options: Options, target: int) -> Step | None:
+def _look_first(
+    desired: DesiredState, observed: ObservedState, options: Options, target: int
+) -> Step | None:
     """Return what has to be asked before the PIN may go out."""
-    attempt, setting = known.attempt, wish.setting
+    attempt, setting = observed.attempt, desired.setting
     opens = setting is not None and setting.goal is not Goal.BOTH
-    if opens and known.traits.shares_wire and not attempt.identified:
+    if opens and observed.traits.shares_wire and not attempt.identified:
         return Step(Action.IDENTIFY)
-    if known.certain:
+    if observed.certain:
         return None
-    if known.is_blind(options):
+    if observed.is_mode_unreadable(options):
         # It may have gone to sleep since the last poll.
-        repeats_lock = known.mode == target and target & STARTUP and not wish.lifts_prompt
+        repeats_lock = observed.mode == target and target & STARTUP and not desired.lifts_prompt
         return Step(Action.CHECK) if repeats_lock and not attempt.checked else None
     # The last poll is good enough to lock or unlock on, but not to do nothing on.
     builds_on_poll = (
         attempt.basis is Basis.LAST_POLL
-        and known.mode != target
-        and wish.latest_is(Goal.LOCK, Goal.UNLOCK)
+        and observed.mode != target
+        and desired.latest_is(Goal.LOCK, Goal.UNLOCK)
         and (setting is None or setting.goal is Goal.UNLOCK)
-        and not (known.other_bits or known.traits.family_modes == 8)
+        and not (observed.other_bits or observed.traits.family_modes == 8)
     )
     return None if builds_on_poll else Step(Action.READ)
 
 
-def _write(wish: Wish, known: Knowledge, options: Options, target: int) -> Step:
-    attempt, traits = known.attempt, known.traits
+def _write(desired: DesiredState, observed: ObservedState, options: Options, target: int) -> Step:
+    attempt, traits = observed.attempt, observed.traits
     if attempt.pin_denied and attempt.typed:
         return Step(Action.REFUSE, reason="wrong_code")
     if attempt.ignored >= TRIES and (traits.has_four_modes is not False or attempt.ignored > TRIES):
         # Somebody may be raising the prompt again and again, which must not cost a lock.
-        if wish.setting and not protects(wish, known, options):
+        if desired.setting and not protects(desired, observed, options):
             return Step(Action.REFUSE_SETTING, reason="mode_refused")
         return Step(Action.WAIT, reason="busy")
     if attempt.refusals and not attempt.pin_taken:
         # A mode that every display has shows whether it was the PIN.
-        if wish.adding:
-            return _write_mode(known, (known.mode or 0) | STARTUP)
-        if known.certain and known.mode is not None:
-            return _write_mode(known, known.mode)
+        if desired.adding:
+            return _write_mode(observed, (observed.mode or 0) | STARTUP)
+        if observed.certain and observed.mode is not None:
+            return _write_mode(observed, observed.mode)
         return Step(Action.REFUSE_SETTING, reason="mode_refused")
     # Firmware may know more than its manual, and a finding of two modes may be wrong.
-    unsettled = traits.family_modes is None and not known.showed_two_modes
+    unsettled = traits.family_modes is None and not observed.showed_two_modes
     if traits.has_four_modes is None or unsettled:
-        target = wish.target(known.mode, options, two_mode=False)
-    by_switch = wish.latest_is(Goal.ENABLE, Goal.DISABLE)
+        target = desired.target(observed.mode, options, two_mode=False)
+    by_switch = desired.latest_is(Goal.ENABLE, Goal.DISABLE)
     has_command = traits.has_read and traits.has_enable_write is not False
     if by_switch and has_command and attempt.enable_answered is None:
         # That command may store the PIN, so lock control has to accept it first.
         if not attempt.pin_taken:
-            return _write_mode(known, known.mode or 0)
-        return Step(Action.WRITE_ENABLE, target | known.other_bits)
-    return _write_mode(known, target)
+            return _write_mode(observed, observed.mode or 0)
+        return Step(Action.WRITE_ENABLE, target | observed.other_bits)
+    return _write_mode(observed, target)
 
 
-def _write_mode(known: Knowledge, mode: int) -> Step:
-    return Step(Action.WRITE, mode | known.other_bits)
+def _write_mode(observed: ObservedState, mode: int) -> Step:
+    return Step(Action.WRITE, mode | observed.other_bits)
 
 
-def _may_wake(wish: Wish, known: Knowledge, options: Options, now: datetime) -> bool:
-    if not options.wake_to_lock or known.attempt.typed or known.attempt.woken:
+def _may_wake(
+    desired: DesiredState, observed: ObservedState, options: Options, now: datetime
+) -> bool:
+    if not options.wake_to_lock or observed.attempt.typed or observed.attempt.woken:
         return False
     # Nobody can work the menu of a sleeping display, and waking it would raise its prompt.
-    as_asked = known.mode == wish.target(known.mode, options, known.two_mode)
-    if as_asked and not (options.lock_keys and known.two_mode and not known.keys.are_locked):
+    as_asked = observed.mode == desired.target(observed.mode, options, observed.two_mode)
+    if as_asked and not (options.lock_keys and observed.two_mode and not observed.keys.are_locked):
         return False
-    rested = known.woken_at is None or now - known.woken_at >= WAKE_AGAIN_AFTER
-    return (rested or known.woken_by_us) and protects(wish, known, options)
+    rested = observed.woken_at is None or now - observed.woken_at >= WAKE_AGAIN_AFTER
+    return (rested or observed.woken_by_us) and protects(desired, observed, options)

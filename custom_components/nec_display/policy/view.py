@@ -3,10 +3,10 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from .knowledge import Keys, Knowledge
-from .limits import protects
+from .authorization import protects
+from .desired import DesiredState
+from .observed import Keys, ObservedState
 from .options import CONTROL, Options
-from .wish import Wish
 
 
 class Guards(StrEnum):
@@ -31,25 +31,29 @@ class View(NamedTuple):
     guards: Guards | None
 
 
-def view(wish: Wish, known: Knowledge, options: Options) -> View:
+def view(desired: DesiredState, observed: ObservedState, options: Options) -> View:
     """Return what is true as far as we know, and how far that is."""
-    mode, heading = known.mode, _heading(wish, known, options)
+    mode, heading = observed.mode, _heading(desired, observed, options)
     if mode is None:
-        return View(None, known.is_blind(options), None, heading, None)
-    assumed = known.is_blind(options) or not (known.confirmed or known.writing is not None)
+        return View(None, observed.is_mode_unreadable(options), None, heading, None)
+    assumed = observed.is_mode_unreadable(options) or not (
+        observed.confirmed or observed.writing is not None
+    )
     # The display acts on a write before its reply comes, and that may never come.
-    kept = mode if known.writing is None else mode & known.writing
-    guarded = kept | (CONTROL if known.keys is Keys.LOCKED else 0)
-    return View(mode, assumed, options.is_locked(mode, known.two_mode), heading, _GUARDS[guarded])
+    kept = mode if observed.writing is None else mode & observed.writing
+    guarded = kept | (CONTROL if observed.keys is Keys.LOCKED else 0)
+    return View(
+        mode, assumed, options.is_locked(mode, observed.two_mode), heading, _GUARDS[guarded]
+    )
 
 
-def _heading(wish: Wish, known: Knowledge, options: Options) -> bool | None:
-    if (latest := wish.latest) is None:
-        return False if known.lowering else None
+def _heading(desired: DesiredState, observed: ObservedState, options: Options) -> bool | None:
+    if (latest := desired.latest) is None:
+        return False if observed.lowering else None
     # Merely checking that a display is as asked should not make the lock flicker.
-    as_asked = known.mode == wish.target(known.mode, options, known.two_mode)
-    if as_asked and not (latest.deferred or known.lowering):
+    as_asked = observed.mode == desired.target(observed.mode, options, observed.two_mode)
+    if as_asked and not (latest.deferred or observed.lowering):
         return None
-    if protects(wish, known, options):
+    if protects(desired, observed, options):
         return True
-    return False if wish.setting or known.lowering else None
+    return False if desired.setting or observed.lowering else None

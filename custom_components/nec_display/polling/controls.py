@@ -1,15 +1,18 @@
-"""Everyday changes: one at a time, the latest value only, read back, saved once."""
+"""Write a display's everyday settings one at a time, read them back, and save them."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Collection, Hashable
-from contextlib import suppress
+from collections.abc import Awaitable, Callable, Collection, Hashable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
+from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.helpers.event import async_call_later
 from homeassistant.util import dt as dt_util
 
+from ..const import LOGGER
 from ..errors import translated_errors
 from ..protocol import (
     Display,
@@ -21,14 +24,14 @@ from ..protocol import (
     Priority,
     Reading,
     Source,
+    commands,
     settings,
     sources,
     writing,
 )
 from ..protocol.families.catalog import ALSO_CHANGES, VOLUME
-from ..stored.device import name_of
-from .readings import Readings
-from .saver import Saver
+from ..storage.registry import name_of
+from .values import PolledValues
 
 
 class _VolumeChange(NamedTuple):
@@ -46,7 +49,7 @@ class Controls:
         hass: HomeAssistant,
         entry: ConfigEntry,
         display: Display,
-        readings: Readings,
+        values: PolledValues,
         on_change: Callable[[], None],
         on_power_chosen: Callable[[], None],
     ) -> None:
@@ -54,7 +57,7 @@ class Controls:
         self._hass = hass
         self._entry = entry
         self._display = display
-        self._readings = readings
+        self._values = values
         self._on_change = on_change
         self._on_power_chosen = on_power_chosen
         self._turn = asyncio.Lock()
@@ -148,7 +151,7 @@ class Controls:
         with suppress(NecError):
             await self._display.read_power(Priority.POLL)
             for source in wanted:
-                await self._readings.async_refresh(source, Priority.POLL)
+                await self._values.async_refresh(source, Priority.POLL)
         self._on_change()
 
     async def async_stop(self) -> None:
@@ -165,7 +168,7 @@ class Controls:
             start = change.level
             if start is None:
                 start = (await writing.read(self._display, VOLUME)).value
-            level = max(0, min(start + change.steps, self._readings.top_of(VOLUME)))
+            level = max(0, min(start + change.steps, self._values.top_of(VOLUME)))
             set_level = partial(settings.write_value, self._display, VOLUME, level)
             await self._async_set(VOLUME, set_level, lambda held: held == level)
 
@@ -191,10 +194,10 @@ class Controls:
         with self.saver.changing():
             reading = await write()
         if not reading.momentary:
-            self._readings.note(source, reading)
+            self._values.note(source, reading)
         if other := ALSO_CHANGES.get(source):
             with suppress(NecError):
-                await self._readings.async_refresh(other, Priority.COMMAND)
+                await self._values.async_refresh(other, Priority.COMMAND)
         return reading
 
     async def _async_in_turn(self, subject: Hashable, write: Callable[[], Awaitable[Any]]) -> None:
@@ -208,3 +211,65 @@ class Controls:
                         await write()
                     finally:
                         self._on_change()
+
+
+_DELAY = 5.0
+_TIMEOUT_AT_UNLOAD = 2.0
+
+
+class Saver:
+    """Sends the save command a little after the last change."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, display: Display) -> None:
+        """Start with nothing to save."""
+        self._hass = hass
+        self._entry = entry
+        self._display = display
+        self._unsaved = False
+        self._cancel_timer: CALLBACK_TYPE | None = None
+        self._may_save: Callable[[], Awaitable[bool]] | None = None
+
+    def ask_first(self, may_save: Callable[[], Awaitable[bool]]) -> None:
+        """Await this before each save, and so before each switch of power."""
+        self._may_save = may_save
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Surround a write, which may have changed something even if it fails."""
+        self._stop_timer()
+        self._unsaved = True
+        try:
+            yield
+        finally:
+            if self._unsaved:
+                job = HassJob(self._on_timer, cancel_on_shutdown=True)
+                self._cancel_timer = async_call_later(self._hass, _DELAY, job)
+
+    async def async_save(self) -> None:
+        """Save now what was going to be saved shortly."""
+        may_save = self._may_save is None or await self._may_save()
+        self._stop_timer()
+        if not may_save:
+            return
+        unsaved, self._unsaved = self._unsaved, False
+        if unsaved and not self._display.asleep:
+            try:
+                await self._display.request(commands.SAVE_SETTINGS)
+            except NecError as error:
+                LOGGER.debug("%s did not save its settings: %s", self._entry.title, error)
+
+    async def async_stop(self) -> None:
+        """Save, if that is quick."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_TIMEOUT_AT_UNLOAD):
+                await self.async_save()
+        self._unsaved = False
+
+    @callback
+    def _on_timer(self, _now: datetime) -> None:
+        self._entry.async_create_background_task(self._hass, self.async_save(), "save")
+
+    def _stop_timer(self) -> None:
+        if self._cancel_timer:
+            self._cancel_timer()
+            self._cancel_timer = None

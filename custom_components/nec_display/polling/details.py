@@ -6,10 +6,10 @@ from homeassistant.core import HomeAssistant, callback
 from ..protocol import Display
 from ..protocol.families.catalog import POWER_ON_DELAY
 from ..protocol.sources import FIRMWARE_SOURCES, INPUTS, MAC_SOURCES, first_supported
-from ..stored.device import async_note_details
-from ..stored.store import RecordStore
-from .learner import Learner
-from .readings import Every, Readings
+from ..storage.registry import async_note_details
+from ..storage.store import RecordStore
+from .capabilities import CapabilityProber
+from .values import Every, PolledValues
 
 
 class Details:
@@ -21,28 +21,28 @@ class Details:
         entry: ConfigEntry,
         display: Display,
         store: RecordStore,
-        readings: Readings,
-        learner: Learner,
+        values: PolledValues,
+        capabilities: CapabilityProber,
     ) -> None:
         """Ask for what no entity does."""
         self._hass = hass
         self._entry = entry
         self._display = display
         self._store = store
-        self._readings = readings
-        self._learner = learner
+        self._values = values
+        self._learner = capabilities
         # Kept apart from the readings, which standby makes unknown.
         self.power_on_delay = 0
-        learner.offer((POWER_ON_DELAY,), early=False)
+        capabilities.offer((POWER_ON_DELAY,), early=False)
         for sources in (FIRMWARE_SOURCES, (POWER_ON_DELAY,)):
-            readings.want(sources, Every.HOUR)
+            values.want(sources, Every.HOUR)
         if store.record.firmware is not None:
-            learner.join_kin(store.record.firmware)
+            capabilities.join_kin(store.record.firmware)
 
     @callback
     def async_keep(self) -> None:
         """Store whatever is news."""
-        record, value = self._store.record, self._readings.value
+        record, value = self._store.record, self._values.value
         firmware, mac = (
             value(first_supported(self._display, sources))
             for sources in (FIRMWARE_SOURCES, MAC_SOURCES)

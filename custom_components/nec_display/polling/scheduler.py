@@ -1,6 +1,8 @@
 """Decide, for one wire, which display is asked what, and when."""
 
-from typing import Protocol
+from collections.abc import Awaitable, Callable
+from enum import IntEnum
+from typing import NamedTuple, Protocol
 from weakref import WeakValueDictionary
 
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
@@ -9,7 +11,45 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..protocol import Link
-from .chores import Chore, Need
+
+
+class JobPriority(IntEnum):
+    """The lower goes first, whichever display on the wire has it."""
+
+    # Tells whose learning it can share, and so comes before any of its own.
+    FIRMWARE = 0
+    DEFAULT_ENTITIES = 1
+    # The first read of what is wanted at every poll: the input.
+    FIRST_QUICK_VALUE = 2
+    OTHER_ENTITIES = 3
+    FIRST_VALUE = 4
+    # This alone never ends, so it alone is held to a share of the wire.
+    ROUTINE = 5
+
+
+class PollJob(NamedTuple):
+    """One thing to ask."""
+
+    priority: JobPriority
+    # Among equal needs, the higher goes first.
+    urgency: float
+    run: Callable[[], Awaitable[None]]
+    # What it takes of the exchanges that a display is allowed for each poll.
+    exchanges: int = 0
+
+    @property
+    def place(self) -> tuple[JobPriority, float]:
+        """Return what to sort by."""
+        return self.priority, -self.urgency
+
+
+def urgency_of(age: float, period: float) -> float:
+    """Return how badly a value is wanted.
+
+    By the root, so that a crowded wire slows the quick values more than the slow ones.
+    """
+    return float(age / period**0.5)
+
 
 NEVER = float("inf")
 POLL_INTERVAL = 30.0
@@ -17,7 +57,7 @@ POLL_INTERVAL = 30.0
 SHARE_OF_WIRE = 0.8
 
 # Beside each poll there is room for at least this much of another exchange.
-_CHORES_PER_POLL = 0.6
+_JOBS_PER_POLL = 0.6
 # Exchanges come whole, so aiming at the very limit would pass it.
 _SHARE_AIMED_AT = SHARE_OF_WIRE - 0.02
 # How many seconds of unused share can be saved up, and how many of overuse are held against it.
@@ -38,16 +78,16 @@ class Member(Protocol):
         """Return what reading its power and secure mode takes."""
 
     @property
-    def chore_began(self) -> float | None:
+    def job_began(self) -> float | None:
         """Return when the chore that it is at began."""
 
     def start_poll(self) -> None:
         """Poll it in the background."""
 
-    def next_chore(self) -> Chore | None:
+    def next_job(self) -> PollJob | None:
         """Return what it needs most, if it can be asked now."""
 
-    def start_chore(self, chore: Chore) -> None:
+    def start_job(self, job: PollJob) -> None:
         """Do that in the background."""
 
     def report(self) -> None:
@@ -76,7 +116,7 @@ class Scheduler:
     @property
     def interval(self) -> float:
         """Return the seconds between two polls of a display that answers."""
-        exchanges = sum(member.exchanges_per_poll + _CHORES_PER_POLL for member in self._members)
+        exchanges = sum(member.exchanges_per_poll + _JOBS_PER_POLL for member in self._members)
         each = self._link.exchange_time
         # On a shared wire a poll may have to wait for another display's exchange.
         shortest = POLL_INTERVAL - (each if self.is_shared else 0)
@@ -108,7 +148,7 @@ class Scheduler:
             for member in self._members:
                 if member.due_at <= now:
                     member.start_poll()
-            times = [self._start_chore(now), *(member.due_at for member in self._members)]
+            times = [self._start_job(now), *(member.due_at for member in self._members)]
             for member in self._members:
                 member.report()
         if self._cancel_timer:
@@ -122,20 +162,20 @@ class Scheduler:
     def _on_timer(self, _now: object) -> None:
         self.async_advance()
 
-    def _start_chore(self, now: float) -> float:
+    def _start_job(self, now: float) -> float:
         """Start the most pressing one if the wire has room, and return when to try again."""
         self._count_use(now)
-        began = (member.chore_began for member in self._members)
+        began = (member.job_began for member in self._members)
         if (busy_until := max(filter(None, began), default=-NEVER) + _PATIENCE) > now:
             return busy_until
-        offers = ((member.next_chore(), member) for member in self._members)
-        ready = [(chore, member) for chore, member in offers if chore]
+        offers = ((member.next_job(), member) for member in self._members)
+        ready = [(job, member) for job, member in offers if job]
         if not ready:
             return NEVER
-        chore, member = min(ready, key=lambda offer: offer[0].place)
-        if chore.need is Need.ROUTINE and self._credit < 0:
+        job, member = min(ready, key=lambda offer: offer[0].place)
+        if job.priority is JobPriority.ROUTINE and self._credit < 0:
             return now + max(-self._credit / _SHARE_AIMED_AT, self._link.exchange_time / 4)
-        member.start_chore(chore)
+        member.start_job(job)
         return now + _PATIENCE
 
     def _count_use(self, now: float) -> None:

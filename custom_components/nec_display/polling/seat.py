@@ -8,13 +8,11 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 
 from ..protocol import Display, NecError
-from .chores import Chore
+from .capabilities import CapabilityProber, Doubts
 from .details import Details
-from .doubts import Doubts
-from .learner import Learner
-from .readings import Readings
-from .scheduler import NEVER, async_get_scheduler
+from .scheduler import NEVER, PollJob, async_get_scheduler
 from .timetable import Timetable
+from .values import PolledValues
 
 # However idle the wire, a display is asked no more than this from one poll to the next.
 EXCHANGES_PER_POLL = 5
@@ -33,21 +31,21 @@ class Seat:
         hass: HomeAssistant,
         entry: ConfigEntry,
         display: Display,
-        readings: Readings,
-        learner: Learner,
+        values: PolledValues,
+        capabilities: CapabilityProber,
         details: Details,
     ) -> None:
         """Ask for nothing yet."""
         self._hass = hass
         self._entry = entry
         self._display = display
-        self._readings = readings
-        self._learner = learner
+        self._values = values
+        self._learner = capabilities
         self._details = details
-        self._doubts = Doubts(display, learner)
+        self._doubts = Doubts(display, capabilities)
         self.scheduler = async_get_scheduler(hass, display.link)
         self.timetable = Timetable(self.scheduler, automatic=not entry.pref_disable_polling)
-        self._suppliers: list[Callable[[], Chore | None]] = []
+        self._suppliers: list[Callable[[], PollJob | None]] = []
         self.is_taken = False
         self._polling = False
         self._polled_at = -NEVER
@@ -57,7 +55,7 @@ class Seat:
         self._reported = self._news
         self._unreported_chores = 0
         self.exchanges_per_poll = 1.0
-        self.chore_began: float | None = None
+        self.job_began: float | None = None
 
     @callback
     def async_start(
@@ -75,7 +73,7 @@ class Seat:
             self.is_taken = False
             self.scheduler.async_leave(self)
 
-    def take_chores_from(self, supplier: Callable[[], Chore | None]) -> CALLBACK_TYPE:
+    def take_chores_from(self, supplier: Callable[[], PollJob | None]) -> CALLBACK_TYPE:
         """Ask this for a chore too, until the result is called."""
         self._suppliers.append(supplier)
         return partial(self._suppliers.remove, supplier)
@@ -125,49 +123,49 @@ class Seat:
         self._polling = True
         self._start(self._poll(), "poll")
 
-    def next_chore(self) -> Chore | None:
+    def next_job(self) -> PollJob | None:
         """Return what it needs most, if it can be asked now."""
         self._learner.catch_up()
         display = self._display
-        if self._resting or self._polling or self.chore_began or not display.peer.answering:
+        if self._resting or self._polling or self.job_began or not display.peer.answering:
             return None
         # One that sleeps too deeply to say who it is answers nothing else either.
         if display.asleep and not display.identified:
             return None
         chores = (
-            self._learner.next_chore(),
-            self._readings.next_chore(self._polled_at, self._allowance),
-            self._doubts.next_chore(self._allowance),
+            self._learner.next_job(),
+            self._values.next_job(self._polled_at, self._allowance),
+            self._doubts.next_job(self._allowance),
             *(supplier() for supplier in self._suppliers),
         )
-        chore = min(filter(None, chores), key=lambda chore: chore.place, default=None)
+        job = min(filter(None, chores), key=lambda job: job.place, default=None)
         # It would sit out a wait while others could use the wire.
-        return chore if display.ready or not self.scheduler.is_shared else None
+        return job if display.ready or not self.scheduler.is_shared else None
 
-    def start_chore(self, chore: Chore) -> None:
+    def start_job(self, job: PollJob) -> None:
         """Do that in the background."""
-        self.chore_began = self._hass.loop.time()
-        self._allowance -= chore.exchanges
-        self._start(self._async_do(chore), "chore")
+        self.job_began = self._hass.loop.time()
+        self._allowance -= job.exchanges
+        self._start(self._async_do(job), "chore")
 
     def report(self) -> None:
         """Tell its entities of what chores have brought, unless more is about to come."""
-        more_to_come = self.chore_began and self._unreported_chores < _CHORES_PER_REPORT
+        more_to_come = self.job_began and self._unreported_chores < _CHORES_PER_REPORT
         if not more_to_come and self._reported != self._news:
             self._reported, self._unreported_chores = self._news, 0
             self._notify()
 
     @property
     def _news(self) -> object:
-        return self._readings.changes, self._display.support.fingerprint
+        return self._values.changes, self._display.support.fingerprint
 
-    async def _async_do(self, chore: Chore) -> None:
+    async def _async_do(self, job: PollJob) -> None:
         try:
-            await chore.run()
+            await job.run()
         except NecError:
             self._resting = True
         finally:
-            self.chore_began = None
+            self.job_began = None
         self._unreported_chores += 1
         self._details.async_keep()
         self._reconsider()

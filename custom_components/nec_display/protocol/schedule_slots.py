@@ -86,14 +86,14 @@ async def read_slots(display: Display) -> Slots | None:
 
 
 async def _read(display: Display, source: Query[bytes]) -> bytes:
-    return (await writing.patiently(display, partial(source.read, display, _PRIORITY))).value
+    return (await writing.retry_while_busy(display, partial(source.read, display, _PRIORITY))).value
 
 
 async def _look_for(display: Display, source: Query[bytes]) -> bytes | None:
     # One request each time, where learning takes six: it may only have been busy then.
     if display.lacks(source.key) and not await source.has_appeared(display, _PRIORITY):
         return None
-    reading = await writing.patiently(display, partial(source.learn, display, _PRIORITY, 2))
+    reading = await writing.retry_while_busy(display, partial(source.learn, display, _PRIORITY, 2))
     return reading.value if reading else None
 
 

@@ -39,14 +39,14 @@ async def write_parameter(display: Display, parameter: Parameter, value: int) ->
     if not opcodes.may_cut_link(parameter.opcode, value):
         return await write(display, parameter, value)
     # Silence afterwards is the write's doing only if there was none before.
-    await writing.patiently(display, display.require_awake)
+    await writing.retry_while_busy(display, display.require_awake)
     try:
         try:
             reading = await write(display, parameter, value)
         except UnconfirmedError:
-            await writing.patiently(display, display.read_power)
+            await writing.retry_while_busy(display, display.read_power)
             raise
-        await writing.patiently(display, display.read_power)
+        await writing.retry_while_busy(display, display.read_power)
     except _GONE as error:
         raise LinkCutError("The display is out of reach since the write") from error
     return reading
@@ -54,7 +54,7 @@ async def write_parameter(display: Display, parameter: Parameter, value: int) ->
 
 async def _act(display: Display, parameter: Parameter, value: int) -> Reading[int]:
     # A display that sleeps or starts would waste the one frame.
-    await writing.patiently(display, display.require_awake)
+    await writing.retry_while_busy(display, display.require_awake)
     try:
         echo = await writing.send_once(display, commands.set_parameter(parameter.opcode, value))
     except writing.UNANSWERED as error:
@@ -65,7 +65,9 @@ async def _act(display: Display, parameter: Parameter, value: int) -> Reading[in
 async def find_input(display: Display) -> Parameter:
     """Return the op code that tells the input, asking for the better one if that is open."""
     if MAIN_INPUT.key not in display.support:
-        await writing.patiently(display, partial(MAIN_INPUT.learn, display, Priority.COMMAND))
+        await writing.retry_while_busy(
+            display, partial(MAIN_INPUT.learn, display, Priority.COMMAND)
+        )
     return inputs.source_of(display)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, MutableMapping
 type Words = dict[str, int | None]
 
 
-class Hearsay:
+class SharedCapabilities:
     """What several displays have said."""
 
     def __init__(self) -> None:
@@ -21,7 +21,7 @@ class Hearsay:
             self.changes += 1
 
 
-_NOTHING = Hearsay()
+_NOTHING = SharedCapabilities()
 
 
 class Support(MutableMapping[str, int | None]):
@@ -95,7 +95,7 @@ class Support(MutableMapping[str, int | None]):
         if key in self._hearsay.words:
             self._distrusted |= {key}
 
-    def borrow(self, hearsay: Hearsay) -> None:
+    def borrow(self, hearsay: SharedCapabilities) -> None:
         """Go by this, in place of any other, where it has no word of its own."""
         self._hearsay, self._distrusted = hearsay, frozenset()
 

@@ -34,7 +34,7 @@ async def read[T](
     display: Display, source: Source[T], priority: Priority = Priority.COMMAND
 ) -> Reading[T]:
     """Read a value that a write depends on."""
-    return await patiently(display, partial(source.read, display, priority))
+    return await retry_while_busy(display, partial(source.read, display, priority))
 
 
 async def write[T](
@@ -52,7 +52,7 @@ async def write[T](
     attempts = ATTEMPTS
     while True:
         try:
-            echo = await patiently(display, partial(send_once, display, command))
+            echo = await retry_while_busy(display, partial(send_once, display, command))
         except UNANSWERED as error:
             attempts -= 1
             if display.peer.dead:
@@ -76,7 +76,7 @@ async def send_once[T](display: Display, command: Command[T]) -> T:
     return await display.request_once(command)
 
 
-async def patiently[T](display: Display, ask: Callable[[], Awaitable[T]]) -> T:
+async def retry_while_busy[T](display: Display, ask: Callable[[], Awaitable[T]]) -> T:
     """Outlast a busy spell, and raise AsleepError for a refusal that standby accounts for."""
     now = asyncio.get_running_loop().time
     give_up: float | None = None

@@ -1,7 +1,7 @@
 """Carry out what `policy` decides, for one display at a time."""
 
-from .announcer import SecurityEvent
+from .events import SecurityEvent
+from .manager import SecurityManager
 from .outcome import ManualChange, Outcome, Result
-from .requests import Security
 
-__all__ = ["ManualChange", "Outcome", "Result", "Security", "SecurityEvent"]
+__all__ = ["ManualChange", "Outcome", "Result", "SecurityEvent", "SecurityManager"]

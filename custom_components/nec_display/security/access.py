@@ -1,28 +1,28 @@
-"""Who may change the secure mode, and with which PIN."""
+"""Check typed codes, and decide who may change the security mode with which PIN."""
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_PIN
+from homeassistant.const import CONF_PIN, Platform
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.entity_registry import RegistryEntry
 
 from ..const import CONF_FORMER_PINS, CONF_PIN_REFUSED
 from ..errors import failure
-from ..policy import Goal
+from ..policy import Goal, Options
 from ..protocol import Pin
-from ..stored import pins
-from ..stored.device import name_of
-from ..stored.entry import usable_pin
-from ..stored.store import RecordStore
+from ..storage.entry import after_refusal, taken, usable_pin
+from ..storage.registry import name_of
+from ..storage.store import RecordStore
 from ..texts import parse_pin
-from .announcer import SecurityEvent
-from .state import ProtectionState
+from .events import SecurityEvent
+from .state import SecurityState
 
 
 class Access:
     """Checks codes, and guards the stored PIN."""
 
     def __init__(
-        self, hass: HomeAssistant, entry: ConfigEntry, store: RecordStore, state: ProtectionState
+        self, hass: HomeAssistant, entry: ConfigEntry, store: RecordStore, state: SecurityState
     ) -> None:
         """Work from the entry's PIN and options."""
         self._hass = hass
@@ -46,7 +46,7 @@ class Access:
     def require_pin_was_given(self) -> None:
         """Refuse if no PIN is stored, and ask again for a new one if it was refused."""
         if CONF_PIN not in self._entry.data:
-            lacks_security = self._state.known.lacks_security
+            lacks_security = self._state.observed.lacks_security
             raise failure(
                 "no_security" if lacks_security else "no_pin", name_of(self._hass, self._entry)
             )
@@ -104,20 +104,20 @@ class Access:
     def async_note_wrong_code(self) -> HomeAssistantError:
         """Count and announce a wrong code, and return the error for it."""
         self.async_note_unproven_code()
-        self._state.announcer.async_fire(SecurityEvent.WRONG_CODE)
+        self._state.event_sender.async_fire(SecurityEvent.WRONG_CODE)
         return failure("wrong_code", name_of(self._hass, self._entry))
 
     @callback
     def async_note_pin_taken(self, pin: Pin) -> None:
         """Forget the PINs that the display had before this one."""
         if CONF_FORMER_PINS in self._entry.data:
-            data = pins.taken(self._entry.data, pin)
+            data = taken(self._entry.data, pin)
             self._hass.config_entries.async_update_entry(self._entry, data=data)
 
     @callback
     def async_fall_back(self, refused: Pin) -> bool:
         """Return whether another PIN is stored in place of one that was only offered."""
-        if (data := pins.after_refusal(self._entry.data, refused)) is None:
+        if (data := after_refusal(self._entry.data, refused)) is None:
             return False
         self._hass.config_entries.async_update_entry(self._entry, data=data)
         return True
@@ -129,3 +129,14 @@ class Access:
         self._hass.config_entries.async_update_entry(self._entry, data=data)
         self._entry.async_start_reauth(self._hass)
         self._state.async_refresh_entities()
+
+
+def default_code(lock: RegistryEntry | None) -> str | None:
+    """Return the code that is set in the lock's settings, if any."""
+    options = lock.options.get(Platform.LOCK) if lock else None
+    return options.get("default_code") if options else None
+
+
+def has_forbidden_default(options: Options, lock: RegistryEntry | None) -> bool:
+    """Return whether this lock would give anyone the PIN that the options ask for."""
+    return options.unlock_requires_pin and bool(default_code(lock))

@@ -10,7 +10,7 @@ from ..protocol import Display, Pin, Priority, SecureMode, SecureModeControl
 from . import traits
 from .access import Access
 from .keys import KeyLocks
-from .state import ProtectionState
+from .state import SecurityState
 
 # A start keeps a display deaf for 30 s, so polls at the usual interval cannot miss one.
 _LONGEST_UNWATCHED = 45.0
@@ -20,7 +20,7 @@ class Eyes:
     """Reads the mode, and spots the gaps in which a display may have restarted."""
 
     def __init__(
-        self, display: Display, state: ProtectionState, access: Access, keys: KeyLocks
+        self, display: Display, state: SecurityState, access: Access, keys: KeyLocks
     ) -> None:
         """Start having seen nothing."""
         self._display = display
@@ -44,7 +44,7 @@ class Eyes:
         """Read the mode by the means that there are, and return whether there were any."""
         mode = await self._control.read(priority, attempts)
         self.async_look()
-        if mode is None and not self._state.known.is_blind(self._state.options):
+        if mode is None and not self._state.observed.is_mode_unreadable(self._state.options):
             mode = await self._async_read_by_wrong_pin(priority, attempts)
         if mode is not None:
             self._state.async_note_read(mode)
@@ -54,24 +54,24 @@ class Eyes:
     @callback
     def async_look(self) -> None:
         """Take over what the client and the entry know. This sends nothing."""
-        known = self._state.known
-        if (seen := traits.of(self._display, known.traits.family_modes)) != known.traits:
-            known = events.traits_learned(known, seen)
-        known = events.power_seen(known, asleep=self._display.asleep)
-        if known.pin_stands and self._access.stored_pin is None:
-            known = events.pin_changed(known)
-        if known.keys.are_locked and self._keys.seem_freed:
-            known = events.keys_changed(known, Keys.FREED)
-        if known != self._state.known:
-            self._state.async_note(known)
+        observed = self._state.observed
+        if (seen := traits.of(self._display, observed.traits.family_modes)) != observed.traits:
+            observed = events.traits_learned(observed, seen)
+        observed = events.power_seen(observed, asleep=self._display.asleep)
+        if observed.pin_stands and self._access.stored_pin is None:
+            observed = events.pin_changed(observed)
+        if observed.keys.are_locked and self._keys.seem_freed:
+            observed = events.keys_changed(observed, Keys.FREED)
+        if observed != self._state.observed:
+            self._state.async_note(observed)
 
     async def async_read_keys(self) -> None:
         """Read the key locks that stand in for a control lock, as the mode is read."""
         state = self._state
-        if state.known.keys.are_locked and not state.known.asleep:
+        if state.observed.keys.are_locked and not state.observed.asleep:
             await self._keys.async_poll()
             # One of our own steps may have had its say meanwhile.
-            if state.known.keys.are_locked and self._keys.seem_freed:
+            if state.observed.keys.are_locked and self._keys.seem_freed:
                 self.async_look()
                 state.async_announce_keys_freed()
 
@@ -80,7 +80,7 @@ class Eyes:
         """Note if contact has been broken, or thin, since the display was last heard."""
         broken = self._display.peer.epoch != self._epoch
         if broken or self._now() - self._heard_at > _LONGEST_UNWATCHED:
-            self._state.async_note(events.unwatched(self._state.known))
+            self._state.async_note(events.unwatched(self._state.observed))
 
     @callback
     def async_note_heard(self) -> None:
@@ -98,16 +98,16 @@ class Eyes:
         self._told_at, self._told_epoch = self._now(), self._display.peer.epoch
 
     async def _async_read_by_wrong_pin(self, priority: Priority, attempts: int) -> SecureMode:
-        stored, known = self._access.require_stored_pin(), self._state.known
+        stored, observed = self._access.require_stored_pin(), self._state.observed
         # Random, so that it neither gives the PIN away nor is a likely next one.
         while self._wrong_pin is None or self._wrong_pin.matches(stored):
             self._wrong_pin = Pin(f"{randbelow(10_000):04d}")
         # Should it be right after all, it must not open the display.
-        four_modes = known.traits.has_four_modes or (
-            known.family_has_control_lock and not known.two_mode
+        four_modes = observed.traits.has_four_modes or (
+            observed.family_has_control_lock and not observed.two_mode
         )
         mode = SecureMode(
-            (SecureMode.BOTH if four_modes else SecureMode.STARTUP) | known.other_bits
+            (SecureMode.BOTH if four_modes else SecureMode.STARTUP) | observed.other_bits
         )
         reply = await self._control.ask_with(mode, self._wrong_pin, priority, attempts)
         if reply.accepted:

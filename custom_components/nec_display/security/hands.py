@@ -9,7 +9,7 @@ from homeassistant.util import dt as dt_util
 from ..errors import reason_for
 from ..hours.holds import TurnedOffBy
 from ..policy import Action, Keys, Step, events
-from ..policy.knowledge import TRIES
+from ..policy.observed import TRIES
 from ..polling.controls import Controls
 from ..protocol import (
     UNCLEAR,
@@ -24,10 +24,10 @@ from ..protocol import (
     SecureModeControl,
     UnsupportedError,
 )
-from ..stored.store import RecordStore
+from ..storage.store import RecordStore
 from .eyes import Eyes
 from .keys import KeyLocks
-from .state import ProtectionState
+from .state import SecurityState
 
 # How many of an attempt's tries a failure uses up. After any other step, it ends the attempt.
 _TRIES_SPENT = {
@@ -46,7 +46,7 @@ class Hands:
     def __init__(
         self,
         display: Display,
-        state: ProtectionState,
+        state: SecurityState,
         store: RecordStore,
         eyes: Eyes,
         controls: Controls,
@@ -65,7 +65,7 @@ class Hands:
         """Take the step. The policy asks for no write while there is no PIN."""
         state = self._state
         if step.action in _NEEDS_RECORD_ON_DISK and self._store.write_failed:
-            state.async_note(events.not_saved(state.known))
+            state.async_note(events.not_saved(state.observed))
             return
         try:
             await self._async_take(step, pin, for_lock=for_lock)
@@ -74,16 +74,16 @@ class Hands:
             passing = isinstance(error, (*UNCLEAR, ConnectionLostError))
             if passing and step.action in _TRIES_SPENT and not self._display.peer.dead:
                 tries = _TRIES_SPENT[step.action]
-                state.async_note(events.unclear(state.known, reason_for(error), tries=tries))
+                state.async_note(events.unclear(state.observed, reason_for(error), tries=tries))
             else:
-                state.async_note(events.out_of_reach(state.known, reason_for(error)))
+                state.async_note(events.out_of_reach(state.observed, reason_for(error)))
 
     async def _async_take(self, step: Step, pin: Pin | None, *, for_lock: bool) -> None:
         state = self._state
         match step.action:
             case Action.IDENTIFY:
                 await self._display.check_identity()
-                state.async_note(events.identified(state.known))
+                state.async_note(events.identified(state.observed))
             case Action.CHECK:
                 await self._async_check(for_lock=for_lock)
             case Action.READ:
@@ -92,7 +92,7 @@ class Hands:
                 assert pin
                 await self._async_write(step, pin)
             case Action.SAVE_KEYS:
-                may_be_ours = state.known.keys is Keys.UNKNOWN
+                may_be_ours = state.observed.keys is Keys.UNKNOWN
                 await self._async_see_to_keys(
                     partial(self._keys.async_note_values, state.context, may_be_ours=may_be_ours)
                 )
@@ -100,11 +100,11 @@ class Hands:
             case Action.LOCK_KEYS:
                 await self._async_see_to_keys(self._keys.async_lock)
             case Action.RESTORE_KEYS:
-                state.async_note(events.keys_changed(state.known, Keys.SAVED))
+                state.async_note(events.keys_changed(state.observed, Keys.SAVED))
                 await state.async_save()
                 await self._async_see_to_keys(self._keys.async_restore)
             case Action.WAKE:
-                state.async_note(events.waking(state.known, dt_util.utcnow()))
+                state.async_note(events.waking(state.observed, dt_util.utcnow()))
                 if self._display.power is not PowerState.OFF:
                     record = self._store.record
                     record.hours = record.hours._replace(turned_off_by=TurnedOffBy.WAKE_TO_LOCK)
@@ -117,10 +117,10 @@ class Hands:
         state = self._state
         with suppress(AsleepError):
             await self._display.require_awake()
-            if state.known.attempt.failures >= TRIES:
+            if state.observed.attempt.failures >= TRIES:
                 await self._display.require_started()
         now, asleep = dt_util.utcnow(), self._display.asleep
-        state.async_note(events.checked(state.known, now, asleep=asleep, for_lock=for_lock))
+        state.async_note(events.checked(state.observed, now, asleep=asleep, for_lock=for_lock))
 
     async def _async_write(self, step: Step, pin: Pin) -> None:
         state, peer = self._state, self._display.peer
@@ -130,7 +130,7 @@ class Hands:
             await self._async_note_sending(step.mode)
             await write(SecureMode(step.mode), pin)
         finally:
-            state.async_note(events.write_ended(state.known, maybe_taken=peer.mode_in_doubt))
+            state.async_note(events.write_ended(state.observed, maybe_taken=peer.mode_in_doubt))
 
     async def _async_note_sending(self, mode: int) -> None:
         """Return once neither the lock nor the disk claims what this mode takes away."""
@@ -138,8 +138,8 @@ class Hands:
         # Each state that the recorder is given meanwhile would slow the write.
         release = state.herald.async_hold_progress()
         try:
-            state.async_note(events.sending(state.known, mode))
-            if state.known.lowering:
+            state.async_note(events.sending(state.observed, mode))
+            if state.observed.lowering:
                 # Without the wish, which it would take a second write to clear.
                 await self._store.async_save()
         finally:
@@ -149,16 +149,16 @@ class Hands:
         state = self._state
         reply = await self._control.send(mode, pin)
         if reply.accepted:
-            state.async_note(events.pin_taken(state.known, reply.mode, dt_util.utcnow()))
+            state.async_note(events.pin_taken(state.observed, reply.mode, dt_util.utcnow()))
             return
-        ended = events.write_ended(state.known, maybe_taken=False)
+        ended = events.write_ended(state.observed, maybe_taken=False)
         state.async_note(events.told(ended, reply.mode))
         # A sleeping display may give the same error as a wrong PIN, and may be woken just after.
-        if not state.known.asleep:
+        if not state.observed.asleep:
             with suppress(NecError):
                 await self._display.read_power()
             self._eyes.async_look()
-        state.async_note(events.pin_denied(state.known, dt_util.utcnow()))
+        state.async_note(events.pin_denied(state.observed, dt_util.utcnow()))
 
     async def _async_enable(self, mode: SecureMode, pin: Pin) -> None:
         state, answered, told = self._state, True, None
@@ -170,8 +170,8 @@ class Hands:
         # Read back in the same step, so that the entities do not pass through unknown.
         with suppress(*UNCLEAR):
             told = await self._control.read()
-        known = events.enable_written(state.known, answered=answered)
-        state.async_note(known if told is None else events.told(known, told))
+        observed = events.enable_written(state.observed, answered=answered)
+        state.async_note(observed if told is None else events.told(observed, told))
 
     async def _async_see_to_keys(self, work: Callable[[], Awaitable[Keys]]) -> None:
         state = self._state
@@ -179,17 +179,17 @@ class Hands:
             keys = await work()
         except UnsupportedError:
             keys = Keys.SAVED if self._store.record.keys_before else Keys.UNTOUCHED
-            state.async_note(events.keys_changed(state.known, keys, obeyed=False))
+            state.async_note(events.keys_changed(state.observed, keys, obeyed=False))
         else:
             # Saving the values is only the first half of locking.
             obeyed = None if keys is Keys.SAVED else True
-            state.async_note(events.keys_changed(state.known, keys, obeyed=obeyed))
+            state.async_note(events.keys_changed(state.observed, keys, obeyed=obeyed))
 
     async def _async_put_back_to_sleep(self) -> None:
         await self._display.read_power()
         # The owner may have turned it on meanwhile.
-        if self._state.known.woken_by_us and not self._display.asleep:
+        if self._state.observed.woken_by_us and not self._display.asleep:
             await self._controls.async_switch(on=False)
         self._eyes.async_look()
-        self._state.async_note(events.wake_ended(self._state.known))
+        self._state.async_note(events.wake_ended(self._state.observed))
         await self._state.async_save()

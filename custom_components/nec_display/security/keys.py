@@ -8,21 +8,21 @@ from homeassistant.core import Context
 
 from ..policy import Keys
 from ..polling.controls import Controls
-from ..polling.readings import Readings
+from ..polling.values import PolledValues
 from ..protocol import Display, NotAppliedError, Priority, Source, UnsupportedError, key_locks
-from ..stored.record import Record
+from ..storage.record import Record
 
 
 class KeyLocks:
     """Each method returns how the locks then stand, or raises the client's errors."""
 
     def __init__(
-        self, display: Display, controls: Controls, readings: Readings, record: Record
+        self, display: Display, controls: Controls, values: PolledValues, record: Record
     ) -> None:
         """Keep the owner's values in the record."""
         self._display = display
         self._controls = controls
-        self._readings = readings
+        self._values = values
         self._record = record
         self._polls = count()
         # For each lock that its select has locked: who asked, and the value before that.
@@ -33,7 +33,7 @@ class KeyLocks:
         """Return whether a lock that we set was last read as anything else."""
         for key in self._record.keys_before:
             source = key_locks.SOURCES[key]
-            value = self._readings.value(source)
+            value = self._values.value(source)
             if value is not None and not key_locks.is_locked(source, key_locks.fields_of(value)):
                 return True
         return False
@@ -45,13 +45,13 @@ class KeyLocks:
     async def async_poll(self) -> None:
         """Read one of the locks that we hold, each in its turn, to keep a poll short."""
         held = [key_locks.SOURCES[key] for key in self._record.keys_before]
-        await self._readings.async_read(held[next(self._polls) % len(held)], Priority.POLL)
+        await self._values.async_read(held[next(self._polls) % len(held)], Priority.POLL)
 
     def note_locked_by_select(self, source: Source[Any], context: Context) -> None:
         """Remember the value that a select is about to replace, in case a scene is doing that."""
         earlier = self._locked_by_select.get(source.key)
         if earlier is None or earlier[0] != context:
-            value = self._readings.value(source)
+            value = self._values.value(source)
             before = None if value is None else key_locks.fields_of(value)
             self._locked_by_select[source.key] = context, before
 
@@ -111,5 +111,5 @@ class KeyLocks:
 
     async def _async_read(self, source: Source[Any]) -> key_locks.Fields:
         reading = await source.read(self._display, Priority.COMMAND)
-        self._readings.note(source, reading)
+        self._values.note(source, reading)
         return key_locks.fields_of(reading.value)

@@ -7,9 +7,9 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_UNLOCKED_MODE, DOMAIN
-from ..policy import Knowledge, Options
-from ..stored.entry import preset_options
-from ..stored.issues import Issue, async_set_issue
+from ..policy import ObservedState, Options
+from ..storage.entry import preset_options
+from ..storage.issues import Issue, async_set_issue
 
 BUTTONS_FREE = "buttons_free"
 # The entries that the one issue is about.
@@ -18,10 +18,10 @@ OFFERED: HassKey[set[str]] = HassKey(f"{DOMAIN}_{BUTTONS_FREE}")
 
 @callback
 def async_offer_lock_keys(
-    hass: HomeAssistant, entry: ConfigEntry, known: Knowledge, options: Options
+    hass: HomeAssistant, entry: ConfigEntry, observed: ObservedState, options: Options
 ) -> None:
     """Count the display in or out of the issue that offers `lock_keys`."""
-    if not known.two_mode or options.lock_keys:
+    if not observed.two_mode or options.lock_keys:
         async_withdraw_offer(hass, entry)
         return
     hass.data.setdefault(OFFERED, set()).add(entry.entry_id)

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from enum import StrEnum
 
-from ..policy import Keys, Knowledge, Options, Wish
-from ..policy.limits import protects
+from ..policy import DesiredState, Keys, ObservedState, Options
+from ..policy.authorization import protects
 from ..policy.options import CONTROL
 
 
@@ -29,28 +29,37 @@ _WORST_FIRST = (
 
 
 def protection_of(
-    wish: Wish, known: Knowledge, options: Options, *, has_pin: bool, answers: bool | None
+    desired: DesiredState,
+    observed: ObservedState,
+    options: Options,
+    *,
+    has_pin: bool,
+    answers: bool | None,
 ) -> Protection:
     """Return a display's protection. `answers` is None until its first poll has ended."""
-    if known.lacks_security:
+    if observed.lacks_security:
         return Protection.NO_SECURITY
     if not has_pin:
         return Protection.NEEDS_PIN
     if answers is False:
         return Protection.UNREACHABLE
-    if wish.latest and wish.latest.deferred and protects(wish, known, options):
+    if desired.latest and desired.latest.deferred and protects(desired, observed, options):
         return Protection.PENDING
-    if answers is None or (mode := known.mode) is None:
+    if answers is None or (mode := observed.mode) is None:
         return Protection.UNCONFIRMED
     # The display acts on a write before its reply comes.
-    if known.writing is not None:
-        mode &= known.writing
-    if not options.is_locked(mode, known.two_mode):
+    if observed.writing is not None:
+        mode &= observed.writing
+    if not options.is_locked(mode, observed.two_mode):
         return Protection.UNLOCKED
-    if not (mode & CONTROL or known.keys is Keys.LOCKED):
+    if not (mode & CONTROL or observed.keys is Keys.LOCKED):
         return Protection.STARTUP_ONLY
-    is_confirmed = known.confirmed or known.writing is not None
-    return Protection.LOCKED if is_confirmed and not known.is_blind(options) else Protection.ASSUMED
+    is_confirmed = observed.confirmed or observed.writing is not None
+    return (
+        Protection.LOCKED
+        if is_confirmed and not observed.is_mode_unreadable(options)
+        else Protection.ASSUMED
+    )
 
 
 def worst_of(protections: Iterable[Protection]) -> Protection:

@@ -10,18 +10,18 @@ from homeassistant.core import Context, HomeAssistant, callback
 
 from .. import policy
 from ..const import LOGGER
-from ..policy import ChangedBy, Knowledge, Request, Wish, events
+from ..policy import ChangedBy, DesiredState, ObservedState, Request, events
 from ..protocol import Display, SecureMode
-from ..stored.entry import options_of, usable_pin
-from ..stored.store import RecordStore
-from ..stored.writer import SAVE_DELAY
+from ..storage.entry import options_of, usable_pin
+from ..storage.store import RecordStore
+from ..storage.writer import SAVE_DELAY
 from . import traits
-from .announcer import Announcer, SecurityEvent
+from .events import EventSender, SecurityEvent
 from .herald import Herald
 from .offers import async_offer_lock_keys, async_preset_late
 
 
-class ProtectionState:
+class SecurityState:
     """The only owner of both. It decides nothing."""
 
     def __init__(
@@ -38,31 +38,31 @@ class ProtectionState:
         self._entry = entry
         self._display = display
         self._store = store
-        self.announcer = Announcer(hass, entry)
+        self.event_sender = EventSender(hass, entry)
         self.options = options_of(entry.options)
-        self.wish, memory = store.record.wish, store.record.memory
+        self.desired, memory = store.record.desired, store.record.memory
         # A dropped request is announced once there is an entity to do that.
         self._not_restored: Request | None = None
         if store.is_restored:
             LOGGER.info("The stored state of %s has come from a backup or a copy", entry.title)
-            wish, memory = policy.after_restore(self.wish, memory, self.options)
-            self._not_restored = None if wish.setting else self.wish.setting
-            self.wish = wish
+            desired, memory = policy.after_restore(self.desired, memory, self.options)
+            self._not_restored = None if desired.setting else self.desired.setting
+            self.desired = desired
         seen = traits.of(display, traits.modes_of(entry.data[CONF_MODEL]))
-        known = events.started(memory, seen, pin_stands=usable_pin(entry.data) is not None)
-        self.known = policy.after_start(known, self.options, is_restored=store.is_restored)
-        traits.keep(display, self.known.traits)
+        observed = events.started(memory, seen, pin_stands=usable_pin(entry.data) is not None)
+        self.observed = policy.after_start(observed, self.options, is_restored=store.is_restored)
+        traits.keep(display, self.observed.traits)
         # What a typed code is being tried for. It is shown, but not stored.
-        self.trial: Wish | None = None
+        self.trial: DesiredState | None = None
         # Whose doing our own changes are.
         self.context: Context | None = None
-        self.view = policy.view(self.wish, self.known, self.options)
-        self.herald = Herald(hass, entry, self.view, self.known.traits)
+        self.view = policy.view(self.desired, self.observed, self.options)
+        self.herald = Herald(hass, entry, self.view, self.observed.traits)
         self.changed_signal = self.herald.changed_signal
         self._listeners: list[Callable[[], None]] = []
         self._saving = asyncio.Lock()
         self._wish_timer: asyncio.TimerHandle | None = None
-        store.record.wish, store.record.memory = self.wish, self.known.memory
+        store.record.desired, store.record.memory = self.desired, self.observed.memory
         store.async_save_soon()
 
     @property
@@ -73,7 +73,7 @@ class ProtectionState:
     @callback
     def async_start(self) -> None:
         """Say what set-up had to keep to itself."""
-        async_offer_lock_keys(self._hass, self._entry, self.known, self.options)
+        async_offer_lock_keys(self._hass, self._entry, self.observed, self.options)
         if self._not_restored:
             self.async_announce_lapse(self._not_restored, "restored")
 
@@ -83,13 +83,15 @@ class ProtectionState:
         self._listeners.append(listener)
 
     @callback
-    def async_set_wish(self, wish: Wish, context: Context | None = None) -> None:
+    def async_set_desired(self, desired: DesiredState, context: Context | None = None) -> None:
         """Replace the wish, and credit what follows to the context if there is one."""
         self.context = context or self.context
-        self.wish = wish
+        self.desired = desired
         # Most wishes are met before then, and never cost a write.
-        if self._wish_timer is None and wish != self._store.record.wish:
-            self._wish_timer = self._hass.loop.call_later(SAVE_DELAY, self.async_start_saving_wish)
+        if self._wish_timer is None and desired != self._store.record.desired:
+            self._wish_timer = self._hass.loop.call_later(
+                SAVE_DELAY, self.async_start_saving_desired
+            )
         self._publish(self.context)
 
     async def async_save(self) -> None:
@@ -98,24 +100,24 @@ class ProtectionState:
         It takes a new wish only here, so that each one outdates the backups of the last.
         """
         async with self._saving:
-            self._store.record.wish = self.wish
+            self._store.record.desired = self.desired
             await self._store.async_save()
 
-    async def async_save_wish(self) -> None:
+    async def async_save_desired(self) -> None:
         """Return once a crash could neither lose the wish nor revive an old one."""
         if self._wish_timer:
             self._wish_timer.cancel()
             self._wish_timer = None
-        if self.wish != self._store.record.wish or self._saving.locked():
+        if self.desired != self._store.record.desired or self._saving.locked():
             await self.async_save()
 
     @callback
-    def async_start_saving_wish(self) -> None:
+    def async_start_saving_desired(self) -> None:
         """Do the same without waiting."""
-        self._entry.async_create_task(self._hass, self.async_save_wish(), "save")
+        self._entry.async_create_task(self._hass, self.async_save_desired(), "save")
 
     @callback
-    def async_set_trial(self, trial: Wish | None, context: Context | None) -> None:
+    def async_set_trial(self, trial: DesiredState | None, context: Context | None) -> None:
         """Show what a typed code is being tried for, or that it no longer is."""
         self.context = context
         self.trial = trial
@@ -131,41 +133,43 @@ class ProtectionState:
             self.options = options_of(self._entry.options)
 
     @callback
-    def async_note(self, known: Knowledge) -> None:
+    def async_note(self, observed: ObservedState) -> None:
         """Replace the knowledge with what one of the policy's events has made of it."""
-        before, self.known = self.known, known
-        if known.traits != before.traits:
-            traits.keep(self._display, known.traits)
-            async_offer_lock_keys(self._hass, self._entry, known, self.options)
-        context = self.context if self.wish.latest or self.trial else None
-        if known.last_word not in (None, before.last_word):
+        before, self.observed = self.observed, observed
+        if observed.traits != before.traits:
+            traits.keep(self._display, observed.traits)
+            async_offer_lock_keys(self._hass, self._entry, observed, self.options)
+        context = self.context if self.desired.latest or self.trial else None
+        if observed.last_reported_mode not in (None, before.last_reported_mode):
             context = self._note_new_word(before)
         self._remember()
         self._publish(context)
-        if known.attempt.may_have_lifted and not before.attempt.may_have_lifted:
-            self.announcer.async_fire(SecurityEvent.PROMPT_LIFTED)
+        if observed.attempt.may_have_lifted and not before.attempt.may_have_lifted:
+            self.event_sender.async_fire(SecurityEvent.PROMPT_LIFTED)
 
     @callback
     def async_note_read(self, mode: SecureMode) -> None:
         """Take a mode that was read, and no write has had a say in."""
-        if self._store.record.preset_due and not self.known.unanswered:
+        if self._store.record.preset_due and not self.observed.unanswered:
             async_preset_late(self._hass, self._entry, mode)
             self.options = options_of(self._entry.options)
-        self.async_note(events.told(self.known, mode))
+        self.async_note(events.told(self.observed, mode))
 
     @callback
     def async_announce_lapse(self, request: Request, reason: str) -> None:
         """Say that a pending request was dropped."""
         LOGGER.info("Dropped the pending %s of %s: %s", request.goal, self._entry.title, reason)
-        self.announcer.async_fire(
+        self.event_sender.async_fire(
             SecurityEvent.PENDING_LAPSED, request=request.goal.value, reason=reason
         )
 
     @callback
     def async_announce_keys_freed(self) -> None:
         """Say that somebody at the display has freed the keys, which leaves the mode as it is."""
-        mode = mode_name(self.known.last_word)
-        self.announcer.async_fire(SecurityEvent.UNLOCKED_AT_DISPLAY, mode=mode, previous_mode=mode)
+        mode = mode_name(self.observed.last_reported_mode)
+        self.event_sender.async_fire(
+            SecurityEvent.UNLOCKED_AT_DISPLAY, mode=mode, previous_mode=mode
+        )
 
     @callback
     def async_refresh_entities(self) -> None:
@@ -173,26 +177,30 @@ class ProtectionState:
         self.herald.async_write_all()
         self._call_listeners()
 
-    def _note_new_word(self, before: Knowledge) -> Context | None:
+    def _note_new_word(self, before: ObservedState) -> Context | None:
         """Return whose doing it is."""
-        known, record = self.known, self._store.record
+        observed, record = self.observed, self._store.record
         record.preset_due = False
-        if before.last_word is None or known.changed_by is not ChangedBy.DISPLAY:
+        if before.last_reported_mode is None or observed.changed_by is not ChangedBy.DISPLAY:
             return self.context
         was_locked, is_locked = (
-            self.options.is_locked(each.last_word or 0, each.two_mode) for each in (before, known)
+            self.options.is_locked(each.last_reported_mode or 0, each.two_mode)
+            for each in (before, observed)
         )
-        modes = {"mode": mode_name(known.last_word), "previous_mode": mode_name(before.last_word)}
-        self.announcer.async_fire_changed_at_display(modes, context := Context())
+        modes = {
+            "mode": mode_name(observed.last_reported_mode),
+            "previous_mode": mode_name(before.last_reported_mode),
+        }
+        self.event_sender.async_fire_changed_at_display(modes, context := Context())
         if was_locked and not is_locked:
-            self.announcer.async_fire(SecurityEvent.UNLOCKED_AT_DISPLAY, **modes)
+            self.event_sender.async_fire(SecurityEvent.UNLOCKED_AT_DISPLAY, **modes)
         elif is_locked and not was_locked:
             self._on_locked_at_display()
         return context
 
     def _remember(self) -> None:
-        store, mode = self._store, self.known.mode
-        before, store.record.memory = store.record.memory, self.known.memory
+        store, mode = self._store, self.observed.mode
+        before, store.record.memory = store.record.memory, self.observed.memory
         if store.record.memory != before:
             store.async_save_soon()
             # A crash must not bring back a lock that the display has just said is gone.
@@ -200,8 +208,8 @@ class ProtectionState:
                 self._entry.async_create_task(self._hass, store.async_save(), "save")
 
     def _publish(self, context: Context | None) -> None:
-        self.view = policy.view(self.trial or self.wish, self.known, self.options)
-        self.herald.async_show(self.view, self.known.traits, context)
+        self.view = policy.view(self.trial or self.desired, self.observed, self.options)
+        self.herald.async_show(self.view, self.observed.traits, context)
         self._call_listeners()
 
     def _call_listeners(self) -> None:

@@ -9,12 +9,12 @@ from homeassistant.core import HomeAssistant, callback
 
 from .. import policy
 from ..errors import failure
-from ..policy import Action, Goal, Request, Step, Wish
-from ..stored.device import name_of
-from .announcer import SecurityEvent
+from ..policy import Action, DesiredState, Goal, Request, Step
+from ..storage.registry import name_of
+from .events import SecurityEvent
 from .outcome import Outcome, Result
 from .pursuit import Pursuit
-from .state import ProtectionState
+from .state import SecurityState
 
 
 class _Caller(NamedTuple):
@@ -33,7 +33,7 @@ class Worker:
         self,
         hass: HomeAssistant,
         entry: ConfigEntry,
-        state: ProtectionState,
+        state: SecurityState,
         pursuit: Pursuit,
         on_outcome: Callable[[Outcome], None],
     ) -> None:
@@ -71,13 +71,13 @@ class Worker:
     async def async_conclude(self, verdict: Step) -> None:
         """Apply a verdict, and answer its callers once a crash could not undo it."""
         state = self._state
-        was_ours = state.known.locked_by_us
+        was_ours = state.observed.locked_by_us
         answers = self._settle(verdict)
         try:
             # A crash must neither end the watch that `keep_locked` keeps, nor bring it back.
-            if state.options.keep_locked and state.known.locked_by_us != was_ours:
+            if state.options.keep_locked and state.observed.locked_by_us != was_ours:
                 await state.async_save()
-            await state.async_save_wish()
+            await state.async_save_desired()
         finally:
             self._answer(answers)
 
@@ -95,21 +95,21 @@ class Worker:
             await asyncio.wait([self._task])
 
     def _settle(self, step: Step) -> list[tuple[_Caller, Outcome]]:
-        state, before = self._state, self._state.wish
-        wish, known = policy.settle(before, state.known, state.options, step)
-        state.async_note(known)
-        state.async_set_wish(wish)
+        state, before = self._state, self._state.desired
+        desired, observed = policy.settle(before, state.observed, state.options, step)
+        state.async_note(observed)
+        state.async_set_desired(desired)
         if step.action is Action.DONE:
             for part in before:
                 if part and part.deferred and before.holds(part.goal, state.options):
-                    state.announcer.async_fire(
+                    state.event_sender.async_fire(
                         SecurityEvent.PENDING_APPLIED, request=part.goal.value
                     )
         only_setting = step.action is Action.REFUSE_SETTING
         dropped = before.setting if only_setting else before.latest
         if (only_setting or step.action is Action.REFUSE) and dropped and dropped.deferred:
             state.async_announce_lapse(dropped, step.reason)
-        outcome = outcome_of(step, name_of(self._hass, self._entry), assumed=not known.certain)
+        outcome = outcome_of(step, name_of(self._hass, self._entry), assumed=not observed.certain)
         answered = self._take(lambda goal: not (only_setting and goal.only_adds))
         return [(caller, outcome) for caller in answered]
 
@@ -120,7 +120,7 @@ class Worker:
                 self._answer(self._overtaken())
                 self._pursuit.begin(asked=bool(self._callers))
                 while verdict := await self._pursuit.async_verdict(
-                    lambda: None if self._must_begin else self._state.wish
+                    lambda: None if self._must_begin else self._state.desired
                 ):
                     await self.async_conclude(verdict)
                     if verdict.action is not Action.REFUSE_SETTING:
@@ -129,12 +129,12 @@ class Worker:
     def _overtaken(self) -> list[tuple[_Caller, Outcome]]:
         """Answer those whose request the wish no longer holds, unless it got through first."""
         state, answers = self._state, []
-        for caller in self._take(lambda goal: not state.wish.holds(goal, state.options)):
-            step = self._pursuit.decide(Wish().merge(caller.request, state.options))
-            if step.action is not Action.DONE or not state.known.attempt.pin_taken:
+        for caller in self._take(lambda goal: not state.desired.holds(goal, state.options)):
+            step = self._pursuit.decide(DesiredState().merge(caller.request, state.options))
+            if step.action is not Action.DONE or not state.observed.attempt.pin_taken:
                 step = Step(Action.REFUSE, reason="superseded")
             else:
-                state.async_set_wish(state.wish.without_met(caller.request.goal))
+                state.async_set_desired(state.desired.without_met(caller.request.goal))
             answers.append((caller, outcome_of(step, name_of(self._hass, self._entry))))
         return answers
 
@@ -156,9 +156,9 @@ class Worker:
         """Leave no caller waiting for a task that was broken off."""
         state = self._state
         if task.cancelled():
-            state.async_start_saving_wish()
+            state.async_start_saving_desired()
         for caller in self._take(lambda _: task is self._task):
-            kept = state.wish.holds(caller.request.goal, state.options)
+            kept = state.desired.holds(caller.request.goal, state.options)
             step = Step(Action.WAIT if kept else Action.REFUSE, reason="not_loaded")
             caller.tell(outcome_of(step, name_of(self._hass, self._entry)))
 

@@ -6,10 +6,13 @@ from homeassistant.setup import async_when_setup
 
 from ..const import DOMAIN
 from .directory import ASSIST
-from .former_names import async_keep_former_names
-from .guesses import is_assistants_guess
-from .model_turns import async_is_model_turn, async_setup_model_turns
-from .parser import Parser
+from .grammar import Parser
+from .guards import (
+    async_is_model_turn,
+    async_keep_former_names,
+    async_setup_model_turns,
+    is_assistants_guess,
+)
 from .tool import LockIntent
 from .triggers import SentenceTrigger
 

@@ -5,11 +5,10 @@ import voluptuous as vol
 from homeassistant.const import ATTR_NAME, Platform
 from homeassistant.helpers import config_validation as cv, intent
 
-from .directory import ASSIST, Directory, async_read_displays
+from .directory import ASSIST, Directory, async_read_displays, key_of
+from .handler import Speaker, async_handle_request
 from .language import Ask
 from .languages import language_for
-from .names import key_of
-from .orders import Speaker, async_obey
 
 _ACTIONS = {"lock": Ask.LOCK, "unlock": Ask.UNLOCK, "status": Ask.IS_LOCKED}
 
@@ -43,7 +42,7 @@ class LockIntent(intent.IntentHandler):
         speaker = Speaker(
             assistant, intent_obj.context, intent_obj.device_id, intent_obj.satellite_id
         )
-        answer = await async_obey(hass, _ACTIONS[slots["action"]], named, speaker)
+        answer = await async_handle_request(hass, _ACTIONS[slots["action"]], named, speaker)
 
         response = intent_obj.create_response()
         speech = answer.spoken_in(language_for(intent_obj.language))

@@ -29,13 +29,11 @@ from homeassistant.helpers.script import ScriptRunResult
 from homeassistant.helpers.trigger import async_initialize_triggers
 
 from ..const import DOMAIN, LOGGER
-from .answer import Answer
 from .directory import ASSIST, Directory, Display, async_read_displays, unhurried
+from .grammar import Parser, Reading, Taken, sentences_for
+from .handler import Answer, Speaker, async_handle_request
 from .language import POWER_ASKS
 from .languages import language_for
-from .orders import Speaker, async_obey
-from .parser import Parser, Reading
-from .sentences import Taken, sentences_for
 
 # Seconds between renewals. It grows with their cost, so a large start stays linear.
 _REST, _REST_PER_DISPLAY = 0.2, 0.01
@@ -114,7 +112,7 @@ class SentenceTrigger:
             for display in named:
                 if display.is_only_the_locks(reading.name):
                     return Answer("say_lock", display.title)
-        return await async_obey(self._hass, reading.ask, named, speaker)
+        return await async_handle_request(self._hass, reading.ask, named, speaker)
 
 
 def _log(level: int, message: str, **kwargs: Any) -> None:

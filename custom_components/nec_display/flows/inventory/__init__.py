@@ -1,9 +1,10 @@
 """Read a pasted list or table of displays, in time that is linear in its length."""
 
 from .. import FormError
-from . import headings, loose, table
+from . import headings, loose
 from .cells import CONF_HOSTS, is_blank
 from .rows import Inventory, Row
+from .table import find_heading, read
 
 __all__ = ["CONF_HOSTS", "Inventory", "Row", "read_inventory"]
 
@@ -21,7 +22,7 @@ def read_inventory(text: str, port: int) -> Inventory:
         raise FormError("list_too_long", CONF_HOSTS)
 
     inventory = Inventory(port)
-    index, heading = table.find_heading(lines)
+    index, heading = find_heading(lines)
     if heading is None:
         loose.read(lines, inventory)
     else:
@@ -30,7 +31,7 @@ def read_inventory(text: str, port: int) -> Inventory:
         if heading.is_only(headings.Role.ADDRESS):
             loose.read(lines[index + 1 :], inventory)
         else:
-            table.read(heading, all_lines, inventory)
+            read(heading, all_lines, inventory)
     if not inventory.rows:
         raise FormError("empty_list", CONF_HOSTS)
     return inventory

@@ -1,12 +1,14 @@
 """Read a table that has a heading."""
 
 from collections.abc import Iterator
+import csv
+from itertools import chain
+import re
 
-from . import cells, records
+from ...protocol import MONITOR_IDS
+from . import cells
 from .cells import HAS_ADDRESS
-from .columns import Columns
 from .headings import Heading, Role
-from .records import GAP, WIDE_GAP, Record
 from .rows import Inventory
 
 _SEPARATORS = "\t;,|\uff1b\uff0c、"
@@ -20,7 +22,7 @@ def find_heading(lines: list[tuple[int, str]]) -> tuple[int, Heading | None]:
         if HAS_ADDRESS.search(line):
             above_addresses &= cells.is_comment(line)
             continue
-        for heading in _readings(number, line):
+        for heading in _values(number, line):
             in_place = above_addresses or not heading.is_remark
             if heading.is_sure and heading.separator != GAP and in_place:
                 return index, heading
@@ -36,7 +38,7 @@ def read(heading: Heading, lines: list[str], inventory: Inventory) -> None:
     """Add the rows below a heading. A further heading starts a further table."""
     inventory.is_table = True
     rows: list[Record] = []
-    for number, row in records.read(lines, heading.line, heading.separator, len(heading.titles)):
+    for number, row in read_records(lines, heading.line, heading.separator, len(heading.titles)):
         text = " ".join(row)
         if cells.is_blank(text):
             continue
@@ -49,16 +51,191 @@ def read(heading: Heading, lines: list[str], inventory: Inventory) -> None:
     Columns(heading, rows).read(inventory)
 
 
-def _readings(number: int, line: str) -> Iterator[Heading]:
+def _values(number: int, line: str) -> Iterator[Heading]:
     """Yield the line as a heading, by each separator that it may have."""
     separators = [each for each in _SEPARATORS if each in line]
     if not separators and WIDE_GAP in line.strip():
         separators = [WIDE_GAP]
     for separator in separators or ["\t"]:
-        heading = Heading(number, separator, records.split(line, separator))
+        heading = Heading(number, separator, split(line, separator))
         yield heading
     # "Display IP" is one title, and "Name IP" is two.
     if not separators and heading.kinds[:1] in ([None], ["some IP"], ["some host"]):
         heading = Heading(number, GAP, line.split())
         if heading.is_sure and len(set(heading.roles)) == len(heading.titles):
             yield heading
+
+
+_HIGHEST_PORT = 0xFFFF
+_TELNET = 23
+# A switch has fewer sockets than this, and a stack of them numbers its own in hundreds.
+_SWITCH_PORTS, _STACK_PORTS = 100, 1000
+
+
+class Columns:
+    """Decides which columns to believe, by their titles and by what they hold."""
+
+    def __init__(self, heading: Heading, records: list[Record]) -> None:
+        """Refuse a heading that has no address, or two columns for one thing."""
+        self._heading = heading
+        self._records = without_dittos(records)
+        self._at: dict[Role, int | None] = {
+            role: heading.column(role) for role in Role if role is not Role.FOREIGN
+        }
+        if self._at[Role.ADDRESS] is None:
+            titles = ", ".join(filter(None, map(str.strip, heading.titles)))
+            raise cells.row_error("no_address_column", heading.line, titles)
+        hosts = (n for n, kind in enumerate(heading.kinds) if kind in ("own host", "host"))
+        self._host = next(hosts, None)
+        self._displays = [row for _, row in self._records if self._addresses(row)]
+        if self._kind(Role.PORT) == "port" and self._ports_are_sockets():
+            self._at[Role.PORT] = None
+        if self._kind(Role.MONITOR_ID) == "ID" and self._ids_are_something_else():
+            self._at[Role.MONITOR_ID] = None
+
+    def read(self, inventory: Inventory) -> None:
+        """Add the displays, and note the lines and columns that gave nothing."""
+        used = {*self._at.values(), self._host}
+        titles = (title.strip() for n, title in enumerate(self._heading.titles) if n not in used)
+        inventory.ignored_columns += filter(None, titles)
+        for number, row in self._records:
+            if not (items := self._addresses(row)):
+                inventory.leave_out(number, _text(row))
+                continue
+            width, is_spaced = len(self._heading.titles), self._heading.separator.startswith(GAP)
+            if "".join(row[width:]).strip() or (is_spaced and len(row) != width):
+                raise cells.row_error("uneven_row", number, _text(row))
+            if len(items) > 1 and not all(map(cells.is_surely_address, items)):
+                raise cells.row_error("invalid_list_item", number, " ".join(items))
+            inventory.add(
+                number,
+                items,
+                port=self._number(number, row, Role.PORT, _HIGHEST_PORT),
+                monitor_id=self._number(number, row, Role.MONITOR_ID, MONITOR_IDS[-1]),
+                id_is_sure=self._kind(Role.MONITOR_ID) != "ID",
+                name=cells.label(cell_of(row, self._at[Role.NAME])),
+                area=cells.label(cell_of(row, self._at[Role.AREA])),
+            )
+
+    def _kind(self, role: Role) -> str | None:
+        column = self._at[role]
+        return None if column is None else self._heading.kinds[column]
+
+    def _numbers(self, role: Role, highest: int) -> list[int]:
+        """Return the values in a column, with 0 for each that is no number in range."""
+        column = (cell_of(row, self._at[role]) for row in self._displays)
+        return [cells.number(cell, highest) or 0 for cell in column if not cells.is_nothing(cell)]
+
+    def _ports_are_sockets(self) -> bool:
+        ports = set(self._numbers(Role.PORT, _HIGHEST_PORT))
+        if self._heading.has_switch:
+            return any(port < _STACK_PORTS for port in ports)
+        return bool(ports - {_TELNET}) and all(0 < port < _SWITCH_PORTS for port in ports)
+
+    def _ids_are_something_else(self) -> bool:
+        """Return whether they are asset numbers, or count rows that each have their own wire."""
+        ids = self._numbers(Role.MONITOR_ID, MONITOR_IDS[-1])
+        port = self._at[Role.PORT]
+        wires = {(*self._addresses(row), cell_of(row, port).strip()) for row in self._displays}
+        counts = len(ids) > 1 and ids == list(range(1, len(ids) + 1))
+        return 0 in ids or (counts and len(wires) == len(self._displays))
+
+    def _addresses(self, row: list[str]) -> list[str]:
+        """Return nothing for a remark, a subheading or a display that has no address yet."""
+        text = _text(row)
+        if cells.is_comment(text) and not cells.is_numbered(text):
+            return []
+        for column in (self._at[Role.ADDRESS], self._host):
+            if not cells.is_nothing(cell := cell_of(row, column)):
+                items = cells.items(cell)
+                stands_alone = cell.strip() == text and column != self._host
+                return (
+                    [] if stands_alone and not any(map(cells.is_surely_address, items)) else items
+                )
+        return []
+
+    def _number(self, line: int, row: list[str], role: Role, highest: int) -> int | None:
+        if cells.is_nothing(cell := cell_of(row, self._at[role])):
+            return None
+        if value := cells.number(cell, highest):
+            return value
+        raise cells.row_error("row_port" if role is Role.PORT else "row_monitor_id", line, cell)
+
+
+def _text(row: list[str]) -> str:
+    return ", ".join(filter(None, map(str.strip, row)))
+
+
+WIDE_GAP, GAP = "  ", " "
+_END = "\0"
+_DITTOS = {*'"\u201c\u201d\u201e\u2033\u3003', "''", '-"-', "ditto", "idem", "同上"}
+
+# The number of the line that it starts on, and the cells.
+type Record = tuple[int, list[str]]
+
+
+def split(line: str, separator: str) -> list[str]:
+    """Return the cells of one line."""
+    if separator in (GAP, WIDE_GAP):
+        return re.split(f"{separator}+", line.strip())
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def read_records(lines: list[str], after: int, separator: str, width: int) -> Iterator[Record]:
+    """Yield the rows below a heading of `width` columns. A cell in quotes may span lines."""
+    numbered = enumerate(lines[after:], after + 1)
+    for number, line in numbered:
+        if separator in (GAP, WIDE_GAP):
+            yield number, split(line, separator)
+        elif _quotes_are_dittos(row := line.split(separator), width):
+            yield number, row
+        else:
+            texts = chain([line], (text for _, text in numbered), [_END])
+            source = (f"{text}\n" for text in texts)
+            try:
+                row = next(csv.reader(source, delimiter=separator, skipinitialspace=True))
+            except csv.Error:
+                raise cells.row_error("open_quote", number, line) from None
+            if any(_has_swallowed(cell, separator, width) for cell in row):
+                raise cells.row_error("open_quote", number, line)
+            yield number, row
+
+
+def without_dittos(records: list[Record]) -> list[Record]:
+    """Return the rows with the value above in place of each ditto mark."""
+    filled: list[Record] = []
+    above: list[str] = []
+    for number, row in records:
+        values = [
+            cell_of(above, column) if cell.strip().lower() in _DITTOS else cell
+            for column, cell in enumerate(row)
+        ]
+        filled.append((number, values))
+        if not cells.is_comment(" ".join(values)):
+            above = values
+    return filled
+
+
+def cell_of(row: list[str], column: int | None) -> str:
+    """Return a cell, which is empty if the row or the table has no such column."""
+    return row[column] if column is not None and column < len(row) else ""
+
+
+def _quotes_are_dittos(row: list[str], width: int) -> bool:
+    quoted = {cell.strip() for cell in row if '"' in cell}
+    return len(row) >= width and quoted == {'"'}
+
+
+def _has_swallowed(cell: str, separator: str, width: int) -> bool:
+    """Return whether a stray quotation mark has taken other cells or rows into this cell."""
+    if "\n" not in cell:
+        return cell.strip(" ").startswith(separator) and cell.strip(" ").endswith(separator)
+    if _END in cell:
+        return True
+    count = cell.count(separator)
+    return count > 0 and (count >= width - 1 or bool(cells.HAS_ADDRESS.search(cell)))

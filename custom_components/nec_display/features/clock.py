@@ -1,0 +1,108 @@
+"""The `keep_clock` option: look at a display's clock now and then, and put it right."""
+
+import asyncio
+from datetime import datetime, timedelta
+from functools import partial
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.event import async_track_time_interval
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+from homeassistant.util import dt as dt_util
+
+from ..const import CONF_KEEP_CLOCK, LOGGER
+from ..polling.controls import Controls
+from ..polling.wall_clock import WallClock
+from ..protocol import Display, NecError, PowerState, Priority, UnsupportedError, clock
+from ..protocol.sources import CLOCK
+
+_TICK = timedelta(seconds=30)
+_RETRY = timedelta(minutes=5)
+_CLOCK_EVERY = timedelta(hours=1)
+
+
+@callback
+def async_keep_clock(
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    display: Display,
+    controls: Controls,
+    polls: DataUpdateCoordinator[None],
+) -> None:
+    """Keep the clock until the entry is unloaded, if the option is on."""
+    if entry.options.get(CONF_KEEP_CLOCK):
+        keeper = _Keeper(hass, entry, display, controls, polls)
+        entry.async_on_unload(
+            async_track_time_interval(hass, keeper.async_tick, _TICK, cancel_on_shutdown=True)
+        )
+
+
+class _Keeper:
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        display: Display,
+        controls: Controls,
+        polls: DataUpdateCoordinator[None],
+    ) -> None:
+        self._hass = hass
+        self._entry = entry
+        self._display = display
+        self._controls = controls
+        self._polls = polls
+        self._task: asyncio.Task[None] | None = None
+        self._looked_at = dt_util.utcnow()
+        self._wall_clock = WallClock()
+        self._offset: timedelta | None = None
+        self._rest = timedelta()
+        # The day and zone for which the summer time settings were last looked at.
+        self._summer_seen: tuple[object, ...] = ()
+        self._has_warned = False
+
+    @callback
+    def async_tick(self, _now: datetime) -> None:
+        if self._wall_clock.set_back_by():
+            self._rest = timedelta()
+        if not (self._polls.last_update_success and self._display.power is PowerState.ON):
+            # It may come back without its clock.
+            self._rest = timedelta()
+            return
+        now, offset = dt_util.utcnow(), dt_util.now().utcoffset()
+        is_due = offset != self._offset or abs(now - self._looked_at) >= self._rest
+        if is_due and (self._task is None or self._task.done()):
+            self._looked_at, self._offset = now, offset
+            self._task = self._entry.async_create_background_task(
+                self._hass, self._async_look(), "keep clock"
+            )
+
+    async def _async_look(self) -> None:
+        try:
+            self._rest = await self._async_keep()
+        except UnsupportedError as error:
+            self._rest = _CLOCK_EVERY
+            if not self._has_warned:
+                self._has_warned = True
+                LOGGER.warning("The clock of %s cannot be kept right: %s", self._entry.title, error)
+        except NecError as error:
+            self._rest = _RETRY
+            LOGGER.debug("The clock of %s was not checked: %s", self._entry.title, error)
+
+    async def _async_keep(self) -> timedelta:
+        """Return how long to leave it alone."""
+        display = self._display
+        shown, flag = (await CLOCK.read(display, Priority.PROBE)).value
+        now = dt_util.now()
+        is_right, today = clock.is_right(shown, now), (now.date(), now.tzinfo)
+        if is_right and self._summer_seen == today:
+            return _CLOCK_EVERY
+        summer = await clock.read_summer(display, Priority.PROBE, flag=flag)
+        if not (is_right and summer.suits(now)):
+            if summer.must_wait(dt_util.now()):
+                return 2 * _RETRY
+            await self._controls.async_write(
+                CLOCK, partial(clock.put_right, display, summer, dt_util.now)
+            )
+            LOGGER.debug("The clock of %s was put right; it read %s", self._entry.title, shown)
+        self._summer_seen, self._has_warned = today, False
+        return _CLOCK_EVERY

@@ -1,0 +1,222 @@
+"""Input names: read them from the display, and rename or reset them."""
+
+from collections.abc import Callable
+from functools import partial
+
+import voluptuous as vol
+
+from homeassistant.components.media_player import ATTR_INPUT_SOURCE
+from homeassistant.const import ATTR_NAME, Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import async_register_platform_entity_service
+from homeassistant.helpers.typing import VolDictType
+
+from ..const import DOMAIN
+from ..errors import failure, translated_errors
+from ..polling.controls import Controls
+from ..polling.scheduler import JobPriority, PollJob, urgency_of
+from ..polling.values import Every
+from ..protocol import UNCLEAR, Display, Priority, Reading, input_names, settings, writing
+from ..protocol.families import spellings
+from ..protocol.input_names import LONGEST_NAME, AnyName, Name
+from ..protocol.inputs import Inputs
+from ..protocol.sources import INPUTS, MAIN_INPUT, first_supported
+from ..storage.record import KeptName
+from ..storage.store import RecordStore
+from ..texts import tidy
+
+# The stored names serve meanwhile, and a start has more urgent things to read.
+_FIRST_AFTER = 180.0
+_AGAIN_AFTER = 24 * 3600.0
+_RETRY_AFTER = 3600.0
+# An automation may ask for an update every few seconds.
+_ON_REQUEST_EVERY = 600.0
+
+
+class NameReader:
+    """Keeps the names in the record."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        store: RecordStore,
+        inputs: Callable[[], Inputs],
+        on_change: Callable[[], None],
+    ) -> None:
+        """Send nothing yet."""
+        self._hass = hass
+        self._store = store
+        self.inputs = inputs
+        self._on_change = on_change
+        self._first_due = hass.loop.time() + _FIRST_AFTER
+        self._expired_at = float("-inf")
+        self._due: dict[int, float] = {}
+        self._asked_at = self._first_due
+
+    def next_job(self) -> PollJob | None:
+        """Return the read of a name that is due."""
+        if (name := self._next_due()) is None:
+            return None
+        urgency = urgency_of(self._hass.loop.time() - self._asked_at, Every.MINUTE)
+        return PollJob(JobPriority.ROUTINE, urgency, partial(self._async_read, name))
+
+    @callback
+    def async_expire(self) -> None:
+        """Have every name read again, unless that was asked a short while ago."""
+        if (now := self._hass.loop.time()) - self._expired_at >= _ON_REQUEST_EVERY:
+            self._expired_at, self._due = now, {}
+
+    @callback
+    def async_keep(self, code: int, name: KeptName | None) -> None:
+        """Keep an input's name, or with None use the standard one."""
+        names = self._store.record.input_names
+        self._due[code] = self._hass.loop.time() + _AGAIN_AFTER
+        if name != names.get(code):
+            names.pop(code, None)
+            names |= {code: name} if name else {}
+            self._store.async_save_soon()
+            self._on_change()
+
+    @callback
+    def async_judge(self, code: int, text: str) -> None:
+        """Keep a name that was read. One that is known already keeps its standing."""
+        kept = self._store.record.input_names.get(code)
+        if kept is None or kept.text != text:
+            is_factory = spellings.may_be_factory(text, self.inputs().standard_name_of(code))
+            kept = None if is_factory else KeptName(text, is_custom=True)
+        self.async_keep(code, kept)
+
+    def _next_due(self) -> Name | None:
+        now = self._hass.loop.time()
+        if now < self._first_due:
+            return None
+        inputs = self.inputs()
+        display = inputs.display
+        forms = input_names.forms_of(display, inputs.family)
+        if not (forms and inputs.showing and _knows_its_inputs(display)) or display.asleep:
+            return None
+        codes = [inputs.showing, *(inputs.fitted if forms[0] is AnyName else ())]
+        return next((forms[0](code) for code in codes if self._due.get(code, 0) <= now), None)
+
+    async def _async_read(self, name: Name) -> None:
+        display = self.inputs().display
+        self._asked_at = self._hass.loop.time()
+        self._due[name.code] = retry = self._asked_at + _RETRY_AFTER
+        if first_supported(display, (name,)):
+            try:
+                reading = await name.read(display, Priority.PROBE, attempts=2)
+            except UNCLEAR:
+                # It may be its way to turn down an input that it lacks.
+                await display.require_started(Priority.PROBE)
+                self._due[name.code] += _AGAIN_AFTER - _RETRY_AFTER
+                return
+        elif learned := await name.learn(display, Priority.PROBE):
+            reading = learned
+        else:
+            # The other commands get their turn.
+            self._due.pop(name.code, None)
+            return
+        # A rename has overtaken this read if the name is no longer due then.
+        if self._due.get(name.code, retry) != retry:
+            return
+        if reading.value is not None or isinstance(name, AnyName):
+            self.async_judge(name.code, reading.value or "")
+
+
+def _knows_its_inputs(display: Display) -> bool:
+    """Until then, a name could be credited to the wrong input."""
+    return all(
+        display.lacks(source.key) or first_supported(display, (source,))
+        for source in (MAIN_INPUT, INPUTS)
+    )
+
+
+async def async_rename(
+    title: str, controls: Controls, reader: NameReader, codes: list[int], typed: str | None
+) -> None:
+    """Name the input that has one of these codes; with None, reset its name."""
+    inputs = reader.inputs()
+    display = inputs.display
+    if not input_names.forms_of(display, inputs.family):
+        raise failure("no_input_names", title)
+    wanted = None if typed is None else _checked(title, inputs, codes[0], tidy(typed))
+
+    async def write(name: Name) -> Reading[str | None]:
+        if not isinstance(name, AnyName):
+            # Again, now that no change of input can get in between.
+            await _async_showing(title, inputs, [name.code])
+
+        def is_applied(held: str | None) -> bool:
+            # Sending it once more would name the input that shows by now.
+            return held in (None, wanted)
+
+        return await writing.write(display, name.change(wanted), name, is_applied)
+
+    with translated_errors(title):
+        await display.wait_for_command()
+        name = await _async_find(title, inputs, codes)
+        held = input_names.require_name(await controls.async_write(name, partial(write, name)))
+        if wanted not in (None, held):
+            reader.async_judge(name.code, held)
+            raise failure("input_name_not_kept", title, input_name=str(wanted), kept=held)
+    reader.async_keep(name.code, KeptName(held, is_custom=wanted is not None))
+
+
+def _checked(title: str, inputs: Inputs, code: int, name: str) -> str:
+    if not input_names.is_valid(name):
+        raise failure("invalid_input_name", title, most=str(LONGEST_NAME))
+    own = inputs.standard_name_of(code)
+    is_own = spellings.squashed(name) == spellings.squashed(own)
+    is_taken = any(
+        other.lower() == name.lower() and inputs.standard_name_of(other_code) != own
+        for other_code, other in inputs.custom.items()
+    )
+    if is_taken or (spellings.is_standard(name) and not is_own):
+        raise failure("input_name_taken", title, input_name=name)
+    return name
+
+
+async def _async_find(title: str, inputs: Inputs, codes: list[int]) -> Name:
+    """Return the input's name by the best commands that the display has."""
+    display = inputs.display
+    for form in input_names.forms_of(display, inputs.family):
+        names = [form(code) for code in codes]
+        learn = partial(names[0].learn, display, Priority.COMMAND)
+        is_known = first_supported(display, names) is not None
+        if not is_known and await writing.retry_while_busy(display, learn) is None:
+            continue
+        if form is not AnyName:
+            return form(await _async_showing(title, inputs, codes))
+        # Where two codes share a standard name, it has only one of them.
+        for name in names[:-1]:
+            if (await writing.read(display, name)).value is not None:
+                return name
+        return names[-1]
+    raise failure("no_input_names", title)
+
+
+async def _async_showing(title: str, inputs: Inputs, codes: list[int]) -> int:
+    """Return which of the codes shows. Switching unasked would interrupt the picture."""
+    source = await settings.find_input(inputs.display)
+    if (showing := (await writing.read(inputs.display, source)).value) not in codes:
+        raise failure("input_not_showing", title, source=inputs.name_of(codes[0]))
+    return showing
+
+
+_RESET: VolDictType = {vol.Required(ATTR_INPUT_SOURCE): cv.string}
+_RENAME: VolDictType = {**_RESET, vol.Required(ATTR_NAME): cv.string}
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register both actions."""
+    for action, schema in (("rename_input", _RENAME), ("reset_input_name", _RESET)):
+        async_register_platform_entity_service(
+            hass,
+            DOMAIN,
+            action,
+            entity_domain=Platform.MEDIA_PLAYER,
+            schema=schema,
+            func="async_rename_input",
+        )

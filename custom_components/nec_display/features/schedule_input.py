@@ -1,0 +1,176 @@
+"""Read the fields of the schedule actions and a schedule helper, and describe timers."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, time, timedelta
+from math import ceil, floor
+import re
+from typing import Any, cast
+
+from homeassistant.const import ATTR_ENTITY_ID, STATE_OFF, STATE_ON, WEEKDAYS
+from homeassistant.core import ServiceCall, split_entity_id
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.util import dt as dt_util
+from homeassistant.util.json import JsonObjectType
+
+from ..const import DOMAIN
+from ..protocol.families import values
+from ..protocol.inputs import Inputs
+from ..protocol.schedule_forms import EVERY_DAY, Repeat, Timer
+from ..protocol.schedule_slots import MOST_SLOTS
+from ..protocol.schedule_week import DAY, WEEK, Block, blocks_of, time_of
+
+TURN_ON, TURN_OFF, DAYS, DATE = "turn_on", "turn_off", "days", "date"
+SOURCE, ENABLED, SLOT = "source", "enabled", "slot"
+
+_TIME = re.compile(r"(?:([01]?[0-9]|2[0-3]):([0-5][0-9])|24:00)(?::00)?")
+_SECONDS = re.compile(r"(?:[01]?[0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]")
+DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAY_NUMBERS = {name: n for names in (WEEKDAYS, DAY_NAMES) for n, name in enumerate(names)}
+_LAST_YEAR = 2098
+
+
+def refusal(*, translation_key: str, **placeholders: object) -> ServiceValidationError:
+    """Return the error for input that no display is asked about."""
+    texts = {key: str(value).strip() or '""' for key, value in placeholders.items()}
+    return ServiceValidationError(
+        translation_domain=DOMAIN, translation_key=translation_key, translation_placeholders=texts
+    )
+
+
+def slot_of(given: object) -> int:
+    """Return the index of a slot that the display's menu numbers from 1."""
+    if not (text := str(given).strip()):
+        raise refusal(translation_key="slot_missing", most=MOST_SLOTS)
+    # The number selector gives 1.0.
+    match = re.fullmatch(r"([0-9]{1,2})(\.0)?", text)
+    if not (match and 1 <= int(match[1]) <= MOST_SLOTS):
+        raise refusal(translation_key="invalid_slot", value=given, most=MOST_SLOTS)
+    return int(match[1]) - 1
+
+
+def slots_of(given: object) -> set[int]:
+    """Return the indexes of one slot or several."""
+    return set(map(slot_of, _listed(given)))
+
+
+def timers_of(data: Mapping[str, Any]) -> list[Timer]:
+    """Return a timer for the on time and one for the off time, as far as they are given."""
+    on, off = (_minute(data[key]) if key in data else None for key in (TURN_ON, TURN_OFF))
+    if on is None and off is None:
+        raise refusal(translation_key="schedule_needs_time")
+    if on is None and SOURCE in data:
+        raise refusal(translation_key="source_needs_turn_on")
+    if DAYS in data and DATE in data:
+        raise refusal(translation_key="days_and_date")
+    if on is not None and off is not None:
+        if (on - off) % DAY == 0:
+            raise refusal(translation_key="equal_times")
+        off = on + (off - on) % DAY
+
+    if DATE in data:
+        base = Timer(repeat=Repeat.DATE, date=_date(data[DATE]), enabled=data[ENABLED])
+    else:
+        base = Timer(days=_days(data[DAYS]) if DAYS in data else EVERY_DAY, enabled=data[ENABLED])
+    ons = [] if on is None else [replace(_later(base, on // DAY), on=time_of(on))]
+    offs = [] if off is None else [replace(_later(base, off // DAY), off=time_of(off))]
+    return ons + offs
+
+
+def described(slot: int, timer: Timer, inputs: Inputs) -> JsonObjectType:
+    """Return a slot in the words that set it."""
+    told: JsonObjectType = {SLOT: slot + 1, ENABLED: timer.enabled}
+    times = ((TURN_ON, timer.on), (TURN_OFF, timer.off), timer.other or ("", None))
+    told |= {key: f"{at:%H:%M}" for key, at in times if at}
+    told["repeat"] = timer.repeat.value
+    if timer.repeat in (Repeat.WEEKLY, Repeat.ONCE):
+        told[DAYS] = [day for bit, day in enumerate(WEEKDAYS) if timer.days >> bit & 1]
+    if timer.date:
+        told[DATE] = timer.date.isoformat()
+    if timer.input:
+        told[SOURCE] = inputs.name_of(timer.input)
+    if mode := timer.picture_mode:
+        told["picture_mode"] = values.PICTURE_MODES.get(mode, f"{mode:02X}")
+    return told
+
+
+def _listed(given: object) -> list[object]:
+    return list(given.split(",") if isinstance(given, str) else cv.ensure_list(given))
+
+
+def _minute(given: object) -> int:
+    if not (match := _TIME.fullmatch(text := str(given).strip())):
+        if _SECONDS.fullmatch(text):
+            raise refusal(translation_key="time_has_seconds", value=text)
+        raise refusal(translation_key="invalid_time", value=given)
+    return int(match[1]) * 60 + int(match[2]) if match[1] else DAY
+
+
+def _days(given: object) -> int:
+    numbers = {_DAY_NUMBERS.get(str(day).strip().lower(), -1) for day in _listed(given)}
+    if not numbers or -1 in numbers:
+        raise refusal(translation_key="invalid_days", value=given)
+    return sum(1 << number for number in numbers)
+
+
+def _date(given: object) -> date:
+    with suppress(ValueError):
+        day = date.fromisoformat(str(given).strip())
+        if dt_util.now().date() <= day and day.year <= _LAST_YEAR:
+            return day
+    raise refusal(translation_key="invalid_date", value=given)
+
+
+def _later(timer: Timer, days: int) -> Timer:
+    mask = (timer.days << days | timer.days >> 7 - days) & EVERY_DAY
+    return replace(timer, days=mask, date=timer.date and timer.date + timedelta(days=days))
+
+
+_HELPERS = "schedule"
+
+
+async def async_read_helper(
+    call: ServiceCall, helper: str, *, invert: bool
+) -> tuple[list[Block], list[str]]:
+    """Return the blocks, and notes on what a display cannot follow."""
+    hass = call.hass
+    state = hass.states.get(helper)
+    days: Any = None
+    if split_entity_id(helper)[0] == _HELPERS and state and state.state in (STATE_ON, STATE_OFF):
+        response = await hass.services.async_call(
+            _HELPERS,
+            "get_schedule",
+            {ATTR_ENTITY_ID: helper},
+            blocking=True,
+            context=call.context,
+            return_response=True,
+        )
+        days = cast(dict[str, Any], response).get(helper)
+    if days is None:
+        raise refusal(translation_key="not_a_schedule_helper", helper=helper)
+
+    minutes: set[int] = set()
+    notes: set[str] = set()
+    for number, name in enumerate(DAY_NAMES):
+        for block in days.get(name, ()):
+            start, end = _minutes(block["from"]), _minutes(block["to"])
+            # Outwards, so that 23:59:59 joins the next day and no block vanishes.
+            minutes.update(range(number * DAY + floor(start), number * DAY + ceil(end)))
+            if start % 1 or end % 1:
+                notes.add("seconds_rounded")
+            if block.get("data"):
+                notes.add("data_ignored")
+    if invert:
+        minutes = set(range(WEEK)) - minutes
+    if not minutes:
+        raise refusal(translation_key="helper_never_on", helper=helper)
+    if len(minutes) == WEEK:
+        notes.add("always_on")
+    return blocks_of(minutes), sorted(notes)
+
+
+def _minutes(at: time) -> float:
+    # That is how a helper holds 24:00.
+    return DAY if at == time.max else at.hour * 60 + at.minute + at.second / 60

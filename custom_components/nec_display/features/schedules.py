@@ -1,0 +1,317 @@
+"""The actions for a display's own schedules."""
+
+import asyncio
+from collections.abc import Callable, Collection, Coroutine, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from weakref import WeakValueDictionary
+
+import voluptuous as vol
+
+from homeassistant.core import (
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    SupportsResponse,
+    callback,
+)
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import VolDictType
+from homeassistant.util import dt as dt_util
+from homeassistant.util.json import JsonObjectType, JsonValueType
+
+from ..const import DOMAIN, LOGGER, PLAYER_KEY
+from ..device import NecDevice
+from ..errors import failure, translated_errors
+from ..hours.actions import async_may_switch
+from ..protocol import Link, NecError, Reading, UnsupportedError, clock, writing
+from ..protocol.schedule_changes import Table, never_turns_off, steps, with_added, with_only
+from ..protocol.schedule_forms import Form, Timer
+from ..protocol.schedule_slots import MOST_SLOTS, Slots, read_slots
+from ..protocol.schedule_week import Block, paired, timers_for
+from ..protocol.sources import CLOCK
+from ..security import Outcome, Result
+from ..storage.entry import entity_unique_id
+from ..storage.registry import name_of
+from ..targets import async_work_on_targets
+from .schedule_input import (
+    DATE,
+    DAYS,
+    ENABLED,
+    SLOT,
+    SOURCE,
+    TURN_OFF,
+    TURN_ON,
+    async_read_helper,
+    described,
+    refusal,
+    slot_of,
+    slots_of,
+    timers_of,
+)
+
+_NOTES = {
+    "always_on": "the helper is always on, so no timer switches it",
+    "clock_set": "its clock was wrong and has been set",
+    "clock_wrong": "its clock is wrong",
+    "data_ignored": "the additional data of the helper's blocks was left out",
+    "never_turns_off": "they turn it on and never off",
+    "seconds_rounded": "the helper's seconds were rounded to minutes",
+}
+# One display of a wire at a time, so that a lock never queues behind all of their writes.
+_turns: WeakValueDictionary[Link, asyncio.Lock] = WeakValueDictionary()
+
+
+@dataclass(frozen=True)
+class Found:
+    """What a plan starts from."""
+
+    name: str
+    form: Form
+    held: Table
+    # The code of the input that the call names, or 0.
+    input: int
+
+
+type Plan = Callable[[Found], Table]
+
+
+@dataclass(frozen=True)
+class Job:
+    """One action's work, which is the same for each display. With no plan it only reads."""
+
+    plan: Plan | None = None
+    sets_clock: bool = False
+    notes: Sequence[str] = ()
+
+    async def async_do(self, call: ServiceCall, device: NecDevice) -> Outcome:
+        """Return the outcome, with the display's slots if it is done."""
+        entry, display = device.config_entry, device.display
+        try:
+            # A schedule switches power, which is the media player's.
+            if self.plan and not await async_may_switch(call, entity_unique_id(entry, PLAYER_KEY)):
+                raise failure("power_not_permitted", name_of(device.hass, entry))
+            codes = _input_codes(call, device)
+            with translated_errors(name_of(device.hass, entry)):
+                await display.wait_for_command()
+                turn = _turns.setdefault(display.link, asyncio.Lock())
+                async with turn:
+                    return Outcome(Result.DONE, details=await self._async_run(device, codes))
+        except HomeAssistantError as error:
+            return Outcome.failed(error)
+
+    async def _async_run(self, device: NecDevice, codes: list[int]) -> JsonObjectType:
+        name, inputs = device.name, device.inputs
+        if (slots := await read_slots(device.display)) is None:
+            raise failure("no_schedules", name)
+        if (code := next(filter(slots.form.has_input, codes), None)) is None:
+            raise failure("source_not_in_schedule", name, source=inputs.name_of(codes[0]))
+        held = slots.timers
+        wanted = self.plan(Found(name, slots.form, held, code)) if self.plan else held
+
+        shown, notes = await self._async_check_clock(device)
+        if writes := steps(held, wanted):
+            await _async_write(device, slots, writes)
+        notes += [*self.notes, *["never_turns_off"] * never_turns_off(wanted)]
+        if writes and notes:
+            said = "; ".join(_NOTES[note] for note in notes)
+            LOGGER.warning("The schedules of %s were changed, and %s", name, said)
+
+        def listed(table: Table) -> list[JsonValueType]:
+            return [described(slot, timer, inputs) for slot, timer in enumerate(table) if timer]
+
+        told: JsonObjectType = {
+            "slots": len(held),
+            "schedules": listed(slots.timers),
+            "clock": shown,
+            "notes": [*notes],
+        }
+        if self.plan:
+            gone = [None if _is_in(timer, wanted) else timer for timer in held]
+            told |= {"changed": bool(writes), "removed": listed(gone)}
+        return told
+
+    async def _async_check_clock(self, device: NecDevice) -> tuple[str | None, list[str]]:
+        display = device.display
+        shown, flag = (await writing.read(display, CLOCK)).value
+        notes = [] if clock.is_right(shown, dt_util.now()) else ["clock_wrong"]
+        if notes and self.sets_clock:
+            write = partial(clock.write_time, display, dt_util.now, flag=flag)
+            try:
+                shown, _ = (await device.controls.async_write(CLOCK, write)).value
+            except UnsupportedError as error:
+                raise failure("clock_not_set", device.name) from error
+            notes = ["clock_set"]
+        return shown.isoformat(timespec="minutes") if shown else None, notes
+
+
+async def _async_write(
+    device: NecDevice, slots: Slots, writes: list[tuple[int, Timer | None]]
+) -> None:
+    async def write() -> Reading[bytes]:
+        for slot, timer in writes:
+            await slots.write(slot, timer)
+        return Reading(slots.records[0])
+
+    name = device.name
+    try:
+        await device.controls.async_write(slots.source(0), write)
+    except NecError as error:
+        if len(writes) == 1:
+            raise
+        # Also in the log, since a caller that asks for the response gets no error.
+        LOGGER.warning("%s may hold only a part of its schedules: %s", name, error)
+        raise failure("schedule_incomplete", name) from error
+
+
+def _input_codes(call: ServiceCall, device: NecDevice) -> list[int]:
+    if (source := call.data.get(SOURCE)) is None:
+        return [0]
+    inputs, name = device.inputs, device.name
+    if not (codes := inputs.codes_of(source)):
+        raise failure("unknown_source", name, source=source, sources=", ".join(inputs.names))
+    return codes
+
+
+def _is_in(timer: Timer | None, table: Table) -> bool:
+    return timer is None or timer in table or replace(timer, enabled=not timer.enabled) in table
+
+
+def setting(timers: list[Timer], slot: int | None, found: Found) -> Table:
+    """Put an on time, an off time or both in free slots, or from this slot on."""
+    if found.form.pairs and any(timer.date for timer in timers):
+        raise failure("no_dated_schedules", found.name)
+    timers = _with_input(paired(timers) if found.form.pairs else timers, found)
+    held = found.held
+    if slot is None:
+        if (table := with_added(held, timers)) is None:
+            raise _too_few(found, len(timers), held.count(None))
+        return table
+    _require_slots([slot], found)
+    if len(timers) > 1 and not _may_take_next(held, slot):
+        raise failure("next_slot_taken", found.name, slot=str(slot + 1))
+    return [*held[:slot], *timers, *held[slot + len(timers) :]]
+
+
+def switching(slots: Collection[int] | None, enabled: bool, found: Found) -> Table:
+    """Enable or disable these slots, or all."""
+    _require_slots(slots or (), found)
+    if enabled and (empty := [slot for slot in slots or () if found.held[slot] is None]):
+        raise failure("slot_empty", found.name, slot=str(min(empty) + 1))
+    return [
+        replace(timer, enabled=enabled) if timer and (slots is None or slot in slots) else timer
+        for slot, timer in enumerate(found.held)
+    ]
+
+
+def clearing(slots: Collection[int] | None, found: Found) -> Table:
+    """Empty these slots, or all."""
+    _require_slots(slots or (), found)
+    return [None if slots is None or n in slots else timer for n, timer in enumerate(found.held)]
+
+
+def copying(blocks: list[Block], keep: Collection[int], found: Found) -> Table:
+    """Have the display follow these blocks, all of them or none."""
+    timers = _with_input(timers_for(blocks, pairs=found.form.pairs), found)
+    if (table := with_only(found.held, timers, keep)) is None:
+        raise _too_few(found, len(timers), sum(n not in keep for n in range(len(found.held))))
+    return table
+
+
+def _with_input(timers: list[Timer], found: Found) -> list[Timer]:
+    return [replace(timer, input=found.input) if timer.on else timer for timer in timers]
+
+
+def _may_take_next(held: Table, slot: int) -> bool:
+    """Return whether it is empty, or holds the off time that goes with this slot's on time."""
+    if slot + 1 == len(held):
+        return False
+    first, second = held[slot : slot + 2]
+    return second is None or bool(first and not first.off and second.off and not second.on)
+
+
+def _require_slots(slots: Collection[int], found: Found) -> None:
+    if (last := max(slots, default=0)) >= len(found.held):
+        raise failure("no_such_slot", found.name, slot=str(last + 1), slots=str(len(found.held)))
+
+
+def _too_few(found: Found, needed: int, free: int) -> Exception:
+    return failure("too_few_slots", found.name, needed=str(needed), free=str(free))
+
+
+_SLOTS, _HELPER, _INVERT, _KEEP_SLOTS = "slots", "schedule", "invert", "keep_slots"
+
+# What is left open here is checked in `schedule_fields`, whose messages are translated.
+_SOURCE: VolDictType = {vol.Optional(SOURCE): cv.string}
+_WHICH: VolDictType = {vol.Optional(_SLOTS): object}
+_SET: VolDictType = {
+    vol.Optional(TURN_ON): object,
+    vol.Optional(TURN_OFF): object,
+    vol.Optional(DAYS): object,
+    vol.Optional(DATE): object,
+    vol.Optional(SLOT): object,
+    vol.Optional(ENABLED, default=True): cv.boolean,
+    **_SOURCE,
+}
+_COPY: VolDictType = {
+    vol.Required(_HELPER): cv.entity_id,
+    vol.Optional(_INVERT, default=False): cv.boolean,
+    vol.Optional(_KEEP_SLOTS): object,
+    **_SOURCE,
+}
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the six actions."""
+
+    def register(
+        name: str,
+        handler: Callable[[ServiceCall], Coroutine[None, None, ServiceResponse]],
+        own: VolDictType,
+        response: SupportsResponse = SupportsResponse.OPTIONAL,
+    ) -> None:
+        schema = cv.make_entity_service_schema(own)
+        hass.services.async_register(DOMAIN, name, handler, schema, response)
+
+    register("get_schedules", partial(_async_run_job, Job()), {}, SupportsResponse.ONLY)
+    register("set_schedule", _async_set, _SET)
+    register("enable_schedules", partial(_async_switch, True), _WHICH)
+    register("disable_schedules", partial(_async_switch, False), _WHICH)
+    register("clear_schedules", _async_clear, _WHICH)
+    register("copy_schedule", _async_copy, _COPY)
+
+
+async def _async_run_job(job: Job, call: ServiceCall) -> ServiceResponse:
+    return await async_work_on_targets(call, job.async_do, by_player=True)
+
+
+async def _async_set(call: ServiceCall) -> ServiceResponse:
+    slot = slot_of(call.data[SLOT]) if SLOT in call.data else None
+    job = Job(partial(setting, timers_of(call.data), slot), sets_clock=True)
+    return await _async_run_job(job, call)
+
+
+async def _async_switch(enabled: bool, call: ServiceCall) -> ServiceResponse:
+    return await _async_run_job(Job(partial(switching, _chosen(call), enabled)), call)
+
+
+async def _async_clear(call: ServiceCall) -> ServiceResponse:
+    return await _async_run_job(Job(partial(clearing, _chosen(call))), call)
+
+
+async def _async_copy(call: ServiceCall) -> ServiceResponse:
+    keep = slots_of(call.data.get(_KEEP_SLOTS))
+    blocks, notes = await async_read_helper(call, call.data[_HELPER], invert=call.data[_INVERT])
+    job = Job(partial(copying, blocks, keep), sets_clock=True, notes=notes)
+    return await _async_run_job(job, call)
+
+
+def _chosen(call: ServiceCall) -> set[int] | None:
+    """Return None for all. A list that has come out empty must not mean that."""
+    if _SLOTS not in call.data:
+        return None
+    if slots := slots_of(call.data[_SLOTS]):
+        return slots
+    raise refusal(translation_key="slot_missing", most=MOST_SLOTS)

@@ -1,0 +1,306 @@
+"""Video walls: `nec_display.set_video_wall`, and what the tile matrix entities share."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Collection, Iterable, Sequence
+from contextlib import suppress
+from functools import partial
+from math import ceil
+from typing import Any
+from weakref import WeakValueDictionary
+
+import voluptuous as vol
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.const import CONF_MODEL
+from homeassistant.core import (
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    SupportsResponse,
+    callback,
+)
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv, entity_registry as er
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from ..const import DOMAIN
+from ..device import NecConfigEntry, NecDevice
+from ..entity import NecSourceEntityDescription, SourceEntity, async_add_supported
+from ..errors import failure, reason_for, translated_errors
+from ..protocol import (
+    AsleepError,
+    Endpoint,
+    NecError,
+    NotAppliedError,
+    Priority,
+    Source,
+    settings,
+    tiling,
+    writing,
+)
+from ..protocol.families import family_of
+from ..protocol.families.catalog import COLUMNS, LONGEST_SIDE, POSITION, ROWS, TILE_MATRIX, TILING
+from ..protocol.tiling import Tile
+from ..security import Outcome, Result
+from ..storage.entry import endpoint_of
+from ..targets import Member, answer, async_gather, async_permitted, async_work_on, displays_in
+
+_DISPLAYS = "displays"
+_COLUMNS = "columns"
+_ROWS = "rows"
+_BEZEL_COMPENSATION = "bezel_compensation"
+_UNDO = "undo"
+
+# A target would lose the order. The layout checks the first three, with translated messages.
+_SCHEMA = vol.Schema(
+    {
+        vol.Required(_DISPLAYS): cv.ensure_list,
+        vol.Optional(_COLUMNS): cv.match_all,
+        vol.Optional(_ROWS): cv.match_all,
+        vol.Optional(_BEZEL_COMPENSATION): cv.boolean,
+        vol.Optional(_UNDO, default=False): cv.boolean,
+    }
+)
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the action, for those who may control each display's lock."""
+    handler = partial(_async_set_wall, WallMaker())
+    hass.services.async_register(
+        DOMAIN, "set_video_wall", handler, _SCHEMA, SupportsResponse.OPTIONAL
+    )
+
+
+async def _async_set_wall(maker: WallMaker, call: ServiceCall) -> ServiceResponse:
+    members = members_in(call.hass, call.data[_DISPLAYS])
+    await async_permitted(call.hass, call.context, [member.lock_id for member in members])
+    require_fit(members)
+    jobs = (
+        (member.lock_id, partial(maker.async_place, call.hass, member.entry, tile))
+        for member, tile in zip(members, _tiles(call, len(members)), strict=True)
+    )
+    return answer(call, await async_gather(call.hass, jobs))
+
+
+def _tiles(call: ServiceCall, count: int) -> Sequence[Tile | None]:
+    data = call.data
+    if data[_UNDO]:
+        return [None] * count
+    columns, rows = size_of(data[_DISPLAYS], data.get(_COLUMNS), data.get(_ROWS))
+    return [Tile(columns, rows, n + 1, data.get(_BEZEL_COMPENSATION)) for n in range(count)]
+
+
+_refusal = partial(ServiceValidationError, translation_domain=DOMAIN)
+
+
+def members_in(hass: HomeAssistant, given: list[Any]) -> list[Member]:
+    """Return the displays in reading order. Any entity of one names it, as does its device."""
+    registry, known = er.async_get(hass), displays_in(hass, {})
+    by_entry = {member.entry.entry_id: member for member in known}
+    by_device = {member.lock.device_id: member for member in known if member.lock}
+
+    def find(name: str) -> Member:
+        entity = registry.async_get(tidy := name.strip().lower())
+        if member := by_entry.get(str(entity.config_entry_id)) if entity else by_device.get(tidy):
+            return member
+        raise _refusal(
+            translation_key="wall_not_a_display", translation_placeholders={"given": name}
+        )
+
+    # An empty place stays in the list, to be refused: dropping it would shift all that follow.
+    members = [find(str(name)) for row in given for name in _row(row)]
+    if not members:
+        raise _refusal(translation_key="no_displays")
+    return members
+
+
+def require_fit(members: Iterable[Member]) -> None:
+    """Refuse a display that is there twice, or is known to have no tile matrix."""
+    seen: dict[str, Member] = {}
+    for member in members:
+        if member.lock_id in seen:
+            raise _refusal(
+                translation_key="wall_twice", translation_placeholders={"name": _label(member)}
+            )
+        seen[member.lock_id] = member
+    if lacking := [_label(member) for member in seen.values() if _lacks_tile_matrix(member)]:
+        raise _refusal(
+            translation_key="wall_unsupported",
+            translation_placeholders={"names": ", ".join(lacking)},
+        )
+
+
+def size_of(given: list[Any], columns: object, rows: object) -> tuple[int, int]:
+    """Return columns and rows. One list for each row tells both, and one side tells the other."""
+    wide, high = (None if side is None else _side(side) for side in (columns, rows))
+    if any(isinstance(row, list) for row in given):
+        return _size_of_lists([len(_row(row)) for row in given], wide, high)
+    if not (known := wide or high):
+        raise _refusal(translation_key="wall_needs_size")
+    other = ceil(len(given) / known)
+    wide, high = wide or _side(other), high or _side(other)
+    if wide * high != len(given):
+        raise _refusal(
+            translation_key="wall_count",
+            translation_placeholders=_texts(
+                columns=wide, rows=high, places=wide * high, count=len(given)
+            ),
+        )
+    return wide, high
+
+
+def _size_of_lists(lengths: list[int], wide: int | None, high: int | None) -> tuple[int, int]:
+    if len(set(lengths)) > 1:
+        raise _refusal(
+            translation_key="wall_ragged",
+            translation_placeholders={"lengths": ", ".join(map(str, lengths))},
+        )
+    columns, rows = _side(lengths[0]), _side(len(lengths))
+    if wide not in (None, columns) or high not in (None, rows):
+        raise _refusal(
+            translation_key="wall_shape",
+            translation_placeholders=_texts(columns=columns, rows=rows),
+        )
+    return columns, rows
+
+
+def _side(given: object) -> int:
+    # The action editor may send 2.0, and a template "2".
+    text = str(given).strip().removesuffix(".0")
+    if text not in map(str, range(1, LONGEST_SIDE + 1)):
+        raise _refusal(translation_key="wall_side", translation_placeholders=_texts(given=given))
+    return int(text)
+
+
+def _row(row: object) -> list[object]:
+    return row if isinstance(row, list) else [row]
+
+
+def _lacks_tile_matrix(member: Member) -> bool:
+    entry = member.entry
+    if not family_of(entry.data[CONF_MODEL]).may_tile:
+        return True
+    return entry.state is ConfigEntryState.LOADED and entry.runtime_data.display.lacks(TILING.key)
+
+
+def _label(member: Member) -> str:
+    # Two displays can have one name.
+    return f"{member.name} ({member.lock_id})"
+
+
+def _texts(**values: object) -> dict[str, str]:
+    return {key: str(value) for key, value in values.items()}
+
+
+class WallMaker:
+    """Works on one display of a wire at a time.
+
+    That is no slower, as a wire carries one exchange at a time. But a lock then queues behind
+    one request instead of one for each display, and two calls never mix their values.
+    """
+
+    def __init__(self) -> None:
+        """Keep a turn only for the wires that are being worked on."""
+        self._turns: WeakValueDictionary[Endpoint, asyncio.Lock] = WeakValueDictionary()
+
+    async def async_place(
+        self, hass: HomeAssistant, entry: NecConfigEntry, tile: Tile | None
+    ) -> Outcome:
+        """Make the display this tile, or with None take it out of its wall."""
+        # A start can take 100 s, which the others need not sit out.
+        outcome = await async_work_on(hass, entry, partial(_async_try, _async_wait_until_on))
+        if outcome.error:
+            return outcome
+        turn = self._turns.setdefault(endpoint_of(entry.data), asyncio.Lock())
+        async with turn:
+            return await async_work_on(
+                hass, entry, partial(_async_try, partial(_async_place, tile))
+            )
+
+
+async def async_require_place(device: NecDevice, position: int) -> None:
+    """Refuse a position outside the wall that the display is set to now."""
+    name, display = device.name, device.display
+    with translated_errors(name):
+        await display.wait_for_command()
+        columns, rows = [(await writing.read(display, side)).value for side in (COLUMNS, ROWS)]
+    if position > columns * rows:
+        raise ServiceValidationError(
+            translation_domain=DOMAIN,
+            translation_key="wall_position",
+            translation_placeholders={
+                "name": name,
+                "position": str(position),
+                "columns": str(columns),
+                "rows": str(rows),
+            },
+        )
+
+
+async def async_explain_refused_side(device: NecDevice, side: Source[int], length: int) -> None:
+    """Raise if a side that the display has refused would leave its position outside the wall."""
+    other = ROWS if side is COLUMNS else COLUMNS
+    with suppress(NecError):
+        across, position = [
+            (await writing.read(device.display, each)).value for each in (other, POSITION)
+        ]
+        if position > (last := length * across):
+            raise failure("wall_too_small", device.name, position=str(position), last=str(last))
+
+
+async def _async_try(step: Callable[[NecDevice], Awaitable[None]], device: NecDevice) -> Outcome:
+    try:
+        await step(device)
+    except NecError as error:
+        return Outcome.failed(failure(reason_for(error), device.name))
+    return Outcome(Result.DONE)
+
+
+async def _async_wait_until_on(device: NecDevice) -> None:
+    await device.display.wait_for_command()
+    if device.display.asleep:
+        raise AsleepError("The display is in standby")
+
+
+async def _async_place(tile: Tile | None, device: NecDevice) -> None:
+    display, held = device.display, {}
+    # All reads come first, so that the writes are one burst and are saved once.
+    for setting in tiling.settings_for(tile):
+        # In line with the polls, or an unlock at a panel would go unseen for the whole wall.
+        read = partial(setting.read, display, Priority.POLL)
+        held[setting] = await writing.retry_while_busy(display, read)
+        device.values.note(setting, held[setting])
+    device.coordinator.async_update_listeners()
+    family = family_of(device.config_entry.data[CONF_MODEL])
+    for setting, right in tiling.writes_for(tile, held, family):
+        write = partial(settings.write_value, display, setting, *right)
+        if (await device.controls.async_write(setting, write)).value not in right:
+            raise NotAppliedError("The display kept another value")
+
+
+class TileEntity(SourceEntity):
+    """A setting that is not asked for until its entity is enabled."""
+
+    async def async_added_to_hass(self) -> None:
+        """Have its range learned."""
+        self.device.capabilities.offer(self.entity_description.sources, early=False)
+        await super().async_added_to_hass()
+
+
+@callback
+def async_add_tile_entities[D: NecSourceEntityDescription](
+    device: NecDevice,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+    create: Callable[[NecDevice, D], TileEntity],
+    rows: Collection[D],
+) -> None:
+    """Add all the rows if the display has a tile matrix, now or once that is learned."""
+    if family_of(device.config_entry.data[CONF_MODEL]).may_tile:
+        by_key = {row.key: row for row in rows}
+        async_add_supported(
+            device,
+            async_add_entities,
+            lambda _, stand_in: create(device, by_key[stand_in.key]),
+            [NecSourceEntityDescription(key=key, sources=TILE_MATRIX) for key in by_key],
+        )

@@ -1,0 +1,120 @@
+"""A group's sensors and its event, and what they share with its lock."""
+
+import asyncio
+from typing import Any
+
+from homeassistant.components.event import EventEntity, EventEntityDescription
+from homeassistant.components.sensor import SensorEntity, SensorEntityDescription, SensorStateClass
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import EntityCategory
+from homeassistant.core import callback
+from homeassistant.helpers.device_registry import DeviceEntryType, DeviceInfo
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.entity import Entity, EntityDescription
+
+from ..const import DOMAIN
+from ..security import SecurityEvent
+from ..security.events import ANY_DISPLAY
+from ..security.protection import Protection
+from ..storage.entry import group_unique_id, lock_entity_id
+from .state import GroupTracker
+
+NOT_LOCKED = SensorEntityDescription(key="not_locked", state_class=SensorStateClass.MEASUREMENT)
+_GROUP_EVENT = EventEntityDescription(
+    key="security_event",
+    event_types=[SecurityEvent.UNLOCKED_AT_DISPLAY.value],
+    entity_category=EntityCategory.DIAGNOSTIC,
+)
+
+# Older releases make one state of two events in the same millisecond.
+_BETWEEN_EVENTS = 0.01
+
+
+class GroupEntity(Entity):
+    """An entity of a group."""
+
+    _attr_has_entity_name = True
+    _attr_should_poll = False
+
+    def __init__(self, entry: ConfigEntry, description: EntityDescription) -> None:
+        """Attach it to the group's device."""
+        self._entry = entry
+        self._group: GroupTracker = entry.runtime_data
+        self.entity_description = description
+        self._attr_translation_key = description.key
+        self._attr_unique_id = group_unique_id(entry, description.key)
+        self._attr_device_info = DeviceInfo(
+            identifiers={(DOMAIN, entry.entry_id)},
+            entry_type=DeviceEntryType.SERVICE,
+            name=entry.title,
+        )
+
+
+class GroupStateEntity(GroupEntity):
+    """A view of the group's tally."""
+
+    async def async_added_to_hass(self) -> None:
+        """Follow the tally."""
+        signal = self._group.changed_signal
+        self.async_on_remove(async_dispatcher_connect(self.hass, signal, self.async_write_ha_state))
+
+
+class NotLockedSensor(GroupStateEntity, SensorEntity):
+    """How many displays are not known to be locked."""
+
+    _unrecorded_attributes = frozenset({"displays"})
+
+    @property
+    def native_value(self) -> int | None:
+        """Return the count. An empty group has none, since 0 would say that all is well."""
+        state = self._group.state
+        return len(state.not_locked) if state.members else None
+
+    @property
+    def extra_state_attributes(self) -> dict[str, Any]:
+        """Name them, each with its reason."""
+        state = self._group.state
+        return {
+            "total": len(state.members),
+            "displays": [
+                {"name": each.name, "entity_id": each.lock_id, "reason": each.status.value}
+                for each in state.not_locked
+            ],
+        }
+
+
+class GroupProtectionSensor(GroupStateEntity, SensorEntity):
+    """The protection of the group's worst display."""
+
+    @property
+    def native_value(self) -> Protection:
+        """Return the protection."""
+        return self._group.state.protection
+
+
+class GroupEvent(GroupEntity, EventEntity):
+    """Fires when any of the displays is unlocked at its panel."""
+
+    def __init__(self, entry: ConfigEntry) -> None:
+        """Start with nothing to tell."""
+        super().__init__(entry, _GROUP_EVENT)
+        self._turn = asyncio.Lock()
+
+    async def async_added_to_hass(self) -> None:
+        """Listen to all displays, since which of them are members can change."""
+        self.async_on_remove(async_dispatcher_connect(self.hass, ANY_DISPLAY, self._on_event))
+
+    @callback
+    def _on_event(self, display: ConfigEntry, event: str, details: dict[str, str]) -> None:
+        member = self._group.members.get(lock_entity_id(self.hass, display) or "")
+        if member and event in self.event_types:
+            told = {"display": member.name, "lock": member.lock_id, **details}
+            self._entry.async_create_background_task(
+                self.hass, self._async_tell(str(event), told), "pass on"
+            )
+
+    async def _async_tell(self, event: str, details: dict[str, str]) -> None:
+        async with self._turn:
+            self._trigger_event(event, details)
+            self.async_write_ha_state()
+            await asyncio.sleep(_BETWEEN_EVENTS)

@@ -1,0 +1,55 @@
+"""Set up and unload a group's config entry, and give its diagnostics."""
+
+from dataclasses import asdict
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+
+from ..hours.group_hours import async_remove_stored_hours
+from ..hours.manager import HOURS
+from ..hours.settings import has_hours
+from ..targets import members_to_lock
+from .state import GroupState, GroupTracker, member_state_of
+
+# Only a group with opening hours has entities on these.
+_HOURS_PLATFORMS = (Platform.BINARY_SENSOR, Platform.SWITCH)
+_PLATFORMS = (Platform.EVENT, Platform.LOCK, Platform.SENSOR, *_HOURS_PLATFORMS)
+
+
+async def async_setup_group(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+    """Set a group up, whether or not its displays are."""
+    group = entry.runtime_data = GroupTracker(hass, entry)
+    group.async_start()
+    if has_hours(entry.options):
+        await hass.data[HOURS].async_add_group(entry)
+    else:
+        await async_remove_stored_hours(hass, entry)
+        registry = er.async_get(hass)
+        for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
+            if entity.domain in _HOURS_PLATFORMS:
+                registry.async_remove(entity.entity_id)
+    await hass.config_entries.async_forward_entry_setups(entry, _PLATFORMS)
+    return True
+
+
+async def async_unload_group(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+    """Remove a group's entities. What is pending on its displays stays."""
+    return await hass.config_entries.async_unload_platforms(entry, _PLATFORMS)
+
+
+def group_diagnostics(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
+    """Return the target, and how each display that it comes to stands."""
+    state = GroupState(member_state_of(hass, member) for member in members_to_lock(hass, entry))
+    hours = hass.data[HOURS].groups.get(entry.entry_id)
+    return {
+        "options": dict(entry.options),
+        "state": state.state,
+        "protection": state.protection,
+        "hours": hours and asdict(hours.stored),
+        "members": {
+            each.lock_id: {"status": each.status, "assumed": each.assumed} for each in state.members
+        },
+    }

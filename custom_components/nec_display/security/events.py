@@ -1,0 +1,80 @@
+"""Tell automations what happened to a display, once they are listening."""
+
+import asyncio
+from collections.abc import Callable
+from enum import StrEnum
+from functools import partial
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import ATTR_ENTITY_ID
+from homeassistant.core import Context, CoreState, HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.helpers.start import async_at_started
+from homeassistant.util.signal_type import SignalType
+
+from ..const import DOMAIN, EVENT_CHANGED_AT_DISPLAY
+from ..storage.entry import lock_entity_id
+
+# Older releases attach automations only just after they have started.
+_AFTER_START = 2.0
+# They also make one state of two events in the same millisecond.
+_BETWEEN_EVENTS = 0.01
+
+
+class SecurityEvent(StrEnum):
+    """The event entity's event types."""
+
+    UNLOCKED_AT_DISPLAY = "unlocked_at_display"
+    WRONG_CODE = "wrong_code"
+    PENDING_APPLIED = "pending_applied"
+    PENDING_LAPSED = "pending_lapsed"
+    PROMPT_LIFTED = "prompt_lifted"
+
+
+# Every display's events, each with its entry.
+ANY_DISPLAY = SignalType[ConfigEntry, str, dict[str, str]](f"{DOMAIN}_event")
+
+
+class EventSender:
+    """Holds events back while Home Assistant starts."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        """Start holding, unless Home Assistant is running."""
+        self._hass = hass
+        self._entry = entry
+        self.signal = SignalType[SecurityEvent, dict[str, str]](f"{DOMAIN}_{entry.entry_id}_event")
+        self._held: list[Callable[[], None]] | None = None
+        if hass.state is not CoreState.running:
+            self._held = []
+            entry.async_on_unload(async_at_started(hass, self._on_started))
+
+    @callback
+    def async_fire(self, event: SecurityEvent, **details: str) -> None:
+        """Fire the event entity."""
+        self._send(partial(async_dispatcher_send, self._hass, self.signal, event, details))
+        to_groups = (ANY_DISPLAY, self._entry, event, details)
+        self._send(partial(async_dispatcher_send, self._hass, *to_groups))
+
+    @callback
+    def async_fire_changed_at_display(self, modes: dict[str, str], context: Context) -> None:
+        """Fire the event that the logbook shows."""
+        data = {ATTR_ENTITY_ID: lock_entity_id(self._hass, self._entry), **modes}
+        fire = self._hass.bus.async_fire
+        self._send(partial(fire, EVENT_CHANGED_AT_DISPLAY, data, context=context))
+
+    def _send(self, fire: Callable[[], None]) -> None:
+        if self._held is None:
+            fire()
+        else:
+            self._held.append(fire)
+
+    @callback
+    def _on_started(self, _hass: HomeAssistant) -> None:
+        self._entry.async_create_background_task(self._hass, self._async_release(), "announce")
+
+    async def _async_release(self) -> None:
+        await asyncio.sleep(_AFTER_START)
+        while self._held:
+            self._held.pop(0)()
+            await asyncio.sleep(_BETWEEN_EVENTS)
+        self._held = None

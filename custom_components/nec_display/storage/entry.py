@@ -1,0 +1,180 @@
+"""Read and change what a config entry holds, for a display or a group."""
+
+from collections.abc import Container, Mapping
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import (
+    CONF_DEVICE,
+    CONF_HOST,
+    CONF_MAC,
+    CONF_MODEL,
+    CONF_PIN,
+    CONF_PORT,
+    Platform,
+)
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+
+from ..const import (
+    CONF_FORMER_PINS,
+    CONF_KEEP_LOCKED,
+    CONF_LOCK_KEYS,
+    CONF_LOCK_MODE,
+    CONF_MONITOR_ID,
+    CONF_PIN_INHERITED,
+    CONF_PIN_REFUSED,
+    CONF_READ_BY_WRONG_PIN,
+    CONF_SERIAL_NUMBER,
+    CONF_SERIAL_SHARED,
+    CONF_UNLOCK_REQUIRES_PIN,
+    CONF_UNLOCKED_MODE,
+    CONF_WAKE_TO_LOCK,
+    DOMAIN,
+    LOCK_KEY,
+)
+from ..policy import Options
+from ..protocol import Endpoint, Identity, Pin, SecureMode, SerialEndpoint, TcpEndpoint, families
+
+PLACE_KEYS = (CONF_HOST, CONF_PORT, CONF_DEVICE, CONF_MONITOR_ID)
+IDENTITY_KEYS = (CONF_MODEL, CONF_SERIAL_NUMBER, CONF_MAC, CONF_SERIAL_SHARED)
+
+
+def options_of(options: Mapping[str, Any]) -> Options:
+    """Read the options that concern protection, with their defaults."""
+    return Options(
+        lock_mode=SecureMode[options.get(CONF_LOCK_MODE, "control").upper()].value,
+        unlocked_mode=SecureMode[options.get(CONF_UNLOCKED_MODE, "off").upper()].value,
+        unlock_requires_pin=options.get(CONF_UNLOCK_REQUIRES_PIN, False),
+        keep_locked=options.get(CONF_KEEP_LOCKED, False),
+        lock_keys=options.get(CONF_LOCK_KEYS, False),
+        wake_to_lock=options.get(CONF_WAKE_TO_LOCK, False),
+        read_by_wrong_pin=options.get(CONF_READ_BY_WRONG_PIN, False),
+    )
+
+
+def preset_options(model: str, mode: int) -> dict[str, str]:
+    """Keep a start-up lock that a new display has on, unless that may be its only lock."""
+    has_more = mode > SecureMode.STARTUP or (families.family_of(model).modes or 0) > 2
+    return {CONF_UNLOCKED_MODE: "startup"} if mode & SecureMode.STARTUP and has_more else {}
+
+
+def display_entries(hass: HomeAssistant) -> list[ConfigEntry]:
+    """Return the entries that are displays, loaded or not."""
+    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    return [entry for entry in entries if CONF_MODEL in entry.data]
+
+
+def endpoint_of(data: Mapping[str, Any]) -> Endpoint:
+    """Return where the display's wire begins."""
+    if CONF_DEVICE in data:
+        return SerialEndpoint(data[CONF_DEVICE])
+    return TcpEndpoint(data[CONF_HOST], data[CONF_PORT])
+
+
+def place_of(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the data that says where the display is: its wire and its monitor ID."""
+    return {key: data[key] for key in PLACE_KEYS if key in data}
+
+
+def without(data: Mapping[str, Any], keys: Container[str]) -> dict[str, Any]:
+    """Return the rest of the data."""
+    return {key: value for key, value in data.items() if key not in keys}
+
+
+def identity_of(data: Mapping[str, Any]) -> Identity:
+    """Return who the display was when it was added, or adopted."""
+    serial, is_shared = data.get(CONF_SERIAL_NUMBER), data.get(CONF_SERIAL_SHARED, False)
+    return Identity(data[CONF_MODEL], serial, data.get(CONF_MAC), is_shared)
+
+
+def usable_pin(data: Mapping[str, Any]) -> Pin | None:
+    """Return the stored PIN, unless the display has refused it."""
+    if CONF_PIN not in data or data.get(CONF_PIN_REFUSED):
+        return None
+    return Pin(data[CONF_PIN])
+
+
+def entity_unique_id(entry: ConfigEntry, key: str) -> str:
+    """Return the unique ID of one of the display's entities."""
+    return f"{entry.unique_id}_{key}"
+
+
+def lock_entity_id(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
+    """Return the entity ID of the display's lock, if it has been registered."""
+    unique_id = entity_unique_id(entry, LOCK_KEY)
+    return er.async_get(hass).async_get_entity_id(Platform.LOCK, DOMAIN, unique_id)
+
+
+CONF_GROUP = "group"
+CONF_DISPLAYS = "displays"
+CONF_EXCLUDE = "exclude"
+CONF_SKIP_UNLOCKABLE = "skip_unlockable"
+
+GROUP_LOCK_KEY = "group_lock"
+
+
+def is_group(entry: ConfigEntry) -> bool:
+    """Return whether one of our entries is a group."""
+    return CONF_GROUP in entry.data
+
+
+def group_entries(hass: HomeAssistant) -> list[ConfigEntry]:
+    """Return the entries that are groups, loaded or not."""
+    return [entry for entry in hass.config_entries.async_entries(DOMAIN) if is_group(entry)]
+
+
+def group_unique_id(entry: ConfigEntry, key: str) -> str:
+    """Return the unique ID of one of the group's entities."""
+    return f"{entry.entry_id}_{key}"
+
+
+def group_lock_id(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
+    """Return the entity ID of the group's lock, if it has been registered."""
+    unique_id = group_unique_id(entry, GROUP_LOCK_KEY)
+    return er.async_get(hass).async_get_entity_id(Platform.LOCK, DOMAIN, unique_id)
+
+
+PIN_KEYS = (CONF_PIN, CONF_PIN_REFUSED, CONF_PIN_INHERITED, CONF_FORMER_PINS)
+
+type Data = Mapping[str, Any]
+
+
+def own(data: Data) -> list[str]:
+    """Return the PINs that this display may have, or had last; the likeliest first."""
+    if CONF_PIN not in data or data.get(CONF_PIN_INHERITED):
+        return []
+    return [data[CONF_PIN], *data.get(CONF_FORMER_PINS, ())]
+
+
+def given(data: Data, pin: Pin | None) -> dict[str, Any]:
+    """Store what the owner says this display's PIN is, or forget it."""
+    return without(data, PIN_KEYS) | ({CONF_PIN: pin.digits} if pin else {})
+
+
+def offered(data: Data, pin: Pin) -> dict[str, Any]:
+    """Put first the new PIN of a display that had the same old one."""
+    standing = own(data)[1:] if data.get(CONF_PIN_REFUSED) else own(data)
+    return _in_order(data, [pin.digits, *(digits for digits in standing if digits != pin.digits)])
+
+
+def taken(data: Data, pin: Pin) -> Data:
+    """Note that the display has accepted a PIN."""
+    return without(data, (CONF_FORMER_PINS,)) if data.get(CONF_PIN) == pin.digits else data
+
+
+def after_refusal(data: Data, pin: Pin) -> dict[str, Any] | None:
+    """Return the data with the next PIN to try, or None if there is none."""
+    rest = [digits for digits in own(data) if digits != pin.digits]
+    return _in_order(data, rest) if rest else None
+
+
+def inherited(data: Data) -> dict[str, Any]:
+    """Keep the PIN from a display that takes the entry over, until the owner gives one."""
+    marks = {CONF_PIN_REFUSED: True, CONF_PIN_INHERITED: True} if CONF_PIN in data else {}
+    return without(data, (CONF_FORMER_PINS,)) | marks
+
+
+def _in_order(data: Data, pins: list[str]) -> dict[str, Any]:
+    first, *former = pins
+    return given(data, Pin(first)) | ({CONF_FORMER_PINS: former} if former else {})

@@ -1,1 +1,0 @@
-"""Video walls: their layout, making one, and the tile matrix as entities."""
