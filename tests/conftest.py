@@ -14,8 +14,8 @@ import time_machine
 from .building import Site
 from .clock import FastClock
 from .hours.home import Home
+from custom_components.nec_display import coordinator
 from custom_components.nec_display.const import DOMAIN
-from custom_components.nec_display.polling import timetable
 from simulator import Chain, LanPort, SerialPort
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -89,7 +89,7 @@ async def wires(tmp_path):
 async def site(clock, wires, hass, enable_custom_integrations, caplog, tmp_path, monkeypatch):
     """Every test that uses it also proves that no error was left in the log."""
     # Polls then fall at the same moments, whichever tests ran before.
-    monkeypatch.setattr(timetable, "_displays", count())
+    monkeypatch.setattr(coordinator, "_displays", count())
     hass.config.config_dir = str(tmp_path)
     # The real component would scan this machine's ports.
     hass.config.components.add("usb")

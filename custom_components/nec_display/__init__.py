@@ -9,7 +9,7 @@ from homeassistant.helpers.typing import ConfigType
 
 from .blueprints import async_setup_blueprints
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
-from .device import NecConfigEntry, NecDevice
+from .device import NecDevice
 from .groups.setup import async_setup_group, async_unload_group
 from .hours.group_hours import async_remove_stored_hours
 from .hours.manager import HOURS, HoursManager
@@ -22,7 +22,7 @@ from .reload_cache import (
 )
 from .security.offers import async_withdraw_offer
 from .services import async_setup_services
-from .storage.entry import endpoint_of, identity_of, is_group
+from .storage.entry import AnyNecConfigEntry, endpoint_of, identity_of, is_group
 from .storage.issues import Issue, async_set_issue
 from .storage.registry import async_register_device
 from .storage.store import RecordStore
@@ -53,7 +53,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     return True
 
 
-async def async_setup_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
+async def async_setup_entry(hass: HomeAssistant, entry: AnyNecConfigEntry) -> bool:
     """Set a display up from what is stored, whether or not it can be reached."""
     if is_group(entry):
         return await async_setup_group(hass, entry)
@@ -77,7 +77,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
     return True
 
 
-async def async_unload_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
+async def async_unload_entry(hass: HomeAssistant, entry: AnyNecConfigEntry) -> bool:
     """Stop working on a display. A pending request stays stored."""
     if is_group(entry):
         return await async_unload_group(hass, entry)
@@ -87,7 +87,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: NecConfigEntry) -> bool
     return unloaded
 
 
-async def async_remove_entry(hass: HomeAssistant, entry: NecConfigEntry) -> None:
+async def async_remove_entry(hass: HomeAssistant, entry: AnyNecConfigEntry) -> None:
     """Delete what is stored about a display or a group."""
     if is_group(entry):
         await async_remove_stored_hours(hass, entry)

@@ -13,14 +13,13 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .device import NecConfigEntry
 from .entity import NecSourceEntityDescription, SourceEntity, async_add_supported
 from .hours.entities import OPEN, OpenSensor
 from .hours.manager import HOURS
 from .protocol import diagnosis
 from .protocol.families import Family
 from .protocol.sources import DIAGNOSIS, TIMING
-from .storage.entry import is_group
+from .storage.entry import AnyNecConfigEntry, is_group
 
 PARALLEL_UPDATES = 0
 
@@ -56,7 +55,7 @@ BINARY_SENSORS = (
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: NecConfigEntry,
+    entry: AnyNecConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the binary sensors."""

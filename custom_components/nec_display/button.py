@@ -9,11 +9,10 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import DOMAIN
-from .device import NecConfigEntry
 from .entity import NecEntity, NecSourceEntityDescription, SourceEntity, async_add_supported
 from .protocol import showing
 from .protocol.sources import CLOCK
-from .storage.entry import entity_unique_id
+from .storage.entry import NecConfigEntry, entity_unique_id
 
 PARALLEL_UPDATES = 0
 

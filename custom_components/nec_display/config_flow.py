@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigEntry, ConfigFlowResult
+from homeassistant.config_entries import SOURCE_RECONFIGURE, ConfigFlowResult
 from homeassistant.const import CONF_PIN
 from homeassistant.core import callback
 from homeassistant.helpers.typing import VolDictType
@@ -18,7 +18,7 @@ from .flows.pasted import PastedFlow
 from .flows.recognise import async_find
 from .flows.update import UpdateFlow
 from .groups.flow import GroupFlow, GroupOptionsFlow
-from .storage.entry import display_entries, is_group, place_of
+from .storage.entry import AnyNecConfigEntry, display_entries, is_group, place_of
 
 
 class NecConfigFlow(ChainFlow, PastedFlow, DhcpFlow, UpdateFlow, GroupFlow, domain=DOMAIN):
@@ -28,7 +28,9 @@ class NecConfigFlow(ChainFlow, PastedFlow, DhcpFlow, UpdateFlow, GroupFlow, doma
 
     @staticmethod
     @callback
-    def async_get_options_flow(config_entry: ConfigEntry) -> NecOptionsFlow | GroupOptionsFlow:
+    def async_get_options_flow(
+        config_entry: AnyNecConfigEntry,
+    ) -> NecOptionsFlow | GroupOptionsFlow:
         """Return the options flow."""
         return GroupOptionsFlow() if is_group(config_entry) else NecOptionsFlow()
 

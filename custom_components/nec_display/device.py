@@ -3,75 +3,75 @@
 import asyncio
 from datetime import timedelta
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import CONF_MODEL
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util.signal_type import SignalType
 
+from .checkup.session import CheckSession
 from .const import CONF_FORCE_GAP, DOMAIN
 from .coordinator import NecCoordinator
 from .features.clock import async_keep_clock
 from .features.identify import Identifier
 from .hours.reconciler import Reconciler
-from .polling.capabilities import CapabilityProber, async_get_model_cache
+from .polling.capabilities import CapabilityProber
 from .polling.controls import Controls
-from .polling.details import Details
 from .polling.links import AdapterWatch
-from .polling.seat import Seat
-from .polling.values import PolledValues
+from .polling.values import Every, PolledValues
 from .protocol import Display
+from .protocol.families import family_of
+from .protocol.families.catalog import POWER_ON_DELAY
 from .protocol.inputs import Inputs, source_of
-from .security import ManualChange, Outcome, SecurityManager
+from .protocol.sources import FIRMWARE_SOURCES, INPUTS, MAC_SOURCES, first_supported
+from .security.manager import SecurityManager
 from .security.protection import Protection, protection_of
-from .storage.registry import identifiers, name_of
+from .storage.entry import NecConfigEntry
+from .storage.registry import async_note_details, identifiers, name_of
 from .storage.store import RecordStore
 
-type NecConfigEntry = ConfigEntry[NecDevice]
-
 # Sent with the display's entry whenever any display's protection changes.
-ANY_PROTECTION = SignalType[ConfigEntry](f"{DOMAIN}_protection")
+ANY_PROTECTION = SignalType[NecConfigEntry](f"{DOMAIN}_protection")
 
 
 class NecDevice:
-    """An entry's runtime data. Each part is handed the others that it needs."""
+    """One display. Each part is given this object, and reaches the other parts through it."""
 
     def __init__(
         self, hass: HomeAssistant, entry: NecConfigEntry, display: Display, store: RecordStore
     ) -> None:
-        """Send nothing yet."""
+        """Build the parts. A part's constructor can use only those that were built before it."""
         self.hass = hass
         self.config_entry = entry
         self.display = display
         self.store = store
+        self.family = family_of(entry.data[CONF_MODEL])
         self.device_info = DeviceInfo(identifiers=identifiers(entry))
-        display.peer.insist_on_gap(forced=entry.options.get(CONF_FORCE_GAP, False))
-
-        values = self.values = PolledValues(display)
-        self.capabilities = CapabilityProber(display, values, async_get_model_cache(hass))
-        self._details = Details(hass, entry, display, store, values, self.capabilities)
-        self.seat = Seat(hass, entry, display, values, self.capabilities, self._details)
-        self.controls = Controls(
-            hass, entry, display, values, self._on_command, self._on_power_chosen
-        )
-        self.identifier = Identifier(hass, entry, display, store, self.controls)
-        self.controls.saver.ask_first(self.identifier.async_may_save)
-        self.security = SecurityManager(
-            hass,
-            entry,
-            display,
-            store,
-            self.controls,
-            values,
-            on_outcome=self._on_outcome,
-            on_manual_change=self._on_manual_change,
-        )
-        self.coordinator = NecCoordinator(
-            hass, entry, display, values, self._details, self.seat, self.security
-        )
-        self.hours = Reconciler(self)
         self.protection_signal = SignalType[()](f"{DOMAIN}_{entry.entry_id}_protection")
         self._last_protection: Protection | None = None
+        # Kept here because the polled value is unknown in standby, which is when it is needed.
+        self.power_on_delay = 0
+        display.peer.insist_on_gap(forced=entry.options.get(CONF_FORCE_GAP, False))
+
+        self.values = PolledValues(display)
+        self.capabilities = CapabilityProber(self)
+        # No entity shows these two, so none would ask for them to be polled.
+        self.capabilities.offer((POWER_ON_DELAY,), early=False)
+        for sources in (FIRMWARE_SOURCES, (POWER_ON_DELAY,)):
+            self.values.want(sources, Every.HOUR)
+        if store.record.firmware is not None:
+            self.capabilities.share_with_model(store.record.firmware)
+        self.controls = Controls(self)
+        self.identifier = Identifier(self)
+        self.security = SecurityManager(self)
+        self.check_session = CheckSession(self)
+        self.coordinator = NecCoordinator(self)
+        self.hours = Reconciler(self)
+
+    @property
+    def name(self) -> str:
+        """Return the name that the owner knows the display by."""
+        return name_of(self.hass, self.config_entry)
 
     @property
     def protection(self) -> Protection:
@@ -84,11 +84,6 @@ class NecDevice:
         )
 
     @property
-    def name(self) -> str:
-        """Return the name that the owner knows the display by."""
-        return name_of(self.hass, self.config_entry)
-
-    @property
     def inputs(self) -> Inputs:
         """Return the display's inputs as they are known now, with the owner's names."""
         record, showing = self.store.record, self.values.value(source_of(self.display))
@@ -98,19 +93,18 @@ class NecDevice:
     @callback
     def async_start(self) -> None:
         """Start polling in the background, so that set-up waits for no display."""
-        hass, entry, coordinator = self.hass, self.config_entry, self.coordinator
-        for listener in (self._details.async_keep, self.identifier.async_catch_up, self._on_change):
-            entry.async_on_unload(coordinator.async_add_listener(listener))
+        for listener in (self.async_store_details, self.identifier.async_catch_up, self._on_change):
+            self.config_entry.async_on_unload(self.coordinator.async_add_listener(listener))
         self.security.state.async_add_listener(self._on_change)
         self.security.async_note_clock_set_back(timedelta())
         self.hours.async_start()
         self.security.state.async_start()
-        AdapterWatch(hass, entry, coordinator.async_refresh).async_start()
-        async_keep_clock(hass, entry, self.display, self.controls, coordinator)
-        self.seat.async_start(coordinator.async_refresh, coordinator.async_update_listeners)
+        AdapterWatch(self).async_start()
+        async_keep_clock(self)
+        self.coordinator.async_start()
 
     async def async_stop(self) -> None:
-        """Stop all work, and only then save, so that the record is the last word."""
+        """Stop all work, and save the record last, so that it holds every change."""
         await self.coordinator.async_shutdown()
         await asyncio.gather(self.security.async_stop(), self.hours.async_stop())
         await self.identifier.async_stop()
@@ -119,20 +113,20 @@ class NecDevice:
         await self.store.async_close()
 
     @callback
-    def _on_command(self) -> None:
-        self.coordinator.async_note_command()
-
-    @callback
-    def _on_power_chosen(self) -> None:
-        self.security.async_note_power_chosen()
-        self.hours.async_note_manual_power()
-
-    @callback
-    def _on_manual_change(self, change: ManualChange) -> None:
-        if change is ManualChange.UNLOCKED:
-            self.hours.async_note_manual_unlock()
-        else:
-            self.hours.async_note_manual_lock(changes_mode=change is ManualChange.LOCKING)
+    def async_store_details(self) -> None:
+        """Store the firmware, MAC address and inputs that the display has reported."""
+        record, value = self.store.record, self.values.value
+        firmware, mac = (
+            value(first_supported(self.display, sources))
+            for sources in (FIRMWARE_SOURCES, MAC_SOURCES)
+        )
+        has_new_firmware = firmware not in (None, record.firmware)
+        async_note_details(self.hass, self.config_entry, record, firmware, mac)
+        if has_new_firmware:
+            self.capabilities.share_with_model(firmware)
+        if (delay := value(POWER_ON_DELAY)) is not None:
+            self.power_on_delay = delay
+        self.store.async_save_soon(inputs=value(INPUTS) or record.inputs)
 
     @callback
     def _on_change(self) -> None:
@@ -141,7 +135,3 @@ class NecDevice:
             self._last_protection = protection
             async_dispatcher_send(self.hass, self.protection_signal)
             async_dispatcher_send(self.hass, ANY_PROTECTION, self.config_entry)
-
-    @callback
-    def _on_outcome(self, outcome: Outcome) -> None:
-        self.coordinator.async_note_outcome(outcome)

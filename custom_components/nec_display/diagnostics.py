@@ -9,10 +9,9 @@ from homeassistant.util import dt as dt_util
 
 from .checkup.run import last_report
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED
-from .device import NecConfigEntry
 from .groups.setup import group_diagnostics
 from .security.state import mode_name
-from .storage.entry import is_group
+from .storage.entry import AnyNecConfigEntry, is_group
 from .storage.holds import dump_holds
 
 # Anything else in the entry is redacted, so that a new key starts out private.
@@ -20,7 +19,7 @@ _PUBLIC = {CONF_MODEL, CONF_MONITOR_ID, CONF_PIN_REFUSED}
 
 
 async def async_get_config_entry_diagnostics(
-    hass: HomeAssistant, entry: NecConfigEntry
+    hass: HomeAssistant, entry: AnyNecConfigEntry
 ) -> dict[str, Any]:
     """Return what the display supports, its last exchanges and its last check."""
     if is_group(entry):
@@ -54,7 +53,7 @@ async def async_get_config_entry_diagnostics(
         "said_by_others_of_its_kind": display.support.borrowed,
         "link": {
             "displays": len(display.link.monitor_ids),
-            "poll_interval_s": round(device.seat.scheduler.interval),
+            "poll_interval_s": round(device.coordinator.scheduler.interval),
             "gap_ms": round(display.link.gap * 1000),
             "timeout_ms": round(display.peer.timeout * 1000),
         },

@@ -4,7 +4,6 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from homeassistant.const import CONF_MODEL
 from homeassistant.core import Context, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
@@ -21,7 +20,6 @@ from .device import NecDevice
 from .policy import Goal, View
 from .polling.values import Every
 from .protocol import Source
-from .protocol.families import family_of
 from .protocol.sources import first_supported
 from .storage.entry import entity_unique_id
 
@@ -40,7 +38,7 @@ class NecEntity(CoordinatorEntity[NecCoordinator]):
         self._attr_translation_key = description.translation_key or description.key
         self._attr_unique_id = entity_unique_id(entry, description.key)
         self._attr_device_info = device.device_info
-        self.family = family_of(entry.data[CONF_MODEL])
+        self.family = device.family
 
     @property
     def shown_sources(self) -> Collection[Source[Any]]:

@@ -6,11 +6,10 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .device import NecConfigEntry
 from .entity import NecEntity
 from .groups.entity import GroupEvent
 from .security import SecurityEvent
-from .storage.entry import is_group
+from .storage.entry import AnyNecConfigEntry, is_group
 
 PARALLEL_UPDATES = 0
 
@@ -23,7 +22,7 @@ SECURITY_EVENT = EventEntityDescription(
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: NecConfigEntry,
+    entry: AnyNecConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the event entity."""

@@ -12,14 +12,13 @@ from homeassistant.helpers.restore_state import RestoredExtraData, RestoreEntity
 from homeassistant.util import dt as dt_util
 
 from .const import LOCK_KEY
-from .device import NecConfigEntry
 from .entity import SecurityEntity
 from .errors import failure
 from .groups.entity import GroupStateEntity
 from .groups.locking import async_request_group
 from .policy import Goal, Keys
 from .security.access import has_forbidden_default
-from .storage.entry import GROUP_LOCK_KEY, is_group
+from .storage.entry import GROUP_LOCK_KEY, AnyNecConfigEntry, is_group
 from .voice import async_is_model_turn, is_assistants_guess
 
 PARALLEL_UPDATES = 0
@@ -34,7 +33,7 @@ _RAN_AT = "ran_at"
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: NecConfigEntry,
+    entry: AnyNecConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the lock."""
@@ -50,7 +49,7 @@ class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
     async def async_added_to_hass(self) -> None:
         """Follow a request's progress too, and tell the opening hours how long we were down."""
         await super().async_added_to_hass()
-        signal = self.device.security.state.herald.progress_signal
+        signal = self.device.security.state.progress_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_change))
         last = await self.async_get_last_extra_data()
         if isinstance(ran_at := last and last.as_dict().get(_RAN_AT), float):

@@ -14,7 +14,6 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import PLAYER_KEY
-from .device import NecConfigEntry
 from .entity import NecEntity
 from .errors import failure
 from .features.input_names import NameReader, async_rename
@@ -22,6 +21,7 @@ from .polling.values import Every
 from .protocol import Source, inputs
 from .protocol.families.catalog import MUTE, MUTED, VOLUME
 from .protocol.sources import INPUT_SOURCES, INPUTS
+from .storage.entry import NecConfigEntry
 from .voice import async_keep_former_names
 
 PARALLEL_UPDATES = 0
@@ -63,13 +63,8 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
     async def async_added_to_hass(self) -> None:
         """Ask for its values to be polled, and for the inputs' names to be read."""
         device = self.device
-        self._names = NameReader(
-            self.hass,
-            device.store,
-            lambda: device.inputs,
-            self.async_write_ha_state,
-        )
-        self.async_on_remove(device.seat.take_chores_from(self._names.next_job))
+        self._names = NameReader(device, self.async_write_ha_state)
+        self.async_on_remove(device.coordinator.async_add_job_source(self._names.next_job))
         await super().async_added_to_hass()
         for sources, every in _POLLED.items():
             self.async_on_remove(self.device.values.want(sources, every))
@@ -152,8 +147,7 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
 
     async def async_rename_input(self, source: str, name: str | None = None) -> None:
         """Name an input, or with no name give it back the factory's."""
-        title, controls = self.device.name, self.device.controls
-        await async_rename(title, controls, self._names, self._codes_of(source), name)
+        await async_rename(self.device, self._names, self._codes_of(source), name)
 
     async def async_set_volume_level(self, volume: float) -> None:
         """Set the volume."""

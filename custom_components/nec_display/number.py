@@ -8,7 +8,6 @@ from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .device import NecConfigEntry
 from .entity import NecSourceEntityDescription, SourceEntity, async_add_supported
 from .features.video_wall import (
     TileEntity,
@@ -18,6 +17,7 @@ from .features.video_wall import (
 )
 from .protocol import UnsupportedError
 from .protocol.families import catalog
+from .storage.entry import NecConfigEntry
 
 PARALLEL_UPDATES = 0
 

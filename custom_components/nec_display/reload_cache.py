@@ -13,10 +13,9 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
 from .const import CONF_MONITOR_ID, DOMAIN
-from .device import NecConfigEntry
 from .polling.scheduler import POLL_INTERVAL
 from .protocol import Display, Reading
-from .storage.entry import endpoint_of, identity_of
+from .storage.entry import NecConfigEntry, endpoint_of, identity_of
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,10 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .device import NecConfigEntry, NecDevice
+from .device import NecDevice
 from .entity import NecEntity
 from .features.remote_keys import KeyPresses, Timing
-from .protocol import remote_keys
+from .storage.entry import NecConfigEntry
 
 PARALLEL_UPDATES = 0
 
@@ -43,7 +43,7 @@ class DisplayRemote(NecEntity, RemoteEntity):
     def __init__(self, device: NecDevice) -> None:
         """Leave it to the owner to enable where no manual has the keys: only a press would tell."""
         super().__init__(device, REMOTE)
-        self._attr_entity_registry_enabled_default = remote_keys.is_documented(self.family)
+        self._attr_entity_registry_enabled_default = self.family.has_remote_keys
 
     async def async_added_to_hass(self) -> None:
         """Get ready to press keys, for as long as it is there."""

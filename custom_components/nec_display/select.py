@@ -8,7 +8,6 @@ from homeassistant.const import CONF_MODEL, EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .device import NecConfigEntry
 from .entity import NecSourceEntityDescription, SecurityEntity, SourceEntity, async_add_supported
 from .policy import Goal
 from .protocol import LockLevel, LockSettings, LockTarget, SecureMode
@@ -16,6 +15,7 @@ from .protocol.choices import Choices, choices_of
 from .protocol.families import catalog, family_of
 from .protocol.families.values import LOCKED
 from .protocol.sources import LOCK_SETTINGS
+from .storage.entry import NecConfigEntry
 
 PARALLEL_UPDATES = 0
 
@@ -126,7 +126,7 @@ class SettingSelect(SourceEntity, SelectEntity):
         value, controls = self._choices.accepted[option], self.device.controls
         self.device.security.require_may_write(self.source)
         if option == LOCKED and self._context:
-            self.device.security.async_note_locked_by_select(self.source, self._context)
+            self.device.security.executor.keys.note_locked_by_select(self.source, self._context)
         if self.source is LOCK_SETTINGS:
             target = self.entity_description.lock_target
             await controls.async_set_lock_level(target, LockLevel(value))

@@ -24,7 +24,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 
-from .device import NecConfigEntry, NecDevice
+from .device import NecDevice
 from .entity import NecEntity, NecSourceEntityDescription, SourceEntity, async_add_supported
 from .groups.entity import NOT_LOCKED, GroupProtectionSensor, NotLockedSensor
 from .polling.values import Every
@@ -32,7 +32,7 @@ from .protocol import PowerState
 from .protocol.families import catalog, values
 from .protocol.sources import MAC_SOURCES, TIMING
 from .security.protection import Protection
-from .storage.entry import is_group
+from .storage.entry import AnyNecConfigEntry, is_group
 
 PARALLEL_UPDATES = 0
 
@@ -142,7 +142,7 @@ SENSORS = (
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: NecConfigEntry,
+    entry: AnyNecConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the sensors."""

@@ -9,6 +9,7 @@ from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, call
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import VolDictType
 
+from .batch import Outcomes, answer, async_register_for_locks, async_run_on_targets
 from .checkup import run as checkup
 from .device import NecDevice
 from .features import input_names, parameters, schedules, video_wall
@@ -16,7 +17,7 @@ from .groups.locking import async_ask_all
 from .hours import actions
 from .policy import Goal
 from .security import Outcome
-from .targets import Member, Outcomes, answer, async_register_for_locks, async_run_on, find_targets
+from .targets import Member, find_targets
 
 
 @callback
@@ -24,24 +25,20 @@ def async_setup_services(hass: HomeAssistant) -> None:
     """Register every action."""
     fields: VolDictType = {vol.Optional(ATTR_CODE): cv.string}
     for goal in (Goal.LOCK, Goal.UNLOCK):
-        async_register_for_locks(hass, goal.value, fields, _async_handle)
+        async_register_for_locks(hass, goal.value, fields, _async_lock_or_unlock)
     for module in (actions, checkup, input_names, parameters, schedules, video_wall):
         module.async_setup_services(hass)
 
 
-async def _async_handle(call: ServiceCall) -> ServiceResponse:
-    targets = find_targets(call.hass, call.data, to_lock=True)
-    return answer(call, await async_run_on(call, targets, _async_one, _async_members))
+async def _async_lock_or_unlock(call: ServiceCall) -> ServiceResponse:
+    hass, goal, code = call.hass, Goal(call.service), call.data.get(ATTR_CODE)
 
+    async def request(code: str | None, device: NecDevice) -> Outcome:
+        return await device.security.async_request(goal, code, call.context)
 
-async def _async_one(call: ServiceCall, device: NecDevice) -> Outcome:
-    return await _async_ask(call, call.data.get(ATTR_CODE), device)
+    async def request_of_members(members: list[Member]) -> Outcomes:
+        return await async_ask_all(hass, members, goal, code, request)
 
-
-async def _async_members(call: ServiceCall, members: list[Member]) -> Outcomes:
-    goal, code = Goal(call.service), call.data.get(ATTR_CODE)
-    return await async_ask_all(call.hass, members, goal, code, partial(_async_ask, call))
-
-
-async def _async_ask(call: ServiceCall, code: str | None, device: NecDevice) -> Outcome:
-    return await device.security.async_request(Goal(call.service), code, call.context)
+    targets = find_targets(hass, call.data, to_lock=True)
+    outcomes = await async_run_on_targets(call, targets, partial(request, code), request_of_members)
+    return answer(call, outcomes)

@@ -8,7 +8,6 @@ from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .device import NecConfigEntry
 from .entity import NecSourceEntityDescription, SecurityEntity, SourceEntity, async_add_supported
 from .features.video_wall import TileEntity, async_add_tile_entities
 from .hours.entities import FOLLOW_HOURS, FollowHoursSwitch
@@ -16,7 +15,7 @@ from .hours.manager import HOURS
 from .policy import Goal
 from .protocol import tiling
 from .protocol.families import catalog
-from .storage.entry import is_group
+from .storage.entry import AnyNecConfigEntry, is_group
 
 PARALLEL_UPDATES = 0
 
@@ -48,7 +47,7 @@ TILE_BEZEL = NecSwitchEntityDescription(key="tile_bezel_compensation", sources=c
 
 async def async_setup_entry(
     hass: HomeAssistant,
-    entry: NecConfigEntry,
+    entry: AnyNecConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the switches."""

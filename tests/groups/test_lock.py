@@ -11,8 +11,8 @@ from homeassistant.exceptions import HomeAssistantError, Unauthorized
 from homeassistant.helpers import area_registry as ar, entity_registry as er
 
 from .groups import add_group, change_device, change_lock, results
+from custom_components.nec_display.batch import async_refresh_groups
 from custom_components.nec_display.groups import state
-from custom_components.nec_display.targets import async_refresh_groups
 from simulator import SimulatedDisplay
 from tests.building import POLL, fails_with
 

@@ -9,7 +9,7 @@ from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 
-from custom_components.nec_display.security import eyes
+from custom_components.nec_display.security import executor
 from simulator import FAMILIES, OFF, ON, Fault, Quirks, SimulatedDisplay
 from tests.building import LEARNING, POLL, fails_with
 
@@ -261,7 +261,7 @@ async def test_no_wrong_pin_is_sent_unasked_or_without_need(site, family, option
 
 async def test_wrong_pin_that_becomes_the_right_one_opens_nothing(site, monkeypatch):
     guesses = iter((1234, 4821))
-    monkeypatch.setattr(eyes, "randbelow", lambda _: next(guesses))
+    monkeypatch.setattr(executor, "randbelow", lambda _: next(guesses))
     screen = await site.add(SimulatedDisplay("M551", mode=3), read_by_wrong_pin=True)
     screen.panel.pin = "4821"
     screen.panel.pins_received.clear()

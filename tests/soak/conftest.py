@@ -7,7 +7,7 @@ import pytest
 
 from homeassistant.util import ulid
 
-from custom_components.nec_display.security import eyes
+from custom_components.nec_display.security import executor
 from simulator import display
 
 SEED = int(os.environ.get("SOAK_SEED", "1"))
@@ -31,6 +31,6 @@ async def repeatable(site, clock, monkeypatch, caplog):
     monkeypatch.setattr(loop, "run_in_executor", run_at_once)
     monkeypatch.setattr(ulid, "ulid_now", lambda: f"{next(ids):026}")
     monkeypatch.setattr(display, "_numbers", count(1))
-    monkeypatch.setattr(eyes, "randbelow", Random(SEED).randrange)
+    monkeypatch.setattr(executor, "randbelow", Random(SEED).randrange)
     caplog.set_level("WARNING")
     caplog.set_level("WARNING", "homeassistant")

@@ -6,7 +6,6 @@ from weakref import WeakKeyDictionary
 
 import voluptuous as vol
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_CODE, ATTR_DEVICE_ID, CONF_MODEL
 from homeassistant.core import (
     Context,
@@ -24,10 +23,11 @@ from homeassistant.util.hass_dict import HassKey
 from ..const import DOMAIN
 from ..device import NecDevice
 from ..errors import failure, reason_for, translated_errors
-from ..features.parameters import device_of_call
 from ..protocol import Display, NecError, Priority, TcpEndpoint, families
 from ..security.state import mode_name
+from ..storage.entry import NecConfigEntry
 from ..storage.registry import name_of
+from ..targets import device_of_call
 from .evidence import Evidence, explain
 from .findings import recall
 from .recorder import IN_STANDBY, WHEN_ON, Phase, Recorder
@@ -42,11 +42,11 @@ FORMAT = 1
 _LAST_WORD_LASTS = 600.0
 
 # A report outlasts a reload, and goes with its entry.
-_REPORTS: HassKey[WeakKeyDictionary[ConfigEntry, Report]] = HassKey(f"{DOMAIN}_reports")
+_REPORTS: HassKey[WeakKeyDictionary[NecConfigEntry, Report]] = HassKey(f"{DOMAIN}_reports")
 _RUNNING: HassKey[set[str]] = HassKey(f"{DOMAIN}_checks")
 
 
-def last_report(hass: HomeAssistant, entry: ConfigEntry) -> Report | None:
+def last_report(hass: HomeAssistant, entry: NecConfigEntry) -> Report | None:
     """Return the display's latest report since Home Assistant started."""
     return hass.data[_REPORTS].get(entry) if _REPORTS in hass.data else None
 
@@ -61,7 +61,7 @@ async def async_check(
         raise failure("check_running", name_of(hass, entry))
     may_try = scope is not Scope.READ and not _lacks_security(device)
     if may_try:
-        device.security.experiment.require_permission(code)
+        device.check_session.require_permission(code)
     running.add(entry.entry_id)
     work = _async_check(device, scope, context, may_try=may_try)
     task = entry.async_create_background_task(hass, work, "check")
@@ -77,7 +77,7 @@ async def async_check(
 
 def _lacks_security(device: NecDevice) -> bool:
     """Go by the manual, unless the display has shown that it knows more."""
-    family = families.family_of(device.config_entry.data[CONF_MODEL])
+    family = device.family
     known = device.security.state.observed
     return not (family.has_security or known.mode is not None or known.traits.has_read)
 
@@ -88,7 +88,7 @@ async def _async_check(
     """Return an error and do not raise it, as nobody may be left to take it."""
     display, security, hass = device.display, device.security, device.hass
     began = dt_util.utcnow()
-    trust_last_report = security.eyes.has_read_within(_LAST_WORD_LASTS)
+    trust_last_report = security.executor.has_read_mode_within(_LAST_WORD_LASTS)
     try:
         await display.read_power(Priority.SETUP)
         if not display.asleep:
@@ -103,7 +103,7 @@ async def _async_check(
     without_gap = not (gap or display.link.gap)
     trial = Trial(device, recorder, scope)
     if may_try and not ending.stopped_by:
-        ending = await security.experiment.async_run(
+        ending = await device.check_session.async_run(
             trial.async_steps, context, trust_last_report=trust_last_report
         )
     elif scope is not Scope.READ and not ending.stopped_by:

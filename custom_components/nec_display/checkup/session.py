@@ -4,24 +4,18 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from datetime import timedelta
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import Context, HomeAssistant, callback
+from homeassistant.core import Context, callback
 from homeassistant.util import dt as dt_util
 
 from ..errors import failure, reason_for
 from ..policy import Action, DesiredState, Goal, Request, Step
 from ..policy.observed import TRIES
-from ..polling.controls import Controls
-from ..protocol import Display, NecError, Pin, Priority
-from ..security.access import Access
-from ..security.eyes import Eyes
-from ..security.pursuit import Pursuit
-from ..security.state import SecurityState
-from ..security.worker import Worker
-from ..storage.registry import name_of
-from ..storage.store import RecordStore
+from ..protocol import NecError, Pin, Priority
+
+if TYPE_CHECKING:
+    from ..device import NecDevice
 
 # After a longer outage, nobody expects the display to come on.
 _LAPSE_AFTER = timedelta(hours=1)
@@ -30,11 +24,11 @@ _LAPSE_AFTER = timedelta(hours=1)
 class TemporaryStandby:
     """Owes the display a start."""
 
-    def __init__(self, display: Display, store: RecordStore, controls: Controls) -> None:
-        """Take over what the record says is owed."""
-        self._display = display
-        self._store = store
-        self._controls = controls
+    def __init__(self, device: NecDevice) -> None:
+        """Work on the device's display."""
+        self._display = device.display
+        self._store = device.store
+        self._controls = device.controls
 
     @property
     def is_owed_a_start(self) -> bool:
@@ -43,8 +37,7 @@ class TemporaryStandby:
 
     async def async_begin(self) -> bool:
         """Turn it off, raising the client's errors. Return False if that could not be stored."""
-        self._store.record.put_to_sleep_at = dt_util.utcnow()
-        await self._store.async_save()
+        await self._store.async_save(put_to_sleep_at=dt_util.utcnow())
         if self._store.write_failed:
             self.async_forget()
             return False
@@ -71,8 +64,7 @@ class TemporaryStandby:
     @callback
     def async_forget(self) -> None:
         """Owe it nothing."""
-        self._store.record.put_to_sleep_at = None
-        self._store.async_save_soon()
+        self._store.async_save_soon(put_to_sleep_at=None)
 
 
 _GOALS = (Goal.OFF, Goal.STARTUP, Goal.CONTROL, Goal.BOTH)
@@ -100,28 +92,17 @@ class CheckSession:
     pending, and any request is merged into that wish and ends the experiment.
     """
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        display: Display,
-        state: SecurityState,
-        access: Access,
-        eyes: Eyes,
-        pursuit: Pursuit,
-        worker: Worker,
-        nap: TemporaryStandby,
-    ) -> None:
-        """Work on one display."""
-        self._hass = hass
-        self._entry = entry
-        self._display = display
-        self._state = state
-        self._access = access
-        self._eyes = eyes
-        self._pursuit = pursuit
-        self._worker = worker
-        self._nap = nap
+    def __init__(self, device: NecDevice) -> None:
+        """Work on the device's display."""
+        self._device = device
+        self._hass = device.hass
+        self._entry = device.config_entry
+        self._display = device.display
+        self._security = device.security
+        self._state = device.security.state
+        self._access = device.security.access
+        self._executor = device.security.executor
+        self.standby = TemporaryStandby(device)
         self._task: asyncio.Task[Ending] | None = None
         self._way_back = DesiredState()
         self._must_give_way = False
@@ -140,7 +121,7 @@ class CheckSession:
         if isinstance(typed, Pin):
             raise access.async_note_wrong_code()
         if self._state.options.unlock_requires_pin and not typed:
-            raise failure("check_needs_code", name_of(self._hass, self._entry))
+            raise failure("check_needs_code", self._device.name)
 
     async def async_run(
         self, steps: Callable[[int], Awaitable[None]], context: Context, *, trust_last_report: bool
@@ -168,24 +149,24 @@ class CheckSession:
     async def async_sleep(self) -> None:
         """Put the display in standby."""
         await self.async_require_go_ahead()
-        if not await self._nap.async_begin():
+        if not await self.standby.async_begin():
             raise CalledOffError("not_saved")
 
     async def async_wake(self) -> None:
         """Return once it has started again."""
-        await self._nap.async_end()
+        await self.standby.async_end()
 
     @callback
-    def async_give_way(self) -> None:
+    def async_interrupt(self) -> None:
         """End early, for somebody who needs the turn but leaves the wish alone."""
         self._must_give_way = True
 
     @callback
     def async_note_power_chosen(self) -> None:
         """Leave the power to the owner, once the mode is back: that takes a display that is on."""
-        self.async_give_way()
+        self.async_interrupt()
         if not self.is_running:
-            self._nap.async_forget()
+            self.standby.async_forget()
 
     async def async_stop(self) -> None:
         """Wait for things to be put back: the entry may never be set up again."""
@@ -200,7 +181,7 @@ class CheckSession:
     ) -> Ending:
         state, found, stopped_by = self._state, None, None
         with state.without_wrong_pins():
-            async with self._worker.turn:
+            async with self._security.attempt_lock:
                 try:
                     found = await self._async_find(context, trust_last_report=trust_last_report)
                     await steps(found)
@@ -212,17 +193,17 @@ class CheckSession:
                     return Ending(None, stopped_by)
                 await self._async_put_back(found)
             if state.desired.latest:
-                await asyncio.wait([self._worker.async_try()])
-        return Ending(found, stopped_by, self._is_in(found), not self._nap.is_owed_a_start)
+                await asyncio.wait([self._security.async_start_attempt()])
+        return Ending(found, stopped_by, self._is_in(found), not self.standby.is_owed_a_start)
 
     async def _async_find(self, context: Context, *, trust_last_report: bool) -> int:
         """Return the mode in force, once the wish for it is on disk."""
         state = self._state
-        self._pursuit.begin(asked=False)
+        self._executor.begin_attempt(asked=False)
         await self._display.wait_until_ready()
         await self._display.check_identity()
         await self._display.require_awake()
-        told = await self._eyes.async_read_mode(Priority.COMMAND, TRIES)
+        told = await self._executor.async_read_mode(Priority.COMMAND, TRIES)
         self._require_loaded()
         if state.desired.latest or state.observed.woken_by_us:
             raise CalledOffError("request_pending")
@@ -230,17 +211,17 @@ class CheckSession:
             raise CalledOffError("mode_unknown")
         self._way_back = DesiredState(Request(_GOALS[found], dt_util.utcnow(), authorised=True))
         state.async_set_desired(self._way_back, context)
-        await state.async_save_desired()
-        if state.write_failed:
+        await state.async_save_if_changed()
+        if self._device.store.write_failed:
             state.async_set_desired(DesiredState())
-            state.async_start_saving_desired()
+            state.async_start_saving()
             raise CalledOffError("not_saved")
         return found
 
     async def _async_put_back(self, found: int) -> None:
         state = self._state
         with suppress(NecError):
-            await self._nap.async_end()
+            await self.standby.async_end()
         # One more than the usual tries, as the first may only lift the prompt.
         for _ in range(TRIES + 1):
             await self._display.wait_until_ready()
@@ -255,11 +236,11 @@ class CheckSession:
             await self._async_send(Action.WRITE, mode)
         if self._is_in(found) and not self._is_overtaken:
             state.async_set_desired(DesiredState())
-            await state.async_save_desired()
+            await state.async_save_if_changed()
 
     async def _async_send(self, action: Action, mode: int) -> None:
         step = Step(action, mode | self._state.observed.other_bits)
-        await self._pursuit.async_take(step, None, for_lock=False)
+        await self._executor.async_execute(step, None, for_lock=False)
 
     def _require_loaded(self) -> None:
         if self._stopped:

@@ -62,7 +62,7 @@ class Trial:
         """Send nothing yet."""
         self._display = device.display
         self._state = device.security.state
-        self._experiment = device.security.experiment
+        self._experiment = device.check_session
         self._recorder = recorder
         self._scope = scope
         self.tried = Tried()

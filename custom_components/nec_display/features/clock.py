@@ -3,18 +3,19 @@
 import asyncio
 from datetime import datetime, timedelta
 from functools import partial
+from typing import TYPE_CHECKING
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_time_interval
-from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from ..const import CONF_KEEP_CLOCK, LOGGER
-from ..polling.controls import Controls
 from ..polling.wall_clock import WallClock
-from ..protocol import Display, NecError, PowerState, Priority, UnsupportedError, clock
+from ..protocol import NecError, PowerState, Priority, UnsupportedError, clock
 from ..protocol.sources import CLOCK
+
+if TYPE_CHECKING:
+    from ..device import NecDevice
 
 _TICK = timedelta(seconds=30)
 _RETRY = timedelta(minutes=5)
@@ -22,35 +23,22 @@ _CLOCK_EVERY = timedelta(hours=1)
 
 
 @callback
-def async_keep_clock(
-    hass: HomeAssistant,
-    entry: ConfigEntry,
-    display: Display,
-    controls: Controls,
-    polls: DataUpdateCoordinator[None],
-) -> None:
-    """Keep the clock until the entry is unloaded, if the option is on."""
-    if entry.options.get(CONF_KEEP_CLOCK):
-        keeper = _Keeper(hass, entry, display, controls, polls)
-        entry.async_on_unload(
-            async_track_time_interval(hass, keeper.async_tick, _TICK, cancel_on_shutdown=True)
+def async_keep_clock(device: NecDevice) -> None:
+    """Keep the display's clock right until the entry is unloaded, if the option is on."""
+    if device.config_entry.options.get(CONF_KEEP_CLOCK):
+        tick = _ClockKeeper(device).async_tick
+        device.config_entry.async_on_unload(
+            async_track_time_interval(device.hass, tick, _TICK, cancel_on_shutdown=True)
         )
 
 
-class _Keeper:
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        display: Display,
-        controls: Controls,
-        polls: DataUpdateCoordinator[None],
-    ) -> None:
-        self._hass = hass
-        self._entry = entry
-        self._display = display
-        self._controls = controls
-        self._polls = polls
+class _ClockKeeper:
+    def __init__(self, device: NecDevice) -> None:
+        self._hass = device.hass
+        self._entry = device.config_entry
+        self._display = device.display
+        self._controls = device.controls
+        self._coordinator = device.coordinator
         self._task: asyncio.Task[None] | None = None
         self._looked_at = dt_util.utcnow()
         self._wall_clock = WallClock()
@@ -64,7 +52,7 @@ class _Keeper:
     def async_tick(self, _now: datetime) -> None:
         if self._wall_clock.set_back_by():
             self._rest = timedelta()
-        if not (self._polls.last_update_success and self._display.power is PowerState.ON):
+        if not (self._coordinator.last_update_success and self._display.power is PowerState.ON):
             # It may come back without its clock.
             self._rest = timedelta()
             return

@@ -3,17 +3,16 @@
 import asyncio
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import callback
 
 from ..const import LOGGER
 from ..errors import failure, translated_errors
-from ..polling.controls import Controls
-from ..protocol import Display, NecError, NotAppliedError, UnsupportedError, showing
-from ..storage.registry import name_of
-from ..storage.store import RecordStore
+from ..protocol import NecError, NotAppliedError, UnsupportedError, showing
+
+if TYPE_CHECKING:
+    from ..device import NecDevice
 
 _TIMEOUT_AT_UNLOAD = 3.0
 # While a value is owed no setting is saved, so a display that will not take it is let off.
@@ -23,21 +22,15 @@ _REFUSALS_UNTIL_GIVEN_UP = 5
 class Identifier:
     """The old value is on disk before anything is written, and stays there until it is back."""
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        display: Display,
-        store: RecordStore,
-        controls: Controls,
-    ) -> None:
-        """Send nothing yet."""
-        self._hass = hass
-        self._entry = entry
-        self._display = display
-        self._store = store
-        self._controls = controls
-        self._owed = store.record.to_put_back
+    def __init__(self, device: NecDevice) -> None:
+        """Take over the values that the record says are still to be put back."""
+        self._device = device
+        self._hass = device.hass
+        self._entry = device.config_entry
+        self._display = device.display
+        self._store = device.store
+        self._controls = device.controls
+        self._owed = device.store.record.to_put_back
         self._show: asyncio.Task[None] | None = None
         self._catching_up: asyncio.Task[None] | None = None
         self._refusals = 0
@@ -56,9 +49,9 @@ class Identifier:
         either: list[asyncio.Future[Any]] = [begun, show]
         await asyncio.wait(either, return_when=asyncio.FIRST_COMPLETED)
         if not begun.done():
-            raise failure("not_loaded", name_of(self._hass, self._entry))
+            raise failure("not_loaded", self._device.name)
         if error := begun.result():
-            with translated_errors(name_of(self._hass, self._entry)):
+            with translated_errors(self._device.name):
                 raise error
 
     async def async_may_save(self) -> bool:

@@ -13,8 +13,8 @@ from homeassistant.helpers.service import async_register_platform_entity_service
 from homeassistant.helpers.typing import VolDictType
 
 from ..const import DOMAIN
+from ..device import NecDevice
 from ..errors import failure, translated_errors
-from ..polling.controls import Controls
 from ..polling.scheduler import JobPriority, PollJob, urgency_of
 from ..polling.values import Every
 from ..protocol import UNCLEAR, Display, Priority, Reading, input_names, settings, writing
@@ -23,7 +23,6 @@ from ..protocol.input_names import LONGEST_NAME, AnyName, Name
 from ..protocol.inputs import Inputs
 from ..protocol.sources import INPUTS, MAIN_INPUT, first_supported
 from ..storage.record import KeptName
-from ..storage.store import RecordStore
 from ..texts import tidy
 
 # The stored names serve meanwhile, and a start has more urgent things to read.
@@ -37,19 +36,13 @@ _ON_REQUEST_EVERY = 600.0
 class NameReader:
     """Keeps the names in the record."""
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        store: RecordStore,
-        inputs: Callable[[], Inputs],
-        on_change: Callable[[], None],
-    ) -> None:
-        """Send nothing yet."""
-        self._hass = hass
-        self._store = store
-        self.inputs = inputs
+    def __init__(self, device: NecDevice, on_change: Callable[[], None]) -> None:
+        """Call `on_change` whenever a name has changed."""
+        self._device = device
+        self._hass = device.hass
+        self._store = device.store
         self._on_change = on_change
-        self._first_due = hass.loop.time() + _FIRST_AFTER
+        self._first_due = device.hass.loop.time() + _FIRST_AFTER
         self._expired_at = float("-inf")
         self._due: dict[int, float] = {}
         self._asked_at = self._first_due
@@ -83,7 +76,7 @@ class NameReader:
         """Keep a name that was read. One that is known already keeps its standing."""
         kept = self._store.record.input_names.get(code)
         if kept is None or kept.text != text:
-            is_factory = spellings.may_be_factory(text, self.inputs().standard_name_of(code))
+            is_factory = spellings.may_be_factory(text, self._device.inputs.standard_name_of(code))
             kept = None if is_factory else KeptName(text, is_custom=True)
         self.async_keep(code, kept)
 
@@ -91,7 +84,7 @@ class NameReader:
         now = self._hass.loop.time()
         if now < self._first_due:
             return None
-        inputs = self.inputs()
+        inputs = self._device.inputs
         display = inputs.display
         forms = input_names.forms_of(display, inputs.family)
         if not (forms and inputs.showing and _knows_its_inputs(display)) or display.asleep:
@@ -100,7 +93,7 @@ class NameReader:
         return next((forms[0](code) for code in codes if self._due.get(code, 0) <= now), None)
 
     async def _async_read(self, name: Name) -> None:
-        display = self.inputs().display
+        display = self._device.inputs.display
         self._asked_at = self._hass.loop.time()
         self._due[name.code] = retry = self._asked_at + _RETRY_AFTER
         if first_supported(display, (name,)):
@@ -133,10 +126,10 @@ def _knows_its_inputs(display: Display) -> bool:
 
 
 async def async_rename(
-    title: str, controls: Controls, reader: NameReader, codes: list[int], typed: str | None
+    device: NecDevice, reader: NameReader, codes: list[int], typed: str | None
 ) -> None:
     """Name the input that has one of these codes; with None, reset its name."""
-    inputs = reader.inputs()
+    title, inputs, controls = device.name, device.inputs, device.controls
     display = inputs.display
     if not input_names.forms_of(display, inputs.family):
         raise failure("no_input_names", title)

@@ -5,7 +5,6 @@ import re
 
 import voluptuous as vol
 
-from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import (
     HomeAssistant,
@@ -15,17 +14,15 @@ from homeassistant.core import (
     callback,
 )
 from homeassistant.exceptions import ServiceValidationError
-from homeassistant.helpers import config_validation as cv, device_registry as dr
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_register_admin_service
 from homeassistant.util.json import JsonObjectType
 
 from ..const import DOMAIN, LOGGER
-from ..device import NecConfigEntry, NecDevice
 from ..errors import failure, translated_errors
 from ..protocol import Parameter, Priority, Reading, key_locks
 from ..protocol.families import opcodes
-from ..storage.entry import display_entries
-from ..storage.registry import name_of
+from ..targets import device_of_call
 from ..texts import tidy
 
 _OPCODE = "opcode"
@@ -99,17 +96,3 @@ def _parameter(call: ServiceCall) -> Parameter:
         translation_key="invalid_opcode",
         translation_placeholders={_OPCODE: str(opcode)},
     )
-
-
-def device_of_call(call: ServiceCall) -> NecDevice:
-    """Return the station of the display that the call names by its device."""
-    (device_id,) = call.data[ATTR_DEVICE_ID]
-    registry = dr.async_get(call.hass)
-    entry: NecConfigEntry
-    for entry in display_entries(call.hass):
-        devices = dr.async_entries_for_config_entry(registry, entry.entry_id)
-        if any(device.id == device_id for device in devices):
-            if entry.state is not ConfigEntryState.LOADED:
-                raise failure("not_loaded", name_of(call.hass, entry))
-            return entry.runtime_data
-    raise ServiceValidationError(translation_domain=DOMAIN, translation_key="no_displays")

@@ -14,10 +14,7 @@ from ..device import NecDevice
 from ..errors import failure
 from ..policy import events
 from ..protocol import AsleepError, BusyError, NecError, Parameter, Priority, remote_keys, writing
-from ..protocol.peer import Peer
 from ..protocol.remote_keys import KEYS, LONGEST_HOLD, Key, PowerKey
-from ..security.manager import SecurityManager
-from ..storage.store import RecordStore
 from ..texts import tidy, translated
 
 # The limits of Home Assistant's own form.
@@ -42,7 +39,7 @@ class KeyPresses:
     def __init__(self, device: NecDevice) -> None:
         """Send nothing yet."""
         self._device = device
-        self._menu = MenuWatch(device.security, device.store, device.display.peer)
+        self._menu = MenuWatch(device)
         self._turn = asyncio.Lock()
         self._changed: set[Parameter] = set()
         self._stopped = False
@@ -186,12 +183,12 @@ def _works_menu(key: Key | PowerKey) -> bool:
 class MenuWatch:
     """Any such key may be the one that confirms another mode, or a reset."""
 
-    def __init__(self, security: SecurityManager, store: RecordStore, peer: Peer) -> None:
+    def __init__(self, device: NecDevice) -> None:
         """Start with nothing to read back."""
-        self._security = security
-        self._state = security.state
-        self._store = store
-        self._peer = peer
+        self._executor = device.security.executor
+        self._state = device.security.state
+        self._store = device.store
+        self._peer = device.display.peer
         self._is_unread = False
         # How often a protection has been forgotten.
         self.losses = 0
@@ -220,7 +217,7 @@ class MenuWatch:
             # Whatever else has been noted meanwhile may have outdated what was known.
             if had_no_effect and state.observed is doubted:
                 self._is_unread = was_unread
-                state.async_note(before)
+                state.async_set_observed(before)
             else:
                 # A poll or a lock may have had the mode just before the key went out.
                 self._doubt()
@@ -231,14 +228,14 @@ class MenuWatch:
             return
         self._is_unread = False
         with suppress(NecError):
-            if await self._security.eyes.async_read_mode(Priority.COMMAND, attempts=2):
+            if await self._executor.async_read_mode(Priority.COMMAND, attempts=2):
                 return
         self._forget_protection()
 
     def _doubt(self) -> None:
         state = self._state
         self._is_unread = True
-        state.async_note(events.not_told(state.observed, expected=False))
+        state.async_set_observed(events.not_told(state.observed, expected=False))
         if state.observed.is_mode_unreadable(state.options):
             self._forget_protection()
 
@@ -246,4 +243,4 @@ class MenuWatch:
         # An assumed "off" promises nothing, so it can stay.
         if self._state.observed.last_reported_mode:
             self.losses += 1
-            self._state.async_note(events.reset(self._state.observed))
+            self._state.async_set_observed(events.reset(self._state.observed))

@@ -1,7 +1,7 @@
 """The actions for a display's own schedules."""
 
 import asyncio
-from collections.abc import Callable, Collection, Coroutine, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from weakref import WeakValueDictionary
@@ -21,10 +21,10 @@ from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 from homeassistant.util.json import JsonObjectType, JsonValueType
 
-from ..const import DOMAIN, LOGGER, PLAYER_KEY
+from ..batch import answer, async_may_switch_power, async_register_for_locks, async_run_on_targets
+from ..const import LOGGER
 from ..device import NecDevice
 from ..errors import failure, translated_errors
-from ..hours.actions import async_may_switch
 from ..protocol import Link, NecError, Reading, UnsupportedError, clock, writing
 from ..protocol.schedule_changes import Table, never_turns_off, steps, with_added, with_only
 from ..protocol.schedule_forms import Form, Timer
@@ -32,9 +32,8 @@ from ..protocol.schedule_slots import MOST_SLOTS, Slots, read_slots
 from ..protocol.schedule_week import Block, paired, timers_for
 from ..protocol.sources import CLOCK
 from ..security import Outcome, Result
-from ..storage.entry import entity_unique_id
 from ..storage.registry import name_of
-from ..targets import async_work_on_targets
+from ..targets import find_targets
 from .schedule_input import (
     DATE,
     DAYS,
@@ -90,7 +89,7 @@ class Job:
         entry, display = device.config_entry, device.display
         try:
             # A schedule switches power, which is the media player's.
-            if self.plan and not await async_may_switch(call, entity_unique_id(entry, PLAYER_KEY)):
+            if self.plan and not await async_may_switch_power(device, call.context):
                 raise failure("power_not_permitted", name_of(device.hass, entry))
             codes = _input_codes(call, device)
             with translated_errors(name_of(device.hass, entry)):
@@ -265,26 +264,19 @@ _COPY: VolDictType = {
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the six actions."""
+    register = partial(async_register_for_locks, hass)
 
-    def register(
-        name: str,
-        handler: Callable[[ServiceCall], Coroutine[None, None, ServiceResponse]],
-        own: VolDictType,
-        response: SupportsResponse = SupportsResponse.OPTIONAL,
-    ) -> None:
-        schema = cv.make_entity_service_schema(own)
-        hass.services.async_register(DOMAIN, name, handler, schema, response)
-
-    register("get_schedules", partial(_async_run_job, Job()), {}, SupportsResponse.ONLY)
-    register("set_schedule", _async_set, _SET)
-    register("enable_schedules", partial(_async_switch, True), _WHICH)
-    register("disable_schedules", partial(_async_switch, False), _WHICH)
-    register("clear_schedules", _async_clear, _WHICH)
-    register("copy_schedule", _async_copy, _COPY)
+    register("get_schedules", {}, partial(_async_run_job, Job()), SupportsResponse.ONLY)
+    register("set_schedule", _SET, _async_set)
+    register("enable_schedules", _WHICH, partial(_async_switch, True))
+    register("disable_schedules", _WHICH, partial(_async_switch, False))
+    register("clear_schedules", _WHICH, _async_clear)
+    register("copy_schedule", _COPY, _async_copy)
 
 
 async def _async_run_job(job: Job, call: ServiceCall) -> ServiceResponse:
-    return await async_work_on_targets(call, job.async_do, by_player=True)
+    targets = find_targets(call.hass, call.data, by_player=True)
+    return answer(call, await async_run_on_targets(call, targets, partial(job.async_do, call)))
 
 
 async def _async_set(call: ServiceCall) -> ServiceResponse:

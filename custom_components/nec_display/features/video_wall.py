@@ -20,11 +20,12 @@ from homeassistant.core import (
     callback,
 )
 from homeassistant.exceptions import ServiceValidationError
-from homeassistant.helpers import config_validation as cv, entity_registry as er
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from ..batch import answer, async_require_control, async_run_on_each, async_run_on_one
 from ..const import DOMAIN
-from ..device import NecConfigEntry, NecDevice
+from ..device import NecDevice
 from ..entity import NecSourceEntityDescription, SourceEntity, async_add_supported
 from ..errors import failure, reason_for, translated_errors
 from ..protocol import (
@@ -43,13 +44,17 @@ from ..protocol.families.catalog import COLUMNS, LONGEST_SIDE, POSITION, ROWS, T
 from ..protocol.tiling import Tile
 from ..security import Outcome, Result
 from ..storage.entry import endpoint_of
-from ..targets import Member, answer, async_gather, async_permitted, async_work_on, displays_in
+from ..targets import Member, find_display
 
 _DISPLAYS = "displays"
 _COLUMNS = "columns"
 _ROWS = "rows"
 _BEZEL_COMPENSATION = "bezel_compensation"
 _UNDO = "undo"
+
+# The displays of one wire are placed one at a time. That is no slower, because a wire carries one
+# exchange at a time, but a lock then waits for one request and not for one from each display.
+_wire_locks: WeakValueDictionary[Endpoint, asyncio.Lock] = WeakValueDictionary()
 
 # A target would lose the order. The layout checks the first three, with translated messages.
 _SCHEMA = vol.Schema(
@@ -66,21 +71,29 @@ _SCHEMA = vol.Schema(
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
     """Register the action, for those who may control each display's lock."""
-    handler = partial(_async_set_wall, WallMaker())
     hass.services.async_register(
-        DOMAIN, "set_video_wall", handler, _SCHEMA, SupportsResponse.OPTIONAL
+        DOMAIN, "set_video_wall", _async_set_wall, _SCHEMA, SupportsResponse.OPTIONAL
     )
 
 
-async def _async_set_wall(maker: WallMaker, call: ServiceCall) -> ServiceResponse:
-    members = members_in(call.hass, call.data[_DISPLAYS])
-    await async_permitted(call.hass, call.context, [member.lock_id for member in members])
+async def _async_set_wall(call: ServiceCall) -> ServiceResponse:
+    hass, members = call.hass, members_in(call.hass, call.data[_DISPLAYS])
+    await async_require_control(hass, call.context, [member.lock_id for member in members])
     require_fit(members)
-    jobs = (
-        (member.lock_id, partial(maker.async_place, call.hass, member.entry, tile))
-        for member, tile in zip(members, _tiles(call, len(members)), strict=True)
-    )
-    return answer(call, await async_gather(call.hass, jobs))
+    entry_ids = (member.entry.entry_id for member in members)
+    tiles = dict(zip(entry_ids, _tiles(call, len(members)), strict=True))
+
+    async def place(device: NecDevice) -> Outcome:
+        # A start can take 100 s, so this wait comes before the display takes its wire's lock.
+        if (outcome := await _async_try(_async_wait_until_on, device)).error:
+            return outcome
+        entry = device.config_entry
+        async with _wire_locks.setdefault(endpoint_of(entry.data), asyncio.Lock()):
+            # The entry may have been reloaded meanwhile, so its device is looked up again.
+            work = partial(_async_try, partial(_async_place, tiles[entry.entry_id]))
+            return await async_run_on_one(hass, entry, work)
+
+    return answer(call, await async_run_on_each(hass, members, place, are_named=True))
 
 
 def _tiles(call: ServiceCall, count: int) -> Sequence[Tile | None]:
@@ -96,13 +109,9 @@ _refusal = partial(ServiceValidationError, translation_domain=DOMAIN)
 
 def members_in(hass: HomeAssistant, given: list[Any]) -> list[Member]:
     """Return the displays in reading order. Any entity of one names it, as does its device."""
-    registry, known = er.async_get(hass), displays_in(hass, {})
-    by_entry = {member.entry.entry_id: member for member in known}
-    by_device = {member.lock.device_id: member for member in known if member.lock}
 
     def find(name: str) -> Member:
-        entity = registry.async_get(tidy := name.strip().lower())
-        if member := by_entry.get(str(entity.config_entry_id)) if entity else by_device.get(tidy):
+        if member := find_display(hass, name.strip().lower()):
             return member
         raise _refusal(
             translation_key="wall_not_a_display", translation_placeholders={"given": name}
@@ -193,32 +202,6 @@ def _texts(**values: object) -> dict[str, str]:
     return {key: str(value) for key, value in values.items()}
 
 
-class WallMaker:
-    """Works on one display of a wire at a time.
-
-    That is no slower, as a wire carries one exchange at a time. But a lock then queues behind
-    one request instead of one for each display, and two calls never mix their values.
-    """
-
-    def __init__(self) -> None:
-        """Keep a turn only for the wires that are being worked on."""
-        self._turns: WeakValueDictionary[Endpoint, asyncio.Lock] = WeakValueDictionary()
-
-    async def async_place(
-        self, hass: HomeAssistant, entry: NecConfigEntry, tile: Tile | None
-    ) -> Outcome:
-        """Make the display this tile, or with None take it out of its wall."""
-        # A start can take 100 s, which the others need not sit out.
-        outcome = await async_work_on(hass, entry, partial(_async_try, _async_wait_until_on))
-        if outcome.error:
-            return outcome
-        turn = self._turns.setdefault(endpoint_of(entry.data), asyncio.Lock())
-        async with turn:
-            return await async_work_on(
-                hass, entry, partial(_async_try, partial(_async_place, tile))
-            )
-
-
 async def async_require_place(device: NecDevice, position: int) -> None:
     """Refuse a position outside the wall that the display is set to now."""
     name, display = device.name, device.display
@@ -272,7 +255,7 @@ async def _async_place(tile: Tile | None, device: NecDevice) -> None:
         held[setting] = await writing.retry_while_busy(display, read)
         device.values.note(setting, held[setting])
     device.coordinator.async_update_listeners()
-    family = family_of(device.config_entry.data[CONF_MODEL])
+    family = device.family
     for setting, right in tiling.writes_for(tile, held, family):
         write = partial(settings.write_value, display, setting, *right)
         if (await device.controls.async_write(setting, write)).value not in right:
@@ -296,7 +279,7 @@ def async_add_tile_entities[D: NecSourceEntityDescription](
     rows: Collection[D],
 ) -> None:
     """Add all the rows if the display has a tile matrix, now or once that is learned."""
-    if family_of(device.config_entry.data[CONF_MODEL]).may_tile:
+    if device.family.may_tile:
         by_key = {row.key: row for row in rows}
         async_add_supported(
             device,

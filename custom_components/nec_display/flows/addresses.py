@@ -8,12 +8,11 @@ import re
 import socket
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_HOST, CONF_PORT
 from homeassistant.core import HomeAssistant
 
 from ..protocol import TcpEndpoint
-from ..storage.entry import display_entries
+from ..storage.entry import NecConfigEntry, display_entries
 from ..texts import tidy
 from . import FormError
 
@@ -73,7 +72,9 @@ _LOOKUP_TIMEOUT = 3.0
 class Spellings:
     """A display may take one connection, so one wire must have one spelling."""
 
-    def __init__(self, hass: HomeAssistant, entries: Iterable[ConfigEntry] | None = None) -> None:
+    def __init__(
+        self, hass: HomeAssistant, entries: Iterable[NecConfigEntry] | None = None
+    ) -> None:
         """Compare with these entries, or with all."""
         self._hass = hass
         self._known = {

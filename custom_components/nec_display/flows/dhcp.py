@@ -4,14 +4,14 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
+from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.const import CONF_HOST, CONF_MAC, CONF_PORT
 from homeassistant.helpers.device_registry import format_mac
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 
 from ..const import CONF_MONITOR_ID
 from ..protocol import DEFAULT_PORT
-from ..storage.entry import display_entries, identity_of
+from ..storage.entry import NecConfigEntry, display_entries, identity_of
 from ..texts import escape_markdown
 from . import FormError, forms
 from .addresses import Spellings, is_ip_address
@@ -66,7 +66,7 @@ class DhcpFlow(BaseFlow):
             host=self._found.place[CONF_HOST],
         )
 
-    async def _async_follow(self, entry: ConfigEntry, host: str) -> ConfigFlowResult:
+    async def _async_follow(self, entry: NecConfigEntry, host: str) -> ConfigFlowResult:
         """Move the entry, and with it the displays that are chained behind it."""
         old_host = entry.data.get(CONF_HOST, "")
         # A host name follows by itself, and a serial entry does not use the network.
@@ -86,7 +86,7 @@ class DhcpFlow(BaseFlow):
                     self.hass.config_entries.async_schedule_reload(other.entry_id)
         return self.async_abort(reason="already_configured")
 
-    async def _async_has_moved(self, entry: ConfigEntry, host: str) -> bool:
+    async def _async_has_moved(self, entry: NecConfigEntry, host: str) -> bool:
         if await self._async_answers_at(entry, host):
             return True
         # A display that has just asked for an address is often still starting.
@@ -95,7 +95,7 @@ class DhcpFlow(BaseFlow):
             entry, entry.data[CONF_HOST]
         )
 
-    async def _async_answers_at(self, entry: ConfigEntry, host: str) -> bool:
+    async def _async_answers_at(self, entry: NecConfigEntry, host: str) -> bool:
         place = {key: entry.data[key] for key in (CONF_PORT, CONF_MONITOR_ID)}
         with suppress(FormError):
             async with async_probe(self.hass, place | {CONF_HOST: host}, identity_of(entry.data)):

@@ -6,13 +6,7 @@ from enum import StrEnum
 import re
 from typing import Any
 
-from homeassistant.config_entries import (
-    SOURCE_IMPORT,
-    SOURCE_USER,
-    ConfigEntry,
-    ConfigFlowResult,
-    FlowType,
-)
+from homeassistant.config_entries import SOURCE_IMPORT, SOURCE_USER, ConfigFlowResult, FlowType
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers import area_registry as ar, device_registry as dr
@@ -21,7 +15,7 @@ from ..const import DOMAIN
 from ..hours.settings import has_hours
 from ..polling.links import async_get_pool
 from ..protocol import Endpoint
-from ..storage.entry import display_entries, group_entries, identity_of
+from ..storage.entry import NecConfigEntry, display_entries, group_entries, identity_of
 from ..storage.registry import registry_entry_of
 from ..targets import left_out_of, members_of
 from ..texts import escape_markdown
@@ -33,7 +27,7 @@ from .recognise import async_entry_of
 
 @callback
 def async_name_and_place(
-    hass: HomeAssistant, entry: ConfigEntry | None, name: str | None, area: str | None
+    hass: HomeAssistant, entry: NecConfigEntry | None, name: str | None, area: str | None
 ) -> None:
     """Fill in what the display's device lacks."""
     if entry is None or (device := registry_entry_of(hass, entry)) is None:
@@ -50,7 +44,7 @@ def async_name_and_place(
         devices.async_update_device(device.id, area_id=(known or areas.async_create(area)).id)
 
 
-def _has_made_up_title(entry: ConfigEntry) -> bool:
+def _has_made_up_title(entry: NecConfigEntry) -> bool:
     identity = identity_of(entry.data)
     mark = re.escape(identity.serial_number) if identity.serial_number else r"ID \d+"
     return bool(

@@ -5,12 +5,7 @@ from typing import Any
 
 import voluptuous as vol
 
-from homeassistant.config_entries import (
-    ConfigEntry,
-    ConfigEntryState,
-    ConfigFlowResult,
-    OptionsFlowWithReload,
-)
+from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlowWithReload
 from homeassistant.const import CONF_MODEL, CONF_PIN, Platform
 from homeassistant.helpers.selector import (
     BooleanSelector,
@@ -34,7 +29,7 @@ from ..const import (
     DOMAIN,
 )
 from ..protocol import SecureMode, families
-from ..storage.entry import display_entries, options_of
+from ..storage.entry import NecConfigEntry, display_entries, options_of
 from ..storage.registry import name_of, registry_entry_of
 
 CONF_APPLY_TO = "apply_to"
@@ -91,7 +86,7 @@ class NecOptionsFlow(OptionsFlowWithReload):
                 self.hass.config_entries.async_schedule_reload(other.entry_id)
         return self.async_create_entry(data=chosen)
 
-    def _others(self, entered: dict[str, Any]) -> list[ConfigEntry] | None:
+    def _others(self, entered: dict[str, Any]) -> list[NecConfigEntry] | None:
         """Return the other displays that were chosen, or None if anything else was."""
         entries = display_entries(self.hass)
         if not entered.get(CONF_APPLY_TO_ALL):
@@ -141,7 +136,7 @@ def _covers(ours: str | bool, theirs: str | bool) -> bool:
     return bool(ours)
 
 
-def _conflict(entry: ConfigEntry, chosen: dict[str, Any], *, by_family: bool) -> str | None:
+def _conflict(entry: NecConfigEntry, chosen: dict[str, Any], *, by_family: bool) -> str | None:
     options = options_of(chosen)
     if not options.is_locked(options.lock_mode, two_mode=False):
         return "modes_alike"
@@ -152,7 +147,7 @@ def _conflict(entry: ConfigEntry, chosen: dict[str, Any], *, by_family: bool) ->
     return None
 
 
-def _has_two_modes(entry: ConfigEntry, by_family: bool) -> bool:
+def _has_two_modes(entry: NecConfigEntry, by_family: bool) -> bool:
     """Go by what it has shown. Only its own form may overrule the manual before then."""
     shown: bool | None = None
     if entry.state is ConfigEntryState.LOADED:

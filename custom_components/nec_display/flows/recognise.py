@@ -3,14 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_HOST, CONF_MAC
 from homeassistant.core import HomeAssistant, callback
 
 from ..const import CONF_MONITOR_ID, CONF_SERIAL_SHARED
 from ..polling.links import async_get_pool
 from ..protocol import Identity, Pin
-from ..storage.entry import display_entries, endpoint_of, identity_of, place_of
+from ..storage.entry import NecConfigEntry, display_entries, endpoint_of, identity_of, place_of
 from . import FormError
 from .addresses import Spellings
 from .probe import Found, OtherMonitorIdError, async_probe
@@ -52,7 +51,7 @@ async def async_find_at_any_id(
         return await async_find(hass, place | {CONF_MONITOR_ID: other.monitor_id}, pin)
 
 
-async def async_entry_of(hass: HomeAssistant, found: Found) -> ConfigEntry | None:
+async def async_entry_of(hass: HomeAssistant, found: Found) -> NecConfigEntry | None:
     """Return the entry that this display already has, by whatever address."""
     identity = found.identity
     for entry in display_entries(hass) if identity.mac else ():
@@ -70,7 +69,7 @@ async def async_entry_of(hass: HomeAssistant, found: Found) -> ConfigEntry | Non
     return None if alike == _namesakes(hass, identity) else await async_entry_of(hass, found)
 
 
-async def async_is_at(hass: HomeAssistant, entry: ConfigEntry, found: Found) -> bool:
+async def async_is_at(hass: HomeAssistant, entry: NecConfigEntry, found: Found) -> bool:
     """Return whether the entry has the display's wire, however spelled, and its monitor ID."""
     if entry.data[CONF_MONITOR_ID] != found.place[CONF_MONITOR_ID]:
         return False
@@ -93,7 +92,7 @@ def async_note_namesakes(hass: HomeAssistant, found: Found) -> None:
             hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
-def _namesakes(hass: HomeAssistant, identity: Identity) -> list[ConfigEntry]:
+def _namesakes(hass: HomeAssistant, identity: Identity) -> list[NecConfigEntry]:
     return [
         entry
         for entry in display_entries(hass)
@@ -102,7 +101,7 @@ def _namesakes(hass: HomeAssistant, identity: Identity) -> list[ConfigEntry]:
     ]
 
 
-async def _async_is_same(hass: HomeAssistant, entry: ConfigEntry, found: Found) -> bool:
+async def _async_is_same(hass: HomeAssistant, entry: NecConfigEntry, found: Found) -> bool:
     """Return whether an entry at another place, with this serial number, is this display's."""
     if entry.data.get(CONF_MAC) and found.identity.mac:
         return False

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
+from homeassistant.config_entries import ConfigFlowResult
 
 from ..const import CONF_PIN_REFUSED
 from ..protocol import Pin
 from ..storage.entry import (
     PLACE_KEYS,
+    NecConfigEntry,
     display_entries,
     given,
     identity_of,
@@ -57,14 +58,14 @@ class UpdateFlow(BaseFlow):
             others=str(len(self._others_with(old_pins, entry))),
         )
 
-    def _others_with(self, old_pins: list[str], entry: ConfigEntry) -> list[ConfigEntry]:
+    def _others_with(self, old_pins: list[str], entry: NecConfigEntry) -> list[NecConfigEntry]:
         return [
             other
             for other in display_entries(self.hass)
             if other is not entry and set(old_pins) & set(own(other.data))
         ]
 
-    def _offer(self, pin: Pin, others: list[ConfigEntry]) -> None:
+    def _offer(self, pin: Pin, others: list[NecConfigEntry]) -> None:
         """Leave the proof to each one's next lock or unlock: a check could lift a PIN prompt."""
         for other in others:
             was_refused = other.data.get(CONF_PIN_REFUSED)
@@ -75,7 +76,7 @@ class UpdateFlow(BaseFlow):
 
     async def _async_update(
         self,
-        entry: ConfigEntry,
+        entry: NecConfigEntry,
         place: dict[str, Any],
         pin: Pin | None,
         *,

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import voluptuous as vol
 
 from homeassistant.components.repairs import RepairsFlow
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_PIN
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
@@ -23,6 +22,7 @@ from ..storage.entry import (
     IDENTITY_KEYS,
     PIN_KEYS,
     PLACE_KEYS,
+    NecConfigEntry,
     display_entries,
     given,
     identity_of,
@@ -140,7 +140,7 @@ class WrongDisplayFlow(RepairsFlow):
         return f"{name_of(self.hass, entry)}: {name_of(self.hass, owner) if owner else found.title}"
 
 
-async def _async_look(hass: HomeAssistant, entries: list[ConfigEntry]) -> list[Sighting]:
+async def _async_look(hass: HomeAssistant, entries: list[NecConfigEntry]) -> list[Sighting]:
     """Look at these places, and at those that the displays there have come from."""
     sightings: list[Sighting] = []
     seen = {entry.entry_id for entry in entries}
@@ -153,7 +153,7 @@ async def _async_look(hass: HomeAssistant, entries: list[ConfigEntry]) -> list[S
     return sightings
 
 
-async def _async_see(hass: HomeAssistant, entry: ConfigEntry) -> Sighting | None:
+async def _async_see(hass: HomeAssistant, entry: NecConfigEntry) -> Sighting | None:
     """Return the display at the entry's place, unless it is where its own entry expects it."""
     with suppress(FormError):
         async with async_probe(hass, place_of(entry.data), with_mac=True) as probe:
@@ -168,9 +168,9 @@ async def _async_see(hass: HomeAssistant, entry: ConfigEntry) -> Sighting | None
 class Sighting(NamedTuple):
     """The display that answers at an entry's place, and the entry that it has, if any."""
 
-    entry: ConfigEntry
+    entry: NecConfigEntry
     found: Found
-    owner: ConfigEntry | None
+    owner: NecConfigEntry | None
 
 
 async def async_adopt(hass: HomeAssistant, sightings: list[Sighting]) -> None:
@@ -207,7 +207,7 @@ async def async_adopt(hass: HomeAssistant, sightings: list[Sighting]) -> None:
             dr.async_get(hass).async_update_device(device.id, new_connections=set())
 
 
-def _options(entry: ConfigEntry, found: Found) -> dict[str, Any]:
+def _options(entry: NecConfigEntry, found: Found) -> dict[str, Any]:
     """Keep all but the one option with which a two-mode display could never count as locked."""
     options = dict(entry.options)
     if families.family_of(found.identity.model).modes == 2 and CONF_UNLOCKED_MODE in options:
@@ -215,7 +215,7 @@ def _options(entry: ConfigEntry, found: Found) -> dict[str, Any]:
     return options
 
 
-def _record(entry: ConfigEntry, old: Record, found: Found, own: Record) -> Record:
+def _record(entry: NecConfigEntry, old: Record, found: Found, own: Record) -> Record:
     """Keep what is wanted of the place, and nothing that was known of the old display."""
     options = options_of(entry.options)
     desired, _ = policy.after_restore(old.desired, SavedObservation(), options)

@@ -5,7 +5,6 @@ from typing import Any
 
 from homeassistant.components.event import EventEntity, EventEntityDescription
 from homeassistant.components.sensor import SensorEntity, SensorEntityDescription, SensorStateClass
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EntityCategory
 from homeassistant.core import callback
 from homeassistant.helpers.device_registry import DeviceEntryType, DeviceInfo
@@ -16,7 +15,7 @@ from ..const import DOMAIN
 from ..security import SecurityEvent
 from ..security.events import ANY_DISPLAY
 from ..security.protection import Protection
-from ..storage.entry import group_unique_id, lock_entity_id
+from ..storage.entry import NecConfigEntry, NecGroupConfigEntry, group_unique_id, lock_entity_id
 from .state import GroupTracker
 
 NOT_LOCKED = SensorEntityDescription(key="not_locked", state_class=SensorStateClass.MEASUREMENT)
@@ -36,7 +35,7 @@ class GroupEntity(Entity):
     _attr_has_entity_name = True
     _attr_should_poll = False
 
-    def __init__(self, entry: ConfigEntry, description: EntityDescription) -> None:
+    def __init__(self, entry: NecGroupConfigEntry, description: EntityDescription) -> None:
         """Attach it to the group's device."""
         self._entry = entry
         self._group: GroupTracker = entry.runtime_data
@@ -95,7 +94,7 @@ class GroupProtectionSensor(GroupStateEntity, SensorEntity):
 class GroupEvent(GroupEntity, EventEntity):
     """Fires when any of the displays is unlocked at its panel."""
 
-    def __init__(self, entry: ConfigEntry) -> None:
+    def __init__(self, entry: NecGroupConfigEntry) -> None:
         """Start with nothing to tell."""
         super().__init__(entry, _GROUP_EVENT)
         self._turn = asyncio.Lock()
@@ -105,7 +104,7 @@ class GroupEvent(GroupEntity, EventEntity):
         self.async_on_remove(async_dispatcher_connect(self.hass, ANY_DISPLAY, self._on_event))
 
     @callback
-    def _on_event(self, display: ConfigEntry, event: str, details: dict[str, str]) -> None:
+    def _on_event(self, display: NecConfigEntry, event: str, details: dict[str, str]) -> None:
         member = self._group.members.get(lock_entity_id(self.hass, display) or "")
         if member and event in self.event_types:
             told = {"display": member.name, "lock": member.lock_id, **details}

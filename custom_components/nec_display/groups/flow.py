@@ -7,7 +7,6 @@ import voluptuous as vol
 
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
-    ConfigEntry,
     ConfigEntryBaseFlow,
     ConfigFlow,
     ConfigFlowResult,
@@ -46,6 +45,7 @@ from ..storage.entry import (
     CONF_EXCLUDE,
     CONF_GROUP,
     CONF_SKIP_UNLOCKABLE,
+    NecGroupConfigEntry,
     group_entries,
 )
 from ..targets import TARGET_KEYS
@@ -72,7 +72,7 @@ _LONGEST_NAME = 100
 
 
 def read(
-    hass: HomeAssistant, entered: Mapping[str, Any], changing: ConfigEntry | None
+    hass: HomeAssistant, entered: Mapping[str, Any], changing: NecGroupConfigEntry | None
 ) -> tuple[str, dict[str, Any]]:
     """Return the entry's title and options."""
     name = " ".join(entered[CONF_NAME].split())
@@ -100,14 +100,16 @@ def read(
     return name, options
 
 
-def would_widen(hass: HomeAssistant, entry: ConfigEntry, options: Mapping[str, Any]) -> bool:
+def would_widen(
+    hass: HomeAssistant, entry: NecGroupConfigEntry, options: Mapping[str, Any]
+) -> bool:
     """Return whether a group would hold all displays only because its own were deleted."""
     old, new = entry.options[CONF_DISPLAYS], options[CONF_DISPLAYS]
     had, shows, has = (each.keys() - {CONF_EXCLUDE} for each in (old, _to_show(hass, old), new))
     return bool(had) and not (shows or has)
 
 
-def values_of(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
+def values_of(hass: HomeAssistant, entry: NecGroupConfigEntry) -> dict[str, Any]:
     """Return what the form shows of a group."""
     target = _to_show(hass, entry.options[CONF_DISPLAYS])
     values = DEFAULTS | {CONF_SKIP_UNLOCKABLE: False, **entry.options}
@@ -183,7 +185,7 @@ class _GroupForm(ConfigEntryBaseFlow):
         )
 
     def _read_group(
-        self, entered: dict[str, Any], entry: ConfigEntry | None
+        self, entered: dict[str, Any], entry: NecGroupConfigEntry | None
     ) -> tuple[str, dict[str, Any]]:
         title, options = read(self.hass, entered, entry)
         is_first_time = not self._has_warned_of_widening

@@ -1,6 +1,7 @@
 """Lock or unlock a group's displays.
 
-Sent to all, it would count towards a pause on each, and might trip whatever lock-out they have.
+One display judges a typed code for all that share its PIN. A mistyped code that was sent to
+all would count towards a pause on each, and might trip whatever lock-out they have.
 No code is compared with a PIN here: every guess is judged, and counted, by a display's own rules.
 """
 
@@ -10,33 +11,31 @@ from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from functools import partial
 
-from homeassistant.config_entries import ConfigEntry, ConfigEntryState
+from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import Context, HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers.entity_registry import RegistryEntry
 
+from ..batch import (
+    Outcomes,
+    async_refresh_groups,
+    async_require_control,
+    async_run_on_each,
+    raise_for_failures,
+)
 from ..const import DOMAIN
 from ..device import NecDevice
 from ..errors import failure
 from ..policy import Goal
 from ..security import Outcome
 from ..security.access import default_code, has_forbidden_default
-from ..storage.entry import options_of, usable_pin
-from ..targets import (
-    Member,
-    Outcomes,
-    async_gather,
-    async_permitted,
-    async_refresh_groups,
-    async_work_on_member,
-    members_to_lock,
-    raise_for_failures,
-)
+from ..storage.entry import NecGroupConfigEntry, options_of, usable_pin
+from ..targets import Member, members_to_lock
 
 
 async def async_request_group(
     hass: HomeAssistant,
-    group: ConfigEntry,
+    group: NecGroupConfigEntry,
     group_lock: RegistryEntry | None,
     goal: Goal,
     *,
@@ -46,7 +45,7 @@ async def async_request_group(
     """Ask every display, and raise if any has failed. Pending or replaced is no failure."""
     if not (members := members_to_lock(hass, group)):
         raise ServiceValidationError(translation_domain=DOMAIN, translation_key="no_displays")
-    await async_permitted(hass, context, [member.lock_id for member in members])
+    await async_require_control(hass, context, [member.lock_id for member in members])
     locks = {member.entry.entry_id: member.lock for member in members}
 
     async def ask(code: str | None, display: NecDevice) -> Outcome:
@@ -106,13 +105,14 @@ async def _async_ask_all(
 ) -> Outcomes:
     """Give the code only to the members that take one."""
     if not code:
-        return await _async_all(hass, members, ask, None)
+        return await async_run_on_each(hass, members, partial(ask, None))
     taking = [member for member in members if _takes_code(member, goal)]
     free = [member for member in members if not _takes_code(member, goal)]
     if goal is Goal.LOCK:
         # A mistake must not keep a display from locking that has no use for the code.
         first, second = await asyncio.gather(
-            _async_all(hass, free, ask, None), _async_with_code(hass, taking, ask, code)
+            async_run_on_each(hass, free, partial(ask, None)),
+            _async_with_code(hass, taking, ask, code),
         )
         return first | second
     if not taking:
@@ -122,7 +122,7 @@ async def _async_ask_all(
     refusal = next((each for each in outcomes.values() if each.reason in REFUSALS), None)
     if refusal and all(each.error for each in outcomes.values()):
         return outcomes | {member.lock_id: refusal for member in free}
-    return outcomes | await _async_all(hass, free, ask, None)
+    return outcomes | await async_run_on_each(hass, free, partial(ask, None))
 
 
 async def _async_with_code(
@@ -142,23 +142,14 @@ async def _async_scout(hass: HomeAssistant, alike: list[Member], ask: Ask, code:
     outcomes: Outcomes = {}
     while True:
         scout = waiting.popleft()
-        outcome = outcomes[scout.lock_id] = await async_work_on_member(
-            hass, scout, partial(ask, code)
-        )
+        outcomes |= await async_run_on_each(hass, [scout], partial(ask, code))
+        outcome = outcomes[scout.lock_id]
         if outcome.reason in REFUSALS:
             return outcomes | {member.lock_id: outcome for member in waiting}
         # Going through those that cannot answer one by one would take minutes.
         if not (outcome.error and waiting and _is_up(waiting[0])):
             break
-    return outcomes | await _async_all(hass, list(waiting), ask, code)
-
-
-async def _async_all(
-    hass: HomeAssistant, members: list[Member], ask: Ask, code: str | None
-) -> Outcomes:
-    work = partial(ask, code)
-    jobs = ((each.lock_id, partial(async_work_on_member, hass, each, work)) for each in members)
-    return await async_gather(hass, jobs)
+    return outcomes | await async_run_on_each(hass, list(waiting), partial(ask, code))
 
 
 def _takes_code(member: Member, goal: Goal) -> bool:

@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
@@ -11,6 +10,7 @@ from homeassistant.helpers import entity_registry as er
 from ..hours.group_hours import async_remove_stored_hours
 from ..hours.manager import HOURS
 from ..hours.settings import has_hours
+from ..storage.entry import NecGroupConfigEntry
 from ..targets import members_to_lock
 from .state import GroupState, GroupTracker, member_state_of
 
@@ -19,7 +19,7 @@ _HOURS_PLATFORMS = (Platform.BINARY_SENSOR, Platform.SWITCH)
 _PLATFORMS = (Platform.EVENT, Platform.LOCK, Platform.SENSOR, *_HOURS_PLATFORMS)
 
 
-async def async_setup_group(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+async def async_setup_group(hass: HomeAssistant, entry: NecGroupConfigEntry) -> bool:
     """Set a group up, whether or not its displays are."""
     group = entry.runtime_data = GroupTracker(hass, entry)
     group.async_start()
@@ -35,12 +35,12 @@ async def async_setup_group(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     return True
 
 
-async def async_unload_group(hass: HomeAssistant, entry: ConfigEntry) -> bool:
+async def async_unload_group(hass: HomeAssistant, entry: NecGroupConfigEntry) -> bool:
     """Remove a group's entities. What is pending on its displays stays."""
     return await hass.config_entries.async_unload_platforms(entry, _PLATFORMS)
 
 
-def group_diagnostics(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
+def group_diagnostics(hass: HomeAssistant, entry: NecGroupConfigEntry) -> dict[str, Any]:
     """Return the target, and how each display that it comes to stands."""
     state = GroupState(member_state_of(hass, member) for member in members_to_lock(hass, entry))
     hours = hass.data[HOURS].groups.get(entry.entry_id)

@@ -1,7 +1,6 @@
 """Work out a group's state from its displays, and keep it up to date."""
 
 from collections.abc import Iterable
-from datetime import datetime
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -18,24 +17,17 @@ from homeassistant.const import (
     EVENT_STATE_CHANGED,
     STATE_UNAVAILABLE,
 )
-from homeassistant.core import (
-    CALLBACK_TYPE,
-    Event,
-    EventStateChangedData,
-    HassJob,
-    HomeAssistant,
-    callback,
-)
+from homeassistant.core import Event, EventStateChangedData, HomeAssistant, callback
 from homeassistant.helpers import area_registry as ar, device_registry as dr, entity_registry as er
+from homeassistant.helpers.debounce import Debouncer
 from homeassistant.helpers.dispatcher import async_dispatcher_connect, async_dispatcher_send
-from homeassistant.helpers.event import async_call_later
 from homeassistant.util.signal_type import SignalType
 
-from ..const import CONF_PIN_REFUSED, DOMAIN
+from ..const import CONF_PIN_REFUSED, DOMAIN, LOGGER
 from ..device import ANY_PROTECTION
 from ..policy.view import Guards
 from ..security.protection import Protection, worst_of
-from ..storage.entry import lock_entity_id
+from ..storage.entry import NecConfigEntry, NecGroupConfigEntry, lock_entity_id
 from ..targets import Member, members_to_lock
 
 
@@ -168,13 +160,13 @@ class GroupState:
 
 
 # Seconds between two counts. Counting at each change would be quadratic in a lock of all.
-_REST = 0.5
+_COOLDOWN = 0.5
 
 
 class GroupTracker:
     """Counts at once after a quiet spell, and when it shows more protection than there is."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+    def __init__(self, hass: HomeAssistant, entry: NecGroupConfigEntry) -> None:
         """Follow nothing yet."""
         self._hass = hass
         self._entry = entry
@@ -182,8 +174,9 @@ class GroupTracker:
         self.members: dict[str, Member] = {}
         self.state = GroupState(())
         self._standings: dict[str, MemberState] = {}
-        self._outdated = False
-        self._cancel_rest: CALLBACK_TYPE | None = None
+        self._debouncer = Debouncer(
+            hass, LOGGER, cooldown=_COOLDOWN, immediate=True, function=self.async_refresh
+        )
 
     @callback
     def async_start(self) -> None:
@@ -196,7 +189,7 @@ class GroupTracker:
             hass.bus.async_listen(EVENT_STATE_CHANGED, self._on_state, self._is_member),
             async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._on_entry),
             async_dispatcher_connect(hass, ANY_PROTECTION, self._on_protection),
-            self._end_rest,
+            self._debouncer.async_shutdown,
         ):
             self._entry.async_on_unload(stop)
         self.async_refresh()
@@ -204,10 +197,6 @@ class GroupTracker:
     @callback
     def async_refresh(self) -> None:
         """Count now."""
-        self._end_rest()
-        job = HassJob(self._on_rested, cancel_on_shutdown=True)
-        self._cancel_rest = async_call_later(self._hass, _REST, job)
-        self._outdated = False
         self.members = {each.lock_id: each for each in members_to_lock(self._hass, self._entry)}
         self._standings = {key: self._standing(each) for key, each in self.members.items()}
         if (state := GroupState(self._standings.values())).members != self.state.members:
@@ -218,7 +207,7 @@ class GroupTracker:
         standing = member_state_of(self._hass, member)
         # A display that is being reloaded is as it was. Nothing tells when that is over.
         if standing.status is MemberStatus.NOT_LOADED and member.entry.setup_lock.locked():
-            self._outdated = True
+            self._hass.loop.call_soon(self._on_change)
             return self._standings.get(member.lock_id, standing)
         return standing
 
@@ -231,7 +220,7 @@ class GroupTracker:
         self._on_display_change(event.data["entity_id"])
 
     @callback
-    def _on_protection(self, entry: ConfigEntry) -> None:
+    def _on_protection(self, entry: NecConfigEntry) -> None:
         self._on_display_change(lock_entity_id(self._hass, entry) or entry.entry_id)
 
     def _on_display_change(self, lock_id: str) -> None:
@@ -248,18 +237,4 @@ class GroupTracker:
 
     @callback
     def _on_change(self, _event: Event[Any] | None = None) -> None:
-        if self._cancel_rest:
-            self._outdated = True
-        else:
-            self.async_refresh()
-
-    @callback
-    def _on_rested(self, _now: datetime) -> None:
-        self._cancel_rest = None
-        if self._outdated:
-            self.async_refresh()
-
-    def _end_rest(self) -> None:
-        if self._cancel_rest:
-            self._cancel_rest()
-            self._cancel_rest = None
+        self._debouncer.async_schedule_call()

@@ -13,26 +13,18 @@ import voluptuous as vol
 
 from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL, Platform
+from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL
 from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, callback
-from homeassistant.helpers import config_validation as cv, entity_registry as er
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN, PLAYER_KEY
-from ..device import NecConfigEntry, NecDevice
+from ..batch import answer, async_may_switch_power, async_register_for_locks, async_run_on_targets
+from ..device import NecDevice
 from ..errors import failure
 from ..security import Outcome, Result
-from ..storage.entry import CONF_EXCLUDE, display_entries, entity_unique_id
-from ..targets import (
-    TARGET_KEYS,
-    Targets,
-    answer,
-    async_register_for_locks,
-    async_run_on,
-    displays_in,
-    find_targets,
-)
+from ..storage.entry import CONF_EXCLUDE, NecConfigEntry, display_entries
+from ..targets import TARGET_KEYS, Targets, displays_in, find_targets
 from . import holds
 from .holds import GROUP_PREFIX, TAG_PREFIX, Hold, KeptLocked, LockTask, TurnedOffBy
 from .manager import HOURS
@@ -73,7 +65,7 @@ async def _async_close_up(call: ServiceCall) -> ServiceResponse:
     outcomes = {part: Outcome.failed(failure("not_found", part)) for part in targets.deleted}
     if not (outcomes and targets.is_empty):
         close = partial(_async_close, await _async_target_to_follow(call, targets))
-        outcomes |= await async_run_on(call, targets, close)
+        outcomes |= await async_run_on_targets(call, targets, partial(close, call))
     return answer(call, outcomes)
 
 
@@ -88,7 +80,7 @@ async def _async_open_up(call: ServiceCall) -> ServiceResponse:
             hold = _holds_of(display.entry).get(_source_of(call))
             if hold and hold.target == target and display.lock_id not in targets.displays:
                 targets.members.setdefault(display.lock_id, display)
-    return answer(call, await async_run_on(call, targets, _async_open))
+    return answer(call, await async_run_on_targets(call, targets, partial(_async_open, call)))
 
 
 async def _async_close(target: str | None, call: ServiceCall, device: NecDevice) -> Outcome:
@@ -98,7 +90,7 @@ async def _async_close(target: str | None, call: ServiceCall, device: NecDevice)
         has_failed = (state.must_lock and not progress.is_pending) or progress.power_error
         if not ((has_failed and source in state.active) or await hours.async_confirm_tag(source)):
             return _NO_CHANGE
-    switches = call.data[_SWITCH_POWER] and await _async_may_switch_display(call, device)
+    switches = call.data[_SWITCH_POWER] and await async_may_switch_power(device, call.context)
     before = hours.state
     state = holds.after_close_up(
         before, source, dt_util.utcnow(), turns_off=switches, target=target
@@ -123,7 +115,7 @@ async def _async_close(target: str | None, call: ServiceCall, device: NecDevice)
 
 async def _async_open(call: ServiceCall, device: NecDevice) -> Outcome:
     hass, hours, source = call.hass, device.hours, _source_of(call)
-    may_switch = await _async_may_switch_display(call, device)
+    may_switch = await async_may_switch_power(device, call.context)
     state, now = hours.state, dt_util.utcnow()
     # At an automation's first opening, the night before was somebody else's work.
     is_first = not state.knows(source)
@@ -199,8 +191,8 @@ def _close_joined_displays(hass: HomeAssistant) -> None:
                 closings[source, hold.target] = hold
     for (source, target), hold in closings.items():
         targets = find_targets(hass, json.loads(target), to_lock=True)
-        members = (each.entry for each in targets.members.values() if not each.is_disabled)
-        entry_ids = {entry.entry_id for entry in (*targets.displays.values(), *members)}
+        members = (each for each in targets.members.values() if not each.is_disabled)
+        entry_ids = {each.entry.entry_id for each in (*targets.displays.values(), *members)}
         reconcilers = [devices[entry_id].hours for entry_id in entry_ids & devices.keys()]
         # A display that was disabled during the opening still has a hold that is long over.
         if any(each.state.opened.get(source, hold.since) > hold.since for each in reconcilers):
@@ -229,16 +221,3 @@ def _name_of_source(hass: HomeAssistant, source: str) -> str:
         return source.removeprefix(TAG_PREFIX)
     entry = hass.config_entries.async_get_entry(source.removeprefix(GROUP_PREFIX))
     return entry.title if entry else source
-
-
-async def _async_may_switch_display(call: ServiceCall, device: NecDevice) -> bool:
-    return await async_may_switch(call, entity_unique_id(device.config_entry, PLAYER_KEY))
-
-
-async def async_may_switch(call: ServiceCall, unique_id: str) -> bool:
-    """Power is the media player's, so a user needs that permission as well as the lock's."""
-    if not call.context.user_id:
-        return True
-    user = await call.hass.auth.async_get_user(call.context.user_id)
-    player = er.async_get(call.hass).async_get_entity_id(Platform.MEDIA_PLAYER, DOMAIN, unique_id)
-    return bool(user and player and user.permissions.check_entity(player, POLICY_CONTROL))

@@ -4,7 +4,6 @@ from typing import Any
 
 from homeassistant.components.binary_sensor import BinarySensorEntity, BinarySensorEntityDescription
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import EntityCategory
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.entity import EntityDescription
@@ -12,6 +11,7 @@ from homeassistant.util import dt as dt_util
 
 from ..errors import failure
 from ..groups.entity import GroupEntity
+from ..storage.entry import NecGroupConfigEntry
 from .group_hours import GroupHours
 from .manager import HOURS
 
@@ -24,7 +24,7 @@ class HoursEntity(GroupEntity):
     """A view of the group's opening hours."""
 
     def __init__(
-        self, entry: ConfigEntry, description: EntityDescription, hours: GroupHours
+        self, entry: NecGroupConfigEntry, description: EntityDescription, hours: GroupHours
     ) -> None:
         """Attach it to the group's device."""
         super().__init__(entry, description)

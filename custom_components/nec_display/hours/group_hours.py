@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import STATE_OFF, STATE_ON, Platform
 from homeassistant.core import HomeAssistant, State, callback
 from homeassistant.helpers.storage import Store
@@ -13,6 +12,7 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN, LOGGER
+from ..storage.entry import NecGroupConfigEntry
 from ..storage.issues import Issue, async_set_issue
 from ..storage.json import UNREADABLE, async_save_checked, flag, optional, text, utc_time
 from .holds import GROUP_PREFIX, Period
@@ -52,7 +52,7 @@ class StoredHours:
 class GroupHours:
     """One group's opening hours."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+    def __init__(self, hass: HomeAssistant, entry: NecGroupConfigEntry) -> None:
         """Read the settings."""
         self._hass = hass
         self.entry = entry
@@ -194,12 +194,12 @@ def is_on_or_armed(state: State | None) -> bool | None:
     return {STATE_ON: True, STATE_OFF: False}.get(state.state)
 
 
-async def async_remove_stored_hours(hass: HomeAssistant, entry: ConfigEntry) -> None:
+async def async_remove_stored_hours(hass: HomeAssistant, entry: NecGroupConfigEntry) -> None:
     """Delete what is stored about a group's opening hours."""
     await _file_of(hass, entry).async_remove()
 
 
-def _file_of(hass: HomeAssistant, entry: ConfigEntry) -> Store[dict[str, Any]]:
+def _file_of(hass: HomeAssistant, entry: NecGroupConfigEntry) -> Store[dict[str, Any]]:
     return Store(hass, VERSION, f"{DOMAIN}.hours.{entry.entry_id}", atomic_writes=True)
 
 

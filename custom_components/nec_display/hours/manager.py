@@ -28,7 +28,7 @@ from homeassistant.util.event_type import EventType
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
-from ..storage.entry import display_entries, group_entries
+from ..storage.entry import NecGroupConfigEntry, display_entries, group_entries
 from ..storage.issues import Issue, async_set_issue
 from ..targets import left_out_of, members_of
 from .group_hours import GroupHours
@@ -81,7 +81,7 @@ class HoursManager:
         """Call the listener shortly after displays may have been added, moved or loaded."""
         self._membership_listeners.append(listener)
 
-    async def async_add_group(self, entry: ConfigEntry) -> None:
+    async def async_add_group(self, entry: NecGroupConfigEntry) -> None:
         """Follow a group's opening hours until its entry is unloaded."""
         hass, group = self._hass, GroupHours(self._hass, entry)
         await group.async_load()
@@ -138,14 +138,14 @@ class HoursManager:
                     return
         periods = {key: (group.source, group.period) for key, group in self.groups.items()}
         left_out = {key: left_out_of(self._hass, group.entry) for key, group in self.groups.items()}
-        for entry in display_entries(self._hass):
-            if entry.state is not ConfigEntryState.LOADED:
+        for display in display_entries(self._hass):
+            if display.state is not ConfigEntryState.LOADED:
                 continue
-            reconciler = entry.runtime_data.hours
+            reconciler = display.runtime_data.hours
             if not awaited & reconciler.state.group_sources:
                 inputs = {
                     source: GroupInput(
-                        period, entry.entry_id in members[key], entry.entry_id in left_out[key]
+                        period, display.entry_id in members[key], display.entry_id in left_out[key]
                     )
                     for key, (source, period) in periods.items()
                 }
@@ -189,7 +189,7 @@ class HoursManager:
             for entry in group_entries(self._hass):
                 self._follow_rename(entry, old, event.data["entity_id"])
 
-    def _follow_rename(self, entry: ConfigEntry, old: str, new: str) -> None:
+    def _follow_rename(self, entry: NecGroupConfigEntry, old: str, new: str) -> None:
         options = dict(entry.options)
         for key in options.keys() & ENTITY_OPTIONS:
             if isinstance(options[key], list):

@@ -71,7 +71,7 @@ class Reconciler:
         self._cancel_timer: CALLBACK_TYPE | None = None
         self._stopped = False
         state = holds.after_clock_set_back(self.state, dt_util.utcnow(), timedelta())
-        self._record.hours = holds.after_restore(state) if device.store.is_restored else state
+        self._store(holds.after_restore(state) if device.store.is_restored else state)
         # A group may have closed or opened meanwhile, so nothing is sent before it has been asked.
         self._awaits_groups = bool(state.group_sources)
 
@@ -180,6 +180,11 @@ class Reconciler:
         self.async_set_state(holds.after_manual_power(self.state))
 
     @callback
+    def async_note_woken_from_power_save(self) -> None:
+        """Note that `wake_to_lock` will leave the display off, so that an opening turns it on."""
+        self._store(self.state._replace(turned_off_by=TurnedOffBy.WAKE_TO_LOCK))
+
+    @callback
     def async_schedule_check(self) -> None:
         """Look at the display again, once the changes that are under way have been made."""
         if not (self._check_handle or self._stopped):
@@ -238,8 +243,7 @@ class Reconciler:
 
     def _store(self, state: HoldState) -> None:
         if state != self.state:
-            self._record.hours = state
-            self._device.store.async_save_soon()
+            self._device.store.async_save_soon(hours=state)
 
     def _catch_up_with_clock(self) -> None:
         if by := self._clock.set_back_by():

@@ -5,18 +5,21 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from weakref import WeakValueDictionary
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.singleton import singleton
 
 from ..const import DOMAIN
-from ..protocol import Display, Priority, Source
+from ..protocol import Priority, Source
 from ..protocol.sources import FIRMWARE_SOURCES, SECURE_MODE, first_supported
 from ..protocol.support import SharedCapabilities
 from .scheduler import JobPriority, PollJob, urgency_of
-from .values import Every, PolledValues
+from .values import Every
+
+if TYPE_CHECKING:
+    from ..device import NecDevice
 
 
 class ModelCache:
@@ -65,17 +68,22 @@ class CapabilityProber:
     Only what is offered is shared, and the security commands never are.
     """
 
-    def __init__(self, display: Display, values: PolledValues, kinship: ModelCache) -> None:
-        """Start with no kin."""
+    def __init__(self, device: NecDevice) -> None:
+        """Start by looking for the firmware version, which decides whom to share with."""
+        display = self._display = device.display
         assert display.identity
-        self._display = display
         self._model = display.identity.model
-        self._values = values
-        self._kinship = kinship
-        self._kin: SharedCapabilities | None = None
+        self._values = device.values
+        self._model_cache = async_get_model_cache(device.hass)
+        self._shared: SharedCapabilities | None = None
         self._offers: list[_Offer] = []
-        # What was known when nothing was left to ask.
+        # The display's `support.fingerprint` when nothing was left to ask.
         self._settled_at: object = None
+        self._now = asyncio.get_running_loop().time
+        self._rechecked_at = self._now()
+        self._recheck_count = count()
+        # Set-up may have asked a new display for its security mode only once.
+        self._must_recheck_mode = display.is_newcomer and display.lacks(SECURE_MODE.key)
         self.offer(FIRMWARE_SOURCES)
 
     @property
@@ -110,10 +118,10 @@ class CapabilityProber:
         self._settled_at = None
         self._share(sources)
 
-    def join_kin(self, firmware: str | None) -> None:
+    def share_with_model(self, firmware: str | None) -> None:
         """Share with the displays of its model that have this firmware, or that tell none."""
-        self._kin = self._kinship.of(self._model, firmware)
-        self._display.support.borrow(self._kin)
+        self._shared = self._model_cache.of(self._model, firmware)
+        self._display.support.borrow(self._shared)
         self._settled_at = None
         for sources, _ in self.offered:
             self._share(sources)
@@ -123,8 +131,8 @@ class CapabilityProber:
         if self._is_settled:
             return
         support = self._display.support
-        if self._kin is None and all(support.lacks(source.key) for source in FIRMWARE_SOURCES):
-            self.join_kin(None)
+        if self._shared is None and all(support.lacks(source.key) for source in FIRMWARE_SOURCES):
+            self.share_with_model(None)
         for offer in self._offers:
             if offer.on_change:
                 self._announce(offer, offer.on_change)
@@ -135,9 +143,9 @@ class CapabilityProber:
         return None if self._is_settled or self._display.asleep else self._next_question()
 
     def _next_question(self) -> PollJob | None:
-        if self._kin is None and first_supported(self._display, FIRMWARE_SOURCES) is None:
+        if self._shared is None and first_supported(self._display, FIRMWARE_SOURCES) is None:
             # The command that its model answers elsewhere saves it two refusals of the other.
-            is_likely = partial(self._kinship.any_has, self._model)
+            is_likely = partial(self._model_cache.any_has, self._model)
             likely_first = sorted(FIRMWARE_SOURCES, key=lambda source: not is_likely(source.key))
             if source := self._first_open(likely_first):
                 return PollJob(JobPriority.FIRMWARE, 0, partial(self._async_learn, source))
@@ -165,8 +173,8 @@ class CapabilityProber:
     def _share(self, sources: Sources) -> None:
         support = self._display.support
         for source in sources:
-            if self._kin and source.key in support:
-                self._kin.tell(source.key, support[source.key])
+            if self._shared and source.key in support:
+                self._shared.tell(source.key, support[source.key])
 
     def _announce(self, offer: _Offer, on_change: Callable[[Any, bool], None]) -> None:
         source = first_supported(self._display, offer.sources)
@@ -177,35 +185,22 @@ class CapabilityProber:
             offer.announced = has
             on_change(offer.subject, has)
 
+    def next_recheck(self, allowance: int) -> PollJob | None:
+        """Return a job that checks something the display is believed to have or to lack.
 
-def _call_once(waiting: list[Callable[[], None]], _has: bool) -> None:
-    while waiting:
-        waiting.pop()()
-
-
-class Doubts:
-    """A refusal can mean "not in this state", and displays of one model differ in their options."""
-
-    def __init__(self, display: Display, capabilities: CapabilityProber) -> None:
-        """Doubt a newcomer's secure mode, which set-up may have asked for only once."""
-        self._display = display
-        self._learner = capabilities
-        self._now = asyncio.get_running_loop().time
-        self._asked_at = self._now()
-        self._turns = count()
-        self._mode_in_doubt = display.is_newcomer and display.lacks(SECURE_MODE.key)
-
-    def next_job(self, allowance: int) -> PollJob | None:
-        """Return at once what it is only said to lack, and else one doubt in five minutes."""
+        A refusal can mean "not in this state", and displays of one model differ in their options.
+        What only other displays say it lacks is checked at once, and the rest one at a time,
+        every five minutes.
+        """
         if self._display.asleep:
             return None
-        age = self._now() - self._asked_at
-        if self._mode_in_doubt:
-            return PollJob(JobPriority.FIRST_VALUE, 0, partial(self._async_ask, SECURE_MODE))
+        age = self._now() - self._rechecked_at
+        if self._must_recheck_mode:
+            return PollJob(JobPriority.FIRST_VALUE, 0, partial(self._async_recheck, SECURE_MODE))
         support = self._display.support
         for source, priority in self._missing() if support.borrows_any else ():
             if support.is_borrowed(source.key):
-                ask = partial(self._async_ask, source)
+                ask = partial(self._async_recheck, source)
                 # One odd display must not keep a default entity from the others for long.
                 if priority is JobPriority.DEFAULT_ENTITIES:
                     return PollJob(JobPriority.FIRST_VALUE, -Every.MINUTE, ask)
@@ -214,28 +209,33 @@ class Doubts:
         if age < Every.FIVE_MINUTES or allowance < 2:
             return None
         return PollJob(
-            JobPriority.ROUTINE, urgency_of(age, Every.FIVE_MINUTES), self._async_ask_next, 1
+            JobPriority.ROUTINE, urgency_of(age, Every.FIVE_MINUTES), self._async_recheck_next, 1
         )
 
     def _missing(self) -> Iterator[tuple[Source[Any], JobPriority]]:
-        for sources, priority in (((SECURE_MODE,), JobPriority.ROUTINE), *self._learner.offered):
+        for sources, priority in (((SECURE_MODE,), JobPriority.ROUTINE), *self.offered):
             if first_supported(self._display, sources) is None:
                 yield from ((source, priority) for source in sources)
 
-    async def _async_ask_next(self) -> None:
-        self._asked_at = self._now()
+    async def _async_recheck_next(self) -> None:
+        self._rechecked_at = self._now()
         support = self._display.support
-        offered = (source for sources, _ in self._learner.offered for source in sources)
+        offered = (source for sources, _ in self.offered for source in sources)
         borrowed = (source for source in offered if support.is_borrowed(source.key))
         if doubts := [*(source for source, _ in self._missing()), *borrowed]:
-            await self._async_ask(doubts[next(self._turns) % len(doubts)])
+            await self._async_recheck(doubts[next(self._recheck_count) % len(doubts)])
 
-    async def _async_ask(self, source: Source[Any]) -> None:
+    async def _async_recheck(self, source: Source[Any]) -> None:
         support, key = self._display.support, source.key
-        self._asked_at = self._now()
+        self._rechecked_at = self._now()
         answered = await source.has_appeared(self._display)
-        self._mode_in_doubt &= source is not SECURE_MODE
+        self._must_recheck_mode &= source is not SECURE_MODE
         if answered != support.has(key):
             support.reopen(key)
         elif support.is_borrowed(key):
             support.confirm(key)
+
+
+def _call_once(waiting: list[Callable[[], None]], _has: bool) -> None:
+    while waiting:
+        waiting.pop()()

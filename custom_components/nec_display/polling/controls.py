@@ -1,21 +1,18 @@
 """Write a display's everyday settings one at a time, read them back, and save them."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Collection, Hashable, Iterator
-from contextlib import contextmanager, suppress
-from datetime import datetime
+from collections.abc import Awaitable, Callable, Collection, Hashable
+from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
-from homeassistant.helpers.event import async_call_later
+from homeassistant.core import callback
+from homeassistant.helpers.debounce import Debouncer
 from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
 from ..errors import translated_errors
 from ..protocol import (
-    Display,
     LockLevel,
     LockTarget,
     NecError,
@@ -30,8 +27,14 @@ from ..protocol import (
     writing,
 )
 from ..protocol.families.catalog import ALSO_CHANGES, VOLUME
-from ..storage.registry import name_of
-from .values import PolledValues
+
+if TYPE_CHECKING:
+    from ..device import NecDevice
+
+
+# Seconds after the last change until the display is told to save its settings.
+_SAVE_DELAY = 5.0
+_SAVE_TIMEOUT_AT_UNLOAD = 2.0
 
 
 class _VolumeChange(NamedTuple):
@@ -44,47 +47,40 @@ class _VolumeChange(NamedTuple):
 class Controls:
     """Writes everything but the secure mode, raising translated errors."""
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        display: Display,
-        values: PolledValues,
-        on_change: Callable[[], None],
-        on_power_chosen: Callable[[], None],
-    ) -> None:
-        """Call `on_change` after each write, and `on_power_chosen` when the owner asks for that."""
-        self._hass = hass
-        self._entry = entry
-        self._display = display
-        self._values = values
-        self._on_change = on_change
-        self._on_power_chosen = on_power_chosen
-        self._turn = asyncio.Lock()
+    def __init__(self, device: NecDevice) -> None:
+        """Write to the device's display."""
+        self._device = device
+        self._display = device.display
+        self._values = device.values
+        self._write_lock = asyncio.Lock()
         self._latest: dict[Hashable, object] = {}
         self._waiting_volume: _VolumeChange | None = None
-        self.saver = Saver(hass, entry, display)
+        self._has_unsaved_settings = False
+        self._save_debouncer = Debouncer(
+            device.hass, LOGGER, cooldown=_SAVE_DELAY, immediate=False, function=self._start_saving
+        )
 
     async def async_set_power(self, *, on: bool) -> None:
         """Turn the display on or off."""
-        self._on_power_chosen()
+        self._device.security.async_note_power_chosen()
+        self._device.hours.async_note_manual_power()
         await self._async_in_turn("power", partial(self._async_switch, on=on))
 
     async def async_switch(self, *, on: bool) -> None:
         """Switch power for a purpose of our own, raising the client's errors."""
-        async with self._turn:
+        async with self._write_lock:
             try:
                 await self._async_switch(on=on)
             finally:
-                self._on_change()
+                self._device.coordinator.async_note_command()
 
     async def async_write[T](
         self, source: Source[T], write: Callable[[], Awaitable[Reading[T]]]
     ) -> Reading[T]:
         """Make a write that no later one may replace, raising the client's errors."""
-        async with self._turn:
+        async with self._write_lock:
             reading = await self._async_write(source, write)
-        self._on_change()
+        self._device.coordinator.async_note_command()
         return reading
 
     async def async_set_value(self, source: Source[int], *right: int, keep: bool = False) -> None:
@@ -142,7 +138,7 @@ class Controls:
     async def async_set_any(self, parameter: Parameter, value: int) -> Reading[int]:
         """Set any op code, and return what it reads as afterwards."""
         write = partial(settings.write_parameter, self._display, parameter, value)
-        with translated_errors(name_of(self._hass, self._entry)):
+        with translated_errors(self._device.name):
             await self._display.wait_for_command()
             return await self.async_write(parameter, write)
 
@@ -152,14 +148,36 @@ class Controls:
             await self._display.read_power(Priority.POLL)
             for source in wanted:
                 await self._values.async_refresh(source, Priority.POLL)
-        self._on_change()
+        self._device.coordinator.async_note_command()
 
     async def async_stop(self) -> None:
-        """Save now what was going to be saved shortly."""
-        await self.saver.async_stop()
+        """Have the display save its changed settings, if that is quick."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_SAVE_TIMEOUT_AT_UNLOAD):
+                await self._async_save_settings()
+        self._has_unsaved_settings = False
+        self._save_debouncer.async_shutdown()
+
+    @callback
+    def _start_saving(self) -> None:
+        hass, entry = self._device.hass, self._device.config_entry
+        entry.async_create_background_task(hass, self._async_save_settings(), "save")
+
+    async def _async_save_settings(self) -> None:
+        # Identify changes settings for a moment, and those values must not be saved.
+        may_save = await self._device.identifier.async_may_save()
+        self._save_debouncer.async_cancel()
+        if not (may_save and self._has_unsaved_settings):
+            return
+        self._has_unsaved_settings = False
+        if not self._display.asleep:
+            try:
+                await self._display.request(commands.SAVE_SETTINGS)
+            except NecError as error:
+                LOGGER.debug("%s did not save its settings: %s", self._device.name, error)
 
     async def _async_switch(self, *, on: bool) -> None:
-        await self.saver.async_save()
+        await self._async_save_settings()
         await self._display.set_power(on=on)
 
     async def _async_change_volume(self, change: _VolumeChange) -> None:
@@ -191,8 +209,14 @@ class Controls:
     async def _async_write[T](
         self, source: Source[T], write: Callable[[], Awaitable[Reading[T]]]
     ) -> Reading[T]:
-        with self.saver.changing():
+        # A write that fails may have changed the setting all the same.
+        self._save_debouncer.async_cancel()
+        self._has_unsaved_settings = True
+        try:
             reading = await write()
+        finally:
+            if self._has_unsaved_settings:
+                self._save_debouncer.async_schedule_call()
         if not reading.momentary:
             self._values.note(source, reading)
         if other := ALSO_CHANGES.get(source):
@@ -202,74 +226,12 @@ class Controls:
 
     async def _async_in_turn(self, subject: Hashable, write: Callable[[], Awaitable[Any]]) -> None:
         self._latest[subject] = write
-        async with self._turn:
-            with translated_errors(name_of(self._hass, self._entry)):
+        async with self._write_lock:
+            with translated_errors(self._device.name):
                 await self._display.wait_for_command()
                 # A dragged slider leaves a queue of values that nobody wants any more.
                 if self._latest[subject] is write:
                     try:
                         await write()
                     finally:
-                        self._on_change()
-
-
-_DELAY = 5.0
-_TIMEOUT_AT_UNLOAD = 2.0
-
-
-class Saver:
-    """Sends the save command a little after the last change."""
-
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, display: Display) -> None:
-        """Start with nothing to save."""
-        self._hass = hass
-        self._entry = entry
-        self._display = display
-        self._unsaved = False
-        self._cancel_timer: CALLBACK_TYPE | None = None
-        self._may_save: Callable[[], Awaitable[bool]] | None = None
-
-    def ask_first(self, may_save: Callable[[], Awaitable[bool]]) -> None:
-        """Await this before each save, and so before each switch of power."""
-        self._may_save = may_save
-
-    @contextmanager
-    def changing(self) -> Iterator[None]:
-        """Surround a write, which may have changed something even if it fails."""
-        self._stop_timer()
-        self._unsaved = True
-        try:
-            yield
-        finally:
-            if self._unsaved:
-                job = HassJob(self._on_timer, cancel_on_shutdown=True)
-                self._cancel_timer = async_call_later(self._hass, _DELAY, job)
-
-    async def async_save(self) -> None:
-        """Save now what was going to be saved shortly."""
-        may_save = self._may_save is None or await self._may_save()
-        self._stop_timer()
-        if not may_save:
-            return
-        unsaved, self._unsaved = self._unsaved, False
-        if unsaved and not self._display.asleep:
-            try:
-                await self._display.request(commands.SAVE_SETTINGS)
-            except NecError as error:
-                LOGGER.debug("%s did not save its settings: %s", self._entry.title, error)
-
-    async def async_stop(self) -> None:
-        """Save, if that is quick."""
-        with suppress(TimeoutError):
-            async with asyncio.timeout(_TIMEOUT_AT_UNLOAD):
-                await self.async_save()
-        self._unsaved = False
-
-    @callback
-    def _on_timer(self, _now: datetime) -> None:
-        self._entry.async_create_background_task(self._hass, self.async_save(), "save")
-
-    def _stop_timer(self) -> None:
-        if self._cancel_timer:
-            self._cancel_timer()
-            self._cancel_timer = None
+                        self._device.coordinator.async_note_command()

@@ -1,19 +1,22 @@
 """Share one link among the displays on a wire, and follow a USB adapter that moves."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 import os
+from typing import TYPE_CHECKING
 
 from homeassistant.components import usb
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_DEVICE, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers.singleton import singleton
 
 from ..const import DOMAIN, LOGGER
 from ..protocol import Endpoint, Link, SerialEndpoint, TcpEndpoint
+
+if TYPE_CHECKING:
+    from ..device import NecDevice
 
 # An unused link still knows which waits are running, so it outlives a reload.
 _KEPT_UNUSED = 60.0
@@ -106,16 +109,11 @@ type _Adapter = tuple[str, str, str]
 class AdapterWatch:
     """Following a wrong port is safe: the display there has to prove who it is."""
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        poll: Callable[[], Coroutine[None, None, None]],
-    ) -> None:
-        """Watch nothing yet."""
-        self._hass = hass
-        self._entry = entry
-        self._poll = poll
+    def __init__(self, device: NecDevice) -> None:
+        """Watch the adapter of the device's serial port."""
+        self._hass = device.hass
+        self._entry = device.config_entry
+        self._poll = device.coordinator.async_refresh
         self._unplugged: _Adapter | None = None
 
     @callback

@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 from enum import IntEnum
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakValueDictionary
 
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
@@ -11,6 +11,9 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..protocol import Link
+
+if TYPE_CHECKING:
+    from ..coordinator import NecCoordinator
 
 
 class JobPriority(IntEnum):
@@ -38,7 +41,7 @@ class PollJob(NamedTuple):
     exchanges: int = 0
 
     @property
-    def place(self) -> tuple[JobPriority, float]:
+    def sort_key(self) -> tuple[JobPriority, float]:
         """Return what to sort by."""
         return self.priority, -self.urgency
 
@@ -66,34 +69,6 @@ _MOST_CREDIT, _MOST_DEBT = 4.0, 8.0
 _PATIENCE = 10.0
 
 
-class Member(Protocol):
-    """A display, as the scheduler sees it."""
-
-    @property
-    def due_at(self) -> float:
-        """Return when its next poll is to start."""
-
-    @property
-    def exchanges_per_poll(self) -> float:
-        """Return what reading its power and secure mode takes."""
-
-    @property
-    def job_began(self) -> float | None:
-        """Return when the chore that it is at began."""
-
-    def start_poll(self) -> None:
-        """Poll it in the background."""
-
-    def next_job(self) -> PollJob | None:
-        """Return what it needs most, if it can be asked now."""
-
-    def start_job(self, job: PollJob) -> None:
-        """Do that in the background."""
-
-    def report(self) -> None:
-        """Tell its entities of what chores have brought, unless more is about to come."""
-
-
 class Scheduler:
     """Polls start on time, and chores take turns in what is left of the wire."""
 
@@ -101,7 +76,7 @@ class Scheduler:
         """Start with no displays."""
         self._hass = hass
         self._link = link
-        self._members: list[Member] = []
+        self._members: list[NecCoordinator] = []
         self._job = HassJob(self._on_timer, cancel_on_shutdown=True)
         self._cancel_timer: CALLBACK_TYPE | None = None
         self.next_look = NEVER
@@ -128,13 +103,13 @@ class Scheduler:
         return len(self._members) * self._link.exchange_time
 
     @callback
-    def async_join(self, member: Member) -> None:
+    def async_join(self, member: NecCoordinator) -> None:
         """Take a display on."""
         self._members.append(member)
         self.async_advance()
 
     @callback
-    def async_leave(self, member: Member) -> None:
+    def async_leave(self, member: NecCoordinator) -> None:
         """Ask this display nothing more."""
         self._members.remove(member)
         self.async_advance()
@@ -150,7 +125,7 @@ class Scheduler:
                     member.start_poll()
             times = [self._start_job(now), *(member.due_at for member in self._members)]
             for member in self._members:
-                member.report()
+                member.show_job_results()
         if self._cancel_timer:
             self._cancel_timer()
             self._cancel_timer = None
@@ -172,7 +147,7 @@ class Scheduler:
         ready = [(job, member) for job, member in offers if job]
         if not ready:
             return NEVER
-        job, member = min(ready, key=lambda offer: offer[0].place)
+        job, member = min(ready, key=lambda offer: offer[0].sort_key)
         if job.priority is JobPriority.ROUTINE and self._credit < 0:
             return now + max(-self._credit / _SHARE_AIMED_AT, self._link.exchange_time / 4)
         member.start_job(job)

@@ -22,7 +22,6 @@ _MOST_FAST, _MOST_SLOW = timedelta(minutes=1), timedelta(seconds=150)
 _SHIFTS = (timedelta(hours=1), timedelta(minutes=30))
 # A display may end summer time by standard time, which is an hour later.
 _BEFORE_CHANGE, _AFTER_CHANGE = timedelta(minutes=10), timedelta(minutes=70)
-_ABSENT = {"P401": (RULE, SWITCH), "X-UHD": (SWITCH,)}
 
 
 def is_right(shown: datetime | None, now: datetime) -> bool:
@@ -90,10 +89,14 @@ class Summer:
 
 async def read_summer(display: Display, priority: Priority, *, flag: bool) -> Summer:
     """Ask for the settings that the display may have."""
-    absent = _ABSENT.get(family_of(display.identity.model if display.identity else "").name, ())
+    family = family_of(display.identity.model if display.identity else "")
+    may_have: dict[object, bool] = {
+        RULE: family.may_have_summer_rule,
+        SWITCH: family.may_have_summer_switch,
+    }
 
     async def read[T](source: Query[T]) -> T | None:
-        if source in absent or display.lacks(source.key):
+        if not may_have[source] or display.lacks(source.key):
             return None
         # Learning it again could take two lost replies for its absence.
         ask = source.read if first_supported(display, [source]) else source.learn

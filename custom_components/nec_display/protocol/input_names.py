@@ -107,18 +107,13 @@ class ShowingName(Name):
         return Command(f"CA0401{_encoded(name)}", "CB0[04]01", replies.success)
 
 
-_FORMS: dict[str, tuple[type[Name], ...]] = {
-    "P401": (),
-    "X-UHD": (ShowingName,),
-    "M751": (ShowingName,),
-    "Exx8": (AnyName,),
-}
-
-
 def forms_of(display: Display, family: Family) -> list[type[Name]]:
     """Return the sets of commands that neither its manual nor the display rules out, best first."""
-    forms = _FORMS.get(family.name, (AnyName, ShowingName))
-    return [form for form in forms if not display.lacks(form.read_request)]
+    may_have: dict[type[Name], bool] = {
+        AnyName: family.may_name_any_input,
+        ShowingName: family.may_name_showing_input,
+    }
+    return [form for form in may_have if may_have[form] and not display.lacks(form.read_request)]
 
 
 def require_name(reading: Reading[str | None]) -> str:

@@ -4,7 +4,6 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from .commands import INPUT_WAIT, Command
-from .families import Family
 from .sources import INPUT_SOURCES, Parameter
 
 LONGEST_HOLD = 25
@@ -94,8 +93,3 @@ def press(key: Key, hold: float = 0) -> Command[None]:
     # Older models put a field of unknown meaning before and after an echo.
     reply = f"(C310|..C210){code}"
     return _Press(f"C210{code}{repeats:02X}", reply, lambda _: None, wait=key.wait)
-
-
-def is_documented(family: Family) -> bool:
-    """Return whether its manual has the command. No read shows whether a display does."""
-    return family.name == "Exx8"

@@ -16,9 +16,6 @@ from .sources import Query, first_supported
 MOST_SLOTS = 30
 
 _PAIR_SLOTS = 7
-_HAVE_OLD_FORM = ("P401", "X-UHD")
-# The fewest and the most slots of the new form.
-_SLOTS = {"M": (10, 10), "M751": (14, 14), "MExx2": (14, 15)}
 # Behind polls: reading every slot of a chain takes minutes, and locks rely on polls.
 _PRIORITY = Priority.SETUP
 
@@ -62,8 +59,8 @@ class Slots:
 
 async def read_slots(display: Display) -> Slots | None:
     """Return every slot, or None if the display has no schedules."""
-    family = family_of(display.identity.model if display.identity else "").name
-    forms = (OLD, OLDEST, NEW) if family in _HAVE_OLD_FORM else (NEW, OLD, OLDEST)
+    family = family_of(display.identity.model if display.identity else "")
+    forms = (OLD, OLDEST, NEW) if family.has_old_schedules else (NEW, OLD, OLDEST)
     by_source = {Query(form.read(0)): form for form in forms}
     known = first_supported(display, by_source)
     for source in [known] if known else by_source:
@@ -73,7 +70,8 @@ async def read_slots(display: Display) -> Slots | None:
     else:
         return None
 
-    fewest, most = (_PAIR_SLOTS,) * 2 if slots.form.pairs else _SLOTS.get(family, (1, MOST_SLOTS))
+    of_family = family.schedule_slots or (1, MOST_SLOTS)
+    fewest, most = (_PAIR_SLOTS, _PAIR_SLOTS) if slots.form.pairs else of_family
     for slot in range(1, most):
         source = slots.source(slot)
         if slot < fewest:

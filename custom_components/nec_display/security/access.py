@@ -1,8 +1,9 @@
 """Check typed codes, and decide who may change the security mode with which PIN."""
 
-from homeassistant.config_entries import ConfigEntry
+from typing import TYPE_CHECKING
+
 from homeassistant.const import CONF_PIN, Platform
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.entity_registry import RegistryEntry
 
@@ -11,24 +12,24 @@ from ..errors import failure
 from ..policy import Goal, Options
 from ..protocol import Pin
 from ..storage.entry import after_refusal, taken, usable_pin
-from ..storage.registry import name_of
-from ..storage.store import RecordStore
 from ..texts import parse_pin
 from .events import SecurityEvent
 from .state import SecurityState
+
+if TYPE_CHECKING:
+    from ..device import NecDevice
 
 
 class Access:
     """Checks codes, and guards the stored PIN."""
 
-    def __init__(
-        self, hass: HomeAssistant, entry: ConfigEntry, store: RecordStore, state: SecurityState
-    ) -> None:
-        """Work from the entry's PIN and options."""
-        self._hass = hass
-        self._entry = entry
-        self._store = store
-        self._throttle = store.record.throttle
+    def __init__(self, device: NecDevice, state: SecurityState) -> None:
+        """Work from the PIN and the options in the device's config entry."""
+        self._device = device
+        self._hass = device.hass
+        self._entry = device.config_entry
+        self._store = device.store
+        self._throttle = device.store.record.throttle
         self._state = state
 
     @property
@@ -41,15 +42,13 @@ class Access:
         self.require_pin_was_given()
         if pin := self.stored_pin:
             return pin
-        raise failure("pin_refused", name_of(self._hass, self._entry))
+        raise failure("pin_refused", self._device.name)
 
     def require_pin_was_given(self) -> None:
         """Refuse if no PIN is stored, and ask again for a new one if it was refused."""
         if CONF_PIN not in self._entry.data:
             lacks_security = self._state.observed.lacks_security
-            raise failure(
-                "no_security" if lacks_security else "no_pin", name_of(self._hass, self._entry)
-            )
+            raise failure("no_security" if lacks_security else "no_pin", self._device.name)
         if self.stored_pin is None:
             # The earlier request for a new PIN may have been dismissed.
             self._entry.async_start_reauth(self._hass)
@@ -64,7 +63,7 @@ class Access:
         try:
             typed = parse_pin(code)
         except ValueError:
-            raise failure("invalid_code", name_of(self._hass, self._entry)) from None
+            raise failure("invalid_code", self._device.name) from None
         self.require_no_pause(goal)
         if stored and typed.matches(stored):
             self.async_note_right_code()
@@ -76,7 +75,7 @@ class Access:
     def require_no_pause(self, goal: Goal) -> None:
         """Refuse a typed code during a pause, except for locking."""
         if goal is not Goal.LOCK and (minutes := self._throttle.minutes_left):
-            raise failure("codes_paused", name_of(self._hass, self._entry), minutes=str(minutes))
+            raise failure("codes_paused", self._device.name, minutes=str(minutes))
 
     def require_may_work_menu(self) -> None:
         """Refuse keys that could try PINs on the screen uncounted, or walk to a reset.
@@ -84,7 +83,7 @@ class Access:
         The mode is no guide: it may be assumed, and a reset is refused in any mode.
         """
         if self._state.options.unlock_requires_pin:
-            raise failure("menu_keys_refused", name_of(self._hass, self._entry))
+            raise failure("menu_keys_refused", self._device.name)
         self.require_no_pause(Goal.UNLOCK)
 
     @callback
@@ -105,7 +104,7 @@ class Access:
         """Count and announce a wrong code, and return the error for it."""
         self.async_note_unproven_code()
         self._state.event_sender.async_fire(SecurityEvent.WRONG_CODE)
-        return failure("wrong_code", name_of(self._hass, self._entry))
+        return failure("wrong_code", self._device.name)
 
     @callback
     def async_note_pin_taken(self, pin: Pin) -> None:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from enum import StrEnum
 from functools import partial
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.core import Context, CoreState, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
@@ -13,7 +12,7 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.util.signal_type import SignalType
 
 from ..const import DOMAIN, EVENT_CHANGED_AT_DISPLAY
-from ..storage.entry import lock_entity_id
+from ..storage.entry import NecConfigEntry, lock_entity_id
 
 # Older releases attach automations only just after they have started.
 _AFTER_START = 2.0
@@ -32,13 +31,13 @@ class SecurityEvent(StrEnum):
 
 
 # Every display's events, each with its entry.
-ANY_DISPLAY = SignalType[ConfigEntry, str, dict[str, str]](f"{DOMAIN}_event")
+ANY_DISPLAY = SignalType[NecConfigEntry, str, dict[str, str]](f"{DOMAIN}_event")
 
 
 class EventSender:
     """Holds events back while Home Assistant starts."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+    def __init__(self, hass: HomeAssistant, entry: NecConfigEntry) -> None:
         """Start holding, unless Home Assistant is running."""
         self._hass = hass
         self._entry = entry

@@ -2,28 +2,27 @@
 
 from functools import partial
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from homeassistant.core import Context
 
 from ..policy import Keys
-from ..polling.controls import Controls
-from ..polling.values import PolledValues
-from ..protocol import Display, NotAppliedError, Priority, Source, UnsupportedError, key_locks
-from ..storage.record import Record
+from ..protocol import NotAppliedError, Priority, Source, UnsupportedError, key_locks
+
+if TYPE_CHECKING:
+    from ..device import NecDevice
 
 
 class KeyLocks:
     """Each method returns how the locks then stand, or raises the client's errors."""
 
-    def __init__(
-        self, display: Display, controls: Controls, values: PolledValues, record: Record
-    ) -> None:
-        """Keep the owner's values in the record."""
-        self._display = display
-        self._controls = controls
-        self._values = values
-        self._record = record
+    def __init__(self, device: NecDevice) -> None:
+        """Keep the owner's values in the device's record."""
+        self._display = device.display
+        self._controls = device.controls
+        self._values = device.values
+        self._store = device.store
+        self._record = device.store.record
         self._polls = count()
         # For each lock that its select has locked: who asked, and the value before that.
         self._locked_by_select: dict[str, tuple[Context, key_locks.Fields | None]] = {}
@@ -67,8 +66,8 @@ class KeyLocks:
         if all_locked and (may_be_ours or key_locks.covers_both(set(sources))):
             last_own = self._record.own_keys
             values = {s: last_own.get(s.key) or key_locks.unlocked(s, v) for s, v in values.items()}
-        self._record.keys_before = {source.key: each for source, each in values.items()}
-        self._record.own_keys = dict(self._record.keys_before)
+        own = {source.key: each for source, each in values.items()}
+        self._store.async_save_soon(keys_before=own, own_keys=dict(own))
         return Keys.SAVED if sources else Keys.UNTOUCHED
 
     def _before_scene(
@@ -90,7 +89,7 @@ class KeyLocks:
         """Put back the owner's values."""
         before = self._record.keys_before
         await self._async_set({key_locks.SOURCES[key]: old for key, old in before.items()})
-        self._record.keys_before = {}
+        self._store.async_save_soon(keys_before={})
         return Keys.UNTOUCHED
 
     async def _async_set(self, wanted: dict[Source[Any], key_locks.Fields]) -> None:

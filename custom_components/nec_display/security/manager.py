@@ -1,96 +1,87 @@
-"""The way in for every request and poll that concerns a display's protection."""
+"""Accept a display's security requests, work on them in one task, and answer their callers."""
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager
 from datetime import timedelta
-from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import Context, HomeAssistant, callback
+from homeassistant.core import Context, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
 
 from .. import policy
-from ..checkup.session import CheckSession, TemporaryStandby
 from ..errors import failure
 from ..policy import Action, DesiredState, Goal, Request, Step, events
 from ..policy.authorization import protects
-from ..policy.transitions import moved_back
-from ..polling.controls import Controls
-from ..polling.values import PolledValues
-from ..protocol import Display, Pin, Source
-from ..storage.registry import name_of
-from ..storage.store import RecordStore
+from ..protocol import Pin, Source
 from .access import Access
-from .eyes import Eyes
-from .hands import Hands
-from .keys import KeyLocks
-from .outcome import ManualChange, Outcome
-from .pursuit import Pursuit
+from .events import SecurityEvent
+from .executor import SecurityExecutor
+from .outcome import Outcome, Result
 from .state import SecurityState
-from .worker import Worker, outcome_of
 
+if TYPE_CHECKING:
+    from ..device import NecDevice
+
+# A lock that has been pending for this long raises a repair issue.
 _OVERDUE_AFTER = timedelta(minutes=15)
 
 
+class _Caller(NamedTuple):
+    """A request that has been merged into the desired state, and waits for its outcome."""
+
+    request: Request
+    outcome: asyncio.Future[Outcome]
+
+    def answer(self, outcome: Outcome) -> None:
+        if not self.outcome.cancelled():
+            self.outcome.set_result(outcome)
+
+
 class SecurityManager:
-    """One display's protection."""
+    """The way in for everything that concerns one display's PIN security.
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        display: Display,
-        store: RecordStore,
-        controls: Controls,
-        values: PolledValues,
-        *,
-        on_outcome: Callable[[Outcome], None],
-        on_manual_change: Callable[[ManualChange], None],
-    ) -> None:
-        """Call `on_outcome` after each caller's request that went to the display.
+    A request changes the desired state. A background task then makes an attempt to reach that
+    state, and goes on even if the caller is cancelled. What it cannot reach stays pending, and
+    is tried again after each poll. A request with a typed code is tried once and never kept.
+    """
 
-        Call `on_manual_change` for each lock or unlock that does not come from opening hours.
-        """
-        self._on_manual_change = on_manual_change
-        self._hass = hass
-        self._entry = entry
-        self._store = store
-        self._on_outcome = on_outcome
-        self.state = state = SecurityState(
-            hass, entry, display, store, partial(on_manual_change, ManualChange.LOCKED)
-        )
-        self.access = Access(hass, entry, store, state)
-        self._keys = KeyLocks(display, controls, values, store.record)
-        self.eyes = Eyes(display, state, self.access, self._keys)
-        hands = Hands(display, state, store, self.eyes, controls, self._keys)
-        self.pursuit = Pursuit(display, state, self.access, self.eyes, hands)
-        self._worker = Worker(hass, entry, state, self.pursuit, on_outcome)
-        self._trials: set[asyncio.Task[Outcome]] = set()
+    def __init__(self, device: NecDevice) -> None:
+        """Start from the device's stored state."""
+        self._device = device
+        self._hass = device.hass
+        self._entry = device.config_entry
+        self.state = SecurityState(device)
+        self.access = Access(device, self.state)
+        self.executor = SecurityExecutor(device, self.state, self.access)
+        # Held during an attempt, a trial of a typed code, a reset or a check of the display.
+        self.attempt_lock = asyncio.Lock()
+        self._task: asyncio.Task[None] | None = None
+        self._must_restart_attempt = False
+        self._callers: list[_Caller] = []
+        self._one_off_tasks: set[asyncio.Task[Outcome]] = set()
         self._last_accepted: Request | None = None
         self._stopped = False
-        self._nap = TemporaryStandby(display, store, controls)
-        parts = (state, self.access, self.eyes, self.pursuit, self._worker, self._nap)
-        self.experiment = CheckSession(hass, entry, display, *parts)
         # When anything but an unlock was last asked for, by the event loop's clock.
         self.asked_at = float("-inf")
 
     @property
-    def has_work(self) -> bool:
-        """Return whether something waits for the display."""
+    def has_pending_work(self) -> bool:
+        """Return whether a request, or the return to standby after one, waits for the display."""
         latest = self.state.desired.latest
         return bool(latest and latest.deferred) or self.state.observed.woken_by_us
 
     @property
     def lock_is_overdue(self) -> bool:
-        """Return whether added protection has been pending for too long."""
+        """Return whether a request that adds protection has been pending for too long."""
         state = self.state
         if not (state.desired.adding or protects(state.desired, state.observed, state.options)):
             return False
         latest = state.desired.latest
         return bool(latest and dt_util.utcnow() - latest.since >= _OVERDUE_AFTER)
+
+    # Requests
 
     async def async_request(
         self,
@@ -101,7 +92,7 @@ class SecurityManager:
         by_hand: bool = True,
         confirm: bool = False,
     ) -> Outcome:
-        """Carry out a request. It goes on even if the caller is cancelled.
+        """Make a request, and return once it is done, pending or has failed.
 
         Only opening hours make requests that are not `by_hand`. For `confirm`, see `Request`.
         """
@@ -110,27 +101,18 @@ class SecurityManager:
             self.asked_at = self._hass.loop.time()
         try:
             if self._stopped:
-                raise failure("not_loaded", name_of(self._hass, self._entry))
+                raise failure("not_loaded", self._device.name)
             typed = self.access.check_code(goal, code)
             request = Request(goal, dt_util.utcnow(), authorised=bool(typed), confirm=confirm)
             if isinstance(typed, Pin):
                 work = self._async_try_code(request, typed, context, self._last_accepted)
                 return await self._async_run_once(work)
-            answer = self._accept(request, context)
+            outcome = self._accept(request, context)
         except HomeAssistantError as error:
             return Outcome.failed(error)
         if by_hand:
-            self._note_manual_request(request)
-        return await answer
-
-    def _note_manual_request(self, request: Request) -> None:
-        observed, options = self.state.observed, self.state.options
-        desired = DesiredState().merge(request, options)
-        if protects(desired, observed, options):
-            has_it = observed.mode == desired.target(observed.mode, options, observed.two_mode)
-            self._on_manual_change(ManualChange.LOCKED if has_it else ManualChange.LOCKING)
-        elif not request.goal.only_adds:
-            self._on_manual_change(ManualChange.UNLOCKED)
+            self._tell_opening_hours(request)
+        return await outcome
 
     async def async_enter_pin(self) -> None:
         """Lift the PIN prompt with the stored PIN."""
@@ -138,149 +120,257 @@ class SecurityManager:
         if error := (await self._async_run_once(self._async_enter_pin())).error:
             raise error
 
-    async def async_after_poll(self, *, told_mode: bool) -> None:
-        """Lock again where that is wanted, and try what is pending."""
-        state = self.state
-        self.eyes.async_note_heard()
-        self.eyes.async_look()
-        if not told_mode:
-            expected = not (
-                state.observed.asleep or state.observed.is_mode_unreadable(state.options)
-            )
-            state.async_note(events.not_told(state.observed, expected=expected))
-        await self.eyes.async_read_keys()
-        if not (self._stopped or self._worker.turn.locked()):
-            await self._nap.async_after_poll()
-        if self._stopped or self._worker.turn.locked():
+    async def async_wait_for_requests(self) -> None:
+        """Return once every request that has been made so far has been tried."""
+        self._device.check_session.async_interrupt()
+        if self._task:
+            await asyncio.wait([self._task])
+        async with self.attempt_lock:
             return
-        desired, observed = policy.after_poll(
-            state.desired, state.observed, state.options, dt_util.utcnow()
-        )
-        state.async_note(observed)
+
+    async def async_stop(self) -> None:
+        """Cancel all work. A pending request stays in the record."""
+        self._stopped = True
+        await self._device.check_session.async_stop()
+        tasks = [*self._one_off_tasks, *([self._task] if self._task else [])]
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+        await self.state.async_save_if_changed()
+
+    def _accept(self, request: Request, context: Context) -> asyncio.Future[Outcome]:
+        """Merge a request into the desired state, and return the future for its outcome."""
+        state = self.state
+        self.access.require_pin_was_given()
+        self.executor.async_update_observed()
+        desired = policy.accept(state.desired, state.observed, state.options, request)
+        if desired is None:
+            raise failure("code_required", self._device.name)
+        self._last_accepted = request
+        is_repeat = _goals_of(desired) == _goals_of(state.desired)
+        resume_progress = state.async_pause_progress()
+        state.async_set_desired(desired, context)
+        # A repeated request joins the running attempt. A stream of restarts would never finish.
+        if not (is_repeat and self._callers):
+            self.async_start_attempt()
+        self._callers.append(caller := _Caller(request, self._hass.loop.create_future()))
+        # By then the attempt has begun, so one state write shows the request and its first step.
+        self._hass.loop.call_soon(resume_progress)
+        return caller.outcome
+
+    def _tell_opening_hours(self, request: Request) -> None:
+        observed, options, hours = self.state.observed, self.state.options, self._device.hours
+        desired = DesiredState().merge(request, options)
+        if protects(desired, observed, options):
+            target = desired.target(observed.mode, options, observed.two_mode)
+            hours.async_note_manual_lock(changes_mode=observed.mode != target)
+        elif not request.goal.only_adds:
+            hours.async_note_manual_unlock()
+
+    # What other parts report
+
+    async def async_after_poll(self, *, has_read_mode: bool) -> None:
+        """Lock again if `keep_locked` wants that, and try what is pending."""
+        state = self.state
+        self.executor.async_note_poll_answered()
+        self.executor.async_update_observed()
+        if not has_read_mode:
+            observed = state.observed
+            expected = not (observed.asleep or observed.is_mode_unreadable(state.options))
+            state.async_set_observed(events.not_told(observed, expected=expected))
+        await self.executor.async_poll_keys()
+        if self._is_idle:
+            await self._device.check_session.standby.async_after_poll()
+        if not self._is_idle:
+            return
+        now = dt_util.utcnow()
+        desired, observed = policy.after_poll(state.desired, state.observed, state.options, now)
+        state.async_set_observed(observed)
         if desired != state.desired:
             state.async_set_desired(desired, Context())
         if desired.latest or observed.woken_by_us:
-            await asyncio.wait([self._worker.async_try()])
+            await asyncio.wait([self.async_start_attempt()])
 
     async def async_after_failed_poll(self, reason: str) -> None:
         """Note the outage, and drop a request that has become too old during it."""
-        self.state.async_note(events.out_of_reach(self.state.observed, reason))
-        if self._stopped or self._worker.turn.locked():
+        self.state.async_set_observed(events.out_of_reach(self.state.observed, reason))
+        if not self._is_idle:
             return
-        if (step := self.pursuit.decide(self.state.desired)).action is Action.REFUSE_SETTING:
-            await self._worker.async_conclude(step)
+        if (step := self.executor.next_step(self.state.desired)).action is Action.REFUSE_SETTING:
+            await self._async_conclude(step)
 
     @callback
     def async_note_power_chosen(self) -> None:
-        """Leave the display as the owner now wants it, even if we had woken it."""
-        self.state.async_note(events.wake_ended(self.state.observed))
-        self.experiment.async_note_power_chosen()
+        """Leave the power as the owner now wants it, even if we had woken the display."""
+        self.state.async_set_observed(events.wake_ended(self.state.observed))
+        self._device.check_session.async_note_power_chosen()
+
+    @callback
+    def async_note_clock_set_back(self, by: timedelta) -> None:
+        """Move every stored time back with the system clock."""
+        state, now = self.state, dt_util.utcnow()
+        desired, observed = policy.after_clock_set_back(state.desired, state.observed, now, by)
+        state.async_set_observed(observed)
+        # A running check would take a new `DesiredState` object for a request that interrupts it.
+        if desired != state.desired and not self._device.check_session.is_running:
+            state.async_set_desired(desired)
+        self._device.store.record.move_times_back(now, by)
+        self._device.store.async_save_soon()
 
     @asynccontextmanager
     async def resetting(self) -> AsyncIterator[None]:
-        """Surround a reset, which must leave no earlier word to be believed."""
+        """Wrap a factory reset, which can clear the mode, so that the mode is unknown after it."""
         state = self.state
         if state.options.unlock_requires_pin:
-            raise failure("reset_refused", name_of(self._hass, self._entry))
-        async with self._worker.turn:
-            state.async_note(events.reset(state.observed))
+            raise failure("reset_refused", self._device.name)
+        async with self.attempt_lock:
+            state.async_set_observed(events.reset(state.observed))
             await state.async_save()
             try:
                 yield
             finally:
-                # A poll may have read the mode just before the reset went out.
-                state.async_note(events.reset(state.observed))
+                # A poll may have read the old mode just before the reset was sent.
+                state.async_set_observed(events.reset(state.observed))
 
     def require_may_write(self, source: Source[Any]) -> None:
-        """Refuse to free keys that stand in for a lock which needs the code."""
-        if self.state.options.unlock_requires_pin and self._keys.holds(source):
-            raise failure("code_required", name_of(self._hass, self._entry))
+        """Refuse to change a key lock that `lock_keys` has set, if unlocking needs the code."""
+        if self.state.options.unlock_requires_pin and self.executor.keys.holds(source):
+            raise failure("code_required", self._device.name)
+
+    @property
+    def _is_idle(self) -> bool:
+        return not (self._stopped or self.attempt_lock.locked())
+
+    # The task that works on the desired state
 
     @callback
-    def async_note_locked_by_select(self, source: Source[Any], context: Context) -> None:
-        """Keep a scene's key or IR lock from being taken for the owner's own setting."""
-        self._keys.note_locked_by_select(source, context)
+    def async_start_attempt(self) -> asyncio.Task[None]:
+        """Start an attempt. One that is running is restarted after its present step."""
+        self._must_restart_attempt = True
+        if self._task is None or self._task.done():
+            self._task = self._entry.async_create_background_task(
+                self._hass, self._async_run_attempts(), "security", eager_start=False
+            )
+            self._task.add_done_callback(self._on_task_done)
+        return self._task
 
-    @callback
-    def async_note_clock_set_back(self, by: timedelta) -> None:
-        """Move every stored time back with the clock."""
-        state, record, now = self.state, self._store.record, dt_util.utcnow()
-        desired, observed = policy.after_clock_set_back(state.desired, state.observed, now, by)
-        state.async_note(observed)
-        # A check tells by the wish's identity whether a request has interrupted it.
-        if desired != state.desired and not self.experiment.is_running:
-            state.async_set_desired(desired)
-        if record.throttle.last_wrong:
-            record.throttle.last_wrong = moved_back(record.throttle.last_wrong, now, by)
-        if record.put_to_sleep_at:
-            record.put_to_sleep_at = moved_back(record.put_to_sleep_at, now, by)
-        self._store.async_save_soon()
+    async def _async_run_attempts(self) -> None:
+        while self._must_restart_attempt:
+            async with self.attempt_lock:
+                self._must_restart_attempt = False
+                self._answer(self._take_superseded_callers())
+                self.executor.begin_attempt(asked=bool(self._callers))
+                while verdict := await self.executor.async_run(
+                    lambda: None if self._must_restart_attempt else self.state.desired
+                ):
+                    await self._async_conclude(verdict)
+                    # After a refused mode, a lock that was asked for as well is still to be tried.
+                    if verdict.action is not Action.REFUSE_SETTING:
+                        break
 
-    async def async_wait_for_requests(self) -> None:
-        """Return once the requests made so far have had their turn."""
-        self.experiment.async_give_way()
-        await self._worker.async_wait()
-
-    async def async_stop(self) -> None:
-        """Break off all requests. The wish stays in the record."""
-        self._stopped = True
-        await self.experiment.async_stop()
-        for task in self._trials:
-            task.cancel()
-        await asyncio.gather(self._worker.async_stop(), *self._trials, return_exceptions=True)
-        await self.state.async_save_desired()
-
-    def _accept(self, request: Request, context: Context) -> asyncio.Future[Outcome]:
+    async def _async_conclude(self, verdict: Step) -> None:
+        """Apply the policy's verdict, and answer its callers once a crash could not undo it."""
         state = self.state
-        self.access.require_pin_was_given()
-        self.eyes.async_look()
-        if (
-            desired := policy.accept(state.desired, state.observed, state.options, request)
-        ) is None:
-            raise failure("code_required", name_of(self._hass, self._entry))
-        self._last_accepted = request
-        # A repeated request joins the attempt, which a stream of them would otherwise starve.
-        is_news = _gist(desired) != _gist(state.desired)
-        release = state.herald.async_hold_progress()
-        state.async_set_desired(desired, context)
-        answer = self._worker.async_enlist(request, is_news=is_news)
-        # By then the worker has begun, and may have more to show.
-        self._hass.loop.call_soon(release)
-        return answer
+        was_locked_by_us = state.observed.locked_by_us
+        answers = self._apply_verdict(verdict)
+        try:
+            # `keep_locked` acts on `locked_by_us`, so a crash must not bring its old value back.
+            if state.options.keep_locked and state.observed.locked_by_us != was_locked_by_us:
+                await state.async_save()
+            await state.async_save_if_changed()
+        finally:
+            self._answer(answers)
+
+    def _apply_verdict(self, verdict: Step) -> list[tuple[_Caller, Outcome]]:
+        state, before = self.state, self.state.desired
+        desired, observed = policy.settle(before, state.observed, state.options, verdict)
+        state.async_set_observed(observed)
+        state.async_set_desired(desired)
+        if verdict.action is Action.DONE:
+            for request in before:
+                if request and request.deferred and before.holds(request.goal, state.options):
+                    state.event_sender.async_fire(
+                        SecurityEvent.PENDING_APPLIED, request=request.goal.value
+                    )
+        only_setting = verdict.action is Action.REFUSE_SETTING
+        dropped = before.setting if only_setting else before.latest
+        if (only_setting or verdict.action is Action.REFUSE) and dropped and dropped.deferred:
+            state.async_announce_lapse(dropped, verdict.reason)
+        outcome = self._outcome_of(verdict, assumed=not observed.certain)
+        answered = self._take_callers(lambda goal: not (only_setting and goal.only_adds))
+        return [(caller, outcome) for caller in answered]
+
+    def _take_superseded_callers(self) -> list[tuple[_Caller, Outcome]]:
+        """Fail the requests that a later one has replaced, unless they were carried out first."""
+        state, answers = self.state, []
+        for caller in self._take_callers(lambda goal: not state.desired.holds(goal, state.options)):
+            step = self.executor.next_step(DesiredState().merge(caller.request, state.options))
+            if step.action is not Action.DONE or not state.observed.attempt.pin_taken:
+                step = Step(Action.REFUSE, reason="superseded")
+            else:
+                state.async_set_desired(state.desired.without_met(caller.request.goal))
+            answers.append((caller, self._outcome_of(step)))
+        return answers
+
+    def _take_callers(self, matches: Callable[[Goal], bool]) -> list[_Caller]:
+        taken = [caller for caller in self._callers if matches(caller.request.goal)]
+        self._callers = [caller for caller in self._callers if not matches(caller.request.goal)]
+        return taken
+
+    def _answer(self, answers: list[tuple[_Caller, Outcome]]) -> None:
+        for caller, outcome in answers:
+            self._device.coordinator.async_note_outcome(outcome)
+            if outcome.result is Result.PENDING and self._device.store.write_failed:
+                # The request is still tried, but "pending" promises that it survives a restart.
+                caller.answer(self._failed("not_saved"))
+            else:
+                caller.answer(outcome)
+
+    def _on_task_done(self, task: asyncio.Task[None]) -> None:
+        """Answer the callers that are still waiting when the task is cancelled."""
+        state = self.state
+        if task.cancelled():
+            state.async_start_saving()
+        for caller in self._take_callers(lambda _: task is self._task):
+            is_kept = state.desired.holds(caller.request.goal, state.options)
+            step = Step(Action.WAIT if is_kept else Action.REFUSE, reason="not_loaded")
+            caller.answer(self._outcome_of(step))
+
+    # Requests that are tried once and never kept
 
     async def _async_run_once(self, work: Coroutine[None, None, Outcome]) -> Outcome:
-        """Run an attempt that is never kept for later."""
-        self.experiment.async_give_way()
+        self._device.check_session.async_interrupt()
         task = self._entry.async_create_background_task(self._hass, work, "try once")
-        self._trials.add(task)
-        task.add_done_callback(self._trials.discard)
+        self._one_off_tasks.add(task)
+        task.add_done_callback(self._one_off_tasks.discard)
         await asyncio.wait([task])
         return self._failed("not_loaded") if task.cancelled() else task.result()
 
     async def _async_try_code(
         self, request: Request, code: Pin, context: Context, follows: Request | None
     ) -> Outcome:
-        """Try a typed code. It is not kept, so it replaces nothing until it works."""
+        """Let the display judge a typed code. It replaces a pending request only if it works."""
         state = self.state
-        async with self._worker.turn:
+        async with self.attempt_lock:
             self.access.require_no_pause(request.goal)
             if self._last_accepted is not follows:
                 return self._failed("superseded")
             trial = state.desired.merge(request, state.options)
             state.async_set_trial(trial, context)
             try:
-                step = await self._async_pursue_once(trial, code)
-                if step.action is Action.DONE and self._last_accepted is follows:
+                verdict = await self._async_attempt_once(trial, code)
+                if verdict.action is Action.DONE and self._last_accepted is follows:
                     state.async_set_desired(DesiredState())
-                    self._note_manual_request(request)
+                    self._tell_opening_hours(request)
             finally:
                 state.async_set_trial(None, context)
-            outcome = self._judge_code(step)
-            await state.async_save_desired()
-        self._on_outcome(outcome)
+            outcome = self._count_code(verdict)
+            await state.async_save_if_changed()
+        self._device.coordinator.async_note_outcome(outcome)
         return outcome
 
-    def _judge_code(self, verdict: Step) -> Outcome:
+    def _count_code(self, verdict: Step) -> Outcome:
+        """Count a typed code as right or wrong, and return the outcome of its request."""
         observed = self.state.observed
         if observed.attempt.pin_taken:
             self.access.async_note_right_code()
@@ -290,30 +380,40 @@ class SecurityManager:
             self.access.async_note_unproven_code()
         if verdict.action is Action.WAIT:
             return self._failed("code_not_kept")
-        return outcome_of(verdict, name_of(self._hass, self._entry), assumed=not observed.certain)
+        return self._outcome_of(verdict, assumed=not observed.certain)
 
     async def _async_enter_pin(self) -> Outcome:
-        async with self._worker.turn:
-            # Whoever presses the button has reason to think that a prompt is up.
-            self.state.async_note(events.unwatched(self.state.observed))
-            step = await self._async_pursue_once(
-                DesiredState(Request(Goal.ENTER_PIN, dt_util.utcnow()))
-            )
-        if step.action is Action.DONE:
-            return outcome_of(step, name_of(self._hass, self._entry))
-        return self._failed(step.reason)
+        async with self.attempt_lock:
+            # Whoever presses the button has reason to think that a prompt is showing.
+            self.state.async_set_observed(events.unwatched(self.state.observed))
+            request = Request(Goal.ENTER_PIN, dt_util.utcnow())
+            verdict = await self._async_attempt_once(DesiredState(request))
+        if verdict.action is Action.DONE:
+            return self._outcome_of(verdict)
+        return self._failed(verdict.reason)
 
-    async def _async_pursue_once(self, desired: DesiredState, code: Pin | None = None) -> Step:
+    async def _async_attempt_once(self, desired: DesiredState, code: Pin | None = None) -> Step:
         state = self.state
-        self.pursuit.begin(asked=True, typed=code is not None)
-        step = await self.pursuit.async_verdict(lambda: desired, code)
-        assert step
-        state.async_note(policy.settle(desired, state.observed, state.options, step)[1])
-        return step
+        self.executor.begin_attempt(asked=True, typed=code is not None)
+        verdict = await self.executor.async_run(lambda: desired, code)
+        assert verdict
+        state.async_set_observed(policy.settle(desired, state.observed, state.options, verdict)[1])
+        return verdict
+
+    # Outcomes
+
+    def _outcome_of(self, verdict: Step, *, assumed: bool = False) -> Outcome:
+        if verdict.action is Action.DONE:
+            return Outcome(Result.DONE, assumed=assumed)
+        # After a refused PIN the lock is kept, but it fails, because the owner has to act.
+        if verdict.action is Action.WAIT and verdict.reason != "pin_refused":
+            return Outcome(Result.PENDING, verdict.reason)
+        return self._failed(verdict.reason)
 
     def _failed(self, reason: str) -> Outcome:
-        return Outcome.failed(failure(reason, name_of(self._hass, self._entry)))
+        return Outcome.failed(failure(reason, self._device.name))
 
 
-def _gist(desired: DesiredState) -> list[tuple[Goal, bool] | None]:
-    return [part and (part.goal, part.authorised) for part in desired]
+def _goals_of(desired: DesiredState) -> list[tuple[Goal, bool] | None]:
+    """Return what is asked for, without the times of the requests."""
+    return [request and (request.goal, request.authorised) for request in desired]

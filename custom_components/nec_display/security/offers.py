@@ -1,6 +1,5 @@
 """Options that a display's owner is offered, or is given, for what the display turns out to be."""
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_MODEL
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
@@ -8,7 +7,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import CONF_UNLOCKED_MODE, DOMAIN
 from ..policy import ObservedState, Options
-from ..storage.entry import preset_options
+from ..storage.entry import NecConfigEntry, preset_options
 from ..storage.issues import Issue, async_set_issue
 
 BUTTONS_FREE = "buttons_free"
@@ -18,7 +17,7 @@ OFFERED: HassKey[set[str]] = HassKey(f"{DOMAIN}_{BUTTONS_FREE}")
 
 @callback
 def async_offer_lock_keys(
-    hass: HomeAssistant, entry: ConfigEntry, observed: ObservedState, options: Options
+    hass: HomeAssistant, entry: NecConfigEntry, observed: ObservedState, options: Options
 ) -> None:
     """Count the display in or out of the issue that offers `lock_keys`."""
     if not observed.two_mode or options.lock_keys:
@@ -36,7 +35,7 @@ def async_offer_lock_keys(
 
 
 @callback
-def async_withdraw_offer(hass: HomeAssistant, entry: ConfigEntry) -> None:
+def async_withdraw_offer(hass: HomeAssistant, entry: NecConfigEntry) -> None:
     """Delete the issue only with its last display: that also forgets that it was ignored."""
     offered = hass.data.get(OFFERED, set())
     if offered == {entry.entry_id}:
@@ -45,7 +44,7 @@ def async_withdraw_offer(hass: HomeAssistant, entry: ConfigEntry) -> None:
 
 
 @callback
-def async_preset_late(hass: HomeAssistant, entry: ConfigEntry, mode: int) -> None:
+def async_preset_late(hass: HomeAssistant, entry: NecConfigEntry, mode: int) -> None:
     """Do what set-up would have done, had the display been awake."""
     preset = preset_options(entry.data[CONF_MODEL], mode)
     if preset and CONF_UNLOCKED_MODE not in entry.options:

@@ -1,7 +1,7 @@
 """What became of a request."""
 
 from dataclasses import dataclass
-from enum import Enum, StrEnum, auto
+from enum import StrEnum
 
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util.json import JsonObjectType
@@ -14,15 +14,6 @@ class Result(StrEnum):
     PENDING = "pending"
     FAILED = "failed"
     SKIPPED = "skipped"
-
-
-class ManualChange(Enum):
-    """What a person, or anything else but opening hours, has done or asked for."""
-
-    LOCKED = auto()
-    # A lock has been asked for, and the display does not have it yet.
-    LOCKING = auto()
-    UNLOCKED = auto()
 
 
 @dataclass(frozen=True)

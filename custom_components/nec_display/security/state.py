@@ -1,163 +1,172 @@
-"""Hold a display's wish and knowledge, and show, store and announce each change."""
+"""Hold a display's desired and observed security state, and show, store and announce changes."""
 
 import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.const import CONF_MODEL
-from homeassistant.core import Context, HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, Context, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.util.signal_type import SignalType
 
 from .. import policy
-from ..const import LOGGER
-from ..policy import ChangedBy, DesiredState, ObservedState, Request, events
-from ..protocol import Display, SecureMode
+from ..const import DOMAIN, LOGGER
+from ..policy import ChangedBy, DesiredState, ObservedState, Request, Traits, events
+from ..protocol import Display, SecureMode, SerialEndpoint
+from ..protocol.secure_mode import ENABLE_WRITE, FOUR_MODES
+from ..protocol.sources import SECURE_MODE
 from ..storage.entry import options_of, usable_pin
-from ..storage.store import RecordStore
 from ..storage.writer import SAVE_DELAY
-from . import traits
 from .events import EventSender, SecurityEvent
-from .herald import Herald
 from .offers import async_offer_lock_keys, async_preset_late
+
+if TYPE_CHECKING:
+    from ..device import NecDevice
+
+_TRAIT_KEYS = (SECURE_MODE.key, ENABLE_WRITE, FOUR_MODES)
 
 
 class SecurityState:
-    """The only owner of both. It decides nothing."""
+    """The only place where the two states change. What to do about them is decided in `policy`."""
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        display: Display,
-        store: RecordStore,
-        on_locked_at_display: Callable[[], None],
-    ) -> None:
-        """Start from what is stored, as an assumption."""
-        self._on_locked_at_display = on_locked_at_display
-        self._hass = hass
-        self._entry = entry
-        self._display = display
-        self._store = store
+    def __init__(self, device: NecDevice) -> None:
+        """Start from the stored state. Its mode counts as assumed until the display reports it."""
+        self._device = device
+        hass = self._hass = device.hass
+        entry = self._entry = device.config_entry
+        store = self._store = device.store
         self.event_sender = EventSender(hass, entry)
         self.options = options_of(entry.options)
-        self.desired, memory = store.record.desired, store.record.memory
-        # A dropped request is announced once there is an entity to do that.
+        self.desired, saved = store.record.desired, store.record.memory
+        # A request that a restore has dropped is announced once the event entity exists.
         self._not_restored: Request | None = None
         if store.is_restored:
             LOGGER.info("The stored state of %s has come from a backup or a copy", entry.title)
-            desired, memory = policy.after_restore(self.desired, memory, self.options)
+            desired, saved = policy.after_restore(self.desired, saved, self.options)
             self._not_restored = None if desired.setting else self.desired.setting
             self.desired = desired
-        seen = traits.of(display, traits.modes_of(entry.data[CONF_MODEL]))
-        observed = events.started(memory, seen, pin_stands=usable_pin(entry.data) is not None)
+        family_modes = device.family.modes if device.family.has_security else 1
+        traits = traits_of(device.display, family_modes)
+        observed = events.started(saved, traits, pin_stands=usable_pin(entry.data) is not None)
         self.observed = policy.after_start(observed, self.options, is_restored=store.is_restored)
-        traits.keep(display, self.observed.traits)
-        # What a typed code is being tried for. It is shown, but not stored.
+        _store_traits(device.display, self.observed.traits)
+        # What a typed code is being tried for. The entities show it, but it is never stored.
         self.trial: DesiredState | None = None
-        # Whose doing our own changes are.
+        # The context of the request that our own changes are credited to.
         self.context: Context | None = None
-        self.view = policy.view(self.desired, self.observed, self.options)
-        self.herald = Herald(hass, entry, self.view, self.observed.traits)
-        self.changed_signal = self.herald.changed_signal
         self._listeners: list[Callable[[], None]] = []
         self._saving = asyncio.Lock()
-        self._wish_timer: asyncio.TimerHandle | None = None
-        store.record.desired, store.record.memory = self.desired, self.observed.memory
-        store.async_save_soon()
+        self._save_timer: asyncio.TimerHandle | None = None
+        store.async_save_soon(desired=self.desired, memory=self.observed.memory)
 
-    @property
-    def write_failed(self) -> bool:
-        """Return whether a restart would lose the wish."""
-        return self._store.write_failed
+        # All security entities listen to `changed_signal`. Only the lock also shows a request's
+        # progress, so a change of that alone goes to `progress_signal` and costs one state write.
+        self.changed_signal = SignalType[Context | None](f"{DOMAIN}_{entry.entry_id}_changed")
+        self.progress_signal = SignalType[Context | None](f"{DOMAIN}_{entry.entry_id}_progress")
+        self.view = self._written_view = policy.view(self.desired, self.observed, self.options)
+        self._view_context: Context | None = None
+        self._written_summary = self._summary
+        self._progress_pauses = 0
 
     @callback
     def async_start(self) -> None:
-        """Say what set-up had to keep to itself."""
+        """Raise the issue and the event that had to wait until the entities were added."""
         async_offer_lock_keys(self._hass, self._entry, self.observed, self.options)
         if self._not_restored:
             self.async_announce_lapse(self._not_restored, "restored")
 
     @callback
     def async_add_listener(self, listener: Callable[[], None]) -> None:
-        """Call the listener after each change of the wish or the knowledge."""
+        """Call the listener after each change of the desired or the observed state."""
         self._listeners.append(listener)
 
     @callback
     def async_set_desired(self, desired: DesiredState, context: Context | None = None) -> None:
-        """Replace the wish, and credit what follows to the context if there is one."""
+        """Replace the desired state, and credit what follows to the context if there is one."""
         self.context = context or self.context
         self.desired = desired
-        # Most wishes are met before then, and never cost a write.
-        if self._wish_timer is None and desired != self._store.record.desired:
-            self._wish_timer = self._hass.loop.call_later(
-                SAVE_DELAY, self.async_start_saving_desired
-            )
+        # Most requests are done before this timer ends, and so never cost a write.
+        if self._save_timer is None and desired != self._store.record.desired:
+            self._save_timer = self._hass.loop.call_later(SAVE_DELAY, self.async_start_saving)
         self._publish(self.context)
-
-    async def async_save(self) -> None:
-        """Save the record with the wish in it.
-
-        It takes a new wish only here, so that each one outdates the backups of the last.
-        """
-        async with self._saving:
-            self._store.record.desired = self.desired
-            await self._store.async_save()
-
-    async def async_save_desired(self) -> None:
-        """Return once a crash could neither lose the wish nor revive an old one."""
-        if self._wish_timer:
-            self._wish_timer.cancel()
-            self._wish_timer = None
-        if self.desired != self._store.record.desired or self._saving.locked():
-            await self.async_save()
-
-    @callback
-    def async_start_saving_desired(self) -> None:
-        """Do the same without waiting."""
-        self._entry.async_create_task(self._hass, self.async_save_desired(), "save")
 
     @callback
     def async_set_trial(self, trial: DesiredState | None, context: Context | None) -> None:
-        """Show what a typed code is being tried for, or that it no longer is."""
+        """Show what a typed code is being tried for, or with None that the trial has ended."""
         self.context = context
         self.trial = trial
         self._publish(context)
 
-    @contextmanager
-    def without_wrong_pins(self) -> Iterator[None]:
-        """Do without `read_by_wrong_pin` meanwhile, in polls too."""
-        self.options = self.options._replace(read_by_wrong_pin=False)
-        try:
-            yield
-        finally:
-            self.options = options_of(self._entry.options)
-
     @callback
-    def async_note(self, observed: ObservedState) -> None:
-        """Replace the knowledge with what one of the policy's events has made of it."""
+    def async_set_observed(self, observed: ObservedState) -> None:
+        """Replace the observed state with the result of a function in `policy.events`."""
         before, self.observed = self.observed, observed
         if observed.traits != before.traits:
-            traits.keep(self._display, observed.traits)
+            _store_traits(self._device.display, observed.traits)
             async_offer_lock_keys(self._hass, self._entry, observed, self.options)
         context = self.context if self.desired.latest or self.trial else None
         if observed.last_reported_mode not in (None, before.last_reported_mode):
-            context = self._note_new_word(before)
-        self._remember()
+            context = self._handle_new_mode(before)
+        self._store_observed()
         self._publish(context)
         if observed.attempt.may_have_lifted and not before.attempt.may_have_lifted:
             self.event_sender.async_fire(SecurityEvent.PROMPT_LIFTED)
 
     @callback
     def async_note_read(self, mode: SecureMode) -> None:
-        """Take a mode that was read, and no write has had a say in."""
+        """Take over a mode that came from a read, and not from the reply to a write."""
         if self._store.record.preset_due and not self.observed.unanswered:
             async_preset_late(self._hass, self._entry, mode)
             self.options = options_of(self._entry.options)
-        self.async_note(events.told(self.observed, mode))
+        self.async_set_observed(events.told(self.observed, mode))
+
+    @contextmanager
+    def without_wrong_pins(self) -> Iterator[None]:
+        """Turn the option `read_by_wrong_pin` off for the duration, for polls too."""
+        self.options = self.options._replace(read_by_wrong_pin=False)
+        try:
+            yield
+        finally:
+            self.options = options_of(self._entry.options)
+
+    # Saving
+
+    async def async_save(self) -> None:
+        """Write the record, with the desired state, and return once it is on disk.
+
+        This is the only place where a new desired state enters the record. The write renews the
+        restore marker, so a backup that holds an older request can be recognised.
+        """
+        async with self._saving:
+            await self._store.async_save(desired=self.desired)
+
+    async def async_save_if_changed(self) -> None:
+        """Return once a crash could neither lose the desired state nor bring an old one back."""
+        if self._save_timer:
+            self._save_timer.cancel()
+            self._save_timer = None
+        if self.desired != self._store.record.desired or self._saving.locked():
+            await self.async_save()
+
+    @callback
+    def async_start_saving(self) -> None:
+        """Run `async_save_if_changed` in a task."""
+        self._entry.async_create_task(self._hass, self.async_save_if_changed(), "save")
+
+    def _store_observed(self) -> None:
+        store, mode = self._store, self.observed.mode
+        before, memory = store.record.memory, self.observed.memory
+        if memory != before:
+            store.async_save_soon(memory=memory)
+            # A crash must not bring back a lock that the display has just reported as gone.
+            if mode is not None and (before.mode or 0) & ~mode:
+                self._entry.async_create_task(self._hass, store.async_save(), "save")
+
+    # Events
 
     @callback
     def async_announce_lapse(self, request: Request, reason: str) -> None:
-        """Say that a pending request was dropped."""
+        """Fire the event for a pending request that was dropped."""
         LOGGER.info("Dropped the pending %s of %s: %s", request.goal, self._entry.title, reason)
         self.event_sender.async_fire(
             SecurityEvent.PENDING_LAPSED, request=request.goal.value, reason=reason
@@ -165,22 +174,17 @@ class SecurityState:
 
     @callback
     def async_announce_keys_freed(self) -> None:
-        """Say that somebody at the display has freed the keys, which leaves the mode as it is."""
+        """Fire the event for keys that somebody has freed at the display. Its mode is unchanged."""
         mode = mode_name(self.observed.last_reported_mode)
         self.event_sender.async_fire(
             SecurityEvent.UNLOCKED_AT_DISPLAY, mode=mode, previous_mode=mode
         )
 
-    @callback
-    def async_refresh_entities(self) -> None:
-        """Write the entities, for something that the view does not hold."""
-        self.herald.async_write_all()
-        self._call_listeners()
-
-    def _note_new_word(self, before: ObservedState) -> Context | None:
-        """Return whose doing it is."""
-        observed, record = self.observed, self._store.record
-        record.preset_due = False
+    def _handle_new_mode(self, before: ObservedState) -> Context | None:
+        """Announce a mode that was changed at the display. Return the context of the change."""
+        observed = self.observed
+        if self._store.record.preset_due:
+            self._store.async_save_soon(preset_due=False)
         if before.last_reported_mode is None or observed.changed_by is not ChangedBy.DISPLAY:
             return self.context
         was_locked, is_locked = (
@@ -195,22 +199,52 @@ class SecurityState:
         if was_locked and not is_locked:
             self.event_sender.async_fire(SecurityEvent.UNLOCKED_AT_DISPLAY, **modes)
         elif is_locked and not was_locked:
-            self._on_locked_at_display()
+            self._device.hours.async_note_manual_lock(changes_mode=False)
         return context
 
-    def _remember(self) -> None:
-        store, mode = self._store, self.observed.mode
-        before, store.record.memory = store.record.memory, self.observed.memory
-        if store.record.memory != before:
-            store.async_save_soon()
-            # A crash must not bring back a lock that the display has just said is gone.
-            if mode is not None and (before.mode or 0) & ~mode:
-                self._entry.async_create_task(self._hass, store.async_save(), "save")
+    # Entities
+
+    @callback
+    def async_refresh_entities(self) -> None:
+        """Write all security entities, after a change of something that is not in the view."""
+        self._write_all_entities(None)
+        self._call_listeners()
+
+    @callback
+    def async_pause_progress(self) -> CALLBACK_TYPE:
+        """Stop writing the lock's progress, and return a callback that writes it once."""
+        self._progress_pauses += 1
+        return self._resume_progress
+
+    def _resume_progress(self) -> None:
+        self._progress_pauses -= 1
+        self._write_progress()
+
+    @property
+    def _summary(self) -> tuple[Any, ...]:
+        """Return what all security entities show. The select offers only the modes that exist."""
+        view = self.view
+        return view.mode, view.locked, view.assumed, self.observed.traits.has_four_modes is False
 
     def _publish(self, context: Context | None) -> None:
-        self.view = policy.view(self.trial or self.desired, self.observed, self.options)
-        self.herald.async_show(self.view, self.observed.traits, context)
+        view = policy.view(self.trial or self.desired, self.observed, self.options)
+        if view != self.view:
+            self.view, self._view_context = view, context
+        if (summary := self._summary) != self._written_summary:
+            self._written_summary = summary
+            self._write_all_entities(context)
+        else:
+            self._write_progress()
         self._call_listeners()
+
+    def _write_all_entities(self, context: Context | None) -> None:
+        self._written_view = self.view
+        async_dispatcher_send(self._hass, self.changed_signal, context)
+
+    def _write_progress(self) -> None:
+        if self.view != self._written_view and not self._progress_pauses:
+            self._written_view = self.view
+            async_dispatcher_send(self._hass, self.progress_signal, self._view_context)
 
     def _call_listeners(self) -> None:
         for listener in self._listeners:
@@ -218,5 +252,32 @@ class SecurityState:
 
 
 def mode_name(mode: int | None) -> str:
-    """Return the public name of a mode that is known."""
+    """Return the public name of a mode."""
     return SecureMode(mode or 0).name.lower()
+
+
+def traits_of(display: Display, family_modes: int | None) -> Traits:
+    """Return what the client knows now about the display's security commands and its wire."""
+    has_read, has_enable_write, has_four_modes = map(display.support.own_answer, _TRAIT_KEYS)
+    wire = display.link.wire
+    # Another display on the wire need not have a config entry, so any sign of a chain counts.
+    shares_wire = (
+        isinstance(wire.endpoint, SerialEndpoint)
+        or display.peer.monitor_id != 1
+        or any(peer.users or peer.heard for peer in wire.peers.values() if peer is not display.peer)
+    )
+    return Traits(has_read, has_enable_write, has_four_modes, family_modes, shares_wire)
+
+
+def _store_traits(display: Display, traits: Traits) -> None:
+    """Tell the client what the policy has found out about the display, or is no longer sure of."""
+    for key, has, top in (
+        (ENABLE_WRITE, traits.has_enable_write, 0),
+        (FOUR_MODES, traits.has_four_modes, SecureMode.BOTH.value),
+    ):
+        if has is None:
+            display.support.reopen(key)
+        elif has:
+            display.support.note_has(key, top)
+        else:
+            display.support.note_lacks(key)

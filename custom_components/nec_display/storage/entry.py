@@ -1,7 +1,7 @@
 """Read and change what a config entry holds, for a display or a group."""
 
 from collections.abc import Container, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeIs
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import (
@@ -36,6 +36,14 @@ from ..const import (
 from ..policy import Options
 from ..protocol import Endpoint, Identity, Pin, SecureMode, SerialEndpoint, TcpEndpoint, families
 
+if TYPE_CHECKING:
+    from ..device import NecDevice
+    from ..groups.state import GroupTracker
+
+type NecConfigEntry = ConfigEntry[NecDevice]
+type NecGroupConfigEntry = ConfigEntry[GroupTracker]
+type AnyNecConfigEntry = NecConfigEntry | NecGroupConfigEntry
+
 PLACE_KEYS = (CONF_HOST, CONF_PORT, CONF_DEVICE, CONF_MONITOR_ID)
 IDENTITY_KEYS = (CONF_MODEL, CONF_SERIAL_NUMBER, CONF_MAC, CONF_SERIAL_SHARED)
 
@@ -59,7 +67,7 @@ def preset_options(model: str, mode: int) -> dict[str, str]:
     return {CONF_UNLOCKED_MODE: "startup"} if mode & SecureMode.STARTUP and has_more else {}
 
 
-def display_entries(hass: HomeAssistant) -> list[ConfigEntry]:
+def display_entries(hass: HomeAssistant) -> list[NecConfigEntry]:
     """Return the entries that are displays, loaded or not."""
     entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
     return [entry for entry in entries if CONF_MODEL in entry.data]
@@ -95,12 +103,12 @@ def usable_pin(data: Mapping[str, Any]) -> Pin | None:
     return Pin(data[CONF_PIN])
 
 
-def entity_unique_id(entry: ConfigEntry, key: str) -> str:
+def entity_unique_id(entry: AnyNecConfigEntry, key: str) -> str:
     """Return the unique ID of one of the display's entities."""
     return f"{entry.unique_id}_{key}"
 
 
-def lock_entity_id(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
+def lock_entity_id(hass: HomeAssistant, entry: NecConfigEntry) -> str | None:
     """Return the entity ID of the display's lock, if it has been registered."""
     unique_id = entity_unique_id(entry, LOCK_KEY)
     return er.async_get(hass).async_get_entity_id(Platform.LOCK, DOMAIN, unique_id)
@@ -114,22 +122,22 @@ CONF_SKIP_UNLOCKABLE = "skip_unlockable"
 GROUP_LOCK_KEY = "group_lock"
 
 
-def is_group(entry: ConfigEntry) -> bool:
+def is_group(entry: AnyNecConfigEntry) -> TypeIs[NecGroupConfigEntry]:
     """Return whether one of our entries is a group."""
     return CONF_GROUP in entry.data
 
 
-def group_entries(hass: HomeAssistant) -> list[ConfigEntry]:
+def group_entries(hass: HomeAssistant) -> list[NecGroupConfigEntry]:
     """Return the entries that are groups, loaded or not."""
     return [entry for entry in hass.config_entries.async_entries(DOMAIN) if is_group(entry)]
 
 
-def group_unique_id(entry: ConfigEntry, key: str) -> str:
+def group_unique_id(entry: NecGroupConfigEntry, key: str) -> str:
     """Return the unique ID of one of the group's entities."""
     return f"{entry.entry_id}_{key}"
 
 
-def group_lock_id(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
+def group_lock_id(hass: HomeAssistant, entry: NecGroupConfigEntry) -> str | None:
     """Return the entity ID of the group's lock, if it has been registered."""
     unique_id = group_unique_id(entry, GROUP_LOCK_KEY)
     return er.async_get(hass).async_get_entity_id(Platform.LOCK, DOMAIN, unique_id)

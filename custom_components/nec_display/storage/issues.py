@@ -3,13 +3,13 @@
 from enum import StrEnum
 from itertools import islice
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..texts import escape_markdown
+from .entry import AnyNecConfigEntry, NecConfigEntry
 from .registry import name_of
 
 # Also bounds the work for each display that joins or leaves.
@@ -30,14 +30,14 @@ class Issue(StrEnum):
 _LINES: HassKey[dict[Issue, dict[str, str]]] = HassKey(f"{DOMAIN}_issues")
 
 
-def entries_with(hass: HomeAssistant, issue: Issue) -> list[ConfigEntry]:
+def entries_with(hass: HomeAssistant, issue: Issue) -> list[NecConfigEntry]:
     """Return the displays that an issue is about."""
     return list(map(hass.config_entries.async_get_known_entry, _lines(hass, issue)))
 
 
 @callback
 def async_set_issue(
-    hass: HomeAssistant, entry: ConfigEntry, issue: Issue, *, present: bool
+    hass: HomeAssistant, entry: AnyNecConfigEntry, issue: Issue, *, present: bool
 ) -> None:
     """Count a display in or out of an issue."""
     lines = _lines(hass, issue)

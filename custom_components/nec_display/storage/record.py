@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from math import ceil
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict
 
 from homeassistant.util import dt as dt_util
 
 from ..hours.holds import HoldState, after_always
 from ..policy import ChangedBy, DesiredState, Goal, Keys, Request, SavedObservation
+from ..policy.transitions import moved_back
 from ..protocol import SecureMode, key_locks, showing
 from ..protocol.support import Words
 from .holds import dump_holds, load_closings, load_holds
@@ -118,6 +119,26 @@ class Record:
     input_names: dict[int, KeptName] = field(default_factory=dict)
     # Counts the urgent saves, which tells whether the file or the journal has the later one.
     revision: int = 0
+
+    def move_times_back(self, now: datetime, by: timedelta) -> None:
+        """Move the times that `policy` and `hours` do not hold back with the system clock."""
+        if self.throttle.last_wrong:
+            self.throttle.last_wrong = moved_back(self.throttle.last_wrong, now, by)
+        if self.put_to_sleep_at:
+            self.put_to_sleep_at = moved_back(self.put_to_sleep_at, now, by)
+
+
+class RecordChanges(TypedDict, total=False):
+    """The fields that code outside `storage` replaces, always through `RecordStore`."""
+
+    inputs: tuple[int, ...]
+    memory: SavedObservation
+    desired: DesiredState
+    keys_before: dict[str, key_locks.Fields]
+    own_keys: dict[str, key_locks.Fields]
+    hours: HoldState
+    preset_due: bool
+    put_to_sleep_at: datetime | None
 
 
 def dump(record: Record) -> dict[str, Any]:

@@ -1,33 +1,32 @@
 """Keep a display's device, and its entry, up to date with what it says of itself."""
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_MAC
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
 from ..const import DOMAIN, LOGGER
-from .entry import identity_of
+from .entry import AnyNecConfigEntry, NecConfigEntry, identity_of
 from .record import Record
 
 
-def identifiers(entry: ConfigEntry) -> set[tuple[str, str]]:
+def identifiers(entry: NecConfigEntry) -> set[tuple[str, str]]:
     """Return what the device registry knows the display by."""
     return {(DOMAIN, str(entry.unique_id))}
 
 
-def registry_entry_of(hass: HomeAssistant, entry: ConfigEntry) -> dr.DeviceEntry | None:
+def registry_entry_of(hass: HomeAssistant, entry: AnyNecConfigEntry) -> dr.DeviceEntry | None:
     """Return the display's device, if it has been registered."""
     return next(iter(dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)), None)
 
 
-def name_of(hass: HomeAssistant, entry: ConfigEntry) -> str:
+def name_of(hass: HomeAssistant, entry: AnyNecConfigEntry) -> str:
     """Return the name that the owner knows the display by."""
     device = registry_entry_of(hass, entry)
     return (device and device.name_by_user) or entry.title
 
 
 @callback
-def async_register_device(hass: HomeAssistant, entry: ConfigEntry, record: Record) -> None:
+def async_register_device(hass: HomeAssistant, entry: NecConfigEntry, record: Record) -> None:
     """Create or update the device from what is stored."""
     identity = identity_of(entry.data)
     dr.async_get(hass).async_get_or_create(
@@ -44,7 +43,11 @@ def async_register_device(hass: HomeAssistant, entry: ConfigEntry, record: Recor
 
 @callback
 def async_note_details(
-    hass: HomeAssistant, entry: ConfigEntry, record: Record, firmware: str | None, mac: str | None
+    hass: HomeAssistant,
+    entry: NecConfigEntry,
+    record: Record,
+    firmware: str | None,
+    mac: str | None,
 ) -> None:
     """Store a firmware version or MAC that is news. New firmware may support other things."""
     new_firmware = firmware not in (None, record.firmware)

@@ -6,9 +6,8 @@ If the display is added again, its next unlock can then free them.
 import asyncio
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CoreState, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryError, UnsupportedStorageVersionError
 from homeassistant.helpers.singleton import singleton
@@ -19,9 +18,10 @@ from ..const import DOMAIN, LOGGER
 from ..policy import Keys
 from ..protocol.key_locks import Fields
 from . import restore_marker
+from .entry import NecConfigEntry
 from .issues import Issue, async_set_issue
 from .json import UNREADABLE, async_save_checked
-from .record import NEW_IN_1_2, Record, dump, load, load_key_values, load_note
+from .record import NEW_IN_1_2, Record, RecordChanges, dump, load, load_key_values, load_note
 from .writer import Writer, async_get_writer
 
 VERSION, MINOR_VERSION = 1, 3
@@ -44,7 +44,7 @@ class RecordStore:
 
     _writer: Writer
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+    def __init__(self, hass: HomeAssistant, entry: NecConfigEntry) -> None:
         """Start with an empty record."""
         self._hass = hass
         self._entry = entry
@@ -82,18 +82,20 @@ class RecordStore:
             self.record.restore_marker = await in_thread(restore_marker.renew, self.restore_marker)
 
     @callback
-    def async_save_soon(self) -> None:
-        """Save whatever has changed, in a second or so."""
+    def async_save_soon(self, **changes: Unpack[RecordChanges]) -> None:
+        """Change these fields of the record, and write whatever has changed in a second or so."""
+        vars(self.record).update(changes)
         if self._closed or self.write_failed or self._writer.is_due(self):
             return
         if dump(self.record) != self._written:
             self._writer.async_write_soon(self)
 
-    async def async_save(self) -> None:
-        """Return once no crash can undo the record, and no backup can pass for it.
+    async def async_save(self, **changes: Unpack[RecordChanges]) -> None:
+        """Change these fields, and return once the record is on disk and older backups are stale.
 
         What the display supports may follow later. Check `write_failed` before relying on it.
         """
+        vars(self.record).update(changes)
         if not self._closed:
             await self._writer.async_commit(self)
 

@@ -10,7 +10,6 @@ import re
 import unicodedata
 
 from homeassistant.components.homeassistant.exposed_entities import async_should_expose
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import (
@@ -22,6 +21,8 @@ from homeassistant.helpers import (
 
 from ..const import DOMAIN
 from ..storage.entry import (
+    AnyNecConfigEntry,
+    NecGroupConfigEntry,
     display_entries,
     entity_unique_id,
     group_entries,
@@ -110,7 +111,7 @@ class Display:
     lock_endings: frozenset[str]
     area_id: str | None
     places: frozenset[str]
-    group: ConfigEntry | None = None
+    group: NecGroupConfigEntry | None = None
 
     def is_only_the_locks(self, name: str) -> bool:
         """Return whether the key of one of its names is about the lock, and not the display."""
@@ -148,7 +149,7 @@ async def unhurried[T](items: Iterable[T]) -> AsyncIterator[T]:
 
 async def async_read_displays(hass: HomeAssistant, assistant: str) -> list[Display]:
     """Return the displays and groups of which the assistant may know the lock or the player."""
-    entries = [*display_entries(hass), *group_entries(hass)]
+    entries: list[AnyNecConfigEntry] = [*display_entries(hass), *group_entries(hass)]
     return [d async for entry in unhurried(entries) if (d := _describe(hass, entry, assistant))]
 
 
@@ -161,16 +162,16 @@ def async_is_exposed(hass: HomeAssistant, assistant: str, entity_id: str | None)
     return async_should_expose(hass, assistant, entity.entity_id)
 
 
-def player_entity_id(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
+def player_entity_id(hass: HomeAssistant, entry: AnyNecConfigEntry) -> str | None:
     """Return the entity ID of the display's player, if it has been registered."""
     unique_id = entity_unique_id(entry, _PLAYER_KEY)
     return er.async_get(hass).async_get_entity_id(Platform.MEDIA_PLAYER, DOMAIN, unique_id)
 
 
-def _describe(hass: HomeAssistant, entry: ConfigEntry, assistant: str) -> Display | None:
+def _describe(hass: HomeAssistant, entry: AnyNecConfigEntry, assistant: str) -> Display | None:
     registry = er.async_get(hass)
     group = entry if is_group(entry) else None
-    lock_id = (group_lock_id if group else lock_entity_id)(hass, entry) or ""
+    lock_id = (group_lock_id(hass, entry) if is_group(entry) else lock_entity_id(hass, entry)) or ""
     player_id = "" if group else player_entity_id(hass, entry) or ""
     if not any(async_is_exposed(hass, assistant, entity) for entity in (lock_id, player_id)):
         return None

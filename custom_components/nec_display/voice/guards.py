@@ -11,7 +11,6 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_DOMAIN, EVENT_CALL_SERVICE
 from homeassistant.core import Context, Event, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
@@ -20,7 +19,7 @@ from homeassistant.helpers.script import script_stack_cv
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
-from ..storage.entry import lock_entity_id
+from ..storage.entry import NecConfigEntry, lock_entity_id
 from .directory import player_entity_id
 
 
@@ -65,7 +64,7 @@ def async_is_model_turn(hass: HomeAssistant, context: Context | None) -> bool:
 
 
 @callback
-def async_keep_former_names(hass: HomeAssistant, entry: ConfigEntry) -> None:
+def async_keep_former_names(hass: HomeAssistant, entry: NecConfigEntry) -> None:
     """Add them as aliases, once. Call it before the player is registered anew."""
     registry = er.async_get(hass)
     player = registry.async_get(player_entity_id(hass, entry) or "")

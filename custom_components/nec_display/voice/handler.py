@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 
 from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.components.lock import LockState
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_ASSUMED_STATE, ATTR_ENTITY_ID, STATE_UNAVAILABLE, Platform
 from homeassistant.core import Context, HomeAssistant
 from homeassistant.exceptions import HomeAssistantError, Unauthorized
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 
+from ..batch import async_permitted
 from ..const import DOMAIN, LOGGER
 from ..groups.state import GroupState, member_state_of
+from ..storage.entry import NecGroupConfigEntry
 from ..targets import members_of, members_to_lock
 from .directory import Display, async_is_exposed
 from .language import POWER_ASKS, Ask, Language
@@ -106,13 +107,6 @@ class Speaker:
         device = dr.async_get(hass).async_get(self.device_id or "")
         return device.area_id if device else None
 
-    async def async_may(self, hass: HomeAssistant, entity_id: str, policy: str) -> bool:
-        """Return whether the user has this permission. A satellite has no user."""
-        if self.context.user_id is None:
-            return True
-        user = await hass.auth.async_get_user(self.context.user_id)
-        return user is not None and user.permissions.check_entity(entity_id, policy)
-
 
 async def async_handle_request(
     hass: HomeAssistant, ask: Ask, named: list[Display], speaker: Speaker
@@ -136,7 +130,7 @@ async def async_handle_request(
 
     display = meant[0]
     policy = POLICY_READ if ask in _QUESTIONS else POLICY_CONTROL
-    if not await speaker.async_may(hass, entity_ids[display], policy):
+    if not await async_permitted(hass, speaker.context, [entity_ids[display]], policy):
         return Answer(_REFUSALS[ask], display.title, "not_allowed")
     if ask in _QUESTIONS:
         return _tell_state(hass, display, _QUESTIONS[ask])
@@ -212,7 +206,9 @@ def _log_late_failure(task: asyncio.Task[Answer]) -> None:
         LOGGER.warning("A spoken request for %s failed later: %s", answer.name, answer.reason)
 
 
-def tell_state(hass: HomeAssistant, group: ConfigEntry, title: str, asked: LockState) -> Answer:
+def tell_state(
+    hass: HomeAssistant, group: NecGroupConfigEntry, title: str, asked: LockState
+) -> Answer:
     """Answer whether the group is locked, or unlocked."""
     state = GroupState(member_state_of(hass, member) for member in members_to_lock(hass, group))
     if not state.members:
@@ -229,7 +225,11 @@ def tell_state(hass: HomeAssistant, group: ConfigEntry, title: str, asked: LockS
 
 
 def tell_outcome(
-    hass: HomeAssistant, group: ConfigEntry, title: str, ask: Ask, outcomes: Mapping[str, Any]
+    hass: HomeAssistant,
+    group: NecGroupConfigEntry,
+    title: str,
+    ask: Ask,
+    outcomes: Mapping[str, Any],
 ) -> Answer:
     """Report the worst that an action's response holds, and that the rest was done or waits."""
     results = {outcome["result"] for outcome in outcomes.values()}

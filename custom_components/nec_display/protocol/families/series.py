@@ -33,6 +33,18 @@ class Family:
     may_tile: bool = True
     # Ending the tile matrix with 1 draws a frame.
     draws_tile_frame: bool = False
+    # False where its manual has no command for the rule of summer time, or for its switch.
+    may_have_summer_rule: bool = True
+    may_have_summer_switch: bool = True
+    # Its manual gives the older schedule commands, so those are tried first.
+    has_old_schedules: bool = False
+    # The fewest and the most schedule slots that it has with the newer commands, if known.
+    schedule_slots: tuple[int, int] | None = None
+    # False where its manual lacks the commands that name any input, or the one that is showing.
+    may_name_any_input: bool = True
+    may_name_showing_input: bool = True
+    # Its manual lists the command that presses the remote's keys.
+    has_remote_keys: bool = False
 
 
 _PICTURE, _ASPECT, _SURROUND, _AUTO_BRIGHTNESS = "021A", "0270", "0234", "022D"
@@ -63,6 +75,11 @@ _P401 = Family(
     },
     diagnoses=_STANDBY_POWER,
     draws_tile_frame=True,
+    may_have_summer_rule=False,
+    may_have_summer_switch=False,
+    has_old_schedules=True,
+    may_name_any_input=False,
+    may_name_showing_input=False,
 )
 FAMILIES = (
     _P401,
@@ -91,6 +108,9 @@ FAMILIES = (
         },
         light_in_lux=True,
         may_tile=False,
+        may_have_summer_switch=False,
+        has_old_schedules=True,
+        may_name_any_input=False,
     ),
     Family(
         "M751",
@@ -104,6 +124,8 @@ FAMILIES = (
             _AUTO_BRIGHTNESS: values.AUTO_BRIGHTNESS_MODES,
         },
         diagnoses=_M_DIAGNOSES,
+        schedule_slots=(14, 14),
+        may_name_any_input=False,
     ),
     Family(
         "M",
@@ -113,6 +135,7 @@ FAMILIES = (
         inputs=(0x11, 0x12, 0x0F, 0x0D, 0x87, 0x88),
         choices={_PICTURE: _M_PICTURE_MODES, _ASPECT: only(values.ASPECTS, 1, 2, 3, 4, 0x0B)},
         diagnoses=_M_DIAGNOSES,
+        schedule_slots=(10, 10),
     ),
     # The last three are from summaries of their manuals.
     Family("Pxx6", r"P\d\d6|M\d\d2", modes=4),
@@ -123,6 +146,7 @@ FAMILIES = (
         inputs=(0x11, 0x12, 0x82, 0x89, 0x87),
         input_names={0x87: "Home screen"},
         choices={_POWER_SAVE: only(values.POWER_SAVE_MODES, 2, 0)},
+        schedule_slots=(14, 15),
     ),
     Family(
         "Exx8",
@@ -139,6 +163,8 @@ FAMILIES = (
             _KEYS: {**values.OLD_KEY_LOCK, 2: "mode_1"},
             _REMOTE: {**only(values.OLD_IR_LOCK, 1, 4), 5: "mode_1"},
         },
+        may_name_showing_input=False,
+        has_remote_keys=True,
     ),
 )
 UNKNOWN = Family("unknown", "", modes=None, may_set_hdmi_with_04=True)

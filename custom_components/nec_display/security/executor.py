@@ -1,0 +1,339 @@
+"""Send the policy's steps to a display, and record what its replies and its polls show."""
+
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from functools import partial
+from secrets import randbelow
+from typing import TYPE_CHECKING
+
+from homeassistant.core import callback
+from homeassistant.util import dt as dt_util
+
+from .. import policy
+from ..errors import reason_for
+from ..policy import Action, DesiredState, Keys, Step, events
+from ..policy.observed import TRIES
+from ..protocol import (
+    UNCLEAR,
+    AsleepError,
+    ConnectionLostError,
+    NecError,
+    Pin,
+    PowerState,
+    Priority,
+    SecureMode,
+    SecureModeControl,
+    UnsupportedError,
+)
+from .access import Access
+from .keys import KeyLocks
+from .state import SecurityState, traits_of
+
+if TYPE_CHECKING:
+    from ..device import NecDevice
+
+# A display that starts does not answer for 30 s, so polls that are at most this far apart cannot
+# miss a restart. After a longer gap, it may be showing its start-up PIN prompt.
+_LONGEST_GAP = 45.0
+
+# How many of an attempt's tries a failed step uses up. Any other step that fails ends the attempt.
+_TRIES_USED = {
+    **dict.fromkeys((Action.IDENTIFY, Action.WRITE, Action.WRITE_ENABLE), 1),
+    # The client has retried these already, but the display may just have been starting.
+    **dict.fromkeys((Action.READ, Action.SAVE_KEYS, Action.LOCK_KEYS, Action.RESTORE_KEYS), 2),
+}
+# Only the stored record says how to undo these steps.
+_NEEDS_RECORD_ON_DISK = (Action.LOCK_KEYS, Action.SLEEP)
+
+
+class SecurityExecutor:
+    """Does all security I/O. Its caller must hold the manager's `attempt_lock` to run steps."""
+
+    def __init__(self, device: NecDevice, state: SecurityState, access: Access) -> None:
+        """Work on the device's display."""
+        self._device = device
+        self._display = device.display
+        self._store = device.store
+        self._state = state
+        self._access = access
+        self._control = SecureModeControl(device.display)
+        self.keys = KeyLocks(device)
+        self._now = device.hass.loop.time
+        self._wrong_pin: Pin | None = None
+        # A lock may rely on a mode that was polled this many seconds ago, and skip its own read.
+        self.poll_is_fresh_for = 0.0
+        # The client starts a new epoch at each break in contact.
+        self._answered_at, self._answered_epoch = self._now(), self._display.peer.epoch
+        self._mode_read_at, self._mode_read_epoch = float("-inf"), 0
+
+    # Observing
+
+    def has_read_mode_within(self, seconds: float) -> bool:
+        """Return whether the display has reported its mode this recently, with no break since."""
+        is_unbroken = self._mode_read_epoch == self._display.peer.epoch
+        return is_unbroken and self._now() - self._mode_read_at <= seconds
+
+    async def async_read_mode(self, priority: Priority, attempts: int) -> bool:
+        """Read the mode, and return False if this display has no way to report it."""
+        mode = await self._control.read(priority, attempts)
+        self.async_update_observed()
+        if mode is None and not self._state.observed.is_mode_unreadable(self._state.options):
+            mode = await self._async_read_by_wrong_pin(priority, attempts)
+        if mode is not None:
+            self._state.async_note_read(mode)
+            self._note_mode_reported()
+        return mode is not None
+
+    async def async_poll_keys(self) -> None:
+        """Read the key locks that `lock_keys` has set, and announce it if somebody freed them."""
+        state = self._state
+        if state.observed.keys.are_locked and not state.observed.asleep:
+            await self.keys.async_poll()
+            # One of our own steps may have freed the keys during that read.
+            if state.observed.keys.are_locked and self.keys.seem_freed:
+                self.async_update_observed()
+                state.async_announce_keys_freed()
+
+    @callback
+    def async_update_observed(self) -> None:
+        """Copy what the client and the config entry know into the observed state, with no I/O."""
+        observed = self._state.observed
+        if (traits := traits_of(self._display, observed.traits.family_modes)) != observed.traits:
+            observed = events.traits_learned(observed, traits)
+        observed = events.power_seen(observed, asleep=self._display.asleep)
+        if observed.pin_stands and self._access.stored_pin is None:
+            observed = events.pin_changed(observed)
+        if observed.keys.are_locked and self.keys.seem_freed:
+            observed = events.keys_changed(observed, Keys.FREED)
+        if observed != self._state.observed:
+            self._state.async_set_observed(observed)
+
+    @callback
+    def async_note_poll_answered(self) -> None:
+        """Note that the display has answered a poll."""
+        self._check_for_missed_restart()
+        self._note_answered()
+
+    def _check_for_missed_restart(self) -> None:
+        was_broken = self._display.peer.epoch != self._answered_epoch
+        if was_broken or self._now() - self._answered_at > _LONGEST_GAP:
+            self._state.async_set_observed(events.unwatched(self._state.observed))
+
+    def _note_answered(self) -> None:
+        self._answered_at, self._answered_epoch = self._now(), self._display.peer.epoch
+
+    def _note_mode_reported(self) -> None:
+        self._mode_read_at, self._mode_read_epoch = self._now(), self._display.peer.epoch
+
+    async def _async_read_by_wrong_pin(self, priority: Priority, attempts: int) -> SecureMode:
+        stored, observed = self._access.require_stored_pin(), self._state.observed
+        # A random PIN gives nothing away about the right one, and is unlikely to be the next one.
+        while self._wrong_pin is None or self._wrong_pin.matches(stored):
+            self._wrong_pin = Pin(f"{randbelow(10_000):04d}")
+        # The request asks for the highest mode, so that a PIN that is right by chance only locks.
+        has_four_modes = observed.traits.has_four_modes or (
+            observed.family_has_control_lock and not observed.two_mode
+        )
+        highest = SecureMode.BOTH if has_four_modes else SecureMode.STARTUP
+        mode = SecureMode(highest | observed.other_bits)
+        reply = await self._control.ask_with(mode, self._wrong_pin, priority, attempts)
+        if reply.accepted:
+            self._access.async_note_pin_refused()
+            self.async_update_observed()
+        return reply.mode
+
+    # Running an attempt
+
+    def begin_attempt(self, *, asked: bool, typed: bool = False) -> None:
+        """Reset the count of tries. If a caller has `asked`, also retry what failed in standby."""
+        self.async_update_observed()
+        self._check_for_missed_restart()
+        observed = events.asked(self._state.observed) if asked else self._state.observed
+        is_fresh = self.has_read_mode_within(self.poll_is_fresh_for)
+        self._state.async_set_observed(events.began(observed, poll_is_fresh=is_fresh, typed=typed))
+
+    def next_step(self, desired: DesiredState) -> Step:
+        """Return the policy's next step towards the desired state."""
+        self.async_update_observed()
+        state = self._state
+        return policy.next_step(desired, state.observed, state.options, dt_util.utcnow())
+
+    async def async_run(
+        self, get_desired: Callable[[], DesiredState | None], code: Pin | None = None
+    ) -> Step | None:
+        """Run steps until the policy gives a verdict. Return None if `get_desired` does first."""
+        while (desired := get_desired()) is not None:
+            if (step := self.next_step(desired)).action.is_verdict:
+                return step
+            if self._display.ready:
+                await self.async_execute(step, code, for_lock=desired.adding is not None)
+            else:
+                # Much can change during this wait, so the step is then decided again.
+                await self._display.wait_until_ready()
+        return None
+
+    async def async_execute(self, step: Step, code: Pin | None, *, for_lock: bool) -> None:
+        """Run one step. A client error is not raised, but recorded in the observed state."""
+        state, pin = self._state, code or self._access.stored_pin
+        try:
+            if step.action in _NEEDS_RECORD_ON_DISK and self._store.write_failed:
+                state.async_set_observed(events.not_saved(state.observed))
+            elif step.action in (Action.WRITE, Action.WRITE_ENABLE):
+                # The policy asks for no write while there is no PIN.
+                assert pin
+                await self._async_write_mode(step, pin)
+            else:
+                await self._async_execute_without_pin(step.action, for_lock=for_lock)
+        except NecError as error:
+            self._note_failure(step.action, error)
+        if step.action is Action.WRITE and state.observed.attempt.pin_taken:
+            # An accepted write reports the mode and leaves no prompt, whatever was missed before.
+            self._note_answered()
+            self._note_mode_reported()
+            assert pin
+            self._access.async_note_pin_taken(pin)
+        if not code:
+            self._update_stored_pin(pin)
+
+    def _note_failure(self, action: Action, error: NecError) -> None:
+        self.async_update_observed()
+        observed, reason = self._state.observed, reason_for(error)
+        may_pass = isinstance(error, (*UNCLEAR, ConnectionLostError))
+        if may_pass and action in _TRIES_USED and not self._display.peer.dead:
+            observed = events.unclear(observed, reason, tries=_TRIES_USED[action])
+        else:
+            observed = events.out_of_reach(observed, reason)
+        self._state.async_set_observed(observed)
+
+    def _update_stored_pin(self, used: Pin | None) -> None:
+        """Replace a stored PIN that the display has refused with a former one, or retire it."""
+        state, access = self._state, self._access
+        is_refused = not state.observed.pin_stands and access.stored_pin
+        if is_refused and not (used and access.async_fall_back(used)):
+            access.async_note_pin_refused()
+        # A former PIN has taken its place, or the owner has entered a new one meanwhile.
+        if (stored := access.stored_pin) and not (used and used.matches(stored)):
+            state.async_set_observed(events.pin_replaced(state.observed))
+
+    # Steps that carry the PIN
+
+    async def _async_write_mode(self, step: Step, pin: Pin) -> None:
+        """Send the mode in exactly one frame, so that the policy decides on every retry."""
+        state, mode = self._state, SecureMode(step.mode)
+        self._control.forget_doubt()
+        try:
+            await self._async_note_sending(step.mode)
+            if step.action is Action.WRITE_ENABLE:
+                await self._async_write_enable(mode, pin)
+            elif (reply := await self._control.send(mode, pin)).accepted:
+                now = dt_util.utcnow()
+                state.async_set_observed(events.pin_taken(state.observed, reply.mode, now))
+            else:
+                await self._async_note_refusal(reply.mode)
+        finally:
+            maybe_taken = self._display.peer.mode_in_doubt
+            state.async_set_observed(events.write_ended(state.observed, maybe_taken=maybe_taken))
+
+    async def _async_note_sending(self, mode: int) -> None:
+        """Return once neither the lock entity nor the disk claims what this mode takes away."""
+        state = self._state
+        # Each state that the recorder has to write meanwhile would slow the save.
+        resume_progress = state.async_pause_progress()
+        try:
+            state.async_set_observed(events.sending(state.observed, mode))
+            if state.observed.lowering:
+                # This leaves the desired state out, because clearing it would take a second write.
+                await self._store.async_save()
+        finally:
+            resume_progress()
+
+    async def _async_note_refusal(self, reported: SecureMode) -> None:
+        state = self._state
+        ended = events.write_ended(state.observed, maybe_taken=False)
+        state.async_set_observed(events.told(ended, reported))
+        # A display in standby may give the same error as for a wrong PIN, so its power is read.
+        # If it was asleep before, it is not read, because it may have been woken just now.
+        if not state.observed.asleep:
+            with suppress(NecError):
+                await self._display.read_power()
+            self.async_update_observed()
+        state.async_set_observed(events.pin_denied(state.observed, dt_util.utcnow()))
+
+    async def _async_write_enable(self, mode: SecureMode, pin: Pin) -> None:
+        state, answered, reported = self._state, True, None
+        try:
+            with suppress(UnsupportedError):
+                await self._control.send_enable(mode, pin)
+        except UNCLEAR:
+            answered = False
+        # The mode is read back in the same step, so that the entities never show it as unknown.
+        with suppress(*UNCLEAR):
+            reported = await self._control.read()
+        observed = events.enable_written(state.observed, answered=answered)
+        state.async_set_observed(observed if reported is None else events.told(observed, reported))
+
+    # Other steps
+
+    async def _async_execute_without_pin(self, action: Action, *, for_lock: bool) -> None:
+        state = self._state
+        match action:
+            case Action.IDENTIFY:
+                await self._display.check_identity()
+                state.async_set_observed(events.identified(state.observed))
+            case Action.CHECK:
+                await self._async_check_power(for_lock=for_lock)
+            case Action.READ:
+                await self.async_read_mode(Priority.COMMAND, TRIES)
+            case Action.SAVE_KEYS:
+                may_be_ours = state.observed.keys is Keys.UNKNOWN
+                await self._async_change_keys(
+                    partial(self.keys.async_note_values, state.context, may_be_ours=may_be_ours)
+                )
+                await state.async_save()
+            case Action.LOCK_KEYS:
+                await self._async_change_keys(self.keys.async_lock)
+            case Action.RESTORE_KEYS:
+                state.async_set_observed(events.keys_changed(state.observed, Keys.SAVED))
+                await state.async_save()
+                await self._async_change_keys(self.keys.async_restore)
+            case Action.WAKE:
+                state.async_set_observed(events.waking(state.observed, dt_util.utcnow()))
+                if self._display.power is not PowerState.OFF:
+                    self._device.hours.async_note_woken_from_power_save()
+                await state.async_save()
+                await self._device.controls.async_switch(on=True)
+            case _:
+                await self._async_return_to_standby()
+
+    async def _async_check_power(self, *, for_lock: bool) -> None:
+        state = self._state
+        with suppress(AsleepError):
+            await self._display.require_awake()
+            if state.observed.attempt.failures >= TRIES:
+                await self._display.require_started()
+        now, asleep = dt_util.utcnow(), self._display.asleep
+        state.async_set_observed(
+            events.checked(state.observed, now, asleep=asleep, for_lock=for_lock)
+        )
+
+    async def _async_change_keys(self, work: Callable[[], Awaitable[Keys]]) -> None:
+        obeyed: bool | None
+        try:
+            keys = await work()
+        except UnsupportedError:
+            keys, obeyed = Keys.SAVED if self._store.record.keys_before else Keys.UNTOUCHED, False
+        else:
+            # Saving the old values is only the first half of locking the keys.
+            obeyed = None if keys is Keys.SAVED else True
+        state = self._state
+        state.async_set_observed(events.keys_changed(state.observed, keys, obeyed=obeyed))
+
+    async def _async_return_to_standby(self) -> None:
+        state = self._state
+        await self._display.read_power()
+        # `woken_by_us` is cleared if the owner has turned the display on in the meantime.
+        if state.observed.woken_by_us and not self._display.asleep:
+            await self._device.controls.async_switch(on=False)
+        self.async_update_observed()
+        state.async_set_observed(events.wake_ended(state.observed))
+        await state.async_save()
