@@ -14,6 +14,7 @@ from homeassistant.helpers import selector
 
 from custom_components.nec_display import PLATFORMS, errors
 from custom_components.nec_display.flows import many, probe
+from custom_components.nec_display.optional_parts import Part
 from custom_components.nec_display.security.offers import BUTTONS_FREE
 from custom_components.nec_display.storage.issues import Issue
 from harness.instance import ROOT
@@ -120,7 +121,7 @@ def test_root_holds_what_home_assistant_loads_by_name():
     by_name = {*PLATFORMS, "__init__", "config_flow", "diagnostics", "llm", "logbook", "repairs"}
     by_name |= {"services"}
     shared = {"const", "coordinator", "device", "entity", "errors", "reload_cache", "targets"}
-    shared |= {"batch", "texts"}
+    shared |= {"batch", "optional_parts", "texts"}
     assert {path.stem for path in COMPONENT.glob("*.py")} == by_name | shared
 
 
@@ -159,11 +160,11 @@ def test_every_error_and_issue_has_its_text():
         | set(errors._REASONS.values())
         | errors._CALLER_MISTAKES
     )
-    used |= keyword_values("translation_key") - {"mode", "temperature", "fan"}
+    used |= keyword_values("translation_key") - {"mode", "temperature", "fan", "_failed"}
     steps = TREES[COMPONENT / "policy" / "steps.py"]
     used |= keyword_values("reason", ast.walk(steps)) - {""}
     assert used == TEXTS["exceptions"].keys()
-    assert {*Issue, BUTTONS_FREE} == TEXTS["issues"].keys()
+    assert {*Issue, BUTTONS_FREE, *(f"{part}_failed" for part in Part)} == TEXTS["issues"].keys()
 
 
 def test_every_flow_message_has_its_text():

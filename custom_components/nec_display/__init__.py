@@ -7,12 +7,12 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
-from .blueprints import async_setup_blueprints
 from .const import CONF_MONITOR_ID, CONF_PIN_REFUSED, DOMAIN
 from .device import NecDevice
 from .groups.setup import async_setup_group, async_unload_group
 from .hours.group_hours import async_remove_stored_hours
 from .hours.manager import HOURS, HoursManager
+from .optional_parts import async_setup_optional_parts
 from .polling.links import async_get_pool
 from .protocol import Display
 from .reload_cache import (
@@ -26,7 +26,6 @@ from .storage.entry import AnyNecConfigEntry, endpoint_of, identity_of, is_group
 from .storage.issues import Issue, async_set_issue
 from .storage.registry import async_register_device
 from .storage.store import RecordStore
-from .voice import async_setup_voice
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = (
@@ -48,8 +47,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     hass.data[HOURS] = HoursManager(hass)
     hass.data[HOURS].async_start()
     async_setup_services(hass)
-    async_setup_blueprints(hass)
-    await async_setup_voice(hass)
+    await async_setup_optional_parts(hass)
     return True
 
 

@@ -7,6 +7,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.llm import LLM_API_ASSIST, IntentTool, LLMContext
 
 from .const import DOMAIN
+from .optional_parts import Part, failure_raises_repair
 from .storage.entry import display_entries, group_entries, group_lock_id, lock_entity_id
 from .voice.directory import async_is_exposed
 from .voice.guards import async_note_model_turn
@@ -22,6 +23,12 @@ _PROMPT = (
 @callback
 def async_get_tools(hass: HomeAssistant, llm_context: LLMContext, api_id: str) -> LLMTools | None:
     """Offer the tool if any display's or group's lock is exposed."""
+    with failure_raises_repair(hass, Part.VOICE):
+        return _tools_for(hass, llm_context, api_id)
+    return None
+
+
+def _tools_for(hass: HomeAssistant, llm_context: LLMContext, api_id: str) -> LLMTools | None:
     locks = chain(
         (lock_entity_id(hass, entry) for entry in display_entries(hass)),
         (group_lock_id(hass, entry) for entry in group_entries(hass)),

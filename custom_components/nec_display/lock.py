@@ -16,10 +16,10 @@ from .entity import SecurityEntity
 from .errors import failure
 from .groups.entity import GroupStateEntity
 from .groups.locking import async_request_group
+from .optional_parts import require_not_an_assistant
 from .policy import Goal, Keys
 from .security.access import has_forbidden_default
 from .storage.entry import GROUP_LOCK_KEY, AnyNecConfigEntry, is_group
-from .voice import async_is_model_turn, is_assistants_guess
 
 PARALLEL_UPDATES = 0
 
@@ -111,7 +111,9 @@ class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
 
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock the display."""
-        _require_no_model(self.hass, self._context, self.device.name)
+        require_not_an_assistant(
+            self.hass, self._context, self.registry_entry, self.device.name, is_group=False
+        )
         if has_forbidden_default(self.device.security.state.options, self.registry_entry):
             raise failure("default_code", self.device.name)
         await self.async_request(Goal.UNLOCK, kwargs.get(ATTR_CODE))
@@ -161,9 +163,9 @@ class GroupLock(GroupStateEntity, LockEntity):
 
     async def async_unlock(self, **kwargs: Any) -> None:
         """Unlock every display."""
-        _require_no_model(self.hass, self._context, self._entry.title)
-        if is_assistants_guess():
-            raise failure("say_unlock", self._entry.title)
+        require_not_an_assistant(
+            self.hass, self._context, self.registry_entry, self._entry.title, is_group=True
+        )
         await self._async_request(Goal.UNLOCK, kwargs.get(ATTR_CODE))
 
     async def _async_request(self, goal: Goal, code: str | None) -> None:
@@ -171,8 +173,3 @@ class GroupLock(GroupStateEntity, LockEntity):
         await async_request_group(
             self.hass, self._entry, self.registry_entry, goal, code=code, context=context
         )
-
-
-def _require_no_model(hass: HomeAssistant, context: Context | None, name: str) -> None:
-    if async_is_model_turn(hass, context):
-        raise failure("use_lock_tool", name)

@@ -17,12 +17,12 @@ from .const import PLAYER_KEY
 from .entity import NecEntity
 from .errors import failure
 from .features.input_names import NameReader, async_rename
+from .optional_parts import Part, failure_raises_repair, is_working
 from .polling.values import Every
 from .protocol import Source, inputs
 from .protocol.families.catalog import MUTE, MUTED, VOLUME
 from .protocol.sources import INPUT_SOURCES, INPUTS
 from .storage.entry import NecConfigEntry
-from .voice import async_keep_former_names
 
 PARALLEL_UPDATES = 0
 
@@ -53,7 +53,11 @@ async def async_setup_entry(
     """Add the media player. Every display has one, so a sleeping one can be woken."""
     for sources in _POLLED:
         entry.runtime_data.capabilities.offer(sources)
-    async_keep_former_names(hass, entry)
+    if is_working(hass, Part.VOICE):
+        with failure_raises_repair(hass, Part.VOICE):
+            from .voice.guards import async_keep_former_names  # noqa: PLC0415
+
+            async_keep_former_names(hass, entry)
     async_add_entities([DisplayPlayer(entry.runtime_data, PLAYER)])
 
 

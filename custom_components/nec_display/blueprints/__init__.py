@@ -12,11 +12,11 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.setup import async_when_setup
 
 from ..const import DOMAIN, LOGGER
+from ..optional_parts import Part, failure_raises_repair
 from .folder import Change, install, withdraw
 
 
-@callback
-def async_setup_blueprints(hass: HomeAssistant) -> None:
+async def async_setup(hass: HomeAssistant) -> None:
     """Hold no display up for it.
 
     The start of Home Assistant does wait, so an automation's start trigger runs the new version.
@@ -45,7 +45,8 @@ class _Keeper:
             wanted = self._hass.config_entries.async_has_entries(DOMAIN, include_ignore=False)
             if wanted != self._installed:
                 self._installed = wanted
-                await (self._async_install() if wanted else self._async_withdraw())
+                with failure_raises_repair(self._hass, Part.BLUEPRINTS):
+                    await (self._async_install() if wanted else self._async_withdraw())
 
     async def _async_install(self) -> None:
         hass = self._hass

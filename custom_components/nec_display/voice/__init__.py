@@ -2,35 +2,37 @@
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import intent
+from homeassistant.helpers.importlib import async_import_module
 from homeassistant.setup import async_when_setup
 
 from ..const import DOMAIN
+from ..optional_parts import Part, failure_raises_repair
 from .directory import ASSIST
 from .grammar import Parser
-from .guards import (
-    async_is_model_turn,
-    async_keep_former_names,
-    async_setup_model_turns,
-    is_assistants_guess,
-)
+from .guards import async_setup_model_turns
 from .tool import LockIntent
 from .triggers import SentenceTrigger
 
-__all__ = [
-    "async_is_model_turn",
-    "async_keep_former_names",
-    "async_setup_voice",
-    "is_assistants_guess",
-]
 
-
-async def async_setup_voice(hass: HomeAssistant) -> None:
+async def async_setup(hass: HomeAssistant) -> None:
     """Offer the lock tool, and attach the sentences if Assist is ever loaded."""
-    intent.async_register(hass, LockIntent())
     async_setup_model_turns(hass)
-    async_when_setup(hass, ASSIST, _async_attach_sentences)
+    intent.async_register(hass, LockIntent())
+    async_when_setup(hass, ASSIST, _async_start_sentences)
+    async_when_setup(hass, "llm", _async_check_llm_platform)
 
 
-async def _async_attach_sentences(hass: HomeAssistant, _component: str) -> None:
-    trigger = SentenceTrigger(hass, await hass.async_add_executor_job(Parser))
-    hass.async_create_background_task(trigger.async_run(), f"{DOMAIN} sentences")
+async def _async_start_sentences(hass: HomeAssistant, _component: str) -> None:
+    async def run(trigger: SentenceTrigger) -> None:
+        with failure_raises_repair(hass, Part.VOICE):
+            await trigger.async_run()
+
+    with failure_raises_repair(hass, Part.VOICE):
+        trigger = SentenceTrigger(hass, await hass.async_add_executor_job(Parser))
+        hass.async_create_background_task(run(trigger), f"{DOMAIN} sentences")
+
+
+async def _async_check_llm_platform(hass: HomeAssistant, _component: str) -> None:
+    """Import our `llm` platform, which the guards need. Home Assistant only logs its failure."""
+    with failure_raises_repair(hass, Part.VOICE):
+        await async_import_module(hass, f"{__name__.rpartition('.')[0]}.llm")
