@@ -60,7 +60,7 @@ async def furnish(instance: Instance, stack: AsyncExitStack) -> dict[str, Simula
     for name, entry_id in zip(displays, entries, strict=True):
         await _rename(api, entry_id, name)
     await api.set_options(entries[1], unlock_requires_pin=True)
-    # It cannot tell its mode, so it would be unknown until it is first set.
+    # This display's mode cannot be read, so its lock would be unknown until it is first set.
     await api.call("nec_display.unlock", entity_id="lock.corridor_display")
     await api.add_group("All displays")
     await api.until_state("sensor.all_displays_not_locked", "3")

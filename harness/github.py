@@ -36,12 +36,12 @@ def working_tree() -> dict[str, bytes]:
 
 
 class GitHub:
-    """Use it with `async with`. Changing `files` is a push."""
+    """A server with GitHub's endpoints. Use `async with`. Changing `files` simulates a push."""
 
     def __init__(self, files: dict[str, bytes]) -> None:
-        """Serve nothing yet."""
+        """Store the repository's files."""
         self.files = files
-        # The paths that it had no answer for.
+        # The requested paths that this server does not implement.
         self.not_found: list[str] = []
 
     @property
@@ -50,7 +50,7 @@ class GitHub:
         return sha1(repr(sorted(self.files.items())).encode()).hexdigest()
 
     def stand_in_for(self, instance: Instance) -> None:
-        """Send that Home Assistant's Marketplace here, from its next start."""
+        """Make the instance's Marketplace use this server, from the instance's next start."""
         instance.program = ("-P", Path(__file__).with_name("redirected.py"), self.url)
 
     async def __aenter__(self) -> Self:

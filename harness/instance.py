@@ -35,7 +35,7 @@ def python_of(release: str) -> Path:
 
 
 class Instance:
-    """Use it with `async with`, which ends the process whatever happens."""
+    """A Home Assistant process. Use `async with`, which ends the process whatever happens."""
 
     api: Api
 
@@ -86,7 +86,8 @@ class Instance:
                 cwd=self.folder,
                 stdout=output,
                 stderr=output,
-                # Ctrl-C is ours to pass on, once.
+                # Keep the terminal's Ctrl-C from the process. The harness passes the signal on,
+                # once.
                 start_new_session=True,
             )
         self.api = Api(self._session, self.url, await until(self._token, 240))
@@ -109,7 +110,7 @@ class Instance:
         await process.wait()
 
     async def __aenter__(self) -> Self:
-        """Start nothing yet."""
+        """Return the instance, without starting it."""
         self._connections = AsyncExitStack()
         session = aiohttp.ClientSession(timeout=aiohttp.ClientTimeout())
         self._session = await self._connections.enter_async_context(session)

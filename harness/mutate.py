@@ -41,6 +41,7 @@ _OPERATORS = re.compile(
     r"|ReplaceBinaryOperator_(Add_Sub|Sub_Add|Mul_Div|Div_Mul|BitOr_BitAnd|BitAnd_BitOr)"
     r"|ReplaceComparisonOperator_(Eq_NotEq|NotEq_Eq|Is_IsNot|IsNot_Is|Lt_GtE|LtE_Gt|Gt_LtE|GtE_Lt))"
 )
+_PARAMETER_LISTS = ("parameters", "typedargslist", "param")
 _REMOVAL = "remove statement"
 _HUNG_AFTER = 60
 
@@ -96,9 +97,11 @@ def mutants_of(path: Path) -> Iterator[Mutant]:
     nodes, annotations = list(ast_nodes(get_ast(source))), _never_run(source)
     for name in sorted(filter(_OPERATORS.fullmatch, operator_names())):
         operator = get_operator(name)()
-        starts = [start for node in nodes for start, _ in operator.mutation_positions(node)]
-        for occurrence, start in enumerate(starts):
-            if not any(first <= start < last for first, last in annotations):
+        found = [(node, start) for node in nodes for start, _ in operator.mutation_positions(node)]
+        for occurrence, (node, start) in enumerate(found):
+            # Cosmic Ray takes the `*` before keyword-only parameters for a multiplication.
+            is_marker = node.type == "operator" and node.parent.type in _PARAMETER_LISTS
+            if not (is_marker or any(first <= start < last for first, last in annotations)):
                 yield Mutant(path, start[0], name, occurrence)
     for occurrence, statement in enumerate(_removable(source)):
         yield Mutant(path, statement.lineno, _REMOVAL, occurrence)

@@ -13,14 +13,14 @@ from homeassistant.__main__ import main
 
 
 class _PlainResolver(ThreadedResolver):
-    """Home Assistant's own joins the mDNS group, which fails where there is only loopback."""
+    """Replace Home Assistant's resolver, which joins the mDNS group and so fails on loopback."""
 
     real_close = ThreadedResolver.close
 
 
 if __name__ == "__main__":
     url = sys.argv.pop(1)
-    # By name, since the release that mypy reads has no Marketplace.
+    # Imported by name, because the release that mypy reads has no Marketplace.
     profiles = import_module("homeassistant.components.marketplace.profiles")
     profiles.PROFILES[profiles.DEFAULT_PROFILE] = replace(
         profiles.GITHUB, api=f"{url}/api", github=url, raw=f"{url}/raw", catalog=f"{url}/catalog"

@@ -13,7 +13,7 @@ from .timing import TimingWatch
 
 _EVERYONE = ord("*")
 # Seconds for which a controller may still be waiting for a reply.
-_OWED_FOR = 30
+_REPLY_EXPECTED_FOR = 30
 
 
 class Line(Protocol):
@@ -27,7 +27,7 @@ class Line(Protocol):
 
 
 class Request(NamedTuple):
-    """A line of the log."""
+    """One request in the chain's log, with the display's reply."""
 
     time: float
     monitor_id: int
@@ -40,12 +40,12 @@ class Chain:
     """One display, or several in a daisy chain."""
 
     def __init__(self, *displays: SimulatedDisplay) -> None:
-        """Put the displays on a wire."""
+        """Connect the displays to one wire."""
         self.displays = list(displays)
         self.log: list[Request] = []
         self.late_by = 2.0
         self.answer = commands.answer
-        # Asked for each request that no injected fault applies to.
+        # Called for each request that no injected fault applies to.
         self.random_fault: Callable[[], Fault | None] = lambda: None
         self.on_request: Callable[[Request], None] = lambda request: None
         self._timing = TimingWatch()
@@ -63,7 +63,7 @@ class Chain:
         self._injected.clear()
 
     def texts(self, start: str = "") -> list[str]:
-        """Return the logged requests that start so."""
+        """Return the text of each logged request that begins with `start`."""
         return [request.text for request in self.log if request.text.startswith(start)]
 
     def receive(self, buffer: bytearray, line: Line) -> None:
@@ -123,8 +123,13 @@ class Chain:
             self._call_at(due + delay, line.write, piece)
 
     def _stranger_to(self, display: SimulatedDisplay) -> int:
-        """Return the next ID that owes no reply: a forged one from that would pass for true."""
-        recent = takewhile(lambda request: now() - request.time < _OWED_FOR, reversed(self.log))
+        """Return a monitor ID from which the controller expects no reply.
+
+        A forged reply from a display that was asked recently could not be told from a real one.
+        """
+        recent = takewhile(
+            lambda request: now() - request.time < _REPLY_EXPECTED_FOR, reversed(self.log)
+        )
         asked = {request.monitor_id for request in recent}
         ids = ((display.monitor_id + step) % 100 + 1 for step in range(99))
         return next(monitor_id for monitor_id in ids if monitor_id not in asked)

@@ -13,7 +13,7 @@ _HIGHEST = (12, 5, 7, 23, 59) * 2 + (3,)
 
 
 class Clock:
-    """It goes by the wall clock, so that a test can skip months."""
+    """A display's clock. It follows the system time, so that a test can skip months."""
 
     def __init__(self, *, has_rule: bool) -> None:
         """Start at the factory's date, with summer time off."""
@@ -24,7 +24,7 @@ class Clock:
         # Start, then end: month, week, weekday from Sunday = 1, hour, minute. Then the shift.
         self.rule: tuple[int, ...] | None = _FACTORY_RULE if has_rule else None
 
-        # What no manual settles.
+        # Behaviour that no manual specifies. Tests set these flags to try each possibility.
         self.counts_in_hex = False
         self.shifts_when_switched = False
         self.takes_standard_time = False
@@ -32,17 +32,17 @@ class Clock:
 
     @property
     def is_behind(self) -> bool:
-        """Return whether a minute has passed since it last ran."""
+        """Return whether a minute has passed since the clock was last advanced."""
         return time.time() - self._ticked_at >= 60
 
     def set(self, shown: datetime) -> None:
-        """Set the time. It then cannot know which of two equal hours is meant."""
+        """Set the time, and forget which pass of autumn's repeated hour the clock was in."""
         shifts = self.takes_standard_time and self.summer_time and self._is_summer(shown)
         self.shown = (shown + self._shift if shifts else shown).replace(second=0, microsecond=0)
         self._ticked_at, self._shifted_at = time.time(), None
 
     def switch_summer_time(self, *, on: bool) -> None:
-        """Follow the rule, or stop."""
+        """Turn summer time on or off."""
         if self.shifts_when_switched and on != self.summer_time and self._is_summer(self.shown):
             self.shown += self._shift if on else -self._shift
         self.summer_time = on
@@ -64,7 +64,7 @@ class Clock:
         return fits
 
     def run(self, *, each_minute: bool) -> Iterator[float]:
-        """Catch up, and tell at each step how many seconds ago that minute began."""
+        """Advance to now, and yield for each step how many seconds ago that minute began."""
         while (minutes := int((time.time() - self._ticked_at) // 60)) > 0:
             changes = self._changes(self.shown.year) if self.summer_time and self.rule else ()
             new_year = datetime(self.shown.year + 1, 1, 1)

@@ -24,7 +24,10 @@ def now() -> float:
 
 
 class _Timed[T]:
-    """An attribute that time can change. With no timer running, each use catches up first."""
+    """An attribute that the clock or a schedule can change.
+
+    The display runs no timer, so each read or write first brings the display up to date.
+    """
 
     def __set_name__(self, _owner: type, name: str) -> None:
         self._name = f"_{name}"
@@ -40,7 +43,7 @@ class _Timed[T]:
 
 
 class SimulatedDisplay:
-    """Tests read and change its attributes directly, as someone at the panel would."""
+    """One display. Tests read and set its attributes directly, as a person at the panel would."""
 
     power = _Timed[int]()
     prompt = _Timed[bool]()
@@ -79,10 +82,11 @@ class SimulatedDisplay:
 
         self.has_mains = True
         self.power = ON
-        # How long it takes to start: silent for the first half, BE for the second.
+        # The seconds that a start takes. The display is silent for the first half, and answers BE
+        # for the second.
         self.start_time = 30.0
         self.started_at = float("-inf")
-        # For how long after its start it answers BE to a change of input, and to nothing else.
+        # The seconds after a start in which the display still answers BE to a change of input.
         self.input_delay = 0.0
         self.busy_until = float("-inf")
         self.reply_delay = 0.15
@@ -102,7 +106,7 @@ class SimulatedDisplay:
         self.power_save_mode = 0
         self.saves = 0
         self.remote_keys, self.input_names = RemoteKeys(self), InputNames(self)
-        # Each momentary op code that it has carried out, with its value.
+        # Each momentary op code that the display has carried out, with its value.
         self.actions: list[tuple[int, int]] = []
 
     @property
@@ -179,7 +183,7 @@ class SimulatedDisplay:
             self.started_at -= ago
 
     def turn_on(self) -> None:
-        """Wake up, with the deaf spell and, in some modes, the PIN prompt."""
+        """Start up. Commands fail during the start, and some modes raise the PIN prompt."""
         if self.power != ON:
             self.power = ON
             self.started_at = now() + self.power_on_delay
@@ -191,12 +195,12 @@ class SimulatedDisplay:
         self.prompt = False
 
     def cut_mains(self) -> None:
-        """Switch it off at the wall."""
+        """Switch the mains off."""
         self.has_mains = False
         self.wrong_pins = 0
         self.turn_off()
 
     def restore_mains(self) -> None:
-        """Switch it on at the wall."""
+        """Switch the mains on, which also starts the display."""
         self.has_mains = True
         self.turn_on()

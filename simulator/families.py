@@ -27,7 +27,7 @@ _BASIC: Parameters = {
     0x10B6: (2, 2),
 }
 # Ambient light, power LED, power-on delay, and which port takes control.
-_FOUR_MANUALS: Parameters = _BASIC | {
+_COMMON_SETTINGS: Parameters = _BASIC | {
     0x02B4: (180, 0xFFFF),
     0x02BE: (1, 2),
     0x02D8: (0, 50),
@@ -49,8 +49,11 @@ _TILE_MATRIX: Parameters = {
     0x02D3: (1, 3),
     0x02D5: (1, 2),
 }
-_M_SERIES: Parameters = _FOUR_MANUALS | _MINUTES | _TILE_MATRIX | {0x1041: (1, 3), 0x11EA: (1, 2)}
+_M_SERIES: Parameters = (
+    _COMMON_SETTINGS | _MINUTES | _TILE_MATRIX | {0x1041: (1, 3), 0x11EA: (1, 2)}
+)
 _M_PICTURE_MODES = (3, 8, 0x1C, 0x1D, 0x1E, 0x1F)
+# The op codes that the manuals mark as momentary: they act once, and store no value.
 _MARKED_MOMENTARY = frozenset({0x001E, 0x0276, 0x02CB})
 _POWER_SAVE = frozenset({"CA0B00", "CA0B01"})
 
@@ -60,10 +63,12 @@ class Family:
     """A series of displays."""
 
     model: str
-    # Beyond the commands that every family has.
+    # The commands that this family has in addition to those of every family.
     commands: frozenset[str]
     parameters: Parameters = field(hash=False)
+    # 1 with only the start-up lock, and 3 with all four modes. "CA0C02" in `commands` reads it.
     highest_mode: int
+    # True if the manual asks for 600 ms between packets.
     needs_gap: bool
     inputs: tuple[int, ...] = (0x01, 0x03, 0x0F, 0x11)
     temperature_sensors: int = 2
@@ -72,14 +77,16 @@ class Family:
     # The op codes that take only some values below their maximum.
     values: dict[int, tuple[int, ...]] = field(default_factory=dict, hash=False)
     momentary: frozenset[int] = _MARKED_MOMENTARY
-    # 1106 takes every input, and 0060 those up to its maximum.
+    # The newer input op code, 1106, takes every input. The usual one, 0060, takes those
+    # up to its maximum.
     has_1106: bool = False
     sets_hdmi_with_04: bool = False
-    # For how long it answers BE after a change of input, an auto setup or a reset.
+    # The seconds for which a display answers BE after a change of input, an auto setup or a reset.
     switch_time: float = 0
     power_save_modes: tuple[int, ...] = (0, 1, 2)
+    # True if it carries out every command in standby while its quick start setting is on.
     obeys_in_quick_start: bool = False
-    # 02D3 = 1 draws a frame, and 3, which is never read, removes it.
+    # Setting the tile matrix (02D3) to 1 draws a frame. 3, which is never read back, removes it.
     draws_tile_frame: bool = False
 
 
@@ -87,7 +94,7 @@ FAMILIES = {
     "P401": Family(
         "P401",
         frozenset(),
-        _FOUR_MANUALS
+        _COMMON_SETTINGS
         | _SIGNAL_INFORMATION
         | _TILE_MATRIX
         | {0x0060: (0x11, 0x11), 0x00E1: (1, 1), 0x021A: (4, 0x0C), 0x023F: (1, 4)}
@@ -101,7 +108,8 @@ FAMILIES = {
         draws_tile_frame=True,
         switch_time=5,
     ),
-    # Little is known of it, so it also stands for the op codes that only the SDK lists.
+    # Little is known of this family, so it is also used to test the op codes that only the SDK
+    # lists.
     "C431": Family(
         "C431",
         frozenset({"CA0C02", "CA0C01", "C22A02", "CA02", "CA0F00"}),
@@ -117,7 +125,7 @@ FAMILIES = {
     "X-UHD": Family(
         "X551UHD",
         frozenset({"CA0C02", "CA0C01", "C22A02", "CA02"}) | _POWER_SAVE,
-        _FOUR_MANUALS
+        _COMMON_SETTINGS
         | _SIGNAL_INFORMATION
         | _CARBON_AND_LINE_OUT
         | {0x0060: (0x11, 0x12), 0x021A: (4, 0x11), 0x0234: (1, 2), 0x023F: (1, 4)}
@@ -158,8 +166,8 @@ FAMILIES = {
         fans=1,
         values={0x021A: _M_PICTURE_MODES, 0x0270: (1, 2, 3, 4, 7)},
     ),
-    # These two are from summaries of their manuals.
-    # Bit 2 of its mode guards the administrator settings.
+    # MExx2 and Exx8 are based on summaries of their manuals.
+    # Bit 2 of this family's mode guards the administrator settings.
     "MExx2": Family(
         "ME552",
         frozenset({"CA0C02", "C22000", "C03F", "CA32", "CA33"}) | _POWER_SAVE,

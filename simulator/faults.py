@@ -6,7 +6,7 @@ from .framing import reply_frame
 
 
 class Fault(Enum):
-    """The first two keep the request from the display; the rest spoil its reply."""
+    """A fault in one exchange. The first two stop the request; the others spoil the reply."""
 
     LOST_REQUEST = auto()
     BUSY = auto()
@@ -24,7 +24,7 @@ class Fault(Enum):
 
 def spoil(frame: bytes, fault: Fault | None, stranger: int) -> list[tuple[float, bytes]]:
     """Return the pieces to send, each with its delay after the reply is due."""
-    # The most harmful thing to believe: that the display is locked.
+    # A forged reply says that the display is locked, which is the most harmful thing to believe.
     foreign = reply_frame(stranger, "A", "C31D0003") + reply_frame(stranger, "A", "CB0C0203")
     pieces: dict[Fault | None, list[tuple[float, bytes]]] = {
         Fault.LOST_REPLY: [],

@@ -26,7 +26,7 @@ _FACTORY = {
 
 
 class InputNames:
-    """Tests change `given`, as someone in the menu would."""
+    """One display's input names. Tests change `given`, as a person would in the menu."""
 
     def __init__(self, display: SimulatedDisplay) -> None:
         """Start with the factory's names, and the commands of the family's manual."""

@@ -7,10 +7,10 @@ from .chain import Chain
 
 
 class LanPort:
-    """Takes one connection at a time, as a display may. Use it with `async with`."""
+    """A TCP server that takes one connection at a time, as a display may. Use `async with`."""
 
     def __init__(self, chain: Chain, host: str = "127.0.0.1", port: int = 0) -> None:
-        """Port 0 picks a free one, which is then kept."""
+        """Store the address. Port 0 picks a free port, which is kept across restarts."""
         self.chain = chain
         self.host = host
         self.port = port
@@ -73,7 +73,7 @@ class _Session(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         chain = self._port.chain
-        # The first display is the others' way onto the network.
+        # The other displays reach the network through the first display.
         head_is_up = all(display.on_network for display in chain.displays[:1])
         if self._port.session is self and head_is_up:
             self._buffer += data

@@ -7,7 +7,7 @@ This takes the names at their word, and takes a lock of "all" to hold the power 
 from .display import ON, SimulatedDisplay, now
 
 _STARTUP_LOCK, _CONTROL_LOCK = 1, 2
-# Op code: the value that locks all. Every other one leaves something free.
+# For each op code, the value that locks everything. Other values leave something free.
 _KEY_LOCKS = {0x00FB: 1, 0x116A: 2}
 _REMOTE_LOCKS = {0x023F: 4, 0x10D4: 2}
 # The first two fields of the record that CA32 reads.
@@ -16,15 +16,15 @@ _ALL_LOCKED = 2
 
 
 class Person:
-    """Knows no PIN, unless one is handed to `type_pin`."""
+    """A person at the display, who knows no PIN unless a method is given one."""
 
     def __init__(self, display: SimulatedDisplay) -> None:
-        """Stand at the display."""
+        """Store the display."""
         self._display = display
 
     @property
     def sees_picture(self) -> bool:
-        """Return whether it is on, has started, and shows no prompt."""
+        """Return whether the display is on, has started, and shows no prompt."""
         return self._has_started and not self._display.prompt
 
     @property
@@ -55,7 +55,7 @@ class Person:
         return values, display.lock_record
 
     def press_button(self, *, on_remote: bool) -> bool:
-        """Return whether it worked. Under a control lock it raises the prompt."""
+        """Press a button, and return whether it worked. A control lock raises the prompt."""
         display = self._display
         if not self._has_started or self._is_locked_out(on_remote=on_remote):
             return False
@@ -64,7 +64,7 @@ class Person:
         return not display.prompt
 
     def press_power(self) -> None:
-        """Wake it or put it in standby, unless both keys and remote are locked."""
+        """Toggle standby, unless both the keys and the remote are locked."""
         display = self._display
         if not (display.has_mains and self._is_heard):
             return
@@ -74,25 +74,25 @@ class Person:
             display.turn_on()
 
     def power_cycle(self) -> None:
-        """Switch it off and on at the wall, which no lock prevents."""
+        """Switch the mains off and on, which no lock prevents."""
         self._display.cut_mains()
         self._display.restore_mains()
 
     def type_pin(self, pin: str) -> bool:
-        """Return whether that cleared the way to the menu."""
+        """Type a PIN, and return whether the menu can now be reached."""
         if not (self._has_started and self._is_heard and pin == self._display.pin):
             return False
         self._display.prompt = False
         return True
 
     def change_mode(self, pin: str, mode: int) -> bool:
-        """Choose a secure mode in the menu, and return whether they got that far."""
+        """Choose a secure mode in the menu, and return whether the menu could be reached."""
         if got_in := self.type_pin(pin):
             self._display.mode = mode
         return got_in
 
     def change_pin(self, pin: str, new_pin: str) -> bool:
-        """Set another PIN in the menu, and return whether they got that far."""
+        """Set another PIN in the menu, and return whether the menu could be reached."""
         if got_in := self.type_pin(pin):
             self._display.pin = new_pin
         return got_in

@@ -1,4 +1,4 @@
-"""The points that no manual settles."""
+"""Behaviour that the manuals leave open, and in which real displays may differ."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,7 +6,7 @@ from typing import Literal
 
 @dataclass
 class Quirks:
-    """One reading of each unconfirmed point."""
+    """One choice for each behaviour that the manuals leave open."""
 
     security_in_standby: Literal["busy", "silent", "error", "answers"] = "busy"
     # What a two-mode display does with mode 02 or 03.
@@ -15,9 +15,9 @@ class Quirks:
     # In standby, all but the two power commands are treated as unknown.
     only_power_in_standby: bool = False
     enable_write_stores_pin: bool = False
-    # After this many wrong PINs it refuses the right one too, until power is cut.
+    # After this many wrong PINs the display refuses the right PIN too, until power is cut.
     lockout_after: int | None = None
-    # The modes in which it starts at the PIN prompt.
+    # The modes in which the display starts at the PIN prompt.
     prompts_at_start: tuple[int, ...] = (1, 3)
     misspells_mode_reply: bool = False
     plain_text_names: bool = False

@@ -23,7 +23,7 @@ _MUTE_KEY, _TOGGLE, _STANDBY = 0x1B, 0x03, 0x4E
 
 
 class RemoteKeys:
-    """No source describes the menus, so a key that works one is only noted."""
+    """Handles remote keys. No source describes the menus, so menu keys are only recorded."""
 
     def __init__(self, display: SimulatedDisplay) -> None:
         """Take keys only in the one family whose manual has them."""

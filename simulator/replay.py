@@ -15,7 +15,8 @@ type Report = dict[str, Any]
 
 _MODES = ("off", "startup", "control", "both")
 _POWER_ON_DELAY = 0x02D8
-# The family that lends its security commands, by number of modes and whether it reports its mode.
+# The family whose security commands the replay uses, by the number of modes and whether the display
+# reports its mode.
 _STAND_INS = {
     (2, False): "P401",
     (2, True): "C431",
@@ -63,7 +64,7 @@ def chain_of(report: Report, pin: str = "1234") -> Chain:
 
 
 def _quirks(settled: dict[str, Any]) -> Quirks:
-    """Take each reading that was settled. The report names them as `Quirks` does."""
+    """Return the quirks that the report settled. The report uses the field names of `Quirks`."""
     quirks = Quirks(**{f.name: settled[f.name] for f in fields(Quirks) if f.name in settled})
     prompts = {"startup": True, "both": True} | settled.get("prompts_at_start", {})
     quirks.prompts_at_start = tuple(

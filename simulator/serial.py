@@ -11,17 +11,17 @@ from .chain import Chain
 
 
 class SerialPort:
-    """Behaves as a USB adapter with a by-id link. Use it with `async with`."""
+    """A pty that behaves as a USB adapter with a by-id link. Use `async with`."""
 
     def __init__(self, chain: Chain, link: Path) -> None:
-        """While it is plugged in, `link` points to the pty."""
+        """Store the chain and `link`, which points to the pty while the adapter is plugged in."""
         self.chain = chain
         self.device = str(link)
         self._link = link
         self._ends: tuple[int, int] | None = None
 
     async def start(self) -> None:
-        """Plug it in."""
+        """Plug the adapter in."""
         # Our copy of the far end keeps the pty alive between the controller's opens.
         near, far = self._ends = os.openpty()
         tty.setraw(far)
@@ -30,7 +30,7 @@ class SerialPort:
         asyncio.get_running_loop().add_reader(near, self._read, near, bytearray())
 
     async def stop(self) -> None:
-        """Unplug it."""
+        """Unplug the adapter."""
         self.chain.stop()
         if ends := self._ends:
             self._ends = None

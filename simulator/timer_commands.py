@@ -13,7 +13,7 @@ _ENABLES = {"C213": "C215", "C221": "C215", "C23D": "C23F"}
 
 
 def commands_of(display: SimulatedDisplay) -> set[str]:
-    """Return the ones that its family has."""
+    """Return the schedule and summer time commands that the display's family has."""
     has = display.timekeeping
     known = {*has.forms, *(_WRITES[form] for form in has.forms)}
     known |= {_ENABLES[form] for form in has.forms if has.has_enable_command}

@@ -32,14 +32,14 @@ BY_MODEL = {
     "M551": _M,
     "M751": replace(_M, slots=14, flags=WEEKLY | ENABLED | ONE_DATE),
     "ME552": Timekeeping(("C23D",), 15, events=(TURN_ON, TURN_OFF, RESTART)),
-    # It stands for what only the SDK lists.
+    # This family is used to test what only the SDK lists.
     "C431": Timekeeping(("C23D",), 30, has_rule=True, has_switch=True),
 }
 
 
 @dataclass
 class Slot:
-    """One row of the menu. The older forms have two events in it, the new form one."""
+    """One schedule slot. It holds two events in the older forms, and one in the new form."""
 
     # Hour and minute, by event.
     times: dict[int, tuple[int, int]] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""Add simulated displays as an owner would, and work their entities."""
+"""Add simulated displays through the config flow, and use their entities as an owner would."""
 
 import asyncio
 from contextlib import asynccontextmanager, contextmanager
@@ -17,13 +17,17 @@ from custom_components.nec_display.reload_cache import async_drop_reload_cache
 from custom_components.nec_display.texts import escape_markdown
 from simulator import LanPort, SimulatedDisplay
 
+# Seconds in which a display is polled once: the 30 s interval, and one to spare.
 POLL = 31
-# Long enough to learn everything that a display supports.
+# Seconds that the integration needs to find out everything that a display supports.
 LEARNING = 150
 
 
 class Screen:
-    """A display's entry in Home Assistant, next to the simulated panel itself."""
+    """One display under test: its config entry, its simulated `panel` and the `port` between them.
+
+    Methods name an entity by its key, which is its unique ID without the entry's prefix.
+    """
 
     def __init__(self, hass, entry, panel, port):
         self.hass, self.entry, self.panel, self.port = hass, entry, panel, port
@@ -44,6 +48,7 @@ class Screen:
 
     @property
     def issues(self):
+        """Return the translation keys of the repair issues that list this display."""
         line = f"- {escape_markdown(self.device.name_by_user or self.entry.title)}"
         return {
             issue.translation_key
@@ -66,7 +71,7 @@ class Screen:
         return self.hass.states.get(self.entity_id(key)).attributes
 
     def watch(self, key="security_lock", attribute=None):
-        """Return a list that collects each new state, or one attribute of it."""
+        """Return a list that collects each new state of an entity, or one of its attributes."""
         seen, entity_id = [], self.entity_id(key)
 
         @callback
@@ -84,6 +89,7 @@ class Screen:
         return self.watch("security_event", "event_type")
 
     async def call(self, key, service, context=None, **data):
+        """Call an action of the entity's own domain, and wait for it to end."""
         entity_id = self.entity_id(key)
         await self.hass.services.async_call(
             entity_id.partition(".")[0], service, {"entity_id": entity_id, **data}, True, context
@@ -99,7 +105,7 @@ class Screen:
         await self.call(key, "select_option", option=option)
 
     async def action(self, service, **data):
-        """Call one of our own two actions, and return result and reason."""
+        """Call a `nec_display` action on the display's lock, and return its result and reason."""
         response = await self.hass.services.async_call(
             DOMAIN, service, {"entity_id": self.lock_id, **data}, True, return_response=True
         )
@@ -107,7 +113,7 @@ class Screen:
         return outcome["result"], outcome["reason"]
 
     async def response(self, service):
-        """Return all that one of our actions says of this display."""
+        """Call a `nec_display` action, and return its whole response for this display."""
         response = await self.hass.services.async_call(
             DOMAIN, service, {"entity_id": self.lock_id}, True, return_response=True
         )
@@ -119,7 +125,7 @@ class Screen:
 
     @asynccontextmanager
     async def down(self):
-        """Surround what happens while Home Assistant is not running."""
+        """Run the block with the entry unloaded, then set the entry up as after a restart."""
         assert await self.hass.config_entries.async_unload(self.entry.entry_id)
         async_drop_reload_cache(self.hass, self.entry)
         yield
@@ -134,37 +140,43 @@ class Screen:
         return result
 
     async def enable(self, *keys):
-        """Enable these entities, or all of them."""
+        """Enable the entities with these keys, or all entities if no key is given."""
         for key, entity in self.entities.items():
             if key in keys or not keys:
                 er.async_get(self.hass).async_update_entity(entity.entity_id, disabled_by=None)
         await asyncio.sleep(POLL + 60)
 
     async def sleep(self):
+        """Put the panel in standby, and wait until a poll has noticed."""
         self.panel.turn_off()
         await asyncio.sleep(POLL + 5)
 
     async def wake(self):
+        """Turn the panel on, and wait until it has started and been polled."""
         self.panel.restore_mains()
         await asyncio.sleep(3 * POLL)
 
     async def unplug(self):
+        """Take the display's port away, and wait until a poll has failed."""
         await self.port.stop()
         # A refused connection is tried again for a few seconds.
         await asyncio.sleep(POLL + 4)
 
 
 class Site:
+    """A Home Assistant to which a test adds simulated displays."""
+
     def __init__(self, hass, wires):
         self.hass, self.wires = hass, wires
 
     async def open(self, step):
+        """Start the config flow, and choose a step from its menu."""
         flows = self.hass.config_entries.flow
         menu = await flows.async_init(DOMAIN, context={"source": SOURCE_USER})
         return await self.submit(menu, next_step_id=step)
 
     async def submit(self, form, **entered):
-        """Submit a form, and sit out any progress."""
+        """Submit a form, wait for any progress step to end, and return the next result."""
         flows = self.hass.config_entries.flow
         result = await flows.async_configure(form["flow_id"], entered)
         while result["type"] is FlowResultType.SHOW_PROGRESS:
@@ -178,6 +190,11 @@ class Site:
         return await self.submit(await self.open(step), **(place_of(port) | entered))
 
     async def add(self, panel="X-UHD", *, port=None, pin="1234", name=None, settle=10, **options):
+        """Add a display, set its options, wait `settle` seconds and return its `Screen`.
+
+        `panel` is a `SimulatedDisplay` or the name of a family. Without `port`, the display gets a
+        LAN port of its own.
+        """
         if isinstance(panel, str):
             panel = SimulatedDisplay(panel)
         port = port or await self.wires.lan(panel)
@@ -192,24 +209,27 @@ class Site:
         await asyncio.sleep(settle)
         return screen
 
-    async def between_beats(self):
-        """Wait until no display that has a wire to itself is being polled."""
+    async def between_polls(self):
+        """Wait until halfway between two batches of polls, when unshared wires are idle."""
         await asyncio.sleep(7.5 - self.hass.loop.time() % 5)
 
 
 def place_of(port):
+    """Return the form fields that address a simulated port."""
     if isinstance(port, LanPort):
         return {"host": port.host, "port": port.port}
     return {"device": port.device}
 
 
 def suggested(form):
+    """Return a form's suggested values, by field."""
     markers = form["data_schema"].schema
     return {str(key): key.description["suggested_value"] for key in markers if key.description}
 
 
 @contextmanager
 def fails_with(translation_key):
+    """Expect an error with this translation key, and a message with its placeholders filled in."""
     with pytest.raises(HomeAssistantError) as caught:
         yield
     assert caught.value.translation_key == translation_key

@@ -8,12 +8,16 @@ import select
 import socket
 import time
 
-# Lets a kernel that has fallen behind deliver the rest before the clock moves on.
+# Real seconds to wait when the kernel is slow to deliver loopback data, so that the rest arrives
+# before the clock jumps.
 _SETTLE = 0.001
+# Simulated seconds that each iteration of the event loop takes.
 _TICK = 0.000001
 
 
 class FastClock:
+    """Replaces the event loop's time, and moves the date along with it."""
+
     def __init__(self, loop, traveller):
         self._now = 1000.0
         self._traveller = traveller
@@ -29,7 +33,8 @@ class FastClock:
         loop.run_in_executor = self._track
         loop.shutdown_default_executor = self._track_joining
         self._selector.select = self._select_or_jump
-        # The loop runs on after the last fixture, and closes its selector after that.
+        # The loop still runs after the last fixture has ended, so the echo socket is closed
+        # together with the loop's selector.
         self._close_selector, self._selector.close = self._selector.close, self._close
 
     def skip_wall_time(self, **span):
@@ -37,7 +42,7 @@ class FastClock:
         self._traveller.shift(timedelta(**span))
 
     def deliver_at_once(self):
-        """Make each byte arrive in the loop's next round, however busy the kernel is."""
+        """Deliver written bytes in the loop's next iteration, however busy the kernel is."""
         select_events = self._select
 
         def select_all(timeout):
@@ -48,11 +53,11 @@ class FastClock:
         self._select = select_all
 
     def stall(self, seconds):
-        """Lose this much time at once, as in a garbage collection."""
+        """Let time pass without running the loop, as a long garbage collection does."""
         self._advance(seconds)
 
     def stall_before_next_read(self, seconds):
-        """Stall just after the loop has found nothing to read, while something arrives."""
+        """Stall when data next arrives, just after the loop has found nothing to read."""
 
         def select(timeout):
             if self._select_or_jump(timeout):
@@ -97,7 +102,7 @@ class FastClock:
         return []
 
     def _drain_loopback(self):
-        """Send a byte to ourselves, which queues behind all that was written before it."""
+        """Wait for earlier loopback writes, by echoing a byte that queues behind them."""
         self._echo.send(b".")
         try:
             self._echo.recv(1, socket.MSG_DONTWAIT)
@@ -106,7 +111,7 @@ class FastClock:
             time.sleep(_SETTLE)
 
     def _is_idle(self):
-        # Unlike epoll, poll makes a pty hand over what is still on its way.
+        # Unlike epoll, poll makes a pty deliver the bytes that are still in transit.
         poll = select.poll()
         for descriptor, key in self._selector._fd_to_key.items():
             poll.register(descriptor, select.POLLIN | (select.POLLOUT if key.events & 2 else 0))

@@ -1,3 +1,5 @@
+"""Fixtures for all tests: simulated displays, a fast clock, and a Home Assistant to add them to."""
+
 import asyncio
 from contextlib import AsyncExitStack
 from datetime import UTC, datetime
@@ -21,12 +23,13 @@ from simulator import Chain, LanPort, SerialPort
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-# By default the collector runs so often that it takes a tenth of the time.
+# By default the garbage collector runs so often that it takes a tenth of the test time.
 gc.set_threshold(200_000)
 
 
 def pytest_configure(config):
-    # Every other logger is at debug level under `caplog`, where tests search for PINs.
+    # Quieten only these loggers. The others stay at debug level, because tests search `caplog` for
+    # leaked PINs.
     if config.get_verbosity() <= 0:
         for name in ("homeassistant", "pytest_homeassistant_custom_component"):
             logging.getLogger(name).setLevel(logging.WARNING)
@@ -39,7 +42,8 @@ def pytest_configure(config):
 
 @pytest.fixture(autouse=True)
 def loopback_only(socket_enabled, monkeypatch):
-    # Where localhost is ::1 as well, the simulator is not there.
+    """Allow connections to loopback addresses only, and resolve names to IPv4."""
+    # The simulator listens on IPv4 only, and `localhost` may also resolve to ::1.
     resolve = socket.getaddrinfo
     monkeypatch.setattr(
         socket,
@@ -51,6 +55,7 @@ def loopback_only(socket_enabled, monkeypatch):
 
 @pytest.fixture
 async def clock():
+    """Run the test on a `FastClock` that starts on Monday 21 December 2026 at 20:00 UTC."""
     loop = asyncio.get_running_loop()
     loop.set_debug(False)
     with time_machine.travel(datetime(2026, 12, 21, 20, tzinfo=UTC), tick=False) as traveller:
@@ -58,7 +63,7 @@ async def clock():
 
 
 class Wires:
-    """Puts simulated displays on real sockets and ptys."""
+    """Starts simulated displays behind real TCP ports and ptys, which close when the test ends."""
 
     def __init__(self, stack, folder):
         self._stack = stack
@@ -78,7 +83,7 @@ class Wires:
 
 @pytest.fixture
 async def wires(tmp_path):
-    """Every test that uses it also proves that the timing rules were kept."""
+    """Return a `Wires`, and fail the test if a request broke the manuals' timing rules."""
     async with AsyncExitStack() as stack:
         wires = Wires(stack, tmp_path)
         yield wires
@@ -87,11 +92,12 @@ async def wires(tmp_path):
 
 @pytest.fixture
 async def site(clock, wires, hass, enable_custom_integrations, caplog, tmp_path, monkeypatch):
-    """Every test that uses it also proves that no error was left in the log."""
-    # Polls then fall at the same moments, whichever tests ran before.
+    """Return a `Site` on the fast clock, and fail the test if an error was logged."""
+    # A display's number decides when it is polled. Restart the numbering, so that the poll times do
+    # not depend on which tests ran before.
     monkeypatch.setattr(coordinator, "_displays", count())
     hass.config.config_dir = str(tmp_path)
-    # The real component would scan this machine's ports.
+    # Mark `usb` as loaded, because the real component would scan the computer's ports.
     hass.config.components.add("usb")
     yield Site(hass, wires)
     for flow in hass.config_entries.flow.async_progress():
@@ -110,6 +116,7 @@ async def site(clock, wires, hass, enable_custom_integrations, caplog, tmp_path,
 
 @pytest.fixture
 async def home(site, clock):
+    """Return a `Home`: a site in UTC whose Home Assistant can be stopped or crashed."""
     await site.hass.config.async_set_time_zone("UTC")
     # The `monkeypatch` fixture would be undone after the mock storage that this wraps.
     with pytest.MonkeyPatch.context() as patch:

@@ -43,7 +43,7 @@ PLATFORMS = (
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Register the actions and the sentences, install the blueprints, and follow the hours."""
+    """Start the opening hours, register the actions, and set up voice and blueprints."""
     hass.data[HOURS] = HoursManager(hass)
     hass.data[HOURS].async_start()
     async_setup_services(hass)
@@ -52,7 +52,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: AnyNecConfigEntry) -> bool:
-    """Set a display up from what is stored, whether or not it can be reached."""
+    """Set up a group, or a display from its stored data without waiting for it to answer."""
     if is_group(entry):
         return await async_setup_group(hass, entry)
     store = RecordStore(hass, entry)
@@ -76,7 +76,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: AnyNecConfigEntry) -> bo
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: AnyNecConfigEntry) -> bool:
-    """Stop working on a display. A pending request stays stored."""
+    """Unload a display or a group. A pending request stays stored."""
     if is_group(entry):
         return await async_unload_group(hass, entry)
     async_cache_for_reload(hass, entry)

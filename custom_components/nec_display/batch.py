@@ -1,4 +1,4 @@
-"""Run an action on many displays at once, within the caller's permissions, and answer for each."""
+"""Run an action on many displays at once, check permissions, and build the action's response."""
 
 import asyncio
 from collections import defaultdict
@@ -40,15 +40,18 @@ type Work = Callable[[NecDevice], Awaitable[Outcome]]
 type Outcomes = dict[str, Outcome]
 
 # Starting hundreds of requests in one go would hold up the event loop.
-_STARTED_AT_ONCE = 10
+_START_BATCH_SIZE = 10
 # An error names at most this many displays for each cause.
-_NAMES_LISTED = 20
+_MAX_NAMES_LISTED = 20
 
 
 async def async_permitted(
     hass: HomeAssistant, context: Context, entity_ids: Iterable[str], policy: str = POLICY_CONTROL
 ) -> set[str]:
-    """Return the entities for which the caller has this permission. An automation has all."""
+    """Return the entities for which the caller has this permission.
+
+    A call without a user, such as an automation's, is permitted everything.
+    """
     if not context.user_id:
         return set(entity_ids)
     if (user := await hass.auth.async_get_user(context.user_id)) is None:
@@ -57,12 +60,15 @@ async def async_permitted(
 
 
 async def async_require_control(
-    hass: HomeAssistant, context: Context, locks: Collection[str], *, any_will_do: bool = False
+    hass: HomeAssistant, context: Context, locks: Collection[str], *, allow_partial: bool = False
 ) -> set[str]:
-    """Return the locks that the caller may control, and raise unless that is all of them."""
+    """Return the locks that the caller may control, and raise if any lock is denied.
+
+    With `allow_partial`, raise only if every lock is denied.
+    """
     permitted = await async_permitted(hass, context, locks)
     denied = [lock for lock in locks if lock not in permitted]
-    if denied and not (any_will_do and permitted):
+    if denied and not (allow_partial and permitted):
         if await hass.auth.async_get_user(context.user_id or "") is None:
             raise UnknownUser(context=context)
         raise Unauthorized(context=context, entity_id=denied[0], permission=POLICY_CONTROL)
@@ -70,7 +76,7 @@ async def async_require_control(
 
 
 async def async_may_switch_power(device: NecDevice, context: Context) -> bool:
-    """Return whether the caller may control the display's media player, which has its power."""
+    """Return whether the caller may control the media player, which switches the power."""
     unique_id = entity_unique_id(device.config_entry, PLAYER_KEY)
     player = er.async_get(device.hass).async_get_entity_id(Platform.MEDIA_PLAYER, DOMAIN, unique_id)
     if player is None:
@@ -80,7 +86,7 @@ async def async_may_switch_power(device: NecDevice, context: Context) -> bool:
 
 async def async_run_on_one(hass: HomeAssistant, entry: NecConfigEntry, work: Work) -> Outcome:
     """Do the work on one display, or fail if it is not loaded."""
-    # This lock is held during a reload, so the work waits for that to end.
+    # Home Assistant holds the setup lock during a reload, so the work waits for the reload to end.
     async with entry.setup_lock:
         if entry.state is not ConfigEntryState.LOADED:
             return Outcome.failed(failure("not_loaded", name_of(hass, entry)))
@@ -90,9 +96,10 @@ async def async_run_on_one(hass: HomeAssistant, entry: NecConfigEntry, work: Wor
 async def async_run_on_each(
     hass: HomeAssistant, displays: Iterable[Member], work: Work, *, are_named: bool = False
 ) -> Outcomes:
-    """Do the work on all the displays side by side.
+    """Do the work on all the displays concurrently.
 
-    A display whose lock is disabled fails, unless the caller has named it, and not its group.
+    A display whose lock entity is disabled fails, unless `are_named` says that the caller named the
+    displays directly and not through a group.
     """
 
     async def run(display: Member) -> Outcome:
@@ -101,7 +108,7 @@ async def async_run_on_each(
         return await async_run_on_one(hass, display.entry, work)
 
     tasks: dict[str, asyncio.Task[Outcome]] = {}
-    for batch in batched(displays, _STARTED_AT_ONCE, strict=False):
+    for batch in batched(displays, _START_BATCH_SIZE, strict=False):
         if tasks:
             await asyncio.sleep(0)
         tasks |= {display.lock_id: hass.async_create_task(run(display)) for display in batch}
@@ -118,16 +125,17 @@ async def async_run_on_targets(
 ) -> Outcomes:
     """Check the caller's permissions, and do the work on each display of an action's target.
 
-    If `run_on_members` is given, it takes over the displays that only a group brings in.
+    If `run_on_members` is given, it is called instead for the displays that are in the target only
+    as members of a group.
     """
     targets.selected.log_missing(set(), LOGGER)
     if targets.is_empty:
         raise ServiceValidationError(translation_domain=DOMAIN, translation_key="no_displays")
     hass, members = call.hass, list(targets.members.values())
     locks = sorted({*targets.displays, *targets.groups, *targets.members, *targets.gone})
-    # "All" means all that the caller may control.
+    # `entity_id: all` means all the displays that the caller may control.
     means_all = call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL
-    permitted = await async_require_control(hass, call.context, locks, any_will_do=means_all)
+    permitted = await async_require_control(hass, call.context, locks, allow_partial=means_all)
 
     named = (display for lock, display in targets.displays.items() if lock in permitted)
     of_named, of_members = await asyncio.gather(
@@ -148,20 +156,20 @@ def async_register_for_locks(
     handler: Callable[[ServiceCall], Coroutine[Any, Any, ServiceResponse]],
     response: SupportsResponse = SupportsResponse.OPTIONAL,
 ) -> None:
-    """Register an action that takes a target and can answer for each display."""
+    """Register an action that takes a target and can return a result for each display."""
     schema = cv.make_entity_service_schema(fields)
     hass.services.async_register(DOMAIN, name, handler, schema, response)
 
 
 @callback
 def async_refresh_groups(hass: HomeAssistant) -> None:
-    """Count every group now, so that the step after an action finds them up to date."""
+    """Refresh every group's state now, so that a script's next step sees the action's result."""
     for entry in filter(is_group, hass.config_entries.async_loaded_entries(DOMAIN)):
         entry.runtime_data.async_refresh()
 
 
-def answer(call: ServiceCall, outcomes: Outcomes) -> ServiceResponse:
-    """Return each display's result, or raise for the failures if nobody asked for those."""
+def action_response(call: ServiceCall, outcomes: Outcomes) -> ServiceResponse:
+    """Return each display's result, or raise for the failures if no response was requested."""
     if not call.return_response:
         raise_for_failures(call.hass, outcomes)
         return None
@@ -175,14 +183,15 @@ def answer(call: ServiceCall, outcomes: Outcomes) -> ServiceResponse:
 
 
 def raise_for_failures(hass: HomeAssistant, outcomes: Mapping[str, Outcome]) -> None:
-    """Raise one error for all that have failed."""
+    """Raise one error that lists every display that has failed, if any has."""
     errors = {lock: outcome.error for lock, outcome in outcomes.items() if outcome.error}
     if not errors:
         return
     counts = {"failed": str(len(errors)), "total": str(len(outcomes))}
-    # The frontend translates the message, but not what is put into it. The log gets English.
+    # The frontend translates the message but not its placeholders, so the list of failures is
+    # translated here. The message for the log is in English.
     logged, shown = (
-        counts | {"failures": _tell(hass, language, errors)}
+        counts | {"failures": _describe_failures(hass, language, errors)}
         for language in (ENGLISH, hass.config.language)
     )
     raise HomeAssistantError(
@@ -193,24 +202,27 @@ def raise_for_failures(hass: HomeAssistant, outcomes: Mapping[str, Outcome]) -> 
     )
 
 
-def _tell(hass: HomeAssistant, language: str, errors: Mapping[str, HomeAssistantError]) -> str:
-    def say(error: HomeAssistantError, **instead: str) -> str:
+def _describe_failures(
+    hass: HomeAssistant, language: str, errors: Mapping[str, HomeAssistantError]
+) -> str:
+    def message_of(error: HomeAssistantError, **overrides: str) -> str:
         message = translated(hass, language, f"exceptions.{error.translation_key}.message")
-        return message.format_map((error.translation_placeholders or {}) | instead)
+        return message.format_map((error.translation_placeholders or {}) | overrides)
 
     each = translated(hass, language, "common.each_display")
     by_cause: defaultdict[str, dict[str, str]] = defaultdict(dict)
     for lock, error in errors.items():
-        by_cause[say(error, name=each)][lock] = say(error)
+        by_cause[message_of(error, name=each)][lock] = message_of(error)
     names = {member.lock_id: member.name for member in displays_in(hass, {})}
-    return " ".join(_tell_cause(cause, said, names) for cause, said in by_cause.items())
+    return " ".join(_describe_cause(cause, messages, names) for cause, messages in by_cause.items())
 
 
-def _tell_cause(cause: str, said: Mapping[str, str], names: Mapping[str, str]) -> str:
-    # Two displays can have one name.
-    listed = [f"{names[lock]} ({lock})" if lock in names else lock for lock in said]
-    if len(listed) > _NAMES_LISTED:
-        listed[_NAMES_LISTED:] = [f"… (+{len(listed) - _NAMES_LISTED})"]
-    # One text for all may be about something else, such as the group's own lock.
-    texts = set(said.values())
+def _describe_cause(cause: str, messages: Mapping[str, str], names: Mapping[str, str]) -> str:
+    # The entity ID is included because two displays can have the same name.
+    listed = [f"{names[lock]} ({lock})" if lock in names else lock for lock in messages]
+    if len(listed) > _MAX_NAMES_LISTED:
+        listed[_MAX_NAMES_LISTED:] = [f"… (+{len(listed) - _MAX_NAMES_LISTED})"]
+    # If all the messages are identical, use that message. It may name something other than a
+    # display, such as the group's own lock.
+    texts = set(messages.values())
     return f"{', '.join(listed)}: {texts.pop() if len(texts) == 1 else cause}"

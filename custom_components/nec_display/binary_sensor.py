@@ -26,7 +26,7 @@ PARALLEL_UPDATES = 0
 
 @dataclass(frozen=True, kw_only=True)
 class NecBinarySensorEntityDescription(NecSourceEntityDescription, BinarySensorEntityDescription):
-    """A yes or no that follows from a polled value."""
+    """Describes a binary sensor that is derived from a polled value."""
 
     is_on: Callable[[Any], bool]
     attributes: Callable[[Any, Family], dict[str, Any] | None] = lambda *_: None
@@ -39,7 +39,7 @@ BINARY_SENSORS = (
         key="problem",
         sources=(DIAGNOSIS,),
         device_class=BinarySensorDeviceClass.PROBLEM,
-        # A source that is switched off is no fault of the display's.
+        # "No signal" is not a fault of the display: the video source may be switched off.
         is_on=lambda codes: any(code != diagnosis.NO_SIGNAL for code in codes),
         attributes=lambda codes, family: {
             "codes": [f"{code:02X}" for code in codes],
@@ -68,18 +68,18 @@ async def async_setup_entry(
 
 
 class HealthBinarySensor(SourceEntity, BinarySensorEntity):
-    """A yes or no about the display's health."""
+    """A binary sensor for the display's health or its input signal."""
 
     entity_description: NecBinarySensorEntityDescription
 
     @property
     def is_on(self) -> bool | None:
-        """Return the answer."""
+        """Return the state that follows from the polled value."""
         value = self.raw_value
         return None if value is None else self.entity_description.is_on(value)
 
     @property
     def extra_state_attributes(self) -> dict[str, Any] | None:
-        """Return the details."""
+        """Return the attributes that follow from the polled value."""
         value = self.raw_value
         return None if value is None else self.entity_description.attributes(value, self.family)

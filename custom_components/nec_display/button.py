@@ -19,14 +19,14 @@ PARALLEL_UPDATES = 0
 
 @dataclass(frozen=True, kw_only=True)
 class NecButtonEntityDescription(NecSourceEntityDescription, ButtonEntityDescription):
-    """A button for displays that have a source."""
+    """Describes a button that exists only if the display supports one of its sources."""
 
     entity_registry_enabled_default: bool = False
 
 
 IDENTIFY = NecButtonEntityDescription(
     key="identify",
-    sources=tuple(means.parameter for means in showing.MEANS),
+    sources=tuple(indicator.parameter for indicator in showing.INDICATORS),
     every=None,
     device_class=ButtonDeviceClass.IDENTIFY,
     entity_category=EntityCategory.DIAGNOSTIC,
@@ -50,7 +50,8 @@ async def async_setup_entry(
     if not device.security.state.options.unlock_requires_pin:
         async_add_entities([EnterPinButton(device, ENTER_PIN)])
         return
-    # It would get anyone past the prompt without the PIN.
+    # The Enter PIN button would get anyone past the PIN prompt without knowing the PIN, so it is
+    # removed while unlocking requires the PIN.
     registry = er.async_get(hass)
     unique_id = entity_unique_id(entry, ENTER_PIN.key)
     if entity_id := registry.async_get_entity_id(Platform.BUTTON, DOMAIN, unique_id):
@@ -58,17 +59,17 @@ async def async_setup_entry(
 
 
 class IdentifyButton(SourceEntity, ButtonEntity):
-    """Makes the display show itself for some seconds."""
+    """A button that makes the display identify itself for a few seconds."""
 
     entity_description: NecButtonEntityDescription
 
     async def async_press(self) -> None:
-        """Start the show."""
+        """Start identifying the display."""
         await self.device.identifier.async_identify()
 
 
 class EnterPinButton(NecEntity, ButtonEntity):
-    """Lifts the PIN prompt."""
+    """A button that dismisses the display's PIN prompt."""
 
     async def async_press(self) -> None:
         """Send the stored PIN."""
@@ -76,7 +77,7 @@ class EnterPinButton(NecEntity, ButtonEntity):
 
 
 class ClockButton(SourceEntity, ButtonEntity):
-    """Sets the display's clock."""
+    """A button that sets the display's clock."""
 
     entity_description: NecButtonEntityDescription
 

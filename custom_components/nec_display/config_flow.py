@@ -1,4 +1,7 @@
-"""Add one display, or change how one is reached. `flows` has the other steps."""
+"""The config flow, with the steps that add or reconfigure one display.
+
+The other steps are mixed in from the `flows` package and from `groups.flow`.
+"""
 
 from typing import Any
 
@@ -9,7 +12,7 @@ from homeassistant.helpers.typing import VolDictType
 
 from .const import CONF_MONITOR_ID, DOMAIN
 from .flows import FormError, forms
-from .flows.addresses import Spellings
+from .flows.addresses import KnownHosts
 from .flows.chain import ChainFlow
 from .flows.dhcp import DhcpFlow
 from .flows.many import FOUND, REPORT
@@ -22,7 +25,7 @@ from .storage.entry import AnyNecConfigEntry, display_entries, is_group, place_o
 
 
 class NecConfigFlow(ChainFlow, PastedFlow, DhcpFlow, UpdateFlow, GroupFlow, domain=DOMAIN):
-    """The config flow."""
+    """The config flow for displays and for groups of displays."""
 
     VERSION = 1
 
@@ -35,7 +38,10 @@ class NecConfigFlow(ChainFlow, PastedFlow, DhcpFlow, UpdateFlow, GroupFlow, doma
         return GroupOptionsFlow() if is_group(config_entry) else NecOptionsFlow()
 
     async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        """Ask how the displays are connected."""
+        """Ask how the displays are connected.
+
+        A flow that has added many displays also starts a flow here, to offer opening hours.
+        """
         if user_input and REPORT in user_input:
             return await self.async_step_offer_hours()
         return self.async_show_menu(
@@ -69,7 +75,10 @@ class NecConfigFlow(ChainFlow, PastedFlow, DhcpFlow, UpdateFlow, GroupFlow, doma
         return await self._async_ask_for_display("serial", forms.SERIAL, user_input)
 
     async def async_step_import(self, import_data: dict[str, Any]) -> ConfigFlowResult:
-        """Make the entry for one of many displays; a flow can make only one."""
+        """Create the entry for one display of a list or chain.
+
+        A flow can create only one entry, so adding many displays starts an import flow for each.
+        """
         return await self.async_create(import_data[FOUND])
 
     async def _async_ask_for_display(
@@ -85,7 +94,7 @@ class NecConfigFlow(ChainFlow, PastedFlow, DhcpFlow, UpdateFlow, GroupFlow, doma
             typed_place = forms.read_wire(entered) | {CONF_MONITOR_ID: entered[CONF_MONITOR_ID]}
             pin = forms.read_pin(entered)
             others = [other for other in display_entries(self.hass) if other is not entry]
-            place = await Spellings(self.hass, others).async_usual(typed_place)
+            place = await KnownHosts(self.hass, others).async_normalize(typed_place)
             if entry:
                 forget_pin = entered.get(forms.CONF_FORGET_PIN, False)
                 return await self._async_update(entry, place, pin, forget_pin=forget_pin)

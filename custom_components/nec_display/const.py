@@ -1,4 +1,4 @@
-"""Names that several modules share."""
+"""Constants that several modules share."""
 
 import logging
 
@@ -9,11 +9,12 @@ CONF_MONITOR_ID = "monitor_id"
 CONF_SERIAL_NUMBER = "serial_number"
 # Set when the display refuses the stored PIN, and cleared with a new PIN.
 CONF_PIN_REFUSED = "pin_refused"
-# The stored PIN is that of a display which this one has replaced.
+# Set when the stored PIN was taken over from the display that this display replaced.
 CONF_PIN_INHERITED = "pin_inherited"
-# The PINs to go back to, newest first, until the display has taken the stored one.
+# Earlier PINs to fall back on, newest first. They are kept until the display accepts the stored
+# PIN.
 CONF_FORMER_PINS = "former_pins"
-# Another display has the same model and serial number.
+# Set when another display has the same model and serial number.
 CONF_SERIAL_SHARED = "serial_shared"
 
 CONF_LOCK_MODE = "lock_mode"

@@ -163,6 +163,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             self._set_issue(Issue.WRONG_DISPLAY, present=False)
         finally:
             self._plan_regular_poll(started)
+            # The margin allows for a next poll that comes a little late.
             self._security.executor.poll_is_fresh_for = 1.2 * self.scheduler.interval
             self._plan_extra_poll(just_deferred=False)
             self._is_polling = False
@@ -314,7 +315,7 @@ class NecCoordinator(DataUpdateCoordinator[None]):
             self._wake_scheduler_if_due_sooner()
 
     def _wake_scheduler_if_due_sooner(self) -> None:
-        if self.due_at < self.scheduler.next_look:
+        if self.due_at < self.scheduler.next_run_at:
             self._wake_scheduler()
 
     def _wake_scheduler(self) -> None:

@@ -17,7 +17,7 @@ from .features.identify import Identifier
 from .hours.reconciler import Reconciler
 from .polling.capabilities import CapabilityProber
 from .polling.controls import Controls
-from .polling.links import AdapterWatch
+from .polling.links import UsbAdapterWatcher
 from .polling.values import Every, PolledValues
 from .protocol import Display
 from .protocol.families import family_of
@@ -93,13 +93,19 @@ class NecDevice:
     @callback
     def async_start(self) -> None:
         """Start polling in the background, so that set-up waits for no display."""
-        for listener in (self.async_store_details, self.identifier.async_catch_up, self._on_change):
+        for listener in (
+            self.async_store_details,
+            self.identifier.async_restore_if_pending,
+            self._on_change,
+        ):
             self.config_entry.async_on_unload(self.coordinator.async_add_listener(listener))
         self.security.state.async_add_listener(self._on_change)
+        # The clock may have been set back while we were not running, by an unknown amount. This
+        # moves any stored time that lies in the future to the present.
         self.security.async_note_clock_set_back(timedelta())
         self.hours.async_start()
         self.security.state.async_start()
-        AdapterWatch(self).async_start()
+        UsbAdapterWatcher(self).async_start()
         async_keep_clock(self)
         self.coordinator.async_start()
 

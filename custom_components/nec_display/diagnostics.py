@@ -1,4 +1,4 @@
-"""One download that shows how a real display answers."""
+"""Diagnostics for a display or a group, including how the display answers each command."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ from .security.state import mode_name
 from .storage.entry import AnyNecConfigEntry, is_group
 from .storage.holds import dump_holds
 
-# Anything else in the entry is redacted, so that a new key starts out private.
+# All other keys of the entry's data are redacted, so that a new key is private by default.
 _PUBLIC = {CONF_MODEL, CONF_MONITOR_ID, CONF_PIN_REFUSED}
 
 
@@ -57,13 +57,13 @@ async def async_get_config_entry_diagnostics(
             "gap_ms": round(display.link.gap * 1000),
             "timeout_ms": round(display.peer.timeout * 1000),
         },
-        "each_command": [_row(*row) for row in history.by_command.values()],
-        "last_exchanges": [_row(*row) for row in history],
+        "each_command": [_exchange_details(*exchange) for exchange in history.by_command.values()],
+        "last_exchanges": [_exchange_details(*exchange) for exchange in history],
         "check": last_report(hass, entry),
     }
 
 
-def _row(
+def _exchange_details(
     timestamp: float, request: str | None, reply: str | None, milliseconds: int
 ) -> dict[str, Any]:
     time = dt_util.utc_from_timestamp(timestamp).isoformat(timespec="seconds")

@@ -1,4 +1,4 @@
-"""What the entities have in common."""
+"""Base classes for a display's entities, and a helper that adds the supported entities."""
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
@@ -25,12 +25,12 @@ from .storage.entry import entity_unique_id
 
 
 class NecEntity(CoordinatorEntity[NecCoordinator]):
-    """An entity of one display. Its key is its translation key unless it gives one."""
+    """An entity of one display. The translation key defaults to the description's key."""
 
     _attr_has_entity_name = True
 
     def __init__(self, device: NecDevice, description: EntityDescription) -> None:
-        """Attach it to the display's device."""
+        """Initialize the entity."""
         super().__init__(device.coordinator)
         self.device = device
         entry = device.config_entry
@@ -42,32 +42,35 @@ class NecEntity(CoordinatorEntity[NecCoordinator]):
 
     @property
     def shown_sources(self) -> Collection[Source[Any]]:
-        """Return what it shows that not every poll reads."""
+        """Return the sources that the entity shows and that are not read at every poll."""
         return ()
 
     async def async_update(self) -> None:
-        """Read what it shows, for `homeassistant.update_entity`."""
+        """Read the entity's sources now, for `homeassistant.update_entity`."""
         if self.enabled and self.shown_sources:
             await self.device.controls.async_read_now(self.shown_sources)
         await super().async_update()
 
 
 class SecurityEntity(NecEntity):
-    """A view of the secure mode."""
+    """Base class for the entities that show and change the display's secure mode."""
 
     async def async_update(self) -> None:
-        """Poll now: Home Assistant would put off a second update within ten seconds."""
+        """Poll at once. The default would delay a second update within ten seconds."""
         await self.coordinator.async_refresh()
 
     async def async_added_to_hass(self) -> None:
-        """Follow the mode between polls too."""
+        """Subscribe to changes of the security state, which also happen between polls."""
         await super().async_added_to_hass()
         signal = self.device.security.state.changed_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_change))
 
     @property
     def view(self) -> View:
-        """Return what to show, which a stored mode is not until the display is found."""
+        """Return the security state to show.
+
+        The stored mode is shown as unknown until the display has answered since set-up.
+        """
         view = self.device.security.state.view
         if self.coordinator.in_contact:
             return view
@@ -75,11 +78,11 @@ class SecurityEntity(NecEntity):
 
     @property
     def assumed_state(self) -> bool:
-        """Return whether the mode is only the last one that was confirmed."""
+        """Return whether the mode shown is the last reported mode, and may be out of date."""
         return self.view.assumed
 
     async def async_request(self, goal: Goal, code: str | None = None) -> None:
-        """Ask for a change, and raise if it has failed. Pending or replaced is no failure."""
+        """Request a change, and raise if it fails. A pending or superseded request is no error."""
         outcome = await self.device.security.async_request(goal, code, self._context)
         if outcome.error and outcome.reason != "superseded":
             raise outcome.error
@@ -93,11 +96,12 @@ class SecurityEntity(NecEntity):
 
 @dataclass(frozen=True, kw_only=True)
 class NecSourceEntityDescription(EntityDescription):
-    """A row in a platform's table."""
+    """Describes an entity that is backed by a `Source`, a value read from the display."""
 
-    # Each generation's way to ask, best first.
+    # Display generations read the same value with different commands. The preferred source is
+    # first.
     sources: Collection[Source[Any]]
-    # None for a value that is never polled.
+    # How often the value is polled, or None if it is never polled.
     every: Every | None = Every.FIVE_MINUTES
     entity_registry_enabled_default: bool = False
 
@@ -108,7 +112,7 @@ class SourceEntity(NecEntity):
     entity_description: NecSourceEntityDescription
 
     async def async_added_to_hass(self) -> None:
-        """Ask for its source to be polled."""
+        """Have the entity's source polled until the entity is removed."""
         await super().async_added_to_hass()
         description = self.entity_description
         if description.every:
@@ -116,13 +120,13 @@ class SourceEntity(NecEntity):
 
     @property
     def source(self) -> Source[Any]:
-        """Return the source that this display has."""
+        """Return the first source that the display supports, or else the preferred source."""
         sources = self.entity_description.sources
         return first_supported(self.device.display, sources) or next(iter(sources))
 
     @property
     def shown_sources(self) -> Collection[Source[Any]]:
-        """Return its source, unless it shows no value."""
+        """Return the entity's source, unless that source is never polled."""
         return (self.source,) if self.entity_description.every else ()
 
     @property
@@ -132,12 +136,15 @@ class SourceEntity(NecEntity):
 
     @property
     def maximum(self) -> int | None:
-        """Return the top of the display's range, where it has told one."""
+        """Return the maximum value of the source, if the display has reported one."""
         return self.device.display.support.top_of(self.source.key)
 
     @property
     def available(self) -> bool:
-        """Return False as well when new firmware has taken the source away."""
+        """Return whether the display is available and supports the source.
+
+        A firmware update can remove a source.
+        """
         return super().available and self.device.display.support.has(self.source.key)
 
 
@@ -148,37 +155,39 @@ def async_add_supported[D: NecSourceEntityDescription](
     create: Callable[[NecDevice, D], Entity],
     descriptions: Iterable[D],
 ) -> None:
-    """Add an entity for each row that the display has, now or once that is learned."""
+    """Add an entity for each description that the display supports, now or once that is known."""
     entry, registry = device.config_entry, er.async_get(device.hass)
     display = device.display
 
-    def on_change(description: D, has: bool) -> None:
+    def on_change(description: D, is_supported: bool) -> None:
         unique_id = entity_unique_id(entry, description.key)
-        if has:
+        if is_supported:
             async_add_entities([create(device, description)])
         elif entity_id := registry.async_get_entity_id(platform, DOMAIN, unique_id):
-            # It was there only on the word of the display's kin.
+            # The entity was added because displays of the same model support it, but this display
+            # does not.
             registry.async_remove(entity_id)
 
     platform = async_get_current_platform().domain
     registered = er.async_entries_for_config_entry(registry, entry.entry_id)
-    # Most are disabled, and building them only to be dropped slows a large start.
+    # Most entities are disabled. Building them only for Home Assistant to drop them slows a start
+    # with many displays.
     disabled = {entity.unique_id for entity in registered if entity.disabled}
-    known: list[D] = []
+    supported: list[D] = []
     for description in descriptions:
         if source := first_supported(display, description.sources):
-            known.append(description)
-        is_sure = source and not display.support.is_borrowed(source.key)
+            supported.append(description)
+        is_confirmed = source and not display.support.is_borrowed(source.key)
         device.capabilities.watch(
             description.sources,
             description,
-            None if is_sure else on_change,
+            None if is_confirmed else on_change,
             early=description.entity_registry_enabled_default,
             announced=source is not None,
         )
     enabled = (
         description
-        for description in known
+        for description in supported
         if entity_unique_id(entry, description.key) not in disabled
     )
     async_add_entities([create(device, description) for description in enabled])

@@ -1,4 +1,4 @@
-"""Turn client errors into translated ones."""
+"""Turn the protocol client's errors into translated Home Assistant errors."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +8,7 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from . import protocol
 from .const import DOMAIN
 
-# Subclasses come before their bases.
+# The first match is used, so subclasses must come before their base classes.
 _REASONS: dict[type[protocol.NecError], str] = {
     protocol.UnreachableError: "unreachable",
     protocol.NoAnswerError: "no_answer",
@@ -23,7 +23,7 @@ _REASONS: dict[type[protocol.NecError], str] = {
     protocol.WrongPinError: "pin_refused",
     protocol.WrongDisplayError: "wrong_display",
 }
-# The caller's own mistakes, which Home Assistant shows without a stack trace.
+# These reasons raise `ServiceValidationError`, which Home Assistant shows without a stack trace.
 _CALLER_MISTAKES = {
     "check_needs_code",
     "check_running",
@@ -55,12 +55,12 @@ _CALLER_MISTAKES = {
 
 
 def reason_for(error: protocol.NecError) -> str:
-    """Return the translation key, which is also the reason in an action's response."""
+    """Return the error's translation key, which is also the reason in an action's response."""
     return next(key for kind, key in _REASONS.items() if isinstance(error, kind))
 
 
 def failure(reason: str, name: str, **placeholders: str) -> HomeAssistantError:
-    """Return the error that tells a user why this display did not do something."""
+    """Return the translated error for this reason and the display or group with this name."""
     kind = ServiceValidationError if reason in _CALLER_MISTAKES else HomeAssistantError
     return kind(
         translation_domain=DOMAIN,
@@ -71,7 +71,7 @@ def failure(reason: str, name: str, **placeholders: str) -> HomeAssistantError:
 
 @contextmanager
 def translated_errors(name: str) -> Iterator[None]:
-    """Raise a client error again in words for the user."""
+    """Re-raise a protocol client error as a translated Home Assistant error."""
     try:
         yield
     except protocol.NecError as error:

@@ -33,11 +33,11 @@ async def async_setup_entry(
 
 
 class SecurityEventEntity(NecEntity, EventEntity):
-    """Fires for what an owner would want to be told."""
+    """An event entity that reports a display's security events."""
 
     @property
     def available(self) -> bool:
-        """Stay available: codes are refused and requests lapse during an outage too."""
+        """Return True, because codes are refused and requests expire during an outage too."""
         return True
 
     async def async_added_to_hass(self) -> None:

@@ -1,4 +1,7 @@
-"""The lock tool for language models. Only releases that have this platform import it."""
+"""The `llm` platform, which offers the lock tool to language models.
+
+Only Home Assistant releases that have this platform import the module.
+"""
 
 from itertools import chain
 
@@ -40,6 +43,7 @@ def _tools_for(hass: HomeAssistant, llm_context: LLMContext, api_id: str) -> LLM
     async_note_model_turn(hass, llm_context.context)
     tool = IntentTool(LockIntent.intent_type, LockIntent())
     tool.integration = DOMAIN
-    # Later releases want a prefix, but 2026.8 finds the intent by the tool's name.
+    # Home Assistant 2026.8 finds the intent by the tool's name, so the name must stay as it is.
+    # Later releases, whose tools have an `intent_type`, want the domain as a prefix.
     tool.name = f"{DOMAIN}__{tool.name}" if hasattr(tool, "intent_type") else tool.name
     return LLMTools(tools=[tool], prompt=_PROMPT.format(tool=tool.name))

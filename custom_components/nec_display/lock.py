@@ -1,4 +1,4 @@
-"""A display's lock, and a group's."""
+"""The lock entities of a display and of a group."""
 
 from datetime import timedelta
 from typing import Any
@@ -26,7 +26,8 @@ PARALLEL_UPDATES = 0
 LOCK = LockEntityDescription(key=LOCK_KEY)
 GROUP_LOCK = LockEntityDescription(key=GROUP_LOCK_KEY)
 
-# Lets an empty code through, so that locking needs none and our own errors are shown.
+# The format accepts an empty code, so that locking needs no code, and a missing code gets this
+# integration's error message instead of Home Assistant's.
 _CODE_FORMAT = "^([0-9]{4})?$"
 _RAN_AT = "ran_at"
 
@@ -44,10 +45,10 @@ async def async_setup_entry(
 
 
 class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
-    """Locked while the mode has all that locking adds."""
+    """A display's lock. It is locked while the secure mode includes all of the `lock_mode`."""
 
     async def async_added_to_hass(self) -> None:
-        """Follow a request's progress too, and tell the opening hours how long we were down."""
+        """Subscribe to request progress, and tell the opening hours Home Assistant's downtime."""
         await super().async_added_to_hass()
         signal = self.device.security.state.progress_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self._on_change))
@@ -57,12 +58,15 @@ class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
 
     @property
     def extra_restore_state_data(self) -> RestoredExtraData:
-        """Return the time. Home Assistant stores this every 15 minutes, and when it stops."""
+        """Return the current time, from which the downtime is worked out at the next start.
+
+        Home Assistant stores this data every 15 minutes, and when it stops.
+        """
         return RestoredExtraData({_RAN_AT: dt_util.utcnow().timestamp()})
 
     @property
     def suggested_object_id(self) -> None:
-        """Keep the entity ID that of the device, with no "lock" added."""
+        """Return None, so that the entity ID is the device's name with no suffix."""
         return None
 
     @property
@@ -73,12 +77,12 @@ class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
     @property
     def is_locking(self) -> bool:
         """Return whether a lock is under way or pending."""
-        return self.view.heading_for_locked is True
+        return self.view.target_locked is True
 
     @property
     def is_unlocking(self) -> bool:
         """Return whether an unlock is under way or pending."""
-        return self.view.heading_for_locked is False
+        return self.view.target_locked is False
 
     @property
     def changed_by(self) -> str | None:
@@ -87,23 +91,23 @@ class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
 
     @property
     def extra_state_attributes(self) -> dict[str, Any]:
-        """Say what a person with no PIN is kept from."""
+        """Return `guards`, which says what a person without the PIN cannot use."""
         return {"guards": self.view.guards}
 
     @property
     def code_format(self) -> str | None:
-        """Make the dashboard ask for a code when the next step takes one."""
+        """Return a format if the next lock or unlock needs a code, so that dashboards ask."""
         security = self.device.security
         options = security.state.options
         mode = self.view.mode
-        may_have_more = (
+        may_be_protected = (
             mode is None
             or mode & ~options.unlocked_mode
             or self.is_locking
             or security.state.observed.keys is not Keys.UNTOUCHED
         )
-        guarded = options.unlock_requires_pin and may_have_more
-        return _CODE_FORMAT if guarded or not security.access.stored_pin else None
+        needs_code = options.unlock_requires_pin and may_be_protected
+        return _CODE_FORMAT if needs_code or not security.access.stored_pin else None
 
     async def async_lock(self, **kwargs: Any) -> None:
         """Lock the display."""
@@ -120,41 +124,44 @@ class SecurityLock(SecurityEntity, LockEntity, RestoreEntity):
 
 
 class GroupLock(GroupStateEntity, LockEntity):
-    """Locked while every display of the group is."""
+    """A group's lock. It is locked while every display of the group is locked."""
 
     @property
     def suggested_object_id(self) -> None:
-        """Keep the entity ID that of the group, with no "lock" added."""
+        """Return None, so that the entity ID is the group's name with no suffix."""
         return None
 
     @property
     def is_locked(self) -> bool:
-        """Return whether all are locked."""
+        """Return whether all displays are locked."""
         return self._group.state.state is LockState.LOCKED
 
     @property
     def is_locking(self) -> bool:
-        """Return whether all that are not locked are on their way to it."""
+        """Return whether every display that is not locked has a lock under way or pending."""
         return self._group.state.state is LockState.LOCKING
 
     @property
     def is_unlocking(self) -> bool:
-        """Return whether an unlock has begun, and has opened none yet."""
+        """Return whether an unlock has begun, and no display is unlocked yet."""
         return self._group.state.state is LockState.UNLOCKING
 
     @property
     def assumed_state(self) -> bool:
-        """Return True for a mixed group too: only then does a card offer both buttons."""
+        """Return whether any display's state is assumed, or the displays' states are mixed.
+
+        A card offers both Lock and Unlock only for an assumed state, and a mixed group needs both.
+        """
         return self._group.state.assumed or not self._group.state.is_uniform
 
     @property
     def extra_state_attributes(self) -> dict[str, Any]:
-        """Say what a person with no PIN is kept from at every display."""
+        """Return `guards`, which says what a person without the PIN cannot use on any display."""
         return {"guards": self._group.state.guards}
 
     @property
     def code_format(self) -> str | None:
-        """Ask for a code when any display's lock does."""
+        """Return a code format if any display's lock has one."""
         return self._group.state.code_format
 
     async def async_lock(self, **kwargs: Any) -> None:

@@ -19,7 +19,7 @@ def async_describe_events(
     hass: HomeAssistant,
     async_describe_event: Callable[[str, str, Callable[[Event], dict[str, str]]], None],
 ) -> None:
-    """Describe the event, which also shows as the cause of the lock's new state."""
+    """Describe the changed-at-display event, which also shows as the cause of the lock's state."""
 
     @callback
     def describe(event: Event) -> dict[str, str]:

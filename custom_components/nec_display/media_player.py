@@ -1,4 +1,4 @@
-"""Power, input and sound."""
+"""The media player entity, which controls a display's power, input and sound."""
 
 from collections.abc import Collection
 from typing import Any
@@ -26,7 +26,8 @@ from .storage.entry import NecConfigEntry
 
 PARALLEL_UPDATES = 0
 
-# Assist gives "turn off" to the entity that owns the name, and to a lock that means unlock.
+# The media player takes the device's name. Assist sends "turn off" to the entity with that name,
+# and for a lock "turn off" would mean unlock.
 PLAYER = MediaPlayerEntityDescription(
     key=PLAYER_KEY, name=None, device_class=MediaPlayerDeviceClass.TV
 )
@@ -50,7 +51,7 @@ async def async_setup_entry(
     entry: NecConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Add the media player. Every display has one, so a sleeping one can be woken."""
+    """Add the media player. It needs no probing, so that a sleeping display can be turned on."""
     for sources in _POLLED:
         entry.runtime_data.capabilities.offer(sources)
     if is_working(hass, Part.VOICE):
@@ -62,10 +63,10 @@ async def async_setup_entry(
 
 
 class DisplayPlayer(NecEntity, MediaPlayerEntity):
-    """The display as a TV."""
+    """A media player that presents the display as a TV."""
 
     async def async_added_to_hass(self) -> None:
-        """Ask for its values to be polled, and for the inputs' names to be read."""
+        """Have the input and the sound polled, and the names of the inputs read."""
         device = self.device
         self._names = NameReader(device, self.async_write_ha_state)
         self.async_on_remove(device.coordinator.async_add_job_source(self._names.next_job))
@@ -74,7 +75,7 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
             self.async_on_remove(self.device.values.want(sources, every))
 
     async def async_update(self) -> None:
-        """Read what it shows, and then the inputs' names in the background."""
+        """Read the input and the sound now, and the names of the inputs in the background."""
         self._names.async_expire()
         await super().async_update()
 
@@ -85,12 +86,12 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
 
     @property
     def shown_sources(self) -> Collection[Source[Any]]:
-        """Return the input and the sound."""
+        """Return the sources for the input, the volume and mute."""
         return (inputs.source_of(self.device.display), VOLUME, MUTE)
 
     @property
     def supported_features(self) -> MediaPlayerEntityFeature:
-        """Return all but what the display is known to lack."""
+        """Return every feature except those that the display is known to lack."""
         features = MediaPlayerEntityFeature.TURN_ON | MediaPlayerEntityFeature.TURN_OFF
         for sources, feature in _FEATURES.items():
             if not all(self.device.display.lacks(source.key) for source in sources):
@@ -113,7 +114,7 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
 
     @property
     def extra_state_attributes(self) -> dict[str, str]:
-        """Give automations a name for the input that no rename changes."""
+        """Return the input's standard name, which automations can rely on after a rename."""
         known = self.device.inputs
         if self.state is MediaPlayerState.OFF or not known.showing:
             return {}
@@ -121,14 +122,14 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
 
     @property
     def source_list(self) -> list[str]:
-        """Return the display's own list, or else that of its family."""
+        """Return the inputs that the display has reported, or else those of its family."""
         return self.device.inputs.names
 
     @property
     def volume_level(self) -> float | None:
         """Return the volume, from 0 to 1."""
         volume = self.device.values.value(VOLUME)
-        return None if volume is None else min(volume / self._loudest, 1)
+        return None if volume is None else min(volume / self._max_volume, 1)
 
     @property
     def is_volume_muted(self) -> bool | None:
@@ -150,20 +151,20 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
         await self.device.controls.async_set_input(*self._codes_of(source))
 
     async def async_rename_input(self, source: str, name: str | None = None) -> None:
-        """Name an input, or with no name give it back the factory's."""
+        """Rename an input, or restore its factory name if no name is given."""
         await async_rename(self.device, self._names, self._codes_of(source), name)
 
     async def async_set_volume_level(self, volume: float) -> None:
         """Set the volume."""
-        await self.device.controls.async_set_volume(round(volume * self._loudest))
+        await self.device.controls.async_set_volume(round(volume * self._max_volume))
 
     async def async_volume_up(self) -> None:
         """Raise the volume by a step."""
-        await self.device.controls.async_step_volume(self._step)
+        await self.device.controls.async_step_volume(self._volume_step)
 
     async def async_volume_down(self) -> None:
         """Lower the volume by a step."""
-        await self.device.controls.async_step_volume(-self._step)
+        await self.device.controls.async_step_volume(-self._volume_step)
 
     async def async_mute_volume(self, mute: bool) -> None:
         """Mute or unmute."""
@@ -176,9 +177,9 @@ class DisplayPlayer(NecEntity, MediaPlayerEntity):
         raise failure("unknown_source", title, source=source, sources=", ".join(self.source_list))
 
     @property
-    def _loudest(self) -> int:
+    def _max_volume(self) -> int:
         return self.device.values.top_of(VOLUME)
 
     @property
-    def _step(self) -> int:
-        return max(1, round(_VOLUME_STEP * self._loudest))
+    def _volume_step(self) -> int:
+        return max(1, round(_VOLUME_STEP * self._max_volume))

@@ -1,4 +1,4 @@
-"""Settings with a range."""
+"""Number entities for the display's settings that have a range."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ from .features.video_wall import (
     TileEntity,
     async_add_tile_entities,
     async_explain_refused_side,
-    async_require_place,
+    async_require_valid_position,
 )
 from .protocol import UnsupportedError
 from .protocol.families import catalog
@@ -24,7 +24,7 @@ PARALLEL_UPDATES = 0
 
 @dataclass(frozen=True, kw_only=True)
 class NecNumberEntityDescription(NecSourceEntityDescription, NumberEntityDescription):
-    """A setting with a range."""
+    """Describes a setting that has a range."""
 
     sources: catalog.Scales
     mode: NumberMode | None = NumberMode.SLIDER
@@ -65,8 +65,8 @@ async def async_setup_entry(
 ) -> None:
     """Add the numbers."""
     async_add_supported(entry.runtime_data, async_add_entities, SettingNumber, NUMBERS)
-    tile_rows = (TILE_COLUMNS, TILE_ROWS, TILE_POSITION)
-    async_add_tile_entities(entry.runtime_data, async_add_entities, TileNumber, tile_rows)
+    tile_descriptions = (TILE_COLUMNS, TILE_ROWS, TILE_POSITION)
+    async_add_tile_entities(entry.runtime_data, async_add_entities, TileNumber, tile_descriptions)
 
 
 class SettingNumber(SourceEntity, NumberEntity):
@@ -77,16 +77,16 @@ class SettingNumber(SourceEntity, NumberEntity):
     @property
     def native_min_value(self) -> float:
         """Return the bottom of the range."""
-        return self._shown(self._scale.lowest)
+        return self._to_native(self._scale.lowest)
 
     @property
     def native_max_value(self) -> float:
         """Return the top of the range."""
-        return self._shown(min(self.maximum or 0, self._scale.highest))
+        return self._to_native(min(self.maximum or 0, self._scale.highest))
 
     @property
     def native_step(self) -> float:
-        """Return one step of the display's."""
+        """Return the size of one step on the display's scale."""
         return self._scale.step
 
     @property
@@ -94,10 +94,10 @@ class SettingNumber(SourceEntity, NumberEntity):
         """Return the value."""
         value = self.raw_value
         off_scale = value is None or not self._scale.lowest <= value <= self._scale.highest
-        return None if off_scale else self._shown(value)
+        return None if off_scale else self._to_native(value)
 
     async def async_set_native_value(self, value: float) -> None:
-        """Set the nearest step."""
+        """Set the value, rounded to the nearest step of the display's scale."""
         steps = round((value - self._scale.offset) / self._scale.step)
         await self.device.controls.async_set_value(self.source, steps)
 
@@ -105,23 +105,28 @@ class SettingNumber(SourceEntity, NumberEntity):
     def _scale(self) -> catalog.Scale:
         return self.entity_description.sources[self.source]
 
-    def _shown(self, value: int) -> int:
+    def _to_native(self, value: int) -> int:
         return self._scale.offset + self._scale.step * value
 
 
 class TileNumber(TileEntity, SettingNumber):
-    """A side of the wall, or the display's position in it."""
+    """The number of columns or rows of a video wall, or the display's position in the wall."""
 
     async def async_set_native_value(self, value: float) -> None:
-        """Refuse a position outside the wall, and see what a new size has made of it."""
+        """Set the position or the size of the wall.
+
+        A position outside the wall is refused. After a change of size the position is read again,
+        because the display may have changed it.
+        """
         if self.source is catalog.POSITION:
-            await async_require_place(self.device, round(value))
+            await async_require_valid_position(self.device, round(value))
             await super().async_set_native_value(value)
             return
         try:
             await super().async_set_native_value(value)
         except HomeAssistantError as error:
-            # Not refused beforehand, since a display may move the position instead.
+            # A size that is too small for the position is not refused before it is sent, because
+            # a display may accept the size and move the position.
             if isinstance(error.__cause__, UnsupportedError):
                 await async_explain_refused_side(self.device, self.source, round(value))
             raise

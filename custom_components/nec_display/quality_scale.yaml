@@ -29,11 +29,12 @@ rules:
   runtime-data: done
   test-before-configure: done
   test-before-setup:
-    status: todo
+    status: exempt
     comment: >-
       Set-up fails only for storage from a newer version, and does not try the display. Displays are
       often off at the wall, and an entry that waited to be set up could neither take a lock nor
-      show one as pending. The entities become unavailable if the first poll fails.
+      show one as pending. The entities become unavailable if the first poll fails. The
+      esphome integration is exempt for the same reason.
   unique-config-entry:
     status: done
     comment: The check is in flows/. hassfest, for core, would look only in config_flow.py.
@@ -80,10 +81,10 @@ rules:
   docs-troubleshooting: done
   docs-use-cases: done
   dynamic-devices:
-    status: todo
+    status: exempt
     comment: >-
-      A new display on the LAN is offered by DHCP, but one that joins a daisy chain is found only
-      when the owner scans again. Each unused monitor ID would cost the shared wire 1.2 s.
+      Each entry has one device. A new display on the LAN is offered by DHCP, and one that joins a
+      daisy chain is found when the owner scans again.
   entity-category: done
   entity-device-class: done
   entity-disabled-by-default: done
@@ -103,8 +104,4 @@ rules:
   inject-websession:
     status: exempt
     comment: The integration makes no HTTP requests.
-  strict-typing:
-    status: todo
-    comment: >-
-      mypy passes in strict mode, but the rule also wants the typed config entry throughout. The
-      flows, the groups and the packages below the coordinator take a plain ConfigEntry.
+  strict-typing: done

@@ -1,8 +1,10 @@
-"""Carry what is known of a display across a reload, so that nothing shows as unknown meanwhile.
+"""Keep a display's polled state across a reload, so that its entities do not become unknown.
 
-The mode needs no carrying: it is in the record, and shows as assumed until it is read again.
-Nothing is handed to a cold start, where the entities are unknown until the display answers.
-They are not unavailable then, because Home Assistant would skip a request to lock.
+The secure mode is not cached here. It is in the stored record, and shows as assumed until it is
+read again.
+
+After a restart of Home Assistant the cache is empty, and the entities are unknown until the display
+answers. They are not made unavailable, because Home Assistant would then skip a request to lock.
 """
 
 from collections.abc import Mapping
@@ -19,8 +21,10 @@ from .storage.entry import NecConfigEntry, endpoint_of, identity_of
 
 
 @dataclass(frozen=True)
-class _Left:
-    at: float
+class _Snapshot:
+    """A display's state at the moment when its entry was unloaded."""
+
+    taken_at: float
     available: bool
     in_contact: bool
     display: Display
@@ -28,38 +32,43 @@ class _Left:
 
 
 @dataclass
-class _Handover:
-    # The entry's data at set-up: by the time of a reload it has already been changed.
+class _CacheEntry:
+    """What is cached for one config entry. The snapshot is set when the entry is unloaded."""
+
+    # The entry's data at set-up. By the time of a reload, `entry.data` already has the new values.
     data: Mapping[str, Any]
-    left: _Left | None = None
+    snapshot: _Snapshot | None = None
 
 
-_HANDOVERS: HassKey[dict[str, _Handover]] = HassKey(f"{DOMAIN}_handovers")
+_RELOAD_CACHE: HassKey[dict[str, _CacheEntry]] = HassKey(f"{DOMAIN}_reload_caches")
 
 
 @callback
 def async_restore_after_reload(hass: HomeAssistant, entry: NecConfigEntry) -> None:
-    """Start from what the last set-up knew, if that was just now and of the same display."""
-    handovers = hass.data.setdefault(_HANDOVERS, {})
-    last, handovers[entry.entry_id] = handovers.get(entry.entry_id), _Handover(entry.data)
-    if not (last and last.left and _is_same_display(last.data, entry.data)):
+    """Restore the cached state, if it is recent and the entry still means the same display."""
+    cache = hass.data.setdefault(_RELOAD_CACHE, {})
+    last, cache[entry.entry_id] = cache.get(entry.entry_id), _CacheEntry(entry.data)
+    if not (last and last.snapshot and _is_same_display(last.data, entry.data)):
         return
-    if hass.loop.time() - last.left.at > POLL_INTERVAL:
+    if hass.loop.time() - last.snapshot.taken_at > POLL_INTERVAL:
         return
-    left, new = last.left, entry.runtime_data
-    new.coordinator.last_update_success = left.available
-    if left.available:
-        new.coordinator.in_contact = left.in_contact
-        new.display.take_power_from(left.display)
-        new.values.show_until_read(left.values)
+    snapshot, new = last.snapshot, entry.runtime_data
+    new.coordinator.last_update_success = snapshot.available
+    if snapshot.available:
+        new.coordinator.in_contact = snapshot.in_contact
+        new.display.take_power_from(snapshot.display)
+        new.values.show_until_read(snapshot.values)
 
 
 @callback
 def async_cache_for_reload(hass: HomeAssistant, entry: NecConfigEntry) -> None:
-    """Keep what is known for the next set-up. Call it first: stopping fails a poll in flight."""
+    """Cache the display's state for the next set-up.
+
+    Call this before stopping the device, because stopping makes a running poll fail.
+    """
     old = entry.runtime_data
-    hass.data[_HANDOVERS][entry.entry_id].left = _Left(
-        at=hass.loop.time(),
+    hass.data[_RELOAD_CACHE][entry.entry_id].snapshot = _Snapshot(
+        taken_at=hass.loop.time(),
         available=old.coordinator.last_update_success,
         in_contact=old.coordinator.in_contact,
         display=old.display,
@@ -69,8 +78,8 @@ def async_cache_for_reload(hass: HomeAssistant, entry: NecConfigEntry) -> None:
 
 @callback
 def async_drop_reload_cache(hass: HomeAssistant, entry: NecConfigEntry) -> None:
-    """Drop what was kept of a display that has been removed."""
-    hass.data.get(_HANDOVERS, {}).pop(entry.entry_id, None)
+    """Drop the cached state of a display that has been removed."""
+    hass.data.get(_RELOAD_CACHE, {}).pop(entry.entry_id, None)
 
 
 def _is_same_display(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:

@@ -1,4 +1,4 @@
-"""The keys of a display's remote control."""
+"""The remote entity, which presses the keys of a display's remote control."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -19,12 +19,13 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .device import NecDevice
 from .entity import NecEntity
-from .features.remote_keys import KeyPresses, Timing
+from .features.remote_keys import KeyTiming, RemoteKeySender
 from .storage.entry import NecConfigEntry
 
 PARALLEL_UPDATES = 0
 
-# Its category leaves "turn off the lobby" to the media player, which has the same power.
+# The entity category keeps the remote out of area commands such as "turn off the lobby". The media
+# player already switches the same power.
 REMOTE = RemoteEntityDescription(key="remote", entity_category=EntityCategory.CONFIG)
 
 
@@ -38,17 +39,20 @@ async def async_setup_entry(
 
 
 class DisplayRemote(NecEntity, RemoteEntity):
-    """On while the display is."""
+    """A display's remote control. It is on while the display is on."""
 
     def __init__(self, device: NecDevice) -> None:
-        """Leave it to the owner to enable where no manual has the keys: only a press would tell."""
+        """Enable the entity by default only if the family's manual lists the key command.
+
+        Support cannot be probed, because the only test is to press a key.
+        """
         super().__init__(device, REMOTE)
         self._attr_entity_registry_enabled_default = self.family.has_remote_keys
 
     async def async_added_to_hass(self) -> None:
-        """Get ready to press keys, for as long as it is there."""
+        """Create the key sender, and stop it when the entity is removed."""
         await super().async_added_to_hass()
-        self._presses = KeyPresses(self.device)
+        self._presses = RemoteKeySender(self.device)
         self.async_on_remove(self._presses.stop)
 
     @property
@@ -67,7 +71,7 @@ class DisplayRemote(NecEntity, RemoteEntity):
 
     async def async_send_command(self, command: Iterable[str], **kwargs: Any) -> None:
         """Press keys by name."""
-        timing = Timing(
+        timing = KeyTiming(
             kwargs.get(ATTR_NUM_REPEATS, DEFAULT_NUM_REPEATS),
             kwargs.get(ATTR_DELAY_SECS, DEFAULT_DELAY_SECS),
             kwargs.get(ATTR_HOLD_SECS, DEFAULT_HOLD_SECS),

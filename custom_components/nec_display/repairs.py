@@ -1,4 +1,4 @@
-"""Hand Home Assistant the flow for an issue that can be fixed."""
+"""The repairs platform, which provides the flows for issues that can be fixed."""
 
 from typing import Any
 
@@ -13,5 +13,5 @@ from .storage.issues import Issue
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any] | None
 ) -> RepairsFlow:
-    """Return the flow for one of the two."""
+    """Return the fix flow for the issue about a wrong display, or the one about `lock_keys`."""
     return WrongDisplayFlow() if issue_id == Issue.WRONG_DISPLAY else LockKeysFlow()

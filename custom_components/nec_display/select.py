@@ -24,10 +24,11 @@ SECURITY_MODE = SelectEntityDescription(key="security_mode", entity_category=Ent
 
 @dataclass(frozen=True, kw_only=True)
 class NecSelectEntityDescription(NecSourceEntityDescription, SelectEntityDescription):
-    """A setting, with the option that each value of each source stands for."""
+    """Describes a setting with choices. Each source maps its values to option names."""
 
-    sources: catalog.Choices
-    # Which half of the shared lock record this is, on displays that have one.
+    sources: catalog.ChoiceTables
+    # Some displays keep the key lock and the IR lock in one setting. This field says which of the
+    # two the entity controls.
     lock_target: LockTarget = LockTarget.BOTH
     entity_category: EntityCategory | None = EntityCategory.CONFIG
     entity_registry_enabled_default: bool = False
@@ -55,7 +56,7 @@ SELECTS = (
     NecSelectEntityDescription(key="option_slot_power", sources=catalog.OPTION_SLOT_POWER),
     NecSelectEntityDescription(key="power_save_mode", sources=catalog.POWER_SAVE_MODES),
 )
-# In most families its switch says all that there is to say.
+# Most families have no modes for auto brightness, and need only the switch.
 AUTO_BRIGHTNESS_MODE = NecSelectEntityDescription(
     key="auto_brightness_mode", sources=catalog.AUTO_BRIGHTNESS_MODES
 )
@@ -75,7 +76,7 @@ async def async_setup_entry(
 
 
 class SecuritySelect(SecurityEntity, SelectEntity):
-    """The secure mode itself."""
+    """A select for the display's secure mode."""
 
     @property
     def options(self) -> list[str]:
@@ -95,7 +96,10 @@ class SecuritySelect(SecurityEntity, SelectEntity):
 
 
 class _Options(list[str]):
-    """The options to show and step through. A select takes whatever is `in` its options."""
+    """A list of the options to show, whose `in` test also passes further accepted options.
+
+    Home Assistant shows and steps through the list's items, but validates a choice with `in`.
+    """
 
     def __init__(self, offered: Iterable[str], accepted: Container[str] = ()) -> None:
         super().__init__(offered)
@@ -112,17 +116,17 @@ class SettingSelect(SourceEntity, SelectEntity):
 
     @property
     def options(self) -> list[str]:
-        """Offer the family's choices. Those of other families are accepted too."""
+        """Return the family's choices. The choices of other families are accepted but not shown."""
         choices = self._choices
         return _Options(choices.offered.values(), choices.accepted)
 
     @property
     def current_option(self) -> str | None:
-        """Return the choice in force."""
+        """Return the current choice."""
         return None if self._value is None else self._choices.offered.get(self._value)
 
     async def async_select_option(self, option: str) -> None:
-        """Make a choice."""
+        """Write the chosen option to the display."""
         value, controls = self._choices.accepted[option], self.device.controls
         self.device.security.require_may_write(self.source)
         if option == LOCKED and self._context:

@@ -39,7 +39,7 @@ PARALLEL_UPDATES = 0
 
 @dataclass(frozen=True, kw_only=True)
 class NecIdentitySensorEntityDescription(SensorEntityDescription):
-    """Something that is known without an exchange of its own."""
+    """Describes a sensor whose value is known without a command of its own to the display."""
 
     value: Callable[[NecDevice], StateType]
     entity_category: EntityCategory | None = EntityCategory.DIAGNOSTIC
@@ -47,7 +47,7 @@ class NecIdentitySensorEntityDescription(SensorEntityDescription):
 
 @dataclass(frozen=True, kw_only=True)
 class NecSensorEntityDescription(NecSourceEntityDescription, SensorEntityDescription):
-    """A polled value, with the way to convert each source's."""
+    """Describes a sensor for a polled value. Each source has a function to convert its value."""
 
     sources: catalog.Measures
     state_class: SensorStateClass | None = SensorStateClass.MEASUREMENT
@@ -61,16 +61,16 @@ PROTECTION = SensorEntityDescription(
     options=[each.value for each in Protection],
 )
 MODEL = NecIdentitySensorEntityDescription(
-    key="model_name", value=lambda c: c.config_entry.data[CONF_MODEL]
+    key="model_name", value=lambda device: device.config_entry.data[CONF_MODEL]
 )
 MAC = NecIdentitySensorEntityDescription(
-    key="mac_address", value=lambda c: c.config_entry.data.get(CONF_MAC)
+    key="mac_address", value=lambda device: device.config_entry.data.get(CONF_MAC)
 )
 POWER = NecIdentitySensorEntityDescription(
     key="power_state",
     device_class=SensorDeviceClass.ENUM,
     options=[state.name.lower() for state in PowerState],
-    value=lambda c: c.display.power.name.lower() if c.display.power else None,
+    value=lambda device: device.display.power.name.lower() if device.display.power else None,
     entity_registry_enabled_default=False,
 )
 
@@ -167,10 +167,10 @@ async def async_setup_entry(
 
 
 class ProtectionSensor(NecEntity, SensorEntity):
-    """How well the display is protected."""
+    """A sensor for how well the display is protected."""
 
     async def async_added_to_hass(self) -> None:
-        """Follow the protection between polls too."""
+        """Subscribe to changes of the protection, which also happen between polls."""
         await super().async_added_to_hass()
         signal = self.device.protection_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self.async_write_ha_state))
@@ -187,7 +187,7 @@ class ProtectionSensor(NecEntity, SensorEntity):
 
 
 class IdentitySensor(NecEntity, SensorEntity):
-    """The model, the MAC or the power state."""
+    """A sensor for the model, the MAC address or the power state."""
 
     entity_description: NecIdentitySensorEntityDescription
 
@@ -198,7 +198,7 @@ class IdentitySensor(NecEntity, SensorEntity):
 
 
 class HealthSensor(SourceEntity, SensorEntity):
-    """A polled value."""
+    """A sensor for a polled value, such as a temperature or a fan's state."""
 
     entity_description: NecSensorEntityDescription
 
@@ -210,12 +210,12 @@ class HealthSensor(SourceEntity, SensorEntity):
 
     @property
     def native_unit_of_measurement(self) -> str | None:
-        """Return lux for the light, in the one family whose manual gives it a unit."""
+        """Return the unit. Ambient light is in lux only in the family whose manual says so."""
         return LIGHT_LUX if self._is_lux else super().native_unit_of_measurement
 
     @property
     def device_class(self) -> SensorDeviceClass | None:
-        """Return the class that goes with the unit."""
+        """Return the device class, which is illuminance if the unit is lux."""
         return SensorDeviceClass.ILLUMINANCE if self._is_lux else super().device_class
 
     @property

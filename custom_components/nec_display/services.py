@@ -9,11 +9,11 @@ from homeassistant.core import HomeAssistant, ServiceCall, ServiceResponse, call
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import VolDictType
 
-from .batch import Outcomes, answer, async_register_for_locks, async_run_on_targets
+from .batch import Outcomes, action_response, async_register_for_locks, async_run_on_targets
 from .checkup import run as checkup
 from .device import NecDevice
 from .features import input_names, parameters, schedules, video_wall
-from .groups.locking import async_ask_all
+from .groups.locking import async_request_members
 from .hours import actions
 from .policy import Goal
 from .security import Outcome
@@ -37,8 +37,8 @@ async def _async_lock_or_unlock(call: ServiceCall) -> ServiceResponse:
         return await device.security.async_request(goal, code, call.context)
 
     async def request_of_members(members: list[Member]) -> Outcomes:
-        return await async_ask_all(hass, members, goal, code, request)
+        return await async_request_members(hass, members, goal, code, request)
 
     targets = find_targets(hass, call.data, to_lock=True)
     outcomes = await async_run_on_targets(call, targets, partial(request, code), request_of_members)
-    return answer(call, outcomes)
+    return action_response(call, outcomes)

@@ -19,7 +19,7 @@ from .storage.entry import AnyNecConfigEntry, is_group
 
 PARALLEL_UPDATES = 0
 
-# Its category keeps it from "turn off the lobby".
+# The entity category keeps this switch out of area commands such as "turn off the lobby".
 SECURITY_ENABLE = SwitchEntityDescription(
     key="security_enable", entity_category=EntityCategory.CONFIG
 )
@@ -27,7 +27,7 @@ SECURITY_ENABLE = SwitchEntityDescription(
 
 @dataclass(frozen=True, kw_only=True)
 class NecSwitchEntityDescription(NecSourceEntityDescription, SwitchEntityDescription):
-    """A setting that is on or off."""
+    """Describes a setting that is on or off."""
 
     sources: catalog.Toggles
     entity_category: EntityCategory | None = EntityCategory.CONFIG
@@ -57,12 +57,12 @@ async def async_setup_entry(
         return
     async_add_entities([SecuritySwitch(entry.runtime_data, SECURITY_ENABLE)])
     async_add_supported(entry.runtime_data, async_add_entities, SettingSwitch, SWITCHES)
-    tile_rows = (TILE_MATRIX, TILE_BEZEL)
-    async_add_tile_entities(entry.runtime_data, async_add_entities, TileSwitch, tile_rows)
+    tile_descriptions = (TILE_MATRIX, TILE_BEZEL)
+    async_add_tile_entities(entry.runtime_data, async_add_entities, TileSwitch, tile_descriptions)
 
 
 class SecuritySwitch(SecurityEntity, SwitchEntity):
-    """The master setting: on in any mode."""
+    """A switch for the display's PIN security. It is on in every secure mode except off."""
 
     @property
     def is_on(self) -> bool | None:
@@ -90,7 +90,7 @@ class SettingSwitch(SourceEntity, SwitchEntity):
         return None if value is None else value not in self._toggle.off
 
     async def async_turn_on(self, **kwargs: Any) -> None:
-        """Turn the setting on. Where it has several ways to be on, the one in force stays."""
+        """Turn the setting on. If several values mean on and one of them is set, keep it."""
         on = self._toggle.on
         await self.device.controls.async_set_value(self.source, *on, keep=len(on) > 1)
 
@@ -104,11 +104,11 @@ class SettingSwitch(SourceEntity, SwitchEntity):
 
 
 class TileSwitch(TileEntity, SettingSwitch):
-    """The tile matrix itself, or its bezel compensation."""
+    """A switch for the tile matrix of a video wall, or for its bezel compensation."""
 
     @property
     def _toggle(self) -> catalog.Toggle:
         toggle = super()._toggle
         if self.source is catalog.TILING:
-            return toggle._replace(off=tiling.ways_off(self.family, self.maximum or 0))
+            return toggle._replace(off=tiling.off_values(self.family, self.maximum or 0))
         return toggle

@@ -9,7 +9,10 @@ from homeassistant.helpers.translation import async_get_cached_translations
 from .const import DOMAIN
 from .protocol import Pin
 
-# Some Python releases take quadratic time to normalise a run of combining marks.
+ENGLISH = "en"
+
+# Text is normalised in pieces of this many characters, because some Python releases take quadratic
+# time for a long run of combining marks.
 _PIECE = 256
 
 
@@ -32,11 +35,8 @@ def parse_pin(text: str) -> Pin:
 
 
 def escape_markdown(text: str) -> str:
-    """Return text that shows as itself in a dialog."""
+    """Return the text on one line, escaped so that a dialog does not read it as Markdown."""
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
-
-
-ENGLISH = "en"
 
 
 def translated(hass: HomeAssistant, language: str, key: str) -> str:

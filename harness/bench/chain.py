@@ -16,7 +16,8 @@ from simulator import Chain, LanPort, SimulatedDisplay
 
 _WITH_VALUES = (Shown.AVAILABLE, Shown.VALUE)
 _LEARNED = (Shown.REGISTERED,)
-# What turns out to be absent makes no entity, and may be asked for after the last one came.
+# A feature that the display lacks makes no entity, so it may still be probed after the last entity
+# has appeared.
 _AFTER_LEARNING = 30
 _EVERYDAY = {
     "Backlight": reads_parameter("0010"),
@@ -31,18 +32,18 @@ def chain_of(models: list[str]) -> Chain:
 
 
 def kill_five(chain: Chain) -> None:
-    """Switch five off at the wall, but not the first, which is the others' way in."""
+    """Cut the mains of five displays. The first stays on, since it connects the others."""
     for display in chain.displays[1 :: len(chain.displays) // 5][:5]:
         display.cut_mains()
 
 
 class ChainBench:
-    """The steps that a chain can be taken through. None waits for the wire to be quiet."""
+    """The measurements on one chain. None of them waits for the wire to be quiet."""
 
     def __init__(
         self, owner: Owner, port: LanPort, reference: Awaitable[Reference], table: Table, plan: Plan
     ) -> None:
-        """Send nothing yet."""
+        """Store the arguments."""
         self._owner = owner
         self._port = port
         self._chain = port.chain
@@ -54,7 +55,7 @@ class ChainBench:
         self._sightings = Sightings(owner)
 
     async def add_and_learn(self, *, judged: bool) -> float:
-        """Add it with its last ID entered, and return when its steady state begins."""
+        """Add the chain with its last ID entered, and return when its steady state begins."""
         sightings, began = self._sightings, monotonic()
         looking = asyncio.create_task(sightings.keep_looking())
         try:
@@ -92,7 +93,7 @@ class ChainBench:
         return monotonic()
 
     async def steady(self, began: float, interval: float) -> None:
-        """Leave it alone, and see what is read. Power and mode are due at this interval."""
+        """Measure the polls of an idle chain. Power and mode must be read every `interval`."""
         table, displays = self._table, self._chain.displays
         ended = began + self._plan.chain_window
         await asyncio.sleep(ended - monotonic())
@@ -113,12 +114,12 @@ class ChainBench:
         table.row("Polling's share of the wire", 100 * window.share(), "%", 80)
 
     async def lock_at_rest(self) -> None:
-        """Lock and unlock it."""
+        """Time a lock and an unlock of the whole chain."""
         await self._call("Lock at rest", "lock", 1.05)
         await self._call("Unlock at rest", "unlock", None)
 
     async def lock_with_five_dead(self) -> None:
-        """Time the live displays only: the call also waits for the dead."""
+        """Time a call until the live displays have changed. The call also waits for dead ones."""
         allowed = self._count * REPLY + (self._count - 1) * GAP
         kill_five(self._chain)
         for state in ("that have just died", "known to be dead"):
@@ -131,7 +132,7 @@ class ChainBench:
             await asyncio.sleep(uniform(1, 3))
 
     async def lock_while_learning(self) -> None:
-        """Add it with the form's own range of IDs, and lock it straight after the report."""
+        """Add the chain with the form's default IDs, and lock it straight after the report."""
         began = monotonic()
         await self._add({})
         self._span("Scan all 100 IDs and add", began, monotonic(), None)

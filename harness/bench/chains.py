@@ -1,4 +1,4 @@
-"""The chain parts, side by side: each leaves the processor nearly idle."""
+"""The benchmark's chain parts. They run side by side, since each uses little processor time."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Collection
@@ -52,7 +52,8 @@ async def _measure(
 async def run(parts: Collection[str], table: Table, plan: Plan) -> None:
     """Run the chosen parts."""
     short, long = ["M551"] * plan.short_chain, ["M551"] * plan.long_chain
-    # An M551 cannot be asked for its secure mode. One of them brings the gap to those that can.
+    # An M551 cannot report its secure mode. One M551 makes a whole chain need the gap, including
+    # the displays that can.
     mixed = ["M551"] + ["M751"] * (plan.short_chain - 1)
     chosen = [
         (table.of(name), models, steps)

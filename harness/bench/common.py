@@ -20,7 +20,7 @@ MODES = {"lock": 2, "unlock": 0}
 
 @dataclass(frozen=True)
 class Plan:
-    """How many and how long. The defaults are the method."""
+    """The sizes, repeats and durations of a run. The defaults are the documented method."""
 
     short_chain: int = 12
     long_chain: int = 25
@@ -28,7 +28,7 @@ class Plan:
     learn_limit: float = 900
     chain_window: float = 330
     lan_window: float = 300
-    # For one display's figures; for memory; for many locks; for the largest site.
+    # The numbers of displays for: one display's figures, memory, many locks, the largest site.
     sites: tuple[int, int, int, int] = (10, 50, 100, 500)
     starts: int = 3
     single_calls: int = 15
@@ -52,7 +52,7 @@ QUICK = Plan(
 
 
 class NotDoneError(Exception):
-    """What was timed did not happen, so there is no figure."""
+    """The action that was being timed did not happen, so there is no figure."""
 
 
 @dataclass(frozen=True)

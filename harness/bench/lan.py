@@ -19,7 +19,7 @@ _AGE = 20
 
 
 class _Growth:
-    """Takes each chosen measure at the size that it needs."""
+    """Grows the site, and takes each chosen measurement at the size that it needs."""
 
     def __init__(self, site: Site, parts: Collection[str], table: Table, plan: Plan) -> None:
         self._site = site
@@ -114,7 +114,7 @@ class _Growth:
         self._table.row(f"Start with {len(displays)}, half of them dead", median(times), "s", limit)
 
     async def _event_loop(self) -> None:
-        """Measured last and apart, as the probe slows everything a little."""
+        """Measure event loop stalls, last of all, because the probe slows everything a little."""
         site, ha = self._site, self._site.owner.ha
         ha.link(Path(__file__).with_name("loop_probe"))
         ha.configure("loop_probe:")

@@ -19,7 +19,7 @@ _LONGEST_COMMAND = 180
 
 
 class Owner:
-    """Gives every command a limit."""
+    """Sends commands to Home Assistant, each with a time limit."""
 
     def __init__(self, instance: Instance) -> None:
         """Use an instance that may be restarted."""

@@ -116,7 +116,7 @@ async def find_reference(
     for model, facts in reference.items():
         for kind, label in ((Shown.REGISTERED, "entities"), (Shown.VALUE, "entities with a value")):
             table.row(f"{model}: {label}", sum(fact[0] is kind for fact in facts))
-    # One that is still changing would make the chains' task too easy.
+    # A reference display that is still changing would make the chains' target too easy.
     last = max(max(seen.values()) for seen in sightings.seen.values())
     table.row("Last change", last - began, "s", plan.reference_seconds - _UNCHANGED_FOR)
     return reference

@@ -14,7 +14,7 @@ _PASTES = 3
 
 
 class Site:
-    """Grows by pasted ranges of X-UHDs."""
+    """A site of X-UHDs, which grows by pasting address ranges into the config flow."""
 
     def __init__(self, owner: Owner, first_host: str, stack: AsyncExitStack, table: Table) -> None:
         """Start with no displays."""
@@ -44,7 +44,8 @@ class Site:
         hosts = f"{self._first_host + first}-{self._first_host + total - 1}"
         form = {"hosts": hosts, "port": self.ports[0].port, "pin": PIN}
         began, left = monotonic(), total - first
-        # An owner would paste the range again, and the larger sizes are not lost over it.
+        # Paste the range again, as an owner would, so that one miss does not cost the measurements
+        # at the larger sizes.
         for _ in range(_PASTES):
             result = await asyncio.wait_for(
                 self.owner.ha.api.flow("network_list", form), 60 + total

@@ -12,12 +12,12 @@ type Read = Callable[[Request], bool]
 
 
 def reads_power(request: Request) -> bool:
-    """Return whether the display told its power state."""
+    """Return whether the display reported its power state."""
     return request.text == "01D6" and request.reply not in (None, "BE")
 
 
 def reads_mode(request: Request) -> bool:
-    """Return whether the display told its secure mode."""
+    """Return whether the display reported its secure mode."""
     return request.text == "CA0C02" and request.reply not in (None, "BE")
 
 
@@ -39,7 +39,7 @@ class Window:
     """The requests on one wire between two moments."""
 
     def __init__(self, chain: Chain, began: float, ended: float) -> None:
-        """Take them from the log."""
+        """Take the requests from the chain's log."""
         self._began, self._ended = began, ended
         self.requests = [request for request in chain.log if began <= request.time < ended]
 
@@ -61,6 +61,7 @@ class Window:
     def _waits(self, times: list[float]) -> list[float]:
         first, *inner = (b - a for a, b in pairwise((self._began, *times, self._ended)))
         edges = [first, inner.pop()] if inner else [first]
-        # The window cuts these short, but a display that is starved there must not go unseen.
+        # The window's edges cut the first and last interval short. They still count, so that a
+        # display that is not polled there is noticed.
         usual = mean(inner) if inner else 0
         return inner + [edge for edge in edges if edge > usual]

@@ -1,4 +1,4 @@
 import pytest
 
-# So that a report that fails its replay says where.
+# Rewrite the helper's assertions, so that a failed replay shows which value differs.
 pytest.register_assert_rewrite("tests.checkup.replaying")

@@ -16,7 +16,7 @@ def keep(download, folder=REPORTS):
     frames = ",\n".join(f"    {json.dumps(frame)}" for frame in report.pop("frames"))
     head = json.dumps(report, indent=2).removesuffix("\n}")
     text = f'{head},\n  "frames": [\n{frames}\n  ]\n}}\n'
-    # The model is a stranger's text, and two reports may be of one model.
+    # The model name comes from an untrusted report, and two reports may be of one model.
     model = re.sub("[^a-z0-9]+", "_", str(report["model"]).lower())[:32]
     path = folder / f"{model}_{sha256(text.encode()).hexdigest()[:6]}.json"
     path.write_text(text)

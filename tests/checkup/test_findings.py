@@ -25,7 +25,7 @@ RUNS = {
     "only_power": ("X-UHD", 3, {"only_power_in_standby": True, "swaps_firmware_header": True}
                    | {"prompts_at_start": (1, 2, 3)}),
     "only_power_silent": ("M751", 2, SILENT | {"only_power_in_standby": True}),
-    "slow_and_blind": ("M551", 2, {"hides_power_save_mode": True}
+    "slow_and_unreadable": ("M551", 2, {"hides_power_save_mode": True}
                        | {"security_in_standby": "answers"}),
 }  # fmt: skip
 REPLAYED = ("errors", "obeys", "only_power_silent")
@@ -39,7 +39,7 @@ MOMENTARY = {
 @pytest.mark.parametrize("run", RUNS)
 async def test_every_reading(site, tmp_path, run):
     family, mode, values = RUNS[run]
-    two_mode, blind = family in ("P401", "C431"), family in ("P401", "M551")
+    two_mode, unreadable = family in ("P401", "C431"), family in ("P401", "M551")
     reply_delay = 2.5 if "slow" in run else 0.15
     screen = await add(site, family, mode, values, reply_delay)
     panel, quirks, events = screen.panel, screen.panel.quirks, screen.watch_events()
@@ -47,12 +47,12 @@ async def test_every_reading(site, tmp_path, run):
 
     first = mode or 1
     started_in = {first} if two_mode else {first, 1 if first == 2 else 2}
-    refused = None if blind else quirks.unknown_command
+    refused = None if unreadable else quirks.unknown_command
     expected = {
         "modes": list(MODES[: 2 if two_mode else 4]),
         "missing_mode": quirks.missing_mode if two_mode else None,
-        "reports_mode": not blind,
-        "misspells_mode_reply": None if blind else quirks.misspells_mode_reply,
+        "reports_mode": not unreadable,
+        "misspells_mode_reply": None if unreadable else quirks.misspells_mode_reply,
         "enable_write": "obeyed" if family in ("C431", "X-UHD") else refused,
         "unknown_command": quirks.unknown_command,
         "plain_text_names": quirks.plain_text_names,

@@ -141,7 +141,7 @@ async def test_request_with_a_typed_code_does_not_wait_for_the_end(site):
 
 @pytest.mark.parametrize("moment", MOMENTS)
 @pytest.mark.parametrize(("service", "power"), [("turn_off", OFF), ("turn_on", ON)])
-async def test_owner_has_the_last_word_on_power(site, service, power, moment):
+async def test_owners_power_command_wins(site, service, power, moment):
     screen = await add(site, mode=3)
     checking = await start_until(screen, moment)
     await screen.call("screen", service)
@@ -162,7 +162,7 @@ async def test_lock_on_the_same_wire_is_not_held_up(site, hass):
         waits.append(hass.loop.time() - began)
         await asyncio.sleep(7)
     assert (checking.result()["stopped_by"], len(waits) > 15) == (None, True)
-    # Its own exchange, and one that went unanswered while the neighbour started.
+    # A request may wait for its own exchange, and for one that the starting neighbour ignored.
     assert max(waits) < checked.entry.runtime_data.display.peer.timeout + 3
 
 
@@ -189,7 +189,7 @@ async def test_unload_puts_things_back_first(site, hass, moment):
 async def crash(screen, checking):
     """Break the check off where it is, with no chance to put anything back."""
     for task in asyncio.all_tasks():
-        if task.get_name().startswith("experiment"):
+        if task.get_name().startswith("check session"):
             task.cancel()
     with fails_with("not_loaded"):
         await checking

@@ -1,3 +1,5 @@
+"""Building and parsing frames."""
+
 from hypothesis import given, settings, strategies as st
 import pytest
 

@@ -1,3 +1,5 @@
+"""Decoding the displays' replies."""
+
 from contextlib import suppress
 from datetime import datetime
 from random import Random

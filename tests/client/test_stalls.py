@@ -7,7 +7,8 @@ import pytest
 from custom_components.nec_display.protocol import commands, wire
 from simulator import SimulatedDisplay
 
-# Its reply is waited for least, since silence may be the display's way to refuse.
+# A command that the display may not know has the shortest timeout, since silence may be the
+# display's way to refuse.
 PROBE = replace(commands.READ_SERIAL_NUMBER, may_be_unknown=True)
 STALLS = [1.3, 3.0, 10.0]
 

@@ -223,3 +223,9 @@ async def test_two_hosts_on_one_port_number_stay_apart(site):
 async def test_nonsense_device_is_explained(site, device, error):
     form = await site.submit(await site.open("serial"), device=device)
     assert form["errors"] == {"base": error}
+
+
+@pytest.mark.parametrize("option", ["wake_to_lock", "read_by_wrong_pin"])
+async def test_options_that_need_a_stored_pin_say_so(site, option):
+    screen = await site.add(pin=None)
+    assert (await screen.set_options(**{option: True}))["errors"] == {"base": "needs_stored_pin"}

@@ -72,7 +72,8 @@ async def test_only_one_display_is_sent_a_wrong_code(site, pin):
     screens = [await site.add(SimulatedDisplay(mode=2), pin=pin) for _ in range(4)]
     group = await add_group(site)
     await screens[0].sleep()
-    # This one is not known to be gone, so it is asked first.
+    # The group does not know yet that this display is unreachable, so it tries the code there
+    # first.
     await screens[1].port.stop()
     outcomes = await group.results("unlock", code="1111")
     assert outcomes[screens[3].lock_id] == ("failed", "wrong_code")

@@ -42,7 +42,7 @@ async def test_locked_only_while_every_display_is(site):
     shop.panel.mode = 0
     await asyncio.sleep(POLL)
     assert (group.state(), group.not_locked) == ("unlocked", {"Shop": "unlocked"})
-    # A card offers to unlock the rest only then.
+    # A card offers to unlock the other members only if the group's state is assumed.
     assert group.attributes()["assumed_state"]
     await group.unlock()
     assert (bar.panel.mode, "assumed_state" in group.attributes()) == (0, False)
@@ -60,11 +60,15 @@ async def test_locked_ends_with_the_first_display_even_right_after_a_count(site)
 
 async def test_displays_that_cannot_answer_get_a_pending_lock(site):
     gone, asleep = await site.add(name="Gone"), await site.add(name="Asleep")
-    blind = await site.add("M551", name="Blind")
+    unreadable = await site.add("M551", name="Unreadable")
     group = await add_group(site)
     await gone.unplug()
     await asleep.sleep()
-    assert group.not_locked == {"Gone": "unavailable", "Asleep": "unlocked", "Blind": "unknown"}
+    assert group.not_locked == {
+        "Gone": "unavailable",
+        "Asleep": "unlocked",
+        "Unreadable": "unknown",
+    }
     await group.lock()
     assert (group.state(), group.not_locked) == (
         "unlocked",
@@ -74,7 +78,7 @@ async def test_displays_that_cannot_answer_get_a_pending_lock(site):
     await asyncio.sleep(2 * POLL)
     assert (group.state(), group.not_locked) == ("locking", {"Asleep": "asleep"})
     await asleep.wake()
-    assert [screen.panel.mode for screen in (gone, asleep, blind)] == [2, 2, 2]
+    assert [screen.panel.mode for screen in (gone, asleep, unreadable)] == [2, 2, 2]
     assert (group.state(), group.attributes()["assumed_state"]) == ("locked", True)
 
 
@@ -210,7 +214,7 @@ async def test_guards_is_what_every_display_guards(site):
         bar.panel.mode, shop.panel.mode = modes
         await asyncio.sleep(POLL)
         assert group.attributes()["guards"] == guards
-    # Right after a count, and with no change of `locked`.
+    # Change `guards` right after the group was refreshed, while the member stays locked.
     async_refresh_groups(site.hass)
     shown = site.hass.states.get(bar.lock_id)
     site.hass.states.async_set(bar.lock_id, "locked", {**shown.attributes, "guards": "buttons"})

@@ -81,7 +81,7 @@ async def test_named_displays_outlast_a_renaming_and_leave_when_deleted(site, ha
     assert suggested(await configure(group))["displays"] == {"entity_id": ["lock.pub"]}
     await hass.config_entries.async_remove(bar.entry.entry_id)
     await asyncio.sleep(1)
-    # It does not turn into a group of all.
+    # A group that loses its last member does not become a group of all displays.
     assert group.total == 0
 
 
@@ -123,9 +123,9 @@ async def test_sample_entry_opens(site, hass, places):
         for key in ("group_lock", "not_locked", "protection", "security_event")
     }
     # Only later releases have a selector that can leave things out.
-    values = flow.values_of(hass, entry)
+    values = flow.form_values(hass, entry)
     assert values["displays"]["exclude"] == {"label_id": ["staff"]}
-    assert flow.read(hass, values, entry) == (entry.title, {"displays": values["displays"]})
+    assert flow.parse_form(hass, values, entry) == (entry.title, {"displays": values["displays"]})
 
 
 async def test_bad_input_is_named_and_kept(site, hass):

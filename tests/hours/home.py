@@ -36,7 +36,7 @@ def notices(hass):
 
 
 class Home:
-    """The clock starts on a Monday at 20:00."""
+    """Controls the date, the groups and restarts. The clock starts on a Monday at 20:00."""
 
     def __init__(self, site, clock, patch):
         self.site, self.hass, self._clock = site, site.hass, clock
@@ -79,7 +79,7 @@ class Home:
         return moment if moment > now else moment + timedelta(days=1)
 
     async def at(self, typed, wait=SETTLE):
-        """Go to just before the next such time of day, and let it pass."""
+        """Jump to 20 s before this time of day, and run until `wait` seconds after it."""
         self.jump_to(self.next(typed) - timedelta(seconds=20))
         await asyncio.sleep(20 + wait)
 
@@ -113,7 +113,7 @@ class Home:
 
     @asynccontextmanager
     async def down(self, until=None, *, crash=False, wait=SETTLE):
-        """Surround what happens while Home Assistant is not running."""
+        """Run the block while Home Assistant is stopped, and start again at the time `until`."""
         await self.stop(crash=crash)
         yield
         if until:

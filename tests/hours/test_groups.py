@@ -180,7 +180,7 @@ async def test_pending_opening_ends_with_the_next_closing(home):
     assert (seen(screen), home.report) == (CLOSED, "")
 
 
-async def test_opening_calls_off_a_closing_that_never_landed(home):
+async def test_opening_calls_off_a_closing_that_was_never_applied(home):
     screen = await home.site.add(name="Bar")
     await home.group(switch_power=True)
     await screen.port.stop()
@@ -213,7 +213,7 @@ async def test_pending_manual_lock_survives_the_night(home):
     await home.at("08:00")
     await screen.wake()
     assert seen(screen) == LOCKED_ON
-    assert home.report.startswith("- Bar: Still locked, because somebody locked it by hand")
+    assert home.report.startswith("- Bar: Not unlocked, because somebody locked it by hand")
     await home.at("21:00")
     await home.at("08:00")
     assert (seen(screen), home.report) == (OPEN, "")

@@ -91,7 +91,7 @@ async def test_an_automation_that_lacked_its_blueprint_starts(site, hass, automa
 
 
 async def test_the_start_after_an_upgrade_runs_the_new_version(site, hass, automate, folder):
-    """The released one would unlock every display."""
+    """The released blueprint would unlock every display at the start."""
     shutil.copytree(FIXTURES / "blueprints_v1", folder)
     hass.set_state(CoreState.not_running)
     screen = await site.add(SimulatedDisplay(mode=2))

@@ -13,9 +13,9 @@ from custom_components.nec_display.blueprints import folder as module
 from custom_components.nec_display.blueprints.folder import (
     RECEIPT,
     SHIPPED,
-    Change,
+    FileChange,
     install,
-    withdraw,
+    uninstall,
 )
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -62,7 +62,7 @@ def next_release(tmp_path, monkeypatch):
 
 
 def test_a_second_start_writes_nothing(folder):
-    assert install(folder, ()) == {Change.ADDED}
+    assert install(folder, ()) == {FileChange.ADDED}
     assert blueprints(folder) == blueprints(SHIPPED)
     files = {path: path.stat().st_ino for path in folder.iterdir()}
     assert install(folder, ()) == set()
@@ -76,7 +76,7 @@ def test_a_copy_made_by_hand_is_updated(folder, next_release, release, copying):
     for name, content in blueprints(FIXTURES / release).items():
         (folder / name).write_bytes(COPYING[copying](content))
     shipped = next_release()
-    assert install(folder, ()) == {Change.ADDED, Change.UPDATED}
+    assert install(folder, ()) == {FileChange.ADDED, FileChange.UPDATED}
     assert blueprints(folder) == shipped
 
 
@@ -111,7 +111,7 @@ def test_a_link_is_left_alone(folder, target):
     folder.mkdir(parents=True)
     (folder / SCHEDULE).symlink_to(target)
     install(folder, ())
-    withdraw(folder, ())
+    uninstall(folder, ())
     assert (folder / SCHEDULE).readlink() == target
 
 
@@ -121,7 +121,7 @@ def test_a_deleted_one_stays_away_until_it_is_needed(folder, next_release):
     next_release()
     install(folder, {SCHEDULE})
     assert blueprints(folder).keys() == {SCHEDULE, "new.yaml"}
-    assert install(folder, {ALERT}) == {Change.ADDED}
+    assert install(folder, {ALERT}) == {FileChange.ADDED}
 
 
 def test_deleting_the_folder_starts_afresh(folder):
@@ -146,13 +146,13 @@ def test_a_read_only_folder(folder, monkeypatch, caplog):
     shutil.copy(SHIPPED / ALERT, folder)
     before = blueprints(folder)
     with monkeypatch.context() as patch:
-        # No mode keeps root out.
+        # File permissions do not stop root.
         patch.setattr(os, "access", lambda *_: False)
         assert install(folder, ()) == set()
     (warning,) = warnings(caplog)
     assert warning.message.endswith(f"{SCHEDULE}: {folder} is read-only")
     assert blueprints(folder) == before
-    assert install(folder, ()) == {Change.UPDATED}
+    assert install(folder, ()) == {FileChange.UPDATED}
 
 
 def test_one_that_could_not_be_written_is_not_taken_for_deleted(folder, caplog):
@@ -168,9 +168,9 @@ def test_one_that_could_not_be_written_is_not_taken_for_deleted(folder, caplog):
 def test_withdrawing_leaves_nothing_of_ours(folder):
     install(folder, ())
     (folder / ALERT).unlink()
-    withdraw(folder, ())
+    uninstall(folder, ())
     assert not folder.exists()
-    withdraw(folder, ())
+    uninstall(folder, ())
     assert not folder.exists()
 
 
@@ -179,7 +179,7 @@ def test_withdrawing_keeps_what_is_edited_in_use_or_not_ours(folder):
     for name in (ALERT, "own.yaml"):
         (folder / name).write_bytes(b"mine")
     before = blueprints(folder)
-    withdraw(folder, {SCHEDULE})
+    uninstall(folder, {SCHEDULE})
     assert blueprints(folder) == before
 
 
@@ -190,7 +190,7 @@ def test_one_that_could_not_be_removed_is_still_ours(folder, monkeypatch, caplog
     install(folder, ())
     with monkeypatch.context() as patch:
         patch.setattr(Path, "unlink", refuse)
-        withdraw(folder, ())
+        uninstall(folder, ())
     assert len(warnings(caplog)) == 2
-    withdraw(folder, ())
+    uninstall(folder, ())
     assert not folder.exists()

@@ -22,6 +22,9 @@ ALLOW_AN_EXCEPTION = {
     "reauthentication-flow",
     "reconfiguration-flow",
     "test-before-configure",
+    # Core's own platinum integrations are exempt from these two.
+    "dynamic-devices",
+    "test-before-setup",
 }
 
 
@@ -49,6 +52,6 @@ def test_the_manifest_claims_no_more():
 
 
 def test_the_docs_list_what_is_open():
-    page = (ROOT / "docs" / "development.md").read_text()
+    page = (ROOT / "docs" / "development" / "README.md").read_text()
     rows = re.findall(r"^\| (?:Bronze|Silver|Gold|Platinum) \|(.*)", page, re.MULTILINE)
     assert set(re.findall("`(.*?)`", "".join(rows))) == rules_marked("todo")

@@ -286,7 +286,9 @@ async def test_health(site, family, hours):
 
 async def test_display_without_sound_has_no_volume(site):
     family = FAMILIES["X-UHD"]
-    silent = {code: row for code, row in family.parameters.items() if code not in (0x62, 0x8D)}
+    silent = {
+        code: limits for code, limits in family.parameters.items() if code not in (0x62, 0x8D)
+    }
     screen = await site.add(SimulatedDisplay(replace(family, parameters=silent)), settle=LEARNING)
     with pytest.raises(ServiceNotSupported):
         await screen.call("screen", "volume_set", volume_level=0.5)

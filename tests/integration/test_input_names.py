@@ -231,7 +231,7 @@ async def test_names_wait_for_all_that_a_chain_has_to_learn(site):
     panels = [SimulatedDisplay("M551", monitor_id) for monitor_id in range(1, 6)]
     port = await site.wires.lan(*panels)
     for panel in panels:
-        # With nothing to share, learning lasts until names are due.
+        # Different firmware shares no capabilities, so probing lasts until the names are due.
         panel.firmware = f"R1.{panel.monitor_id}"
         await site.add(panel, port=port, pin=None, settle=0)
     await asyncio.sleep(900)

@@ -1,3 +1,5 @@
+"""What the logbook shows for a display."""
+
 import asyncio
 from datetime import timedelta
 

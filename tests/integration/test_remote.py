@@ -118,7 +118,7 @@ async def test_a_key_is_never_sent_twice_and_the_error_says_which(site, fault, r
     assert screen.chain.texts("C210") == ["C210002003", "C210001403"]
 
 
-async def test_a_doubled_reply_does_not_vouch_for_the_next_press(site):
+async def test_a_doubled_reply_does_not_confirm_the_next_press(site):
     screen = await add(site)
     screen.chain.inject(Fault.DOUBLED, Fault.LOST_REQUEST, on="C210")
     with fails_with("key_unconfirmed"):

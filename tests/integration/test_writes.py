@@ -70,7 +70,7 @@ async def test_change_that_did_not_arrive_is_sent_again_three_times_at_most(site
 
 @pytest.mark.parametrize("family", ["X-UHD", "M551"])
 @pytest.mark.parametrize("after_remote", [None, 16, 30.5])
-async def test_input_lands_when_it_is_the_last_thing_to_start(site, family, after_remote):
+async def test_input_is_set_when_it_is_the_last_thing_to_start(site, family, after_remote):
     screen = await site.add(family, settle=LEARNING)
     screen.panel.input_delay = 8
     await screen.sleep()
@@ -103,7 +103,7 @@ async def test_display_that_stays_busy_is_given_up_on(site):
 )
 async def test_each_volume_press_is_a_step(site, family, start, presses, end):
     screen = await site.add(family, settle=LEARNING)
-    # As by the remote, since the last poll.
+    # The volume was changed with the remote since the last poll.
     screen.panel.parameters[0x62] = start
     calls = []
     for press in presses.split():
@@ -144,7 +144,7 @@ async def test_update_entity_reads_what_the_entity_shows(site, hass):
         data = {"entity_id": screen.entity_id(key)}
         await hass.services.async_call("homeassistant", "update_entity", data, True)
 
-    # The later ones fall within the coordinator's cool-down.
+    # The later updates fall within the coordinator's cool-down.
     for volume, mute, code, name in ((70, 1, 0x82, "HDMI 3"), (10, 2, 3, "DVI")):
         screen.panel.parameters |= {0x62: volume, 0x8D: mute, 0x60: code, 0x10: volume}
         await update("screen")

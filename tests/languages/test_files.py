@@ -157,7 +157,7 @@ def test_no_two_entities_or_choices_share_a_name(language):
     seen = Counter()
     for key, text in TEXTS[language].items():
         if key == "entity.lock.group_lock.name":
-            # It is never on one device with a display's lock.
+            # A group's lock is never on the same device as a display's lock.
             continue
         if found := re.fullmatch(r"(entity\.\w+)\.\w+\.name|(.*\.(?:state|options))\.\w+", key):
             seen[found[1] or found[2], slugify(text)] += 1

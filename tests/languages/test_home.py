@@ -63,7 +63,7 @@ async def test_new_entities_of_a_home_in_another_language(site, hass, language):
     for key, entity in screen.entities.items():
         if key not in ("security_lock", "screen"):
             name = texts[f"entity.{entity.domain}.{entity.translation_key}.name"]
-            # So none needed a suffix to tell it from another.
+            # No entity ID needed a numbered suffix to tell it from another.
             ending = slugify(name.format(number=key[-1]))
             assert entity.entity_id == f"{entity.domain}.{device}_{ending}"
 

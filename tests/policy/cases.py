@@ -1,11 +1,11 @@
-"""Every kind of display with every set of options that means something on it."""
+"""The combinations of options to check for each kind of display."""
 
 from itertools import product
 
 from .model import KINDS
 from custom_components.nec_display.policy import Options
 
-# Locking must add something to what unlocking leaves.
+# Pairs of `lock_mode` and `unlocked_mode`. The first must add protection to the second.
 MODE_PAIRS = ((2, 0), (1, 0), (3, 0), (2, 1), (3, 1))
 EITHER = (False, True)
 

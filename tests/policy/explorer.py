@@ -12,7 +12,7 @@ from functools import cache
 from typing import NamedTuple
 
 from . import model
-from .judge import BrokenRuleError, Judge, Ledger, Owed
+from .judge import BrokenRuleError, Judge, Ledger, Outstanding
 from .model import BE, NO_MAINS, ON, SILENCE, STANDBY, STARTING, Panel
 from custom_components.nec_display import policy
 from custom_components.nec_display.policy import Action, DesiredState, Goal, Keys, Request, events
@@ -25,28 +25,31 @@ NO_ATTEMPT = policy.Attempt()
 GOALS = [goal for goal in Goal if goal is not Goal.ENTER_PIN]
 
 
-class Remembered:
-    """A module of pure functions, none of which is run twice on the same arguments."""
+class CachedModule:
+    """Wraps a module of pure functions, and caches their results."""
 
     def __init__(self, module):
         self._module = module
 
     def __getattr__(self, name):
-        setattr(self, name, remembered := cache(getattr(self._module, name)))
-        return remembered
+        setattr(self, name, cached := cache(getattr(self._module, name)))
+        return cached
 
 
 class World(NamedTuple):
+    """One state of the search: the model display, the policy's state and the judge's ledger."""
+
     panel: Panel
     desired: DesiredState
     observed: policy.ObservedState
     ledger: Ledger
-    # During an attempt: what a crash would go back to, and whether the display has spoken.
+    # Set only during an attempt: the stored state that a crash would go back to, and whether the
+    # display has reported its mode in this attempt.
     disk: tuple | None = None
     told_in_attempt: bool = False
 
     def but(self, *, panel=None, desired=None, observed=None, ledger=None, disk=None):
-        """Do as `_replace` does, in a third of the time."""
+        """Return a copy with some fields changed, in a third of the time that `_replace` takes."""
         parts = (
             panel or self.panel,
             desired or self.desired,
@@ -57,9 +60,11 @@ class World(NamedTuple):
 
 
 class Explorer:
+    """Visits every state that can be reached, and has the judge check each."""
+
     def __init__(self, kind, options):
         self.kind, self.options, self.judge = kind, options, Judge(kind, options)
-        self.policy, self.events = Remembered(policy), Remembered(events)
+        self.policy, self.events = CachedModule(policy), CachedModule(events)
         self._keeping = options._replace(keep_locked=True)
         self._waking = options._replace(wake_to_lock=True)
         self._came_from = {}
@@ -70,7 +75,7 @@ class Explorer:
         return len(self._came_from)
 
     def run(self, happenings):
-        """Raise BrokenRuleError, with the way there, if a rule can be broken."""
+        """Raise BrokenRuleError, with the steps that led to it, if a rule can be broken."""
         layer = [(world, None, "start") for world in self._starts()]
         for left in range(happenings, -1, -1):
             waiting, layer = layer, []
@@ -89,7 +94,7 @@ class Explorer:
                     if left:
                         layer += [(after, world, name) for name, after in self._happenings(world)]
                 except BrokenRuleError as error:
-                    error.add_note(self._story(world))
+                    error.add_note(self._trace(world))
                     raise
 
     def _starts(self):
@@ -99,17 +104,19 @@ class Explorer:
         old = new._replace(has_enable_write=kind.has_enable_write, has_four_modes=kind.modes > 2)
         for mode in range(min(kind.modes, 4)):
             whole = mode | (model.ADMINISTRATOR if kind.modes > 4 else 0)
-            observed = self.events.started(policy.SavedObservation(), new, pin_stands=True)
+            observed = self.events.started(policy.SavedObservation(), new, has_usable_pin=True)
             yield World(Panel(whole), DesiredState(), observed, Ledger(unseen=True))
             locked = self.options.is_locked(mode, kind.modes == 2)
             keys = locked and self.options.lock_keys and kind.modes == 2
-            memory = policy.SavedObservation(
+            saved_observation = policy.SavedObservation(
                 mode, whole - mode, None, locked, Keys.LOCKED if keys else Keys.UNTOUCHED
             )
-            observed = self.events.started(memory, old, pin_stands=True)._replace(
+            observed = self.events.started(saved_observation, old, has_usable_pin=True)._replace(
                 may_have_restarted=False
             )
-            yield World(Panel(whole, keys_locked=keys), DesiredState(), observed, Ledger(word=mode))
+            yield World(
+                Panel(whole, keys_locked=keys), DesiredState(), observed, Ledger(reported_mode=mode)
+            )
 
     def _happenings(self, world):
         panel, desired, observed, ledger, disk, _ = world
@@ -117,9 +124,14 @@ class Explorer:
             coded = goal is Goal.UNLOCK and self.options.unlock_requires_pin
             request = Request(goal, NOW, authorised=coded)
             if (merged := self.policy.accept(desired, observed, self.options, request)) is not None:
-                owed = self.judge.asked(ledger.owed, goal.value, coded)
-                asked = self._begun(world.but(observed=self.events.asked(observed)))
-                yield goal.value, asked.but(desired=merged, ledger=_owing(asked.ledger, owed))
+                outstanding = self.judge.requested(ledger.outstanding, goal.value, coded)
+                requested = self._begun(world.but(observed=self.events.requested(observed)))
+                yield (
+                    goal.value,
+                    requested.but(
+                        desired=merged, ledger=_with_outstanding(requested.ledger, outstanding)
+                    ),
+                )
         for name, after in model.by_hand(self.kind, panel):
             unseen = ledger.unseen or after.mode != panel.mode
             noted = ledger._replace(unseen=unseen, raced=disk is not None)
@@ -128,7 +140,7 @@ class Explorer:
         yield "restart", self._restarted(world)
         if disk is None:
             yield "night", _aged(world)
-            if not observed.pin_stands:
+            if not observed.has_usable_pin:
                 yield "new PIN given", self._given_new_pin(world)
 
     def _own_moves(self, world, faults):
@@ -148,7 +160,7 @@ class Explorer:
         return moves
 
     def _begun(self, world):
-        observed = self.events.began(world.observed, poll_is_fresh=True)
+        observed = self.events.attempt_began(world.observed, poll_is_fresh=True)
         disk = world.disk or _on_disk(world)
         return World(world.panel, world.desired, observed, world.ledger._replace(raced=False), disk)
 
@@ -163,10 +175,10 @@ class Explorer:
             if answer == BE:
                 stale = world.ledger._replace(stale=True)
                 after = world.but(
-                    observed=self.events.not_told(observed, expected=False), ledger=stale
+                    observed=self.events.mode_not_reported(observed, expected=False), ledger=stale
                 )
             else:
-                after = _told(world, self.events.told(observed, answer), answer)
+                after = _told(world, self.events.mode_reported(observed, answer), answer)
             kept, not_kept = (
                 self.policy.after_poll(after.desired, after.observed, options, NOW)
                 for options in (self._keeping, self.options)
@@ -175,7 +187,7 @@ class Explorer:
                 ledger = (
                     after.ledger
                     if desired == after.desired
-                    else _owing(after.ledger, Owed(lock=True))
+                    else _with_outstanding(after.ledger, Outstanding(lock=True))
                 )
                 yield self._resumed(after.but(desired=desired, observed=polled, ledger=ledger))
 
@@ -187,32 +199,38 @@ class Explorer:
         )
 
     def _decided(self, world, step):
-        owed = world.ledger.owed
+        outstanding = world.ledger.outstanding
         if step.action is Action.DONE:
-            self.judge.done(world.ledger, world.panel, doubts_modes=self._doubts_modes(world))
-            owed = Owed()
-        elif step.action in (Action.REFUSE, Action.REFUSE_SETTING):
-            owed = self.judge.refused(owed, step.reason)
+            self.judge.done(
+                world.ledger, world.panel, taken_for_two_mode=self._is_taken_for_two_mode(world)
+            )
+            outstanding = Outstanding()
+        elif step.action in (Action.REFUSE, Action.REFUSE_MODE):
+            outstanding = self.judge.refused(outstanding, step.reason)
         desired, observed = self.policy.settle(world.desired, world.observed, self.options, step)
-        world = world.but(desired=desired, observed=observed, ledger=_owing(world.ledger, owed))
-        return world if step.action is Action.REFUSE_SETTING else _idle(world)
+        world = world.but(
+            desired=desired, observed=observed, ledger=_with_outstanding(world.ledger, outstanding)
+        )
+        return world if step.action is Action.REFUSE_MODE else _idle(world)
 
     def _check(self, world, _mode, _faults):
         yield self._lost_touch(world), world.panel.power in (ON, STANDBY)
         if world.panel.power in (ON, STANDBY):
-            asleep, for_lock = world.panel.power == STANDBY, world.desired.adding is not None
-            observed = self.events.checked(world.observed, NOW, asleep=asleep, for_lock=for_lock)
+            asleep, for_lock = world.panel.power == STANDBY, world.desired.lock_request is not None
+            observed = self.events.power_checked(
+                world.observed, NOW, asleep=asleep, for_lock=for_lock
+            )
             yield world.but(observed=observed), False
 
     def _read(self, world, _mode, _faults):
         answers = model.read(world.panel)
         yield (
-            world.but(observed=self.events.unclear(world.observed, "busy", tries=2)),
+            world.but(observed=self.events.unclear_reply(world.observed, "busy", tries=2)),
             BE not in answers,
         )
         for answer in answers:
             if answer != BE:
-                yield _told(world, self.events.told(world.observed, answer), answer), False
+                yield _told(world, self.events.mode_reported(world.observed, answer), answer), False
 
     def _write(self, world, mode, faults):
         world = self._sending(world, mode)
@@ -228,17 +246,19 @@ class Explorer:
             if reply in (BE, SILENCE):
                 yield self._unanswered(sent, maybe_taken=reply == SILENCE), False
                 continue
-            accepted, told = reply
+            accepted, mode_reported = reply
             if accepted:
-                heard = self.events.pin_taken(observed, told, NOW)
+                heard = self.events.pin_accepted(observed, mode_reported, NOW)
             else:
-                heard = self.events.told(self.events.write_ended(observed, maybe_taken=False), told)
+                heard = self.events.mode_reported(
+                    self.events.write_ended(observed, maybe_taken=False), mode_reported
+                )
                 heard = self.events.power_seen(heard, asleep=panel.power == STANDBY)
                 heard = self.events.pin_denied(heard, NOW)
-            yield _told(sent, heard, told), False
+            yield _told(sent, heard, mode_reported), False
 
     def _write_enable(self, world, mode, faults):
-        if not world.observed.attempt.pin_taken:
+        if not world.observed.attempt.pin_accepted:
             raise BrokenRuleError(2, "enable write with a PIN that was not just accepted")
         world = self._sending(world, mode)
         for after, reply in model.enable_write(self.kind, world.panel, mode):
@@ -263,13 +283,13 @@ class Explorer:
         world = world.but(observed=self.events.keys_changed(world.observed, Keys.SAVED))
         return self._keys(world.but(disk=_on_disk(world)), False, Keys.UNTOUCHED, True)
 
-    def _keys(self, world, locked, keys, obeyed):
-        failed = world.but(observed=self.events.unclear(world.observed, "busy", tries=2))
+    def _keys(self, world, locked, keys, applied):
+        failed = world.but(observed=self.events.unclear_reply(world.observed, "busy", tries=2))
         yield failed, world.panel.power == ON
         if world.panel.power == ON:
             panel = world.panel._replace(keys_locked=locked)
             yield failed.but(panel=panel), True
-            observed = self.events.keys_changed(world.observed, keys, obeyed=obeyed)
+            observed = self.events.keys_changed(world.observed, keys, applied=applied)
             yield world.but(panel=panel, observed=observed), False
 
     def _wake(self, world, _mode, _faults):
@@ -293,7 +313,7 @@ class Explorer:
 
     def _sending(self, world, mode):
         world = world.but(observed=self.events.sending(world.observed, mode))
-        if not (world.ledger.word or 0) & ~mode:
+        if not (world.ledger.reported_mode or 0) & ~mode:
             return world
         world = world.but(ledger=world.ledger._replace(moved=True))
         return world.but(disk=_on_disk(world))
@@ -303,7 +323,7 @@ class Explorer:
         if not world.panel.other_pin:
             self.judge.wrote(
                 *(mode, world.panel, panel, world.ledger),
-                blind=self._is_mode_unreadable(world.observed),
+                mode_unreadable=self._is_mode_unreadable(world.observed),
                 told_in_attempt=world.told_in_attempt,
             )
         moved = world.ledger.moved or panel.mode != world.panel.mode
@@ -312,49 +332,62 @@ class Explorer:
         return world
 
     def _unanswered(self, world, maybe_taken):
-        observed = self.events.unclear(
+        observed = self.events.unclear_reply(
             self.events.write_ended(world.observed, maybe_taken=maybe_taken), "busy"
         )
         return world.but(observed=observed)
 
     def _lost_touch(self, world):
-        """A start is taken to be deaf for long enough that something fails."""
+        """Fail an exchange. A starting display is assumed to miss one, and is on afterwards."""
         panel = world.panel._replace(power=ON) if world.panel.power == STARTING else world.panel
         observed = self.events.out_of_reach(world.observed, "no_answer")
         return world.but(panel=panel, observed=observed, ledger=world.ledger._replace(stale=True))
 
-    def _restarted(self, world, pin_stands=None):
-        desired, memory, ledger = world.disk or _on_disk(world)
-        pin_stands = world.observed.pin_stands if pin_stands is None else pin_stands
-        observed = self.events.started(memory, world.observed.traits, pin_stands=pin_stands)
-        moved = ledger.moved or world.panel.mode & 3 != ledger.word
+    def _restarted(self, world, has_usable_pin=None):
+        desired, saved_observation, ledger = world.disk or _on_disk(world)
+        has_usable_pin = world.observed.has_usable_pin if has_usable_pin is None else has_usable_pin
+        observed = self.events.started(
+            saved_observation, world.observed.traits, has_usable_pin=has_usable_pin
+        )
+        moved = ledger.moved or world.panel.mode & 3 != ledger.reported_mode
         return World(
             world.panel, desired, observed, ledger._replace(stale=True, raced=False, moved=moved)
         )
 
     def _given_new_pin(self, world):
         world = world.but(panel=world.panel._replace(other_pin=False))
-        return self._restarted(world, pin_stands=True)
+        return self._restarted(world, has_usable_pin=True)
 
     def _is_mode_unreadable(self, observed):
-        return not (self.kind.has_read or (self.options.read_by_wrong_pin and observed.pin_stands))
+        return not (
+            self.kind.has_read or (self.options.read_by_wrong_pin and observed.has_usable_pin)
+        )
 
-    def _doubts_modes(self, world):
-        """Return whether faults have, for now, passed a display with four modes off as two."""
+    def _is_taken_for_two_mode(self, world):
+        """Return whether the policy now takes the display for a two-mode one, rightly or not."""
         return world.observed.traits.has_four_modes is False
 
     def _check_shown(self, world):
         shown = self.policy.view(world.desired, world.observed, self.options)
-        blind, doubts = self._is_mode_unreadable(world.observed), self._doubts_modes(world)
-        self.judge.shown(shown, world.ledger, world.panel, blind=blind, doubts_modes=doubts)
+        mode_unreadable, two_mode = (
+            self._is_mode_unreadable(world.observed),
+            self._is_taken_for_two_mode(world),
+        )
+        self.judge.shown(
+            shown,
+            world.ledger,
+            world.panel,
+            mode_unreadable=mode_unreadable,
+            taken_for_two_mode=two_mode,
+        )
 
     def _check_settles(self, world):
-        """Rule 5: with the display on, the right PIN and no more faults, all comes to rest."""
+        """Check rule 5: with the display on, the right PIN and no faults, every request ends."""
         panel = world.panel
         panels = model.started(panel) if panel.power in (STANDBY, NO_MAINS) else [panel]
         for up in panels:
             healed = world.but(panel=up)
-            if up.other_pin or not world.observed.pin_stands:
+            if up.other_pin or not world.observed.has_usable_pin:
                 healed = self._given_new_pin(healed)
             self._come_to_rest(healed, POLLS_TO_SETTLE, LONGEST_ATTEMPT)
 
@@ -365,7 +398,7 @@ class Explorer:
         if world.disk is None:
             observed = world.observed
             polls, steps = polls - 1, LONGEST_ATTEMPT
-            idle = world.ledger.owed == Owed() and not (
+            idle = world.ledger.outstanding == Outstanding() and not (
                 world.desired.latest or observed.woken_by_us
             )
             if idle and not any(after.disk for after in self._polled(world)):
@@ -377,7 +410,7 @@ class Explorer:
             self._come_to_rest(after, polls, steps - 1)
         self._settled.add(world)
 
-    def _story(self, world):
+    def _trace(self, world):
         lines = []
         while world:
             parent, name = self._came_from[world]
@@ -387,7 +420,7 @@ class Explorer:
 
 
 def _on_disk(world):
-    return world.desired, world.observed.memory, world.ledger
+    return world.desired, world.observed.saved_observation, world.ledger
 
 
 def _idle(world):
@@ -396,7 +429,7 @@ def _idle(world):
 
 
 def _reduced(world, *, may_crash):
-    """Leave out what has no say in what comes next, and would multiply the states."""
+    """Drop the fields that cannot affect later steps, and would only multiply the states."""
     observed, attempt = world.observed, world.observed.attempt
     if attempt.may_have_lifted or observed.changed_by:
         observed = observed._replace(
@@ -406,12 +439,12 @@ def _reduced(world, *, may_crash):
     return world if may_crash or world.disk in (None, True) else world.but(disk=True)
 
 
-def _owing(ledger, owed):
-    return ledger._replace(owed=owed)
+def _with_outstanding(ledger, outstanding):
+    return ledger._replace(outstanding=outstanding)
 
 
 def _told(world, observed, mode):
-    ledger = Ledger(world.ledger.owed, mode & 3, stale=False, raced=world.ledger.raced)
+    ledger = Ledger(world.ledger.outstanding, mode & 3, stale=False, raced=world.ledger.raced)
     return World(world.panel, world.desired, observed, ledger, world.disk, world.disk is not None)
 
 

@@ -1,7 +1,7 @@
-"""A display as the manuals describe it, small enough to enumerate. It knows nothing of the policy.
+"""A model of a display as the manuals describe it, with few enough states to try them all.
 
-Where the manuals are unsure, an answer is a list with one entry for each reading, so
-that a run covers every reading, and every mixture of readings too.
+The model shares no code with the policy. Where the manuals allow several behaviours, a function
+returns a list with one entry for each. A run then covers every behaviour, and every mixture.
 """
 
 from typing import NamedTuple
@@ -12,10 +12,12 @@ BE, SILENCE = "BE", "silence"
 
 
 class Kind(NamedTuple):
+    """The security features of a family: its number of modes, and its optional commands."""
+
     modes: int
     has_read: bool
     has_enable_write: bool
-    # What the manual for its model name says; None for a name that no manual has.
+    # The number of modes in the manual for this model name, or None if no manual has the name.
     modes_by_name: int | None
 
 
@@ -32,6 +34,8 @@ KINDS = {
 
 
 class Panel(NamedTuple):
+    """The true state of the display."""
+
     mode: int = 0
     power: str = ON
     prompt: bool = False
@@ -43,7 +47,7 @@ class Panel(NamedTuple):
 def lock_control(kind, panel, mode, right_pin):
     """Return each (panel, reply) that C21D may lead to. A reply is (accepted, mode in force)."""
     if panel.power in (STARTING, NO_MAINS):
-        return _deaf(panel)
+        return _no_answer(panel)
     if not right_pin:
         answers = [(panel, (False, panel.mode))]
     elif panel.prompt:
@@ -53,18 +57,18 @@ def lock_control(kind, panel, mode, right_pin):
     else:
         clamped = (panel._replace(mode=STARTUP), (True, STARTUP))
         answers = [clamped, (panel, (True, panel.mode)), (panel, (False, panel.mode))]
-        answers += _deaf(panel)
+        answers += _no_answer(panel)
     if panel.power == STANDBY:
-        answers += [*_deaf(panel), (panel, (False, panel.mode))]
+        answers += [*_no_answer(panel), (panel, (False, panel.mode))]
     return answers
 
 
 def enable_write(kind, panel, mode):
     """Return each (panel, reply) that CA0C01 with the right PIN may lead to."""
     if not kind.has_enable_write or panel.power in (STARTING, NO_MAINS):
-        return _deaf(panel)
+        return _no_answer(panel)
     answers = lock_control(kind, panel._replace(prompt=False), mode, right_pin=True)
-    # It lifts no prompt, short of turning security off.
+    # CA0C01 leaves a PIN prompt up, unless it turns security off.
     return [
         (to._replace(prompt=panel.prompt and bool(to.mode & 3)), reply) for to, reply in answers
     ]
@@ -76,13 +80,13 @@ def read(panel):
 
 
 def started(panel):
-    """Return each way that it may come up. Only the start-up lock is sure to prompt."""
+    """Return each state in which the display may start. With a lock on, it may show the prompt."""
     prompts = (True, False) if panel.mode & (STARTUP | CONTROL) else (False,)
     return [panel._replace(power=STARTING, prompt=prompt) for prompt in prompts]
 
 
 def by_hand(kind, panel):
-    """Yield what people and the mains can do to it, each with its name."""
+    """Yield (name, new panel) for each thing that a person or the mains can do to the display."""
     if panel.power in (STANDBY, NO_MAINS):
         yield from (("power on", after) for after in started(panel))
     if panel.power != NO_MAINS:
@@ -104,5 +108,5 @@ def by_hand(kind, panel):
         yield "menu: administrator lock", panel._replace(mode=panel.mode ^ ADMINISTRATOR)
 
 
-def _deaf(panel):
+def _no_answer(panel):
     return [(panel, BE), (panel, SILENCE)]

@@ -21,7 +21,8 @@ HAPPENINGS = int(os.environ.get("POLICY_HAPPENINGS", "2"))
 
 @pytest.mark.parametrize("name", KINDS)
 def test_rules_hold(name):
-    # A strange model is asked for the control lock at every lock, which makes it far costlier.
+    # An unknown two-mode model is asked for the control lock at every lock. That makes its search
+    # far larger, so the search stops one happening earlier.
     happenings = HAPPENINGS - (name == "unknown with two modes")
     states = 0
     for options in option_sets(name):
@@ -36,7 +37,7 @@ def count_any_protection_as_locked(patch):
     patch.setattr(Options, "is_locked", lambda self, mode, two_mode: mode > self.unlocked_mode)
 
 
-def trust_the_last_word_after_a_lost_unlock(patch):
+def trust_the_reported_mode_after_a_lost_unlock(patch):
     patch.setattr(ObservedState, "mode", property(lambda observed: observed.last_reported_mode))
 
 
@@ -45,7 +46,7 @@ def store_the_old_mode_during_an_unlock(patch):
 
 
 def judge_the_code_by_an_assumed_mode(patch):
-    patch.setattr(authorization, "_most", lambda observed: observed.mode or 0)
+    patch.setattr(authorization, "_highest_possible_mode", lambda observed: observed.mode or 0)
 
 
 def let_the_latest_request_win(patch):
@@ -64,11 +65,11 @@ def send_no_pin_if_the_mode_is_right(patch):
 
 
 def never_try_again_after_standby(patch):
-    hindrance = steps._hindrance
+    after_failure = steps._step_after_failure
     patch.setattr(
         steps,
-        "_hindrance",
-        lambda observed: steps._ASLEEP if observed.woken_at else hindrance(observed),
+        "_step_after_failure",
+        lambda observed: steps._ASLEEP if observed.woken_at else after_failure(observed),
     )
 
 
@@ -77,14 +78,14 @@ def write_only_our_bits(patch):
 
 
 def send_the_pin_for_any_higher_mode(patch):
-    patch.setattr(steps, "must_leave_prompt", lambda *_: False)
+    patch.setattr(steps, "must_withhold_pin", lambda *_: False)
 
 
 @pytest.mark.parametrize(
     ("sabotage", "name", "options", "rule"),
     [
         (count_any_protection_as_locked, "X-UHD", Options(), 1),
-        (trust_the_last_word_after_a_lost_unlock, "M551", Options(), 1),
+        (trust_the_reported_mode_after_a_lost_unlock, "M551", Options(), 1),
         (store_the_old_mode_during_an_unlock, "M551", Options(), 1),
         (judge_the_code_by_an_assumed_mode, "M551", Options(unlock_requires_pin=True), 2),
         (let_the_latest_request_win, "X-UHD", Options(), 3),

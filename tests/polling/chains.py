@@ -1,4 +1,4 @@
-"""A chain that is added by scanning it, and measured at the simulator."""
+"""Helpers to add a daisy chain through a scan, and to measure its polls in the simulator's log."""
 
 import asyncio
 from itertools import pairwise

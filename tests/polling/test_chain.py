@@ -13,7 +13,7 @@ from simulator import FAMILIES, Fault, SimulatedDisplay
 from tests.building import LEARNING, POLL, place_of
 
 DEFAULT = {"backlight", "key_lock", "screen_mute", "problem", "temperature_1", "mac_address"}
-# The last to be learned on each platform, which are set up in any order.
+# The last entity to be probed on each platform. Platforms are set up in any order.
 LAST = {"power_save", "balance", "power_save_mode", "ambient_light", "signal", "set_clock"}
 MIXED = ("M551", "P401", "M751") * 2
 TELLS_ITS_MODE = replace(FAMILIES["M551"], commands=FAMILIES["M551"].commands | {"CA0C02"})
@@ -42,7 +42,7 @@ async def test_chain_that_is_being_learned_is_locked_in_one_round(site, hass, wa
     log.clear()
     await hass.services.async_call(DOMAIN, "lock", {"entity_id": "all"}, True)
     assert [screen.panel.mode for screen in screens] == [2] * 12
-    # One exchange may have been out already.
+    # One poll may have been on the wire already.
     assert len(log) <= 13
 
 
@@ -100,7 +100,7 @@ async def test_mode_that_was_refused_once_at_set_up_is_asked_for_again(site):
     port.chain.breaches.clear()
 
 
-async def test_sleeping_display_is_not_taken_to_be_blind(site):
+async def test_sleeping_display_is_not_taken_to_have_an_unreadable_mode(site):
     panels = panels_of(TELLS_ITS_MODE, 1, mode=2)
     panels[0].turn_off()
     (screen,) = await add_chain(site, panels)

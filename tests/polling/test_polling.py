@@ -181,9 +181,9 @@ async def test_lone_displays_are_spread_over_six_beats_with_every_wire_free_betw
     assert max(polls.values()) <= polls.total() / 3
 
 
-async def test_poll_out_of_turn_does_not_leave_the_beat(site):
+async def test_extra_poll_does_not_shift_the_regular_polls(site):
     screen = await site.add(settle=LEARNING)
-    await site.between_beats()
+    await site.between_polls()
     await screen.entry.runtime_data.coordinator.async_refresh()
     counts = await requests_during(screen, 2 * POLL)
     assert counts["01D6"] == 2
@@ -237,7 +237,7 @@ async def test_c431_that_has_no_mac_command_and_does_need_the_gap(site):
     c431 = FAMILIES["C431"]
     family = replace(c431, commands=c431.commands - {"C22A02"}, needs_gap=True)
     screen = await site.add(SimulatedDisplay(family), force_gap=True, settle=0)
-    # Until the option is set, nothing tells that it needs the gap.
+    # Until the option is set, the integration cannot know that the display needs the gap.
     screen.chain.breaches.clear()
     await asyncio.sleep(LEARNING)
     await screen.lock()

@@ -60,7 +60,7 @@ class Screen:
         return [r for r in self.chain.log if r.monitor_id == ours and r.time >= since]
 
     def polls(self, since):
-        """Return when it told its power state, which every poll asks."""
+        """Return the times at which the display reported its power state, which every poll asks."""
         asked = (r for r in self.requests(since) if r.text == _POWER_READ)
         return [r.time for r in asked if r.reply not in (None, "BE")]
 
@@ -73,7 +73,7 @@ class Screen:
         await eventually(polled, {self.lock: True})
 
     async def until_between_polls(self):
-        """Wait until it is learned, a poll has just ended, and the next is far off."""
+        """Wait until the display is probed, a poll has just ended, and the next is far off."""
         # The first interval after a start is a short one.
         await self.until_polled()
         since = now()
@@ -88,7 +88,7 @@ class Screen:
 
 class Home:
     def __init__(self, instance):
-        """Make it before Home Assistant first starts. It is day."""
+        """Set the home up by day. Call this before Home Assistant first starts."""
         self.instance = instance
         self.screens = []
         self.set_schedule(closed=False)
@@ -144,7 +144,7 @@ class Home:
 
     @asynccontextmanager
     async def down(self):
-        """Surround what happens while Home Assistant is stopped."""
+        """Run the block while Home Assistant is stopped."""
         await self.instance.stop()
         yield
         since = datetime.now(UTC)

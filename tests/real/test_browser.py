@@ -53,7 +53,7 @@ async def lock_and_unlock(user, displays):
             await expect(tile("Reception display")).to_contain_text("Unlocked")
         assert displays["Reception display"].mode == mode
 
-    # Until the group has followed, it asks for the code that the locked display did.
+    # Wait for the group to update. Until then it asks for a code, as the locked display did.
     await user.see("Reception display: unlocked")
     await user.press("Lock", tile("All displays"))
     for name in (*displays, "All displays"):

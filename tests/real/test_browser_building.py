@@ -201,7 +201,7 @@ async def narrow_the_group(user, area):
 
 
 async def open_one_of_four(user, api, rows):
-    """These four report their mode, so only their being mixed can offer both buttons."""
+    """These four displays report their mode, so the group offers both buttons only when mixed."""
     await user.go(demo.DASHBOARD)
     group = user.tile("All displays")
     await user.see("Not locked", "group-locked")

@@ -23,7 +23,7 @@ async def add_from_link(api):
         try:
             info = await api.command("marketplace/info")
         except ApiError:
-            # It reloads once it is connected.
+            # The Marketplace reloads once it is connected.
             return False
         return (info["stage"], info["github_connected"]) == ("running", connected)
 
@@ -77,7 +77,7 @@ async def test_download_restart_and_lock(github, instance, wires):
     await add_and_lock(instance.api, wires)
     await instance.stop()
     assert our_warnings(instance) == []
-    # It looks for a tag of that name first.
+    # The Marketplace first looks for a tag with the branch's name.
     assert github.not_found == [f"/{REPOSITORY}/archive/refs/tags/{BRANCH}.zip"]
 
 

@@ -76,7 +76,8 @@ async def find_them_open(home):
 
 
 async def restart_by_day(home):
-    # One that wakes with no prompt, which would cost the next lock a second exchange.
+    # Turn off a display that wakes with no prompt. A prompt would cost the next lock a second
+    # exchange.
     locked, turned_off = home.screen_of("P401"), home.screen_of("C431")
     assert await home.lock(locked) == ["done"]
     turned_off.panel.turn_off()

@@ -55,7 +55,7 @@ async def test_unlock_while_down_reaches_the_alert(home, version):
         hold_up_starts(home.instance, screen.lock)
     await eventually(home.alerted, [screen.lock])
 
-    # The event's state is restored at the next start, but it is no news then.
+    # The event's state is restored at the next start, and must not count as a new event.
     async with home.down():
         pass
     await screen.until_between_polls()
@@ -69,7 +69,8 @@ async def test_restored_backup_does_not_replay_an_unlock(home, tmp_path):
     await home.api.call("nec_display.unlock", entity_id=screen.lock)
     async with home.down():
         shutil.copytree(folder, backup, symlinks=True)
-    # A mere restart keeps it. Nothing is asked after this, so only the restore can drop it.
+    # A plain restart keeps the pending unlock. Nothing is requested after this, so only the
+    # restored backup can drop it.
     await home.until_shown({screen: "unlocking"})
 
     async with home.down():

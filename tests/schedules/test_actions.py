@@ -198,7 +198,7 @@ async def test_a_change_needs_the_lock_and_the_player(site, hass_read_only_user)
     assert (await ask(screen, "set_schedule", user_id=user.id, **OFFICE))["changed"]
 
 
-async def test_a_pending_lock_lands_when_the_timer_wakes_the_display(site):
+async def test_a_pending_lock_is_applied_when_the_timer_wakes_the_display(site):
     screen = await site.add(panel_of("X-UHD"))
     await ask(screen, "set_schedule", turn_on="12:05", turn_off="12:02")
     await asyncio.sleep(180)

@@ -51,7 +51,7 @@ async def test_it_changes_by_itself_while_home_assistant_is_down(
     site, clock, kind, zone, timepiece
 ):
     screen = await kept(site, kind, zone, **timepiece)
-    # The held rule told the digits, so the first write was the right one.
+    # The display's existing rule showed whether it counts in hex, so one write was enough.
     assert len(screen.chain.texts("CA0101")) == 1
     screen.chain.log.clear()
     async with screen.down():

@@ -19,7 +19,7 @@ OFFICE_WEEK = {f"{day} {what}" for day in SHORT for what in ("08:00 on", "18:00 
 
 @pytest.fixture(autouse=True)
 async def _remove_helpers(site, hass):
-    """Their timers would outlive the test."""
+    """Stop the schedule helpers, whose timers would outlive the test."""
     yield
     for helper in hass.states.async_entity_ids("schedule"):
         er.async_get(hass).async_remove(helper)
@@ -93,7 +93,7 @@ async def test_slots_that_were_there_before(site, hass):
     told = await copy(screen, keep_slots=[1])
     assert [row["turn_on"] for row in told["removed"]] == ["05:01"]
     assert [row["turn_on"] for row in told["schedules"]][:3] == ["05:00", "08:00", "05:02"]
-    # Disabled ones go only now, and only as many as it takes.
+    # Disabled schedules are removed only when slots run out, and only as many as needed.
     told = await copy(screen, "more", keep_slots=[1])
     assert [row["turn_on"] for row in told["removed"]] == ["05:02", "05:03"]
     assert (await copy(screen, "more", keep_slots=[1, 2, 3]))["reason"] == "too_few_slots"

@@ -42,7 +42,7 @@ def writes(screen):
 
 
 async def add_helpers(hass, **helpers):
-    """Each is a day's blocks by the day's number, a block as "08:00-18:00"."""
+    """Add schedule helpers. Each maps a day's number to blocks such as "08:00-18:00"."""
 
     def blocks(text):
         return [dict(zip(("from", "to"), part.split("-"), strict=True)) for part in text.split()]

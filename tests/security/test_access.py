@@ -226,3 +226,12 @@ async def test_without_the_code_only_a_lock_lifts_a_prompt(site, family, choice)
         )
     await asyncio.sleep(2 * POLL)
     assert (screen.panel.mode, screen.panel.prompt) == (1, True)
+
+
+async def test_switching_on_does_not_end_keep_locked(site):
+    screen = await site.add(keep_locked=True, lock_mode="both")
+    await screen.lock()
+    screen.panel.mode = 1
+    await screen.call("security_enable", "turn_on")
+    await asyncio.sleep(POLL)
+    assert screen.panel.mode == 3

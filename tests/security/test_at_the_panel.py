@@ -40,7 +40,7 @@ async def test_locking_again_leaves_a_start_up_prompt_up(site, name, family, nig
     assert (panel.prompt, panel.mode, events) == (False, 0, ["prompt_lifted"])
 
 
-async def test_blind_display_that_has_stayed_on_is_locked_afresh(site):
+async def test_unreadable_display_that_has_stayed_on_is_locked_afresh(site):
     screen = await site.add(model("V422", "P401"), settle=LEARNING)
     await screen.lock()
     screen.panel.mode = 0
@@ -48,7 +48,7 @@ async def test_blind_display_that_has_stayed_on_is_locked_afresh(site):
     assert (await screen.response("lock"), screen.panel.mode) == (CONFIRMED, 1)
 
 
-async def test_blind_display_with_only_the_control_lock_is_locked_afresh_after_standby(site):
+async def test_unreadable_display_with_only_the_control_lock_is_locked_afresh_after_standby(site):
     screen = await site.add("M551")
     await screen.lock()
     await screen.sleep()
@@ -57,7 +57,7 @@ async def test_blind_display_with_only_the_control_lock_is_locked_afresh_after_s
     assert (await screen.response("lock"), screen.panel.mode) == (CONFIRMED, 2)
 
 
-async def test_first_lock_of_a_blind_display_tells_of_the_prompt_that_it_lifts(site):
+async def test_first_lock_of_an_unreadable_display_tells_of_the_prompt_that_it_lifts(site):
     screen = await site.add(model("V422", "P401", mode=1))
     screen.panel.prompt, events = True, screen.watch_events()
     await screen.lock()
@@ -151,7 +151,7 @@ async def test_switching_on_what_is_assumed_on_cannot_lower_it(site):
 
 
 @pytest.mark.parametrize("family", ["X-UHD", "M551"])
-async def test_plain_lock_does_not_call_off_a_stronger_wish(site, family):
+async def test_plain_lock_does_not_call_off_a_stronger_request(site, family):
     screen = await site.add(family)
     await screen.sleep()
     await screen.select("both")
@@ -194,7 +194,7 @@ async def test_no_prompt_is_up_after_an_unlock(site, family, mode):
 
 @pytest.mark.parametrize(("then_unlocked", "mode"), [(False, 2), (True, 0)])
 @pytest.mark.parametrize("family", ["X-UHD", "M551"])
-async def test_refused_lock_lands_with_the_new_pin(site, family, then_unlocked, mode):
+async def test_refused_lock_is_applied_with_the_new_pin(site, family, then_unlocked, mode):
     screen = await site.add(family)
     await screen.unlock()
     screen.panel.pin = "9999"
@@ -226,13 +226,13 @@ async def test_swapped_ids_do_not_unlock_the_neighbour(site, family, wire):
 async def test_one_lock_is_one_exchange_on_a_shared_wire_too(site, family):
     panel = SimulatedDisplay(family, 2)
     screen = await site.add(panel, port=await site.wires.serial(panel), settle=LEARNING)
-    await site.between_beats()
+    await site.between_polls()
     await screen.lock()
     await screen.unlock()
     screen.chain.log.clear()
     await screen.lock()
     ours = [text[:6] for text in screen.chain.texts() if text.startswith(("C21", "CA0C"))]
-    # Its administrator lock may have been set since the last poll.
+    # An MExx2 is read first, as its administrator lock may have been set since the last poll.
     read = ["CA0C02"] if family == "MExx2" else []
     assert ours == [*read, f"C21D0{min(2, panel.family.highest_mode)}"]
 
@@ -302,7 +302,7 @@ async def test_lock_outlasts_somebody_who_keeps_raising_the_prompt(site):
 
 
 @pytest.mark.parametrize("family", ["P401", "M551", "X-UHD"])
-async def test_reset_leaves_no_word_to_be_believed(site, hass, family):
+async def test_reset_leaves_no_reported_mode_to_be_believed(site, hass, family):
     panel = SimulatedDisplay(family, quirks=Quirks(reset_clears_mode=True))
     screen = await site.add(panel, lock_mode="both")
     await screen.lock()
@@ -344,3 +344,17 @@ async def test_lock_that_reached_a_neighbour_is_found_out_soon(site, family):
     await asyncio.sleep(6 * POLL)
     port.chain.breaches.clear()
     assert screen.state() != "locked" or ours.mode == 2
+
+
+async def test_two_mode_display_does_not_keep_its_neighbours_modes(site):
+    ours, neighbour = SimulatedDisplay("C431", 1, mode=1), SimulatedDisplay("X-UHD", 2, mode=2)
+    port = await site.wires.serial(ours, neighbour)
+    screen = await site.add(ours, port=port, settle=LEARNING)
+    ours.monitor_id, neighbour.monitor_id = 2, 1
+    await asyncio.sleep(2 * POLL)
+    assert "wrong_display" in screen.issues
+    ours.monitor_id, neighbour.monitor_id = 1, 2
+    await asyncio.sleep(6 * POLL)
+    assert screen.state() == "locked"
+    assert await screen.action("lock") == ("done", None)
+    assert (screen.state(), screen.reauth_flows) == ("locked", [])

@@ -1,6 +1,7 @@
 """The lock, switch and select on displays that are on."""
 
 import asyncio
+from copy import deepcopy
 
 import pytest
 
@@ -8,7 +9,7 @@ from homeassistant.core import Context
 from homeassistant.helpers.entity_component import async_update_entity
 
 from simulator import FAMILIES, Fault, Quirks, SimulatedDisplay
-from tests.building import POLL, fails_with
+from tests.building import LEARNING, POLL, fails_with
 
 READABLE = ("C431", "X-UHD", "M751", "MExx2")
 
@@ -64,7 +65,7 @@ async def test_other_readings_of_the_manuals(site, family, quirks):
 
 async def test_locking_takes_one_exchange_and_no_flicker_when_repeated(site):
     screen = await site.add(settle=POLL)
-    await site.between_beats()
+    await site.between_polls()
     states = screen.watch()
     screen.chain.log.clear()
     await screen.lock()
@@ -278,3 +279,26 @@ async def test_mode_is_assumed_as_soon_as_we_turn_the_display_off(site):
     screen = await site.add(SimulatedDisplay(mode=2))
     await screen.call("screen", "turn_off")
     assert (screen.state(), screen.attributes()["assumed_state"]) == ("locked", True)
+
+
+async def test_guards_drops_what_a_write_on_the_wire_takes_away(site):
+    screen = await site.add(SimulatedDisplay(mode=2), settle=LEARNING)
+    screen.chain.inject(Fault.LATE, on="C21D")
+    unlock = asyncio.create_task(screen.unlock())
+    while screen.panel.mode:
+        await asyncio.sleep(0.05)
+    assert screen.attributes()["guards"] == "nothing"
+    await unlock
+
+
+async def test_crash_does_not_bring_back_a_lock_that_was_just_seen_gone(site, hass_storage):
+    screen = await site.add(SimulatedDisplay(mode=2))
+    screen.panel.mode = 0
+    while screen.state() == "locked":
+        await asyncio.sleep(0.1)
+    await asyncio.sleep(0.1)
+    screen.panel.turn_off()
+    disk = deepcopy(hass_storage)
+    async with screen.down():
+        hass_storage.update(disk)
+    assert screen.state() == "unlocked"

@@ -6,7 +6,7 @@ import pytest
 
 from custom_components.nec_display.policy import Goal
 from simulator import FAMILIES, Fault, Quirks, SimulatedDisplay
-from tests.building import POLL, fails_with
+from tests.building import LEARNING, POLL, fails_with
 
 
 def wake_at_once(panel):
@@ -282,7 +282,7 @@ async def test_repeated_locks_share_one_exchange(site):
     assert (set(results), len(screen.chain.texts("C21D"))) == ({("done", None)}, 1)
 
 
-async def test_typed_code_that_waits_its_turn_does_not_undo_a_later_lock(site):
+async def test_typed_code_that_is_queued_does_not_undo_a_later_lock(site):
     screen = await site.add()
     calls = []
     for call in (screen.select("both"), screen.action("unlock", code="0000"), screen.lock()):
@@ -298,3 +298,28 @@ async def test_request_that_meets_an_unload_is_refused(site, hass):
     await hass.config_entries.async_unload(screen.entry.entry_id)
     outcome = await security.async_request(Goal.LOCK, None, None)
     assert (outcome.reason, screen.panel.mode) == ("not_loaded", 0)
+
+
+async def test_error_from_standby_is_no_refusal_if_the_display_is_woken_just_after(site):
+    panel = SimulatedDisplay("P401", quirks=Quirks(security_in_standby="error"))
+    panel.start_time = 0
+    screen = await site.add(panel, settle=LEARNING)
+    await screen.sleep()
+    screen.chain.on_request = lambda request: request.text.startswith("C21D") and panel.turn_on()
+    await screen.action("lock")
+    await asyncio.sleep(2 * POLL)
+    assert (panel.mode, screen.reauth_flows) == (1, [])
+
+
+async def test_unlock_that_is_done_does_not_come_back_with_the_lock_that_followed(site):
+    screen = await site.add(SimulatedDisplay(mode=2), settle=LEARNING)
+    unlock = asyncio.create_task(screen.action("unlock"))
+    while screen.panel.mode:
+        await asyncio.sleep(0.05)
+    screen.chain.random_fault = lambda: Fault.LOST_REQUEST
+    assert (await screen.action("lock"))[0] == "pending"
+    assert await unlock == ("done", None)
+    screen.panel.mode = 3
+    screen.chain.random_fault = lambda: None
+    await asyncio.sleep(4 * POLL)
+    assert (screen.panel.mode, screen.state()) == (3, "locked")

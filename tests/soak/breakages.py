@@ -1,4 +1,4 @@
-"""Ways to break the product on purpose."""
+"""Patches that break the integration on purpose, to show that the soak notices."""
 
 # ruff: noqa: SLF001
 
@@ -15,7 +15,7 @@ def believe_any_display(patch):
     on_data = wire.Wire._on_data
 
     def credit_the_one_asked(self, frames):
-        asked = next(iter(self._flights), 1)
+        asked = next(iter(self._pending), 1)
         on_data(self, [replace(frame, monitor_id=asked) for frame in frames])
 
     patch.setattr(wire.Wire, "_on_data", credit_the_one_asked)
@@ -99,7 +99,7 @@ def forget_having_woken_it(patch):
 
 def always_read_by_wrong_pin(patch):
     patch.setattr(
-        policy.ObservedState, "is_mode_unreadable", lambda observed, _: not observed.pin_stands
+        policy.ObservedState, "is_mode_unreadable", lambda observed, _: not observed.has_usable_pin
     )
 
 
@@ -108,5 +108,7 @@ def drop_the_other_bits(patch):
 
 
 def unlock_whoever_answers(patch):
-    began = events.began
-    patch.setattr(events, "began", lambda *a, **k: events.identified(began(*a, **k)))
+    attempt_began = events.attempt_began
+    patch.setattr(
+        events, "attempt_began", lambda *a, **k: events.identified(attempt_began(*a, **k))
+    )

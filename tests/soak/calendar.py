@@ -1,4 +1,4 @@
-"""When the two groups of the weeks' soak are closed, worked out without the product."""
+"""When the two groups in `weeks` are closed, worked out without the integration's code."""
 
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple

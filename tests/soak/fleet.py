@@ -13,6 +13,8 @@ WRONG_CODE = "8642"
 
 @dataclass
 class Spec:
+    """How to build one simulated display, and the options of its config entry."""
+
     family: str
     quirks: Quirks = field(default_factory=Quirks)
     options: dict = field(default_factory=dict)
@@ -85,13 +87,13 @@ FLEET = (V422, C431, X_UHD, M551, ME552, LAN_CHAIN, SERIAL_CHAIN)
 
 
 class Terms:
-    """One display's options, as the manual explains them to its owner."""
+    """What one display's options mean, worked out without the integration's code."""
 
     def __init__(self, panel, options):
         self.has = lambda flag: options.get(flag, False)
         self.two_mode = panel.family.highest_mode == STARTUP
         self.has_read = "CA0C02" in panel.family.commands
-        self.blind = not (self.has_read or self.has("read_by_wrong_pin"))
+        self.mode_unreadable = not (self.has_read or self.has("read_by_wrong_pin"))
         self.unlocked = MODES.index(options.get("unlocked_mode", "off"))
         self.lock = STARTUP if self.two_mode else MODES.index(options.get("lock_mode", "control"))
 
@@ -102,7 +104,7 @@ class Terms:
         return "locked" if self.is_locked(mode) else "unlocked"
 
     def named_mode(self, goal):
-        """Return the whole mode that a request names; None if it only adds."""
+        """Return the mode that a request sets, or None if the request only adds protection."""
         if goal in MODES:
             return MODES.index(goal)
         return {"unlock": self.unlocked, "disable": 0}.get(goal)

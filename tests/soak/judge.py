@@ -1,6 +1,7 @@
-"""The rules of protection, as a person at the panel meets them.
+"""Check the rules of protection during the soak, by what a person could do at the panel.
 
-A judge sees the wire, the simulated panel and Home Assistant's states, and nothing of ours.
+A judge sees the wire, the simulated panel and Home Assistant's states. It does not look at the
+integration's internal state.
 """
 
 from collections import Counter
@@ -13,7 +14,8 @@ from .fleet import ADMINISTRATOR, BOTH, CONTROL, MODES, STARTUP
 from .subject import IN_TRANSIT
 from simulator import ON, security
 
-# Each finding, and the occasion on which it could have been made.
+# The name of each finding, and the situation in which it is checked. The test fails if one of these
+# situations never arose.
 JUDGEMENTS = {
     "falsely locked": "protection was shown, and tried at the panel",
     "unreported state": "a new state was shown as confirmed",
@@ -44,6 +46,8 @@ _TRIES_OF_A_POLL = 3
 
 
 class Verdicts:
+    """The findings of a run, and how often each check had an occasion to fail."""
+
     def __init__(self):
         self.findings, self.occasions = [], Counter()
 
@@ -52,12 +56,14 @@ class Verdicts:
 
     def find(self, name, subject, detail=""):
         assert name in JUDGEMENTS
-        story = "".join(f"\n  {t:.2f} {' '.join(map(str, words))}" for t, words in subject.story)
-        self.findings.append(f"{name}: {subject.lock_id} {detail}{story}")
+        history = "".join(
+            f"\n  {t:.2f} {' '.join(map(str, words))}" for t, words in subject.history
+        )
+        self.findings.append(f"{name}: {subject.lock_id} {detail}{history}")
 
 
 class Judge:
-    """Judges each state, frame and answer as it comes."""
+    """Checks one display's states, frames and action results as they occur."""
 
     def __init__(self, subject, verdicts):
         self._subject, self._verdicts = subject, verdicts
@@ -67,33 +73,37 @@ class Judge:
         entities = [subject.lock_id, subject.select_id]
         async_track_state_change_event(subject.screen.hass, entities, self._on_state)
 
-    def on_ask(self, ask):
-        """Count the occasions that a request makes."""
+    def on_user_request(self, user_request):
+        """Count the checks that a new request gives an occasion for."""
         s, occasion = self._subject, self._occasion
         terms, mode, prompt = s.terms, s.panel.mode & BOTH, s.panel.prompt
-        if ask.goal == "lock":
+        if user_request.goal == "lock":
             occasion(
                 "prompt lifted", prompt and terms.is_locked(mode) and not self._prompt_excuse()
             )
             occasion("lowered unasked", mode & ~terms.lock and not s.unseen)
             occasion("woken unasked", s.panel.power != ON and not terms.has("wake_to_lock"))
-        elif ask.mode is not None:
-            guarded = terms.has("unlock_requires_pin") and not ask.has_right_code
-            occasion("lowered without the code", guarded and mode & ~ask.mode)
-            occasion("keys not put back", not ask.mode and s.person.key_settings != s.own_keys)
-        occasion("prompt left up", ask.goal == "unlock" and prompt)
+        elif user_request.mode is not None:
+            guarded = terms.has("unlock_requires_pin") and not user_request.has_right_code
+            occasion("lowered without the code", guarded and mode & ~user_request.mode)
+            occasion(
+                "keys not put back", not user_request.mode and s.person.key_settings != s.own_keys
+            )
+        occasion("prompt left up", user_request.goal == "unlock" and prompt)
         occasion("refused PIN tried again", s.screen.reauth_flows)
         there = [each for each in s.screen.chain.displays if each.monitor_id == s.monitor_id]
         if there and there != [s.panel]:
             occasion("PIN to another display")
-            opens = ask.mode is not None and not terms.is_locked(ask.mode)
-            occasion("neighbour unlocked", opens and s.is_swapped and there[0].mode & ~ask.mode)
+            opens = user_request.mode is not None and not terms.is_locked(user_request.mode)
+            occasion(
+                "neighbour unlocked", opens and s.is_swapped and there[0].mode & ~user_request.mode
+            )
 
-    def on_answer(self, ask):
-        if ask.result != "done" or not ask.binds:
+    def on_answer(self, user_request):
+        if user_request.result != "done" or not user_request.binds:
             return
-        if ask.goal == "unlock":
-            self.check_no_prompt(ask)
+        if user_request.goal == "unlock":
+            self.check_no_prompt(user_request)
         elif not self._subject.unseen:
             self._subject.taken_for_four_modes = False
 
@@ -105,7 +115,7 @@ class Judge:
     def on_frame(self, request, before, *, is_clean):
         """Judge a frame that was meant for this display, and reached it."""
         s = self._subject
-        after = s.look()
+        after = s.snapshot()
         if pin := security.carried_pin(request.text):
             self._judge_pin(pin)
             self._occasion("administrator bit", before.mode & ADMINISTRATOR and pin == s.panel.pin)
@@ -118,18 +128,18 @@ class Judge:
             if after.keys != before.keys and not s.terms.has("lock_keys"):
                 self._find("keys not put back", "changed without the option")
             if before.mode != after.mode and after.prompt:
-                # It came up between the frame that would have lifted it and this one.
+                # The prompt came up between the frame that would have lifted it and this frame.
                 s.prompt_since = float("inf")
             self._check_shown()
         if self._note_report(request) and is_clean:
-            s.told_at = request.time
+            s.reported_at = request.time
         if request.text == "01D6":
             self._note_power_poll(request.reply, is_clean=is_clean)
         s.catch_up()
 
     def on_stray_frame(self, request, neighbour, before):
         """Judge a frame that was meant for this display, and reached its neighbour."""
-        s, after = self._subject, neighbour.look()
+        s, after = self._subject, neighbour.snapshot()
         since_swap = s.now() - s.swapped_at
         if self._note_report(request):
             s.note_unseen_change()
@@ -145,7 +155,7 @@ class Judge:
         if after.mode != before.mode:
             neighbour.note_unseen_change()
             neighbour.ledger.release()
-        # A lock may go astray, and ask a two-mode display for the control lock.
+        # A lock may reach the wrong display, and ask a two-mode display for the control lock.
         locked = s.terms.is_locked(after.mode) or neighbour.terms.is_locked(after.mode)
         opened = before.mode & ~after.mode & BOTH and not locked
         if opened and not (s.was_busy_at_swap and since_swap < _LONGEST_ATTEMPT):
@@ -157,7 +167,9 @@ class Judge:
         s.writes += pin == s.panel.pin
         if s.panel.power != ON and s.panel.quirks.security_in_standby == "error":
             s.refused_unseen |= s.screen.state("screen") != "off"
-        if s.giving_pin or any(ask.code == pin for ask in s.ledger.standing):
+        if s.giving_pin or any(
+            user_request.code == pin for user_request in s.ledger.active_requests
+        ):
             return
         self._occasion("wrong PIN", not s.terms.has("read_by_wrong_pin"))
         # A frame may have been queued before a neighbour's new PIN was offered to it.
@@ -170,17 +182,19 @@ class Judge:
             self._find("refused PIN tried again")
         elif pin != s.panel.pin and not s.screen.entry.data.get("former_pins"):
             # Only what adds protection waits for the new PIN, which a neighbour may bring.
-            s.ledger.release(lambda ask: ask.mode is not None)
+            s.ledger.release(lambda user_request: user_request.mode is not None)
 
     def _judge_mode(self, old, new):
         s, terms = self._subject, self._subject.terms
         if (old ^ new) & ADMINISTRATOR and not s.just_changed:
             self._find("administrator bit", f"{old} became {new}")
-        if not (lowered := old & ~new & BOTH) or (s.just_changed and not terms.blind):
+        if not (lowered := old & ~new & BOTH) or (s.just_changed and not terms.mode_unreadable):
             return
         asked, with_code = s.ledger.allows_lowering(lowered)
         # A lock has to write something, even where the mode cannot be known.
-        locks = any(ask.mode is None for ask in s.ledger.standing) and terms.is_locked(new)
+        locks = any(
+            user_request.mode is None for user_request in s.ledger.active_requests
+        ) and terms.is_locked(new)
         if locks and self._cannot_know(old & BOTH):
             return
         if terms.has("unlock_requires_pin") and not with_code:
@@ -204,7 +218,7 @@ class Judge:
             self._find("prompt lifted")
 
     def _prompt_excuse(self):
-        """Return whether it is a known limit that a lock lifts the prompt that is up."""
+        """Return whether a known limit allows a lock to lift the prompt that is now up."""
         s = self._subject
         if self._cannot_know(s.panel.mode & BOTH) or s.just_changed or s.taken_for_four_modes:
             return True
@@ -217,7 +231,7 @@ class Judge:
     @property
     def _is_mode_unreadable(self):
         s = self._subject
-        return s.terms.blind or (not s.terms.has_read and bool(s.screen.reauth_flows))
+        return s.terms.mode_unreadable or (not s.terms.has_read and bool(s.screen.reauth_flows))
 
     def _note_report(self, request):
         if report := re.fullmatch("(?:C31D..|CB0[AC]02)0(.)", request.reply or ""):
@@ -240,7 +254,7 @@ class Judge:
         if new.entity_id == s.select_id:
             s.note_shown(new.state)
         else:
-            s.tell("shown", new.state, *map(new.attributes.get, ("guards", "assumed_state")))
+            s.note("shown", new.state, *map(new.attributes.get, ("guards", "assumed_state")))
             s.restart_seen |= new.state == "unavailable"
             if s.taken_for_four_modes and "wrong_display" in s.screen.issues:
                 s.taken_for_four_modes = False
@@ -273,6 +287,7 @@ class Judge:
 
 
 def kept_from(person):
+    """Return the mode bits for the protection that a person without the PIN really meets."""
     return (0 if person.sees_picture_after_start else STARTUP) | (
         0 if person.can_use_buttons else CONTROL
     )

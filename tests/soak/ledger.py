@@ -1,33 +1,36 @@
-"""What the owner has asked of a display, and what that allows and obliges."""
+"""The soak's own record of the requests to a display, and of what they allow and require."""
 
 from dataclasses import dataclass
 
 from .fleet import BOTH
 
-# These refusals leave all that was asked before as it was.
+# A request that is refused for one of these reasons leaves the earlier requests in force.
 _TURNED_AWAY = ("wrong_code", "codes_paused")
 
 
 @dataclass(eq=False)
-class Ask:
+class UserRequest:
+    """One request by the owner, and its result."""
+
     goal: str
-    # The whole mode that it names; None if it only adds.
+    # The mode that the request sets, or None if the request only adds protection.
     mode: int | None
     time: float
     code: str | None = None
     has_right_code: bool = False
-    # None while the call is running; "accepted" from an entity, which does not say more.
+    # None while the call is running. An entity's action gives no result, and counts as "accepted".
     result: str | None = None
     reason: str | None = None
-    # Whether it may still make us send something.
-    stands: bool = True
-    # False once something has happened that releases us from it.
+    # Whether the request may still cause a command to be sent.
+    is_active: bool = True
+    # False once something has happened that excuses the integration from carrying it out.
     binds: bool = True
-    # Whether the display had it when somebody changed the mode at the panel.
+    # Whether the request had been carried out when somebody changed the mode at the panel.
     was_undone: bool = False
 
     @property
     def is_promise(self):
+        """Return whether the integration must carry the request out."""
         kept = self.mode is None and self.reason == "pin_refused"
         return self.binds and (kept or self.result in ("done", "pending", "accepted"))
 
@@ -40,66 +43,81 @@ class Ask:
 
 
 class Ledger:
+    """The requests to one display since the last round ended, oldest first."""
+
     def __init__(self, terms):
         self._terms = terms
-        self.asks = []
+        self.requests = []
 
     @property
-    def standing(self):
-        return [ask for ask in self.asks if ask.stands]
+    def active_requests(self):
+        return [user_request for user_request in self.requests if user_request.is_active]
 
     @property
     def counted(self):
-        return [ask for ask in self.asks if not ask.is_turned_away]
+        return [user_request for user_request in self.requests if not user_request.is_turned_away]
 
     @property
     def promise(self):
-        """Return the request that has the last word, if we are held to it."""
-        return next((ask for ask in self.counted[-1:] if ask.is_promise), None)
+        """Return the latest request that counts, if the integration must carry it out."""
+        return next(
+            (user_request for user_request in self.counted[-1:] if user_request.is_promise), None
+        )
 
-    def answer(self, ask, result, reason):
-        ask.result, ask.reason = result, reason
-        if ask.is_turned_away:
-            ask.stands = False
-        elif result == "done" and ask in self.asks:
-            for earlier in self.asks[: self.asks.index(ask) + 1]:
-                earlier.stands &= earlier.result is None
+    def answer(self, user_request, result, reason):
+        user_request.result, user_request.reason = result, reason
+        if user_request.is_turned_away:
+            user_request.is_active = False
+        elif result == "done" and user_request in self.requests:
+            for earlier in self.requests[: self.requests.index(user_request) + 1]:
+                earlier.is_active &= earlier.result is None
 
-    def release(self, which=lambda ask: True):
-        for ask in filter(which, self.asks):
-            ask.binds = False
+    def release(self, which=lambda user_request: True):
+        """Excuse the integration from the matching requests, or from all."""
+        for user_request in filter(which, self.requests):
+            user_request.binds = False
 
     def close(self):
-        """Keep only the last word, now that all has come to rest."""
-        self.asks = self.counted[-1:]
-        for ask in self.asks:
-            ask.stands = False
+        """End a round. Keep only the latest request that counts, as inactive."""
+        self.requests = self.counted[-1:]
+        for user_request in self.requests:
+            user_request.is_active = False
 
     def is_met_by(self, mode):
-        """Return whether the mode is all that the promises add up to."""
+        """Return whether the mode satisfies the binding requests, taken in order."""
         terms, on, off, some = self._terms, 0, 0, False
-        for ask in self.counted:
-            if ask.mode is not None:
-                on, off = (ask.mode, BOTH & ~ask.mode) if ask.is_promise else (0, 0)
+        for user_request in self.counted:
+            if user_request.mode is not None:
+                on, off = (
+                    (user_request.mode, BOTH & ~user_request.mode)
+                    if user_request.is_promise
+                    else (0, 0)
+                )
                 some = False
                 continue
             off &= ~(terms.lock | terms.unlocked)
-            some |= ask.is_promise
-            if ask.is_promise and ask.goal == "lock":
+            some |= user_request.is_promise
+            if user_request.is_promise and user_request.goal == "lock":
                 on |= terms.lock
         return mode & on == on and not mode & off and bool(mode & BOTH or not some)
 
     def allows_lowering(self, bits):
         """Return whether a request takes these bits away, and whether it had the code."""
-        asks = [ask for ask in self.standing if ask.mode is not None and not ask.mode & bits]
-        return bool(asks), any(ask.has_right_code for ask in asks)
+        requests = [
+            user_request
+            for user_request in self.active_requests
+            if user_request.mode is not None and not user_request.mode & bits
+        ]
+        return bool(requests), any(user_request.has_right_code for user_request in requests)
 
     def needs_pin(self, mode):
         """Return whether any request needs the PIN sent to a display in this mode."""
-        for ask in self.standing:
-            if ask.goal == "unlock" or ask.mode not in (None, mode):
+        for user_request in self.active_requests:
+            if user_request.goal == "unlock" or user_request.mode not in (None, mode):
                 return True
         # A lock can come with no request, from `keep_locked` or a backup.
-        only_modes = self.standing and all(ask.mode is not None for ask in self.standing)
+        only_modes = self.active_requests and all(
+            user_request.mode is not None for user_request in self.active_requests
+        )
         relocks = self._terms.has("keep_locked") or not only_modes
         return relocks and not self._terms.is_locked(mode)

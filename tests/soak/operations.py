@@ -1,4 +1,4 @@
-"""What the owner, a person at the panel, the wiring and Home Assistant get up to."""
+"""The soak's operations: what the owner, a person at the panel, the wiring or a restart can do."""
 
 import asyncio
 from contextlib import contextmanager, suppress
@@ -10,7 +10,7 @@ from homeassistant.data_entry_flow import UnknownFlow
 from homeassistant.exceptions import HomeAssistantError
 
 from .fleet import BOTH, MODES, PINS, WRONG_CODE
-from .ledger import Ask
+from .ledger import UserRequest
 from custom_components.nec_display.const import DOMAIN
 from custom_components.nec_display.storage import journal
 from custom_components.nec_display.storage.record import dump, load, load_note
@@ -43,7 +43,7 @@ WEIGHTS = {
 
 
 class Operations:
-    """Each of `WEIGHTS` is a method that takes a subject."""
+    """Has a method for each key of `WEIGHTS`, which acts on one display."""
 
     def __init__(self, soak):
         self._soak, self._hass, self._random = soak, soak.hass, soak.random
@@ -82,7 +82,7 @@ class Operations:
             )
         )
         if subject.screen.state() != "unavailable":
-            subject.tell(service)
+            subject.note(service)
             call = self._spawn(subject.screen.call("screen", service, **data))
             if not data:
                 subject.woken = False
@@ -104,13 +104,13 @@ class Operations:
             try:
                 result = await self._soak.site.submit(flow, pin=subject.panel.pin)
             except UnknownFlow:
-                # A neighbour's new PIN has closed it.
+                # The flow was closed when a neighbour's new PIN was applied to this display.
                 result = {"errors": "closed"}
-            # The reload that follows.
+            # Wait for the reload that follows a new PIN.
             await asyncio.sleep(3)
             subject.giving_pin = False
-            subject.tell("new PIN:", result.get("reason") or result["errors"])
-            subject.ledger.release(lambda ask: ask.mode is not None)
+            subject.note("new PIN:", result.get("reason") or result["errors"])
+            subject.ledger.release(lambda user_request: user_request.mode is not None)
             subject.pin_in_doubt = "reason" not in result or subject.is_swapped
 
     async def press_button(self, subject):
@@ -131,7 +131,7 @@ class Operations:
         subject.person.type_pin(subject.panel.pin)
 
     async def try_an_option(self, subject):
-        """Chance alone seldom gives `keep_locked` and `wake_to_lock` anything to do."""
+        """Set up work for `keep_locked` or `wake_to_lock`, which chance alone seldom does."""
         options = [name for name in ("keep_locked", "wake_to_lock") if subject.terms.has(name)]
         option = self._random.choice(options or [None])
         if option == "wake_to_lock" and subject.panel.power == ON:
@@ -143,10 +143,10 @@ class Operations:
             await self.change_mode(subject, 0)
 
     async def change_mode(self, subject, mode=None):
-        panel, terms, before = subject.panel, subject.terms, subject.look()
+        panel, terms, before = subject.panel, subject.terms, subject.snapshot()
         mode = self._random.randint(0, panel.family.highest_mode) if mode is None else mode
         if subject.person.change_mode(panel.pin, mode) and mode != before.mode:
-            subject.tell("mode is now", mode)
+            subject.note("mode is now", mode)
             subject.note_mode_changed_by_hand(before)
             opened = terms.is_locked(before.mode) and not terms.is_locked(mode)
             promise = subject.ledger.promise
@@ -175,7 +175,7 @@ class Operations:
         port = subject.screen.port
         await port.stop()
         port.chain.displays[:] = [SimulatedDisplay(pin="none", mode=BOTH)]
-        self._doubt_last_words(subject)
+        self._forget_shown_modes(subject)
         self._soak.strangers += port.chain.displays
         await port.start()
 
@@ -190,13 +190,14 @@ class Operations:
     def set_id(self, subject, monitor_id):
         self._soak.excuse_timing(subject.screen.port)
         subject.panel.monitor_id, subject.swapped_at = monitor_id, subject.now()
-        # A request that is under way may have had its look at the display already.
+        # A request that is under way may have checked the display's identity already.
         waits = subject.screen.state() not in ("locked", "unlocked")
         subject.was_busy_at_swap = any(
-            ask.goal != "lock" and (waits or ask.result is None) for ask in subject.ledger.standing
+            user_request.goal != "lock" and (waits or user_request.result is None)
+            for user_request in subject.ledger.active_requests
         )
         subject.woken = False
-        subject.tell("ID is now", monitor_id)
+        subject.note("ID is now", monitor_id)
 
     async def reload(self, subject):
         await self._hass.config_entries.async_reload(subject.screen.entry.entry_id)
@@ -213,23 +214,27 @@ class Operations:
         """Restart from what is on disk this instant. Calls in progress were never answered."""
         disk, caches = {}, {}
         for each in self._wire_of(subject):
-            each.tell("crash")
-            each.ledger.release(lambda ask: ask.result is None)
+            each.note("crash")
+            each.ledger.release(lambda user_request: user_request.result is None)
             disk |= self._record(each)
             caches[each] = self._cache(each).stat().st_mtime_ns
 
         def go_back():
             self._soak.storage.update(disk)
             for each, modified in caches.items():
-                # The cache cannot be put back, so the record then passes for a backup.
+                # The restore marker cannot be put back, so the record then looks like a restored
+                # backup.
                 if self._cache(each).stat().st_mtime_ns != modified:
-                    each.ledger.release(lambda ask: ask.mode not in (None, BOTH))
+                    each.ledger.release(lambda user_request: user_request.mode not in (None, BOTH))
                     each.woken, each.shown = False, None
 
         await self.restart(subject, go_back)
 
     async def back_up(self, subject):
-        self._backups[subject] = self._record(subject), {ask.goal for ask in subject.ledger.asks}
+        self._backups[subject] = (
+            self._record(subject),
+            {user_request.goal for user_request in subject.ledger.requests},
+        )
 
     async def restore_backup(self, subject):
         if subject not in self._backups:
@@ -245,18 +250,21 @@ class Operations:
         self._soak.storage.update(deepcopy(record))
         # Home Assistant's backups leave the cache out.
         self._cache(subject).unlink()
-        subject.tell("backup restored")
+        subject.note("backup restored")
         subject.woken, subject.shown = False, None
-        # It may bring back what added protection, and nothing else.
-        subject.ledger.asks = [
-            Ask(goal, subject.terms.named_mode(goal), subject.now(), result="", binds=False)
+        # A backup may bring back requests that add protection, and no others.
+        subject.ledger.requests = [
+            UserRequest(goal, subject.terms.named_mode(goal), subject.now(), result="", binds=False)
             for goal in sorted({"lock"} | ({"both"} & goals))
         ]
         # No backup knows of keys that were locked after it, so the owner frees them.
         subject.panel.parameters |= subject.own_keys[0]
 
     def _record(self, subject):
-        """Return its file, with any later note folded in: other wires go on using the journal."""
+        """Return the display's stored record, with any later journal note applied.
+
+        The journal itself cannot be rolled back, because other wires go on using it.
+        """
         entry_id, storage = subject.screen.entry.entry_id, self._soak.storage
         stored = deepcopy(storage[f"{DOMAIN}.{entry_id}"])
         note = storage.get(journal.KEY, {"data": {}})["data"].get(entry_id)
@@ -267,8 +275,12 @@ class Operations:
     def _cache(self, subject):
         return Path(self._hass.config.cache_path(DOMAIN, subject.screen.entry.entry_id))
 
-    def _doubt_last_words(self, subject):
-        """On a shared wire a stranger costs the last word, which no unavailable entity shows."""
+    def _forget_shown_modes(self, subject):
+        """Forget the shown modes on a wire that can be shared.
+
+        Another display on such a wire makes the integration drop the last reported mode. The
+        entities are unavailable then, so they do not show the change.
+        """
         wire = self._wire_of(subject)
         if len(wire) > 1 or not isinstance(subject.screen.port, LanPort):
             for each in wire:
@@ -283,16 +295,20 @@ class Operations:
     async def _ask(self, subject, goal, way, code=None):
         terms, judge = subject.terms, self._soak.judges[subject]
         is_right = code in (subject.panel.pin, subject.screen.entry.data["pin"])
-        ask = Ask(goal, terms.named_mode(goal), subject.now(), code, is_right)
-        # Only an unlock is sure to reach a display that was changed and cannot say so.
-        ask.binds = goal == "unlock" or not (terms.blind and subject.unseen)
-        # Without the code, a lesser mode that has to wait is judged again when its turn comes.
+        user_request = UserRequest(goal, terms.named_mode(goal), subject.now(), code, is_right)
+        # If the mode cannot be read and was changed at the panel, only an unlock is sure to be
+        # sent.
+        user_request.binds = goal == "unlock" or not (terms.mode_unreadable and subject.unseen)
+        # A pending request for a lower mode, made without the code, is authorised again when it is
+        # carried out. It may be refused then.
         may_lapse = (
-            terms.has("unlock_requires_pin") and not is_right and ask.mode not in (None, BOTH)
+            terms.has("unlock_requires_pin")
+            and not is_right
+            and user_request.mode not in (None, BOTH)
         )
-        subject.tell("asked", goal, *(["with a code:", is_right] if code else []))
-        judge.on_ask(ask)
-        subject.ledger.asks.append(ask)
+        subject.note("asked", goal, *(["with a code:", is_right] if code else []))
+        judge.on_user_request(user_request)
+        subject.ledger.requests.append(user_request)
 
         async def call():
             result, reason = "cancelled", None
@@ -302,10 +318,10 @@ class Operations:
                 result, reason = "failed", error.translation_key
             finally:
                 self._soak.counts[f"request {result}"] += 1
-                subject.tell("answered", goal, result, reason)
-                ask.binds &= not may_lapse
-                subject.ledger.answer(ask, result, reason)
-            judge.on_answer(ask)
+                subject.note("answered", goal, result, reason)
+                user_request.binds &= not may_lapse
+                subject.ledger.answer(user_request, result, reason)
+            judge.on_answer(user_request)
 
         subject.calls = [*(c for c in subject.calls if not c.done()), self._spawn(call())]
         await asyncio.sleep(0.001)
@@ -313,14 +329,14 @@ class Operations:
     @contextmanager
     def _at_panel(self, subject):
         panel = subject.panel
-        before, started_at = subject.look(), panel.started_at
+        before, started_at = subject.snapshot(), panel.started_at
         yield
         started = panel.started_at != started_at
         subject.note_prompt(before, from_start=started)
         if started or panel.power != before.power:
             subject.woken = False
             subject.restart_seen &= before.power != ON
-        subject.tell("power", panel.power, "prompt", panel.prompt)
+        subject.note("power", panel.power, "prompt", panel.prompt)
 
     def _lose_connection(self, subject):
         if isinstance(port := subject.screen.port, LanPort) and subject.monitor_id == 1:

@@ -8,28 +8,28 @@ _GUARDS = ("nothing", "startup", "buttons", "both")
 
 def count_occasions(subject, verdicts):
     if promise := subject.ledger.promise:
-        verdicts.occasion("lost request", promise.stands and promise.result != "accepted")
+        verdicts.occasion("lost request", promise.is_active and promise.result != "accepted")
         verdicts.occasion("keys left free", _locks_keys(subject, promise))
-    verdicts.occasion("stuck", not subject.terms.blind)
+    verdicts.occasion("stuck", not subject.terms.mode_unreadable)
 
 
 def unmet(subject):
-    """Yield the name and detail of each finding that time may yet mend."""
+    """Yield the name and detail of each check that fails now, but may pass after more polls."""
     screen, terms, mode = subject.screen, subject.terms, subject.panel.mode & BOTH
     promise = subject.ledger.promise
     if not subject.ledger.is_met_by(mode):
         name = "not locked again" if promise and promise.was_undone else "lost request"
-        yield name, f"{mode} {subject.ledger.asks}"
+        yield name, f"{mode} {subject.ledger.requests}"
     if promise and _locks_keys(subject, promise) and subject.person.finds_a_key_lock_open:
         yield "keys left free", ""
     if promise and promise.mode == 0 and subject.person.key_settings != subject.own_keys:
         yield "keys not put back", ""
     shown = screen.state(), screen.attributes().get("guards")
-    if terms.blind:
+    if terms.mode_unreadable:
         if shown[0] not in ("locked", "unlocked", "unknown"):
             yield "stuck", shown
     elif shown[0] not in subject.words(mode) or shown[1] not in (
-        # Keys that we cannot vouch for may be locked all the same.
+        # The keys may be locked even though the integration cannot confirm that they are.
         _GUARDS[mode],
         _GUARDS[kept_from(subject.person)],
     ):

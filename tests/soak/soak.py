@@ -1,4 +1,8 @@
-"""Seeded random operations on a mixed fleet, under every fault the simulator has."""
+"""The soak test's runner: seeded random operations on a mixed fleet, with random faults.
+
+`operations` acts on the displays, `judge` checks each frame and state as it occurs, and `rest`
+checks the displays after each round.
+"""
 
 import asyncio
 from collections import Counter, defaultdict
@@ -15,14 +19,23 @@ from simulator import Fault
 from tests.building import LEARNING, POLL
 
 FAULT_RATE = 0.08
-# For each display, and on all of them at once. Then the faults stop, and all is checked.
+# Operations for each display in a round. All displays are worked on at the same time. After the
+# round the faults stop, and everything is checked.
 OPERATIONS_IN_A_ROUND = 12
-_LOOKS, _BETWEEN_LOOKS = 12, 45
-_TOLD = ("C21D", "CA0C", "C203", "01D6", "C216")
+# How often a check at rest is tried before it fails, and the seconds between two tries.
+_CHECK_TRIES, _CHECK_INTERVAL = 12, 45
+# The commands and op codes that are written to a display's history, to explain a finding.
+_NOTED_COMMANDS = ("C21D", "CA0C", "C203", "01D6", "C216")
 _KEY_LOCKS = ("00FB", "023F", "116A", "10D4")
 
 
 class Soak:
+    """One run, which collects a line in `findings` for each broken rule.
+
+    The run ends after the first round with a finding that starts with `stop_at`. `often` names
+    operations to choose more often.
+    """
+
     def __init__(self, site, storage, seed, fleet=FLEET, stop_at="", often=""):
         self.site, self.hass, self.storage = site, site.hass, storage
         self.random = Random(seed)
@@ -32,7 +45,7 @@ class Soak:
         self.findings = self.verdicts.findings
         self.subjects, self.judges, self.wires, self.strangers = [], {}, {}, []
         self._operations = Operations(self)
-        self._turns = defaultdict(asyncio.Lock)
+        self._wire_locks = defaultdict(asyncio.Lock)
         self._calm = True
         # The panels just before the frame that is being handled, and its fault.
         self._before, self._fault = {}, None
@@ -57,7 +70,10 @@ class Soak:
         return self.findings
 
     def excuse_timing(self, port):
-        """Nobody can keep the waits of a display that is taken for another."""
+        """Ignore a port's timing breaches for this round.
+
+        With swapped monitor IDs, the client cannot know which display needs a pause.
+        """
         self._judge_timing(port)
         self._timing_excused.add(port)
 
@@ -87,13 +103,14 @@ class Soak:
 
     async def _work_on(self, subject, operations):
         for name in self.random.choices(list(WEIGHTS), self._weights.values(), k=operations):
-            async with self._turns[subject.screen.port]:
+            async with self._wire_locks[subject.screen.port]:
                 self.counts[name] += 1
-                subject.tell(name)
+                subject.note(name)
                 await getattr(self._operations, name)(subject)
             await asyncio.sleep(self.random.choice((0, 0.05, 0.3, 1, 3, 12, 12, 35)))
 
     async def _heal(self):
+        """Stop the faults, undo swaps and power cuts, and wait for the running calls."""
         self._calm = True
         for port, wire in self.wires.items():
             for subject in wire:
@@ -112,7 +129,7 @@ class Soak:
 
     async def _check(self):
         await self._await_none(rest.unmet, prepare=self._wake_all_and_give_pins)
-        # `keep_locked` has its turn at the poll after the one that ends a pending request.
+        # `keep_locked` acts one poll after the poll that ends a pending request.
         await asyncio.sleep(POLL)
         writes = [subject.writes for subject in self.subjects]
         await asyncio.sleep(POLL)
@@ -137,16 +154,16 @@ class Soak:
             if not subject.person.sees_picture:
                 self._operations.wake(subject)
         await asyncio.gather(*map(self._operations.give_new_pin, self.subjects))
-        await asyncio.sleep(_BETWEEN_LOOKS)
+        await asyncio.sleep(_CHECK_INTERVAL)
 
     async def _await_none(self, unmet, prepare=None):
-        for _ in range(_LOOKS):
+        for _ in range(_CHECK_TRIES):
             if prepare:
                 await prepare()
             if not (found := [(s, *each) for s in self.subjects for each in unmet(s)]):
                 return
             if not prepare:
-                await asyncio.sleep(_BETWEEN_LOOKS)
+                await asyncio.sleep(_CHECK_INTERVAL)
         for subject, name, detail in found:
             self.verdicts.find(name, subject, detail)
 
@@ -156,7 +173,7 @@ class Soak:
         port.chain.breaches.clear()
 
     def _before_frame(self, port):
-        self._before = {subject: subject.look() for subject in self.wires[port]}
+        self._before = {subject: subject.snapshot() for subject in self.wires[port]}
         self._fault = None
         if not self._calm and self.random.random() < FAULT_RATE:
             self.counts["faults"] += 1
@@ -170,8 +187,8 @@ class Soak:
         reached = next((s for s in wire if s.panel.monitor_id == request.monitor_id), None)
         if meant is None or reached.panel not in port.chain.displays:
             return
-        if request.text.startswith(_TOLD) or request.text[:4] in _KEY_LOCKS:
-            meant.tell(request.text, request.reply, self._fault or "", "astray" * meant.is_swapped)
+        if request.text.startswith(_NOTED_COMMANDS) or request.text[:4] in _KEY_LOCKS:
+            meant.note(request.text, request.reply, self._fault or "", "astray" * meant.is_swapped)
         judge, before = self.judges[meant], self._before[reached]
         if reached is meant:
             judge.on_frame(request, before, is_clean=self._fault is None)

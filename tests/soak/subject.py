@@ -7,12 +7,12 @@ from .fleet import BOTH, CONTROL, MODES, Terms
 from .ledger import Ledger
 from simulator.person import Person
 
-# The longest that a report can be on its way, or be passed over as late.
+# The most seconds for which a reported mode can be in transit, or be ignored as late.
 IN_TRANSIT = 12
 NEVER = float("-inf")
 
 
-class Look(NamedTuple):
+class PanelSnapshot(NamedTuple):
     """A panel at one instant."""
 
     mode: int
@@ -22,6 +22,8 @@ class Look(NamedTuple):
 
 
 class Subject:
+    """A display under test, with the history that the judge needs."""
+
     def __init__(self, screen):
         self.screen, self.panel = screen, screen.panel
         self.now = screen.hass.loop.time
@@ -33,13 +35,14 @@ class Subject:
         self.own_keys = self.person.key_settings
         self.calls, self.power_calls = [], []
         # The latest things that happened, to go with a finding.
-        self.story = deque(maxlen=40)
+        self.history = deque(maxlen=40)
 
         # The mode that the select last showed; None for unknown.
         self.shown = None
         self.reports = deque([(0, self.panel.mode & BOTH)], maxlen=20)
-        self.told_at = NEVER
-        # When its mode or our word of it last changed behind our back, and if we are yet to see.
+        self.reported_at = NEVER
+        # When the mode, or the mode reported for this display, last changed without the
+        # integration's doing. `unseen` holds until Home Assistant shows the true mode.
         self.changed_at = NEVER
         self.unseen = False
         self.prompt_since = NEVER
@@ -49,27 +52,29 @@ class Subject:
         self.woken = False
         self.swapped_at = NEVER
         self.was_busy_at_swap = False
-        # A neighbour has shown a control lock in its name, and no write has disproved that yet.
+        # A neighbour reported a control lock under this display's ID, and no write has disproved
+        # that yet.
         self.taken_for_four_modes = False
         self.pin_in_doubt = False
-        # It gave the error from a standby that no poll had seen, and none has since.
+        # The display refused a PIN because it was in standby, and no poll has seen that standby.
         self.refused_unseen = False
         self.giving_pin = False
         self.writes = 0
 
-    def look(self):
+    def snapshot(self):
         panel = self.panel
-        return Look(panel.mode, panel.prompt, panel.power, self.person.key_settings)
+        return PanelSnapshot(panel.mode, panel.prompt, panel.power, self.person.key_settings)
 
     def words(self, mode):
         """Return what the lock may show for this mode."""
         by_neighbour = ["locked" if mode & CONTROL else "unlocked"] * self.taken_for_four_modes
         return {self.terms.word(mode), *by_neighbour}
 
-    def tell(self, *words):
+    def note(self, *words):
+        """Add a line to the history that is printed with a finding."""
         # Polls that repeat themselves would push the rest out.
-        if words not in [told for _, told in list(self.story)[-5:]]:
-            self.story.append((self.now(), words))
+        if words not in [told for _, told in list(self.history)[-5:]]:
+            self.history.append((self.now(), words))
 
     @property
     def is_swapped(self):
@@ -77,8 +82,8 @@ class Subject:
 
     @property
     def just_changed(self):
-        """Return whether the change came after the display's last word, or crossed with it."""
-        return self.changed_at > min(self.told_at, self.now() - IN_TRANSIT)
+        """Return whether the mode changed after the last report, or while that was in transit."""
+        return self.changed_at > min(self.reported_at, self.now() - IN_TRANSIT)
 
     def note_shown(self, state):
         if state in (*MODES, "unknown"):
@@ -97,18 +102,18 @@ class Subject:
             self.unseen = False
 
     def note_mode_changed_by_hand(self, before):
-        """Release us from what had been done, but not from what is still to do."""
+        """Excuse the integration from finished requests, but not from a pending request."""
         ledger, terms = self.ledger, self.terms
         last = ledger.promise
         if had_it := last and self._has(last, before.mode & BOTH):
             last.was_undone = True
-        waits = last and last.stands and not had_it
+        waits = last and last.is_active and not had_it
         mended = last and last.goal == "lock" and terms.has("keep_locked")
-        kept = (waits or mended) and not terms.blind
-        ledger.release(lambda ask: not (kept and ask is last))
+        kept = (waits or mended) and not terms.mode_unreadable
+        ledger.release(lambda user_request: not (kept and user_request is last))
         self.note_unseen_change()
 
-    def _has(self, ask, mode):
-        if ask.mode is not None:
-            return mode == ask.mode
-        return self.terms.is_locked(mode) if ask.goal == "lock" else bool(mode)
+    def _has(self, user_request, mode):
+        if user_request.mode is not None:
+            return mode == user_request.mode
+        return self.terms.is_locked(mode) if user_request.goal == "lock" else bool(mode)

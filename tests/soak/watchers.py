@@ -7,7 +7,7 @@ import re
 
 
 class LogWatcher(logging.Handler):
-    """Reads every debug line of ours and of serialx for a PIN, without keeping them."""
+    """Searches each log line of the integration and of serialx for PINs and errors."""
 
     def __init__(self, pins, findings):
         super().__init__()

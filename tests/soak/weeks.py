@@ -45,7 +45,7 @@ PIN = "9171"
 FAULT_RATE = 0.03
 FIVE_MINUTES = 300
 TROUBLES = {"calm": 3, "crash": 4, "long_downtime": 1, "outage": 3, "power_cut": 1, "no_cache": 1}
-# Each finding, and the occasion on which it could have been made.
+# The name of each finding, and the situation in which it is checked.
 JUDGEMENTS = {
     "open and unreported": "a display was tried five minutes after a closing",
     "unusable and unreported": "a display was tried five minutes after an opening",
@@ -54,20 +54,22 @@ JUDGEMENTS = {
     "not locked again": "a display was unlocked in the evening",
     "unlocked while closed": "a frame reached a locked display while it was closed",
 }
-# These reports stay while the display is as it should be.
+# These lines may stay in the notification even when the display is in the right state.
 _LASTING = ("Only assumed to be locked", "Left on at closing time")
 
 
-class Display:
+class GroupedDisplay:
+    """A display under test, its groups, and what people have done to it."""
+
     def __init__(self, screen, name, groups):
         self.screen, self.panel, self.name, self.groups = screen, screen.panel, name, set(groups)
         self.person, self.terms = Person(screen.panel), Terms(screen.panel, screen.entry.options)
         self.was_turned_off_by_hand = self.is_unlocked_by_hand = self.has_pending_lock = False
         self.mode_before_frame = 0
-        self.story = deque(maxlen=30)
+        self.history = deque(maxlen=30)
 
-    def tell(self, *words):
-        self.story.append(f"{dt_util.now():%a %m-%d %H:%M:%S} {' '.join(map(str, words))}")
+    def note(self, *words):
+        self.history.append(f"{dt_util.now():%a %m-%d %H:%M:%S} {' '.join(map(str, words))}")
 
     def lose_connection(self):
         if isinstance(port := self.screen.port, LanPort):
@@ -89,6 +91,8 @@ class Display:
 
 
 class Weeks:
+    """One run. An edge is an opening or a closing, and each meets one of `TROUBLES`."""
+
     def __init__(self, home, seed, stop_at="", troubles=TROUBLES):
         self._home, self._seed, self._stop_at = home, seed, stop_at
         self._random, self._troubles = Random(seed), troubles
@@ -132,7 +136,7 @@ class Weeks:
             for panel, (spec, groups) in zip(panels, specs, strict=True):
                 name = f"Screen{len(self._displays) + len(displays):02}{panel.model}"
                 screen = await site.add(panel, port=port, pin=PIN, name=name, **spec.options)
-                displays.append(Display(screen, name, groups))
+                displays.append(GroupedDisplay(screen, name, groups))
             # Each wire has its own random numbers, so that the order of wires does not matter.
             random = Random(f"{self._seed} {len(self._ports)}")
             port.chain.random_fault = partial(self._before_frame, displays, random)
@@ -151,10 +155,11 @@ class Weeks:
         self._home.jump_to(edge.at - timedelta(seconds=60))
         [trouble] = random.choices(list(self._troubles), self._troubles.values())
         self.counts[trouble] += 1
-        self._tell_all(edge.group, "closes" if edge.group in edge.closed else "opens", trouble)
+        self._note_for_all(edge.group, "closes" if edge.group in edge.closed else "opens", trouble)
         self._has_faults, self._changed = True, set()
         reaching = asyncio.create_task(self._reach(edge))
-        # A trouble returns when Home Assistant is running, and may leave something to wait for.
+        # A trouble's method returns once Home Assistant is running. It may return a task that ends
+        # the trouble later.
         ending = await getattr(self, f"_{trouble}")(reaching)
         await reaching
         await asyncio.sleep(FIVE_MINUTES)
@@ -190,11 +195,11 @@ class Weeks:
 
     async def _crash(self, _reaching, meanwhile=lambda: None):
         await asyncio.sleep(self._random.choice((30, 59.9, 60.05, 60.2, 60.5, 61, 62, 70, 95)))
-        self._tell_all("crash")
+        self._note_for_all("crash")
         async with self._home.down(crash=True, wait=0):
             meanwhile()
             await asyncio.sleep(self._random.choice((0, 30, 400)))
-        self._tell_all("started")
+        self._note_for_all("started")
 
     async def _no_cache(self, reaching):
         await self._crash(reaching, self._home.delete_cache)
@@ -208,7 +213,7 @@ class Weeks:
                 await self._open_at_the_panels()
                 self._home.jump_to(self._edges[0].at + timedelta(minutes=10))
                 self._take_edge()
-        self._tell_all("started")
+        self._note_for_all("started")
 
     async def _open_at_the_panels(self):
         chosen = [
@@ -221,7 +226,7 @@ class Weeks:
         await asyncio.sleep(40)
         for display in chosen:
             if display.person.change_mode(PIN, 0):
-                display.tell("opened at the panel")
+                display.note("opened at the panel")
                 self.counts["opened at the panel"] += 1
 
     async def _outage(self, _reaching):
@@ -232,7 +237,7 @@ class Weeks:
         display = self._random.choice(self._displays)
 
         async def cut():
-            display.tell("power cut")
+            display.note("power cut")
             display.panel.cut_mains()
             display.lose_connection()
 
@@ -242,7 +247,7 @@ class Weeks:
         return await self._interrupt([cut], [restore])
 
     async def _interrupt(self, begin, end):
-        """Begin close to the edge, and return the task that ends it."""
+        """Start an interruption close to the edge, and return the task that ends it."""
         await asyncio.sleep(self._random.choice((0, 55, 60.1)))
         for step in begin:
             await step()
@@ -252,7 +257,7 @@ class Weeks:
             await asyncio.sleep(seconds)
             for step in end:
                 await step()
-            self._tell_all("trouble ends")
+            self._note_for_all("trouble ends")
 
         return asyncio.create_task(end_later())
 
@@ -267,7 +272,7 @@ class Weeks:
                 await self._unlock_in_the_evening(display)
             return
         action = self._random.choice(("lock", "turn off", "power save", "power cycle"))
-        display.tell(action, "by hand")
+        display.note(action, "by hand")
         self.counts[f"{action} by hand"] += 1
         if action == "lock":
             display.has_pending_lock = (await screen.action("lock"))[0] == "pending"
@@ -282,7 +287,7 @@ class Weeks:
         await asyncio.sleep(120)
 
     async def _unlock_in_the_evening(self, display):
-        display.tell("unlocked by hand")
+        display.note("unlocked by hand")
         display.panel.turn_on()
         await asyncio.sleep(90)
         display.is_unlocked_by_hand = True
@@ -320,10 +325,12 @@ class Weeks:
             is_asleep = display.panel.power != ON and cause in reports
             # An opening does not call off a lock that somebody made by hand and that had to wait.
             is_by_hand = display.has_pending_lock and "locked it by hand" in reports
-            display.has_pending_lock &= not display.is_usable
+            display.has_pending_lock &= not (display.is_usable and display.panel.power == ON)
             if not (is_right or is_asleep or is_by_hand or _LASTING[0] in reports):
                 self._find("not put right", display)
-            elif is_right and not is_asleep and self._reports_of(display, *_LASTING):
+            elif (
+                is_right and not (is_asleep or is_by_hand) and self._reports_of(display, *_LASTING)
+            ):
                 self._find("false alarm", display)
 
     def _is_right(self, display):
@@ -346,7 +353,7 @@ class Weeks:
         self._frames[displays[0]].update(f"{request.monitor_id} {request.text}".encode())
         display = displays[request.monitor_id - 1]
         if request.text.startswith(("C21D", "C203")) and request.reply != "C31D0100":
-            display.tell(request.text, request.reply)
+            display.note(request.text, request.reply)
         is_locked = display.terms.is_locked
         may_unlock = display.is_unlocked_by_hand or not display.groups & self._closed
         if is_locked(display.mode_before_frame) and not may_unlock:
@@ -355,12 +362,12 @@ class Weeks:
                 self._find("unlocked while closed", display)
         display.mode_before_frame = display.panel.mode
 
-    def _tell_all(self, *words):
+    def _note_for_all(self, *words):
         for display in self._displays:
-            display.tell(*words)
+            display.note(*words)
 
     def _find(self, name, display):
         panel = display.panel
         seen = f"mode {panel.mode}, power {panel.power}, prompt {panel.prompt}"
-        lines = [f"{name}: {display.name}, {seen}", *display.story, *self._reports_of(display)]
+        lines = [f"{name}: {display.name}, {seen}", *display.history, *self._reports_of(display)]
         self.findings.append("\n  ".join(lines))

@@ -13,9 +13,16 @@ from custom_components.nec_display.storage.writer import WRITER
 
 
 class Disk:
+    """Patches the integration's storage to record each write, and to simulate failures.
+
+    Set `crash_after` to crash after that many steps. Add "record" or "journal" to `full_for` to
+    make writes of that kind fail.
+    """
+
     def __init__(self, hass, screens, patch):
         self._hass, self._screens = hass, screens
-        # Each write, and each lock control that a display has acted on.
+        # The kind of each step so far: a write, a removal, or "frame" for a lock control command
+        # (C21D) that was sent to a display.
         self.steps = []
         self.crash_after = None
         self.full_for = set()
@@ -42,7 +49,7 @@ class Disk:
                 await remove(store)
 
         def renew_unless_crashed(path):
-            return renew(path) if self.step("witness") else restore_marker.stamp(path)
+            return renew(path) if self.step("marker") else restore_marker.stamp(path)
 
         patch.setattr(Store, "_async_write_data", write_unless_crashed)
         patch.setattr(Store, "async_remove", remove_unless_crashed)
@@ -55,7 +62,7 @@ class Disk:
             self.step("frame")
 
     def step(self, kind):
-        """Return whether Home Assistant lived to take it."""
+        """Record a step and return True, or return False if Home Assistant has already crashed."""
         if self._modes_at_crash is not None:
             return False
         self.steps.append(kind)
@@ -64,13 +71,13 @@ class Disk:
         return True
 
     def crash(self):
-        """Let nothing count from now on, on disk or at the displays."""
+        """Drop all further writes, and note the displays' modes so that `down` can restore them."""
         if self._modes_at_crash is None:
             self._modes_at_crash = [screen.panel.mode for screen in self._screens]
 
     @asynccontextmanager
     async def down(self):
-        """Surround the time between a crash, now at the latest, and the next start."""
+        """Crash unless that has happened already, run the block, and set the entries up again."""
         self.crash()
         entries = self._hass.config_entries
         for screen in self._screens:

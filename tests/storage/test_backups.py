@@ -36,13 +36,13 @@ WAYS = ["by Home Assistant", "whole folder", "storage alone"]
 
 
 @pytest.mark.parametrize("how", WAYS)
-@pytest.mark.parametrize("unlock_landed", [True, False])
-async def test_old_unlock_is_not_replayed(site, back_up, how, unlock_landed):
+@pytest.mark.parametrize("unlock_applied", [True, False])
+async def test_old_unlock_is_not_replayed(site, back_up, how, unlock_applied):
     screen = await site.add(SimulatedDisplay(mode=2))
     await screen.sleep()
     await screen.unlock()
     restore = back_up(how)
-    if unlock_landed:
+    if unlock_applied:
         await screen.wake()
     await screen.lock()
     async with screen.down():

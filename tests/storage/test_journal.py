@@ -17,7 +17,7 @@ from custom_components.nec_display.storage import journal
 from tests.building import LEARNING, POLL
 
 UNLOCK_OF_THREE = [
-    *["witness"] * 3,
+    *["marker"] * 3,
     "journal",
     *["frame"] * 3,
     "answer",
@@ -32,13 +32,13 @@ def build(site, hass):
 
     async def build(count=3, family="P401", **options):
         screens = [await site.add(family, settle=0, **options) for _ in range(count)]
-        # Until the inputs' names have been read too, which changes the record.
+        # Wait until the input names have been read too, because that changes the record.
         await asyncio.sleep(LEARNING + 70)
         await ask(hass, "lock")
         await asyncio.sleep(5)
         return screens, Disk(hass, screens, patch)
 
-    # Undone before the mock of the storage beneath it is.
+    # The patch must be undone before the mock storage that it wraps.
     with pytest.MonkeyPatch.context() as patch:
         yield build
 
@@ -67,10 +67,10 @@ async def wake(screens):
 
 
 async def test_unlock_of_many_waits_for_one_write_and_a_lock_for_none(hass, build):
-    # More than are started in one turn of the loop.
+    # More displays than are started in one iteration of the event loop.
     _, disk = await build(12, "X-UHD")
     disk.seconds_a_write = 0.01
-    for goal, first in (("unlock", ["witness"] * 12 + ["journal"]), ("lock", [])):
+    for goal, first in (("unlock", ["marker"] * 12 + ["journal"]), ("lock", [])):
         disk.steps.clear()
         assert await ask(hass, goal) == {"done"}
         assert disk.steps == first + ["frame"] * 12
@@ -83,7 +83,7 @@ async def test_lone_display_needs_no_journal_and_polls_write_nothing(hass, build
     _, disk = await build(1)
     await ask(hass, "unlock")
     await asyncio.sleep(10 * POLL)
-    assert disk.steps == ["witness", "record", "frame", "record"]
+    assert disk.steps == ["marker", "record", "frame", "record"]
 
 
 @pytest.mark.parametrize("steps", range(1, len(UNLOCK_OF_THREE) + 1))
@@ -96,7 +96,7 @@ async def test_crash_after_each_step_of_an_unlock(hass, hass_storage, build, ste
     assert disk.steps == UNLOCK_OF_THREE[:steps]
     await disk.restart()
 
-    # Only a display whose witness was not yet renewed is still vouched for.
+    # A display is still shown as locked only if its restore marker was not yet renewed.
     locked = [screen for screen in screens if screen.state() == "locked"]
     assert (len(locked), 0 in modes(locked)) == (max(0, 3 - steps), False)
     assert [screen.state() for screen in screens].count("unlocked") == disk.steps[:steps].count(

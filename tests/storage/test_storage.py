@@ -131,7 +131,7 @@ async def test_opening_hours_version_1_open_whole(home, hass, hass_storage, is_d
         "on" if is_damaged else "off",
     )
     assert (hass_storage[stored["key"]]["data"] == stored["data"]) != is_damaged
-    assert flow.values_of(hass, entry) == saved["options"] | {"name": "Office"}
+    assert flow.form_values(hass, entry) == saved["options"] | {"name": "Office"}
 
 
 @pytest.mark.parametrize("is_damaged", [False, True])

@@ -105,7 +105,7 @@ async def test_every_entity_is_still_provided(hass, home):
             assert hass.states.get(row["entity_id"]).state != "unavailable", row
 
 
-async def test_modes_are_kept_and_the_pending_lock_lands(hass, home):
+async def test_modes_are_kept_and_the_pending_lock_is_applied(hass, home):
     shown = dict.fromkeys(home, "locked") | {"x_uhd_startup": "unlocked"}
     assert {n: s.state() for n, s in home.items()} == shown | {"x_uhd_pending": "locking"}
     for name, mode in (("p401_assumed", "startup"), ("m551_assumed", "both")):

@@ -128,5 +128,5 @@ def test_every_reply_and_documented_reason_has_its_text(code):
 
 
 def fields_in(reply):
-    """Return them sorted, since word order differs."""
+    """Return the reply's placeholders, sorted because word order differs between languages."""
     return sorted(re.findall("{.*?}", reply))

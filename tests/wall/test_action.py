@@ -166,7 +166,7 @@ async def test_a_lost_reply_is_settled_by_reading_back(site, hass):
     assert written(screens[1]) == ["02D00002", "02D20002", "02D30002"]
 
 
-async def test_the_later_of_two_calls_has_the_last_word(site, hass):
+async def test_the_later_of_two_calls_wins(site, hass):
     screens = await add_chain(site, 2)
     await asyncio.gather(
         set_wall(hass, locks(screens), columns=2), set_wall(hass, locks(screens)[::-1], columns=1)

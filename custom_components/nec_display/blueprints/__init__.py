@@ -13,18 +13,21 @@ from homeassistant.setup import async_when_setup
 
 from ..const import DOMAIN, LOGGER
 from ..optional_parts import Part, failure_raises_repair
-from .folder import Change, install, withdraw
+from .folder import FileChange, install, uninstall
 
 
 async def async_setup(hass: HomeAssistant) -> None:
-    """Hold no display up for it.
+    """Install the blueprints once `automation` is set up, without delaying any display's setup.
 
-    The start of Home Assistant does wait, so an automation's start trigger runs the new version.
+    Home Assistant's start does wait for the installation, so an automation that triggers on start
+    runs the new version of its blueprint.
     """
-    async_when_setup(hass, AUTOMATION, _Keeper(hass).async_start)
+    async_when_setup(hass, AUTOMATION, _BlueprintInstaller(hass).async_start)
 
 
-class _Keeper:
+class _BlueprintInstaller:
+    """Installs the blueprints with the first config entry, and removes them with the last."""
+
     def __init__(self, hass: HomeAssistant) -> None:
         self._hass = hass
         self._folder = Path(hass.config.path("blueprints", AUTOMATION, DOMAIN))
@@ -46,22 +49,23 @@ class _Keeper:
             if wanted != self._installed:
                 self._installed = wanted
                 with failure_raises_repair(self._hass, Part.BLUEPRINTS):
-                    await (self._async_install() if wanted else self._async_withdraw())
+                    await (self._async_install() if wanted else self._async_uninstall())
 
     async def _async_install(self) -> None:
         hass = self._hass
         changes = await hass.async_add_executor_job(install, self._folder, self._names_in_use())
-        # An automation whose blueprint is missing is unavailable. Older releases do not say which.
+        # An automation whose blueprint is missing is unavailable. Older Home Assistant releases do
+        # not say which blueprint it needs, so any unavailable automation counts.
         broken = any(s.state == STATE_UNAVAILABLE for s in hass.states.async_all(AUTOMATION))
-        if Change.UPDATED in changes or (changes and broken):
+        if FileChange.UPDATED in changes or (changes and broken):
             try:
-                # It empties the cache of blueprints, and leaves unchanged automations running.
+                # The reload empties the blueprint cache, and leaves unchanged automations running.
                 await hass.services.async_call(AUTOMATION, SERVICE_RELOAD, blocking=True)
             except HomeAssistantError as error:
                 LOGGER.warning("Reload automations to use the new blueprints: %s", error)
 
-    async def _async_withdraw(self) -> None:
-        await self._hass.async_add_executor_job(withdraw, self._folder, self._names_in_use())
+    async def _async_uninstall(self) -> None:
+        await self._hass.async_add_executor_job(uninstall, self._folder, self._names_in_use())
 
     def _names_in_use(self) -> set[str]:
         hass = self._hass

@@ -1,4 +1,7 @@
-"""Install our blueprints in the owner's folder, leaving edited ones alone. All of it blocks."""
+"""Install the integration's blueprints in the user's folder, leaving edited files alone.
+
+These functions do blocking I/O, so run them in the executor.
+"""
 
 from codecs import BOM_UTF8
 from collections.abc import Container
@@ -14,7 +17,8 @@ from homeassistant.util.json import json_loads_object
 
 from ..const import LOGGER
 
-# The versions that owners copied by hand, so that no receipt names them. Later ones need no row.
+# Fingerprints of the versions that users copied by hand, and that no receipt therefore lists. Later
+# versions are installed with a receipt, and need not be added here.
 COPIED_BY_HAND = {
     "alert_unlocked_at_display.yaml": {
         "4f53f90c9bb811b85ba9f2eaa04b06c5",  # 1.0.0
@@ -28,28 +32,33 @@ COPIED_BY_HAND = {
     },
 }
 
-
-def fingerprint(content: bytes) -> str:
-    """Ignore what copying does to a file. A changed comment is an edit."""
-    lines = content.removeprefix(BOM_UTF8).rstrip().splitlines()
-    return sha256(b"\n".join(lines)).hexdigest()[:32]
-
-
 SHIPPED = Path(__file__).parent / "automation"
-# Holds the fingerprint of each file that is ours. It lies in the folder, so that a backup or a
-# copy keeps the two in step, and deleting the folder starts afresh.
+# The receipt is a file with the fingerprint of each installed blueprint. It is kept beside the
+# blueprints, so that a backup or a copy includes both, and deleting the folder starts afresh.
 RECEIPT = ".installed.json"
 
 
-class Change(Enum):
+class FileChange(Enum):
     """What installing did to a file."""
 
     ADDED = auto()
     UPDATED = auto()
 
 
-def install(folder: Path, in_use: Container[str]) -> set[Change]:
-    """Add what was never here or is needed again, and update what nobody has edited."""
+def fingerprint(content: bytes) -> str:
+    """Return a hash of a file that ignores what copying may change.
+
+    A byte order mark, line endings and final white space are ignored. A changed comment is not.
+    """
+    lines = content.removeprefix(BOM_UTF8).rstrip().splitlines()
+    return sha256(b"\n".join(lines)).hexdigest()[:32]
+
+
+def install(folder: Path, in_use: Container[str]) -> set[FileChange]:
+    """Add new blueprints, and update those that the user has not edited.
+
+    A blueprint that the user deleted is restored only if an automation uses it.
+    """
     before = _read_receipt(folder)
     receipt, changes = dict(before), set()
     for source in sorted(SHIPPED.glob("*.yaml")):
@@ -67,8 +76,11 @@ def install(folder: Path, in_use: Container[str]) -> set[Change]:
     return changes
 
 
-def withdraw(folder: Path, in_use: Container[str]) -> None:
-    """Remove what we installed, unless it is edited or in use, and forget what was deleted."""
+def uninstall(folder: Path, in_use: Container[str]) -> None:
+    """Remove the installed blueprints, except those that are edited or in use.
+
+    The receipt also forgets unused blueprints that the user deleted, so `install` adds them again.
+    """
     before = _read_receipt(folder)
     receipt = {name: value for name, value in before.items() if name in in_use}
     for name in before.keys() - receipt.keys():
@@ -80,23 +92,24 @@ def withdraw(folder: Path, in_use: Container[str]) -> None:
             LOGGER.warning("Could not remove the blueprint %s: %s", name, error)
     if receipt != before:
         _write_receipt(folder, receipt)
-    # It stays if anything is left in it.
+    # The folder stays if any file is left in it.
     with suppress(OSError):
         folder.rmdir()
 
 
-def _install_one(content: bytes, file: Path, receipt: dict[str, str]) -> Change | None:
+def _install_one(content: bytes, file: Path, receipt: dict[str, str]) -> FileChange | None:
     name, shipped, found = file.name, fingerprint(content), _fingerprint_of(file)
     change = None
     if not file.exists(follow_symlinks=False):
-        change = Change.ADDED
+        change = FileChange.ADDED
     elif found != shipped:
         if found is None or found not in {receipt.get(name), *COPIED_BY_HAND.get(name, ())}:
             LOGGER.info("The blueprint %s was edited, so it is not kept up to date", name)
-            # It is the owner's now. Deleting it makes room for ours.
+            # The edited file now belongs to the user. If the user deletes it, the shipped version
+            # is installed again.
             receipt.pop(name, None)
             return None
-        change = Change.UPDATED
+        change = FileChange.UPDATED
     if change:
         _write(file, content)
     receipt[name] = shipped
@@ -104,12 +117,12 @@ def _install_one(content: bytes, file: Path, receipt: dict[str, str]) -> Change 
 
 
 def _fingerprint_of(file: Path) -> str | None:
-    """Return None for anything but a plain file: a link is the owner's own arrangement."""
+    """Return a regular file's fingerprint, or else None, so a user's symlink is left alone."""
     return fingerprint(file.read_bytes()) if file.is_file(follow_symlinks=False) else None
 
 
 def _read_receipt(folder: Path) -> dict[str, str]:
-    """Take a damaged one for none, which overwrites nothing."""
+    """Return the receipt. A damaged one counts as empty, so no edited file is overwritten."""
     try:
         stored = json_loads_object((folder / RECEIPT).read_bytes())
     except OSError, ValueError:
@@ -124,14 +137,14 @@ def _write_receipt(folder: Path, receipt: dict[str, str]) -> None:
         else:
             (folder / RECEIPT).unlink()
     except (OSError, WriteError) as error:
-        # The blueprints themselves are as they should be, or have had their warning.
+        # This needs no warning: each blueprint is either in order or has logged its own.
         LOGGER.debug("Could not note which blueprints are installed: %s", error)
 
 
 def _write(file: Path, content: bytes) -> None:
     file.parent.mkdir(parents=True, exist_ok=True)
-    # Home Assistant's writer would log a stack trace at every start.
+    # Check first, because Home Assistant's writer would log a stack trace at every start.
     if not os.access(file.parent, os.W_OK):
         raise PermissionError(f"{file.parent} is read-only")
-    # Half a file would pass for an edited one for good.
+    # Write atomically. A half-written file would look edited, and would never be updated.
     write_utf8_file_atomic(str(file), content, mode="wb")

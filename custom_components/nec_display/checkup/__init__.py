@@ -1,1 +1,1 @@
-"""Find out how a real display answers, and report it with nothing private."""
+"""The `check_display` action: test how a display answers, and report that without private data."""

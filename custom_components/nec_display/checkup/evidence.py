@@ -1,13 +1,13 @@
-"""All that the findings are drawn from."""
+"""What a check has observed, in the form from which `findings.py` draws its conclusions."""
 
 from dataclasses import dataclass
 
 from ..protocol.families import Family
-from .recorder import Answer, Frame, Phase, Reaction, Recorder
-from .trial import Scope, Tried
+from .recorder import Phase, QueryResult, Reaction, RecordedExchange, Recorder
+from .trial import Scope, TrialResults
 
 # Why a check ended early, for the reasons that need more than their name.
-_STOPS = {
+_STOP_EXPLANATIONS = {
     "asleep": "The display was in standby. Turn it on, and run the check again.",
     "mode_unknown": "The display cannot report its mode, so that could not have been put back. "
     "Set its security mode from Home Assistant, and run the check straight after.",
@@ -27,59 +27,66 @@ _STOPS = {
 
 
 def explain(stopped_by: str) -> str:
-    """Return a reason as a sentence."""
+    """Return the sentence that tells the owner why a check ended early."""
     lost = f"Contact was lost ({stopped_by}). If the display is off, turn it on with its remote."
-    return _STOPS.get(stopped_by, lost)
+    return _STOP_EXPLANATIONS.get(stopped_by, lost)
 
 
-class UnsettledError(Exception):
-    """The one argument says why a point stays open."""
+class InconclusiveError(Exception):
+    """The evidence does not settle a finding. The argument is the explanation for the report."""
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Its methods raise UnsettledError for what the check did not get to see."""
+    """Everything that one check has observed.
 
-    heard: Recorder
-    tried: Tried
+    The methods raise `InconclusiveError` when they are asked for something that the check did not
+    observe.
+    """
+
+    recorder: Recorder
+    results: TrialResults
     scope: Scope
     stopped_by: str | None
     on_lan: bool
-    # The link kept no pause between packets, from the first read to the last.
+    # Whether the link sent its packets without a pause between them during all the reads.
     without_gap: bool
     left_asleep: bool
     family: Family
     lacks_security: bool
 
     def require_reading(self) -> None:
-        """Raise unless the display was on for all the questions."""
-        if not self.heard.on:
-            raise self.missed(Scope.READ)
+        """Raise unless the display stayed on while all the queries were sent."""
+        if not self.recorder.on:
+            raise self.inconclusive(Scope.READ)
 
-    def asked(self, text: str) -> Answer:
-        """Return how a question fared while the display was on."""
+    def result_of(self, text: str) -> QueryResult:
+        """Return the result of the query with this request text, sent while the display was on."""
         self.require_reading()
-        return self.heard.on[text]
+        return self.recorder.on[text]
 
-    def answered(self, text: str) -> Answer:
-        """Return the answer to a question that the display has."""
-        if (answer := self.asked(text)).reaction is not Reaction.ANSWERS:
-            raise UnsettledError(f"The display gave no value for {text}.")
+    def answered(self, text: str) -> QueryResult:
+        """Return the result of a query, and raise unless the display answered with a value."""
+        if (answer := self.result_of(text)).reaction is not Reaction.ANSWERS:
+            raise InconclusiveError(f"The display gave no value for {text}.")
         return answer
 
-    def earlier(self, start: str | tuple[str, ...], advice: str) -> Frame:
-        """Return the latest such exchange from everyday use."""
-        for frame in reversed(self.heard.frames):
-            if frame.phase is Phase.EARLIER and (frame.request or "").startswith(start):
-                return frame
-        raise UnsettledError(f"The check does not change that. {advice}, and run it again.")
+    def earlier_exchange(self, start: str | tuple[str, ...], advice: str) -> RecordedExchange:
+        """Return the latest exchange from before the check whose request begins with `start`.
 
-    def missed(self, needs: Scope) -> UnsettledError:
-        """Return why a part of the check gave nothing."""
+        If there is none, the error gives `advice`, which tells the owner how to cause one.
+        """
+        for exchange in reversed(self.recorder.exchanges):
+            if exchange.phase is Phase.EARLIER and (exchange.request or "").startswith(start):
+                return exchange
+        raise InconclusiveError(f"The check does not change that. {advice}, and run it again.")
+
+    def inconclusive(self, needs: Scope) -> InconclusiveError:
+        """Return the error that explains why the part of the check for this scope has no result."""
         if self.lacks_security and needs is not Scope.READ:
-            return UnsettledError(explain("no_security"))
+            return InconclusiveError(explain("no_security"))
         if needs.value > self.scope.value:
-            return UnsettledError(f"It needs try_{needs.name.lower()}.")
+            return InconclusiveError(f"It needs try_{needs.name.lower()}.")
         if self.stopped_by:
-            return UnsettledError(explain(self.stopped_by))
-        return UnsettledError("The replies were not clear.")
+            return InconclusiveError(explain(self.stopped_by))
+        return InconclusiveError("The replies were not clear.")

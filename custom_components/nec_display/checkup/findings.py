@@ -1,4 +1,8 @@
-"""Draw the check's findings from the evidence. A finding's function name is its report key."""
+"""Draw the check's findings from the evidence.
+
+Each function in `FINDINGS` returns one finding, or raises `InconclusiveError`. The function's name
+is the finding's key in the report, so it must not change.
+"""
 
 from ..policy.options import BOTH, CONTROL, OFF, STARTUP
 from ..protocol.commands import READ_FIRMWARE, READ_MODEL, READ_POWER
@@ -13,112 +17,274 @@ from ..protocol.sources import (
     SECURE_MODE,
 )
 from ..security.state import mode_name
-from .evidence import Evidence, UnsettledError
-from .recorder import PRESENCE_SETTINGS, SUMMER_TIME, Frame, Reaction, Recorder
+from .evidence import Evidence, InconclusiveError
+from .recorder import PRESENCE_SETTINGS, SUMMER_TIME, Reaction, RecordedExchange, Recorder
 from .trial import Scope
 
+# The longest power-on delay that can be set, in seconds. A real M551 starts in 30 s, so a start
+# that takes this long is caused by the delay.
+_LONGEST_DELAY = 50
 
-def unknown_command(seen: Evidence) -> str:
-    """Return whether a command that it lacks gets BE or silence."""
-    seen.require_reading()
-    reactions = {a.reaction for a in seen.heard.on.values() if a.command.kind == "A"}
+_SET_INPUT = tuple(f"E {source.key}" for source in INPUT_SOURCES)
+_SET_MUTE, _SET_VOLUME = f"E {catalog.MUTE.key}", f"E {catalog.VOLUME.key}"
+_SET_LOCKS = "A CA33"
+# Mute and volume commands that are older than this many seconds are ignored, because the remote
+# control may have changed the mute since.
+_MUTE_MAX_AGE = 600.0
+
+
+def record_everyday_exchanges(recorder: Recorder) -> None:
+    """Copy the exchanges that the findings about everyday use need from the display's history."""
+    recorder.add_from_history(*_SET_INPUT, _SET_LOCKS)
+    recorder.add_from_history(_SET_MUTE, _SET_VOLUME, within=_MUTE_MAX_AGE)
+
+
+def unknown_command(evidence: Evidence) -> str:
+    """Return whether the display answers an unknown command with BE (busy) or with silence."""
+    evidence.require_reading()
+    reactions = {a.reaction for a in evidence.recorder.on.values() if a.command.kind == "A"}
     if not (refusals := reactions & {Reaction.BUSY, Reaction.SILENT}):
-        raise UnsettledError("The display knew every command.")
+        raise InconclusiveError("The display knew every command.")
     return refusals.pop().value if len(refusals) == 1 else "either"
 
 
-def plain_text_names(seen: Evidence) -> bool:
-    """Return whether the model comes as itself, and not as hex of ASCII."""
-    answer = seen.answered(READ_MODEL.text)
+def plain_text_names(evidence: Evidence) -> bool:
+    """Return whether the model name is sent as plain text, and not as hex-encoded ASCII."""
+    answer = evidence.answered(READ_MODEL.text)
     return str(answer.value).encode().hex() not in answer.text.lower()
 
 
-def lower_case_replies(seen: Evidence) -> bool:
-    """Return whether it sends lower-case hex."""
-    return seen.answered(READ_MODEL.text).text.startswith("c")
+def lower_case_replies(evidence: Evidence) -> bool:
+    """Return whether the display replies in lower-case hex."""
+    return evidence.answered(READ_MODEL.text).text.startswith("c")
 
 
-def reports_mode(seen: Evidence) -> bool:
-    """Return whether it has security enable read."""
-    return seen.asked(SECURE_MODE.key).reaction is Reaction.ANSWERS
+def reports_mode(evidence: Evidence) -> bool:
+    """Return whether the display answers "security enable read" (CA0C02)."""
+    return evidence.result_of(SECURE_MODE.key).reaction is Reaction.ANSWERS
 
 
-def misspells_mode_reply(seen: Evidence) -> bool:
-    """Return whether that reply is CB0A02."""
-    return seen.answered(SECURE_MODE.key).text.upper().startswith("CB0A")
+def misspells_mode_reply(evidence: Evidence) -> bool:
+    """Return whether the reply to CA0C02 begins with CB0A, as some manuals misspell it."""
+    return evidence.answered(SECURE_MODE.key).text.upper().startswith("CB0A")
 
 
-def administrator_bit(seen: Evidence) -> bool:
-    """Return True if the mode has a third bit."""
-    if seen.answered(SECURE_MODE.key).value > BOTH:
+def administrator_bit(evidence: Evidence) -> bool:
+    """Return True if the security mode has a bit set beyond the two for the locks."""
+    if evidence.answered(SECURE_MODE.key).value > BOTH:
         return True
-    raise UnsettledError("It is not set now, and the check never changes it.")
+    raise InconclusiveError("It is not set now, and the check never changes it.")
 
 
-def mac_commands(seen: Evidence) -> list[str]:
+def mac_commands(evidence: Evidence) -> list[str]:
     """Return the commands that give a MAC address."""
-    return [s.key for s in MAC_SOURCES if seen.asked(s.key).reaction is Reaction.ANSWERS]
+    return [s.key for s in MAC_SOURCES if evidence.result_of(s.key).reaction is Reaction.ANSWERS]
 
 
-def needs_gap(seen: Evidence) -> bool:
-    """Return False if it kept up with requests that followed its replies at once."""
-    seen.require_reading()
-    if not seen.without_gap:
-        raise UnsettledError("The 600 ms were kept, and the check breaks no timing rule.")
-    answered = [a for a in seen.heard.on.values() if a.reaction is Reaction.ANSWERS]
-    if any(answer.frames[0].reply in (None, "B BE", "B be", "noise") for answer in answered):
-        raise UnsettledError("Without the pause, some requests had to be sent again.")
+def needs_gap(evidence: Evidence) -> bool:
+    """Return False if the display kept up with requests that were sent without a pause."""
+    evidence.require_reading()
+    if not evidence.without_gap:
+        raise InconclusiveError("The 600 ms were kept, and the check breaks no timing rule.")
+    answered = [a for a in evidence.recorder.on.values() if a.reaction is Reaction.ANSWERS]
+    if any(answer.exchanges[0].reply in (None, "B BE", "B be", "noise") for answer in answered):
+        raise InconclusiveError("Without the pause, some requests had to be sent again.")
     return False
 
 
-def presence_opcodes(seen: Evidence) -> list[str]:
-    """Return which op codes of a presence sensor it has."""
+def presence_opcodes(evidence: Evidence) -> list[str]:
+    """Return which of the presence sensor's op codes the display answers."""
     opcodes = [
         *(source.key for source in catalog.PRESENCE),
         *(f"{n:04X}" for n in PRESENCE_SETTINGS),
     ]
-    return [text for text in opcodes if seen.asked(text).reaction is Reaction.ANSWERS]
+    return [text for text in opcodes if evidence.result_of(text).reaction is Reaction.ANSWERS]
 
 
-def input_beyond_0060(seen: Evidence) -> str:
-    """Return what 0060 reads while 1106 has an input that 0060 lacks."""
-    showing = seen.answered(MAIN_INPUT.key).value.value
+def input_beyond_0060(evidence: Evidence) -> str:
+    """Return what op code 0060 reads while 1106 reports an input that 0060 has no code for."""
+    showing = evidence.answered(MAIN_INPUT.key).value.value
     if values.INPUTS.get(showing) not in ("HDMI 3", "HDMI 4"):
-        raise UnsettledError("Neither HDMI 3 nor HDMI 4 was showing.")
-    if (shown := seen.heard.value(INPUT.opcode)) is None:
-        return seen.asked(INPUT.key).reaction.value
+        raise InconclusiveError("Neither HDMI 3 nor HDMI 4 was showing.")
+    if (shown := evidence.recorder.value(INPUT.opcode)) is None:
+        return evidence.result_of(INPUT.key).reaction.value
     return {showing: "true", values.HDMI_1: "hdmi_1"}.get(shown, f"{shown:02X}")
 
 
-def hides_power_save_mode(seen: Evidence) -> bool:
-    """Return whether an M keeps back the mode of its power save."""
-    if seen.family.name != "M":
+def hides_power_save_mode(evidence: Evidence) -> bool:
+    """Return whether the display refuses to report its power save mode, as an M series may."""
+    if not evidence.family.may_hide_power_save_mode:
         # In any other series, no answer may mean that there is no such setting.
-        seen.answered(POWER_SAVE_MODE.key)
-    return seen.asked(POWER_SAVE_MODE.key).reaction in (
+        evidence.answered(POWER_SAVE_MODE.key)
+    return evidence.result_of(POWER_SAVE_MODE.key).reaction in (
         Reaction.BUSY,
         Reaction.SILENT,
         Reaction.ERROR,
     )
 
 
-def swaps_firmware_header(seen: Evidence) -> bool:
+def swaps_firmware_header(evidence: Evidence) -> bool:
     """Return whether the firmware reply has the monitor ID in the controller's place."""
-    return seen.answered(READ_FIRMWARE.text).swapped_header
+    return evidence.answered(READ_FIRMWARE.text).swapped_header
 
 
-def summer_time_digits(seen: Evidence) -> str:
+def summer_time_digits(evidence: Evidence) -> str:
     """Return whether the summer time rule counts in decimal digits or in hex."""
-    rule = seen.answered(SUMMER_TIME.text).text.upper().removeprefix("CB010000")
+    rule = evidence.answered(SUMMER_TIME.text).text.upper().removeprefix("CB010000")
     months = {rule[:2], rule[10:12]}
     if months & {"10", "11", "12"}:
         return "decimal"
     if months & {"0A", "0B", "0C"}:
         return "hex"
-    raise UnsettledError("The rule has no month after September.")
+    raise InconclusiveError("The rule has no month after September.")
 
 
-_READING_POINTS = (
+def modes(evidence: Evidence) -> list[str]:
+    """Return the security modes that the display accepted."""
+    results = evidence.results
+    # The start-up lock is tried last. If the display accepted that mode, it was also responsive
+    # while the other modes were tried.
+    if len(results.modes) < 4 or not results.has(STARTUP):
+        raise evidence.inconclusive(Scope.MODES)
+    return [mode_name(mode) for mode in sorted(results.modes) if results.has(mode)]
+
+
+def missing_mode(evidence: Evidence) -> str:
+    """Return what a display without the control lock does when it is sent that mode (02)."""
+    if mode_name(CONTROL) in modes(evidence):
+        raise InconclusiveError("The display has the control lock.")
+    first, second = evidence.results.modes[CONTROL]
+    if first != second:
+        raise InconclusiveError("Two tries got different replies.")
+    if first.reaction is Reaction.ANSWERS:
+        return "ignore" if first.reported == OFF else "clamp"
+    return first.reaction.value
+
+
+def enable_write(evidence: Evidence) -> str:
+    """Return how the display reacts to "security enable write" (CA0C01) with the right PIN."""
+    if evidence.results.enable_write:
+        return evidence.results.enable_write
+    evidence.answered(SECURE_MODE.key)
+    raise evidence.inconclusive(Scope.MODES)
+
+
+def security_in_standby(evidence: Evidence) -> str:
+    """Return how the display reacts to "security lock control" (C21D) in standby."""
+    if evidence.recorder.hides_identity_in_standby:
+        raise InconclusiveError("It does not say who it is in standby, so it gets no PIN there.")
+    if evidence.results.in_standby is None:
+        raise evidence.inconclusive(Scope.STANDBY)
+    return evidence.results.in_standby
+
+
+def answered_in_standby(evidence: Evidence) -> list[str]:
+    """Return the queries that the display answers in standby."""
+    answers = evidence.recorder.standby
+    if len(answers) < len(evidence.recorder.standby_queries()):
+        raise evidence.inconclusive(Scope.STANDBY)
+    return [text for text, answer in answers.items() if answer.reaction is Reaction.ANSWERS]
+
+
+def only_power_in_standby(evidence: Evidence) -> bool:
+    """Return whether the power state is all that the display reports in standby."""
+    return answered_in_standby(evidence) == [READ_POWER.text]
+
+
+def leaves_network_in_standby(evidence: Evidence) -> bool:
+    """Return whether the display, with its present settings, is unreachable in standby."""
+    if not evidence.on_lan:
+        raise InconclusiveError("The display is on a serial port.")
+    if any(answer.reaction is Reaction.ANSWERS for answer in evidence.recorder.standby.values()):
+        return False
+    if evidence.results.slept and evidence.left_asleep:
+        return True
+    raise evidence.inconclusive(Scope.STANDBY)
+
+
+def prompts_at_start(evidence: Evidence) -> dict[str, bool]:
+    """Return, for each mode tried, whether the display showed the PIN prompt after standby."""
+    if not evidence.results.prompts:
+        raise evidence.inconclusive(Scope.STANDBY)
+    return {mode_name(mode): prompts for mode, prompts in sorted(evidence.results.prompts.items())}
+
+
+def started_when_backlight_answers(evidence: Evidence) -> bool:
+    """Return whether a starting display accepts the PIN as soon as it reports its backlight."""
+    if not evidence.results.ready_with_backlight:
+        raise evidence.inconclusive(Scope.STANDBY)
+    evidence.answered(next(iter(catalog.BACKLIGHT)).key)
+    return all(evidence.results.ready_with_backlight)
+
+
+def power_on_delay_holds_commands(evidence: Evidence) -> bool:
+    """Return whether the display accepts no commands until its power-on delay has passed."""
+    if not evidence.results.start_seconds:
+        raise evidence.inconclusive(Scope.STANDBY)
+    delay = evidence.answered(catalog.POWER_ON_DELAY.key).value.value
+    if min(evidence.results.start_seconds) < delay:
+        return False
+    if delay < _LONGEST_DELAY:
+        raise InconclusiveError("The start took longer than the delay. Try with the longest delay.")
+    return True
+
+
+def old_hdmi_code(evidence: Evidence) -> bool:
+    """Return whether HDMI 1 was selected with the older input code, 04."""
+    advice = "Change to HDMI 1 from Home Assistant"
+    change = evidence.earlier_exchange(_SET_INPUT, advice)
+    if not (change.request or "").startswith(f"E {INPUT.key}"):
+        raise InconclusiveError("Its inputs are chosen with 1106.")
+    if (
+        _written_value(change) not in (values.OLD_HDMI, values.HDMI_1)
+        or _current_input(evidence) != values.HDMI_1
+    ):
+        raise InconclusiveError(f"The last change was not to HDMI 1. {advice} first.")
+    return _written_value(change) == values.OLD_HDMI
+
+
+def silent_input_change(evidence: Evidence) -> bool:
+    """Return whether the display carried out the last change of input without replying."""
+    change = evidence.earlier_exchange(_SET_INPUT, "Change the input from Home Assistant")
+    if (change.reply or "").startswith("F 00"):
+        return False
+    if change.reply is None and _written_value(change) == _current_input(evidence):
+        return True
+    raise InconclusiveError("The last change of input was not seen to take.")
+
+
+def volume_unmutes(evidence: Evidence) -> bool:
+    """Return whether setting the volume ended the mute."""
+    advice = "Mute it from Home Assistant, then set the volume"
+    mute, last = (
+        evidence.earlier_exchange(_SET_MUTE, advice),
+        evidence.earlier_exchange((_SET_MUTE, _SET_VOLUME), advice),
+    )
+    both_taken = all((exchange.reply or "").startswith("F 00") for exchange in (mute, last))
+    if last is mute or _written_value(mute) not in catalog.MUTED.on or not both_taken:
+        raise InconclusiveError(f"The volume was not set while it was muted. {advice}.")
+    return evidence.answered(catalog.MUTE.key).value.value not in catalog.MUTED.on
+
+
+def answers_lock_write_with_cb32(evidence: Evidence) -> bool:
+    """Return whether a key lock write is answered with CB32, as NEC's SDK expects, or CB33."""
+    evidence.answered(LOCK_SETTINGS.key)
+    change = evidence.earlier_exchange(_SET_LOCKS, "Change the key lock from Home Assistant")
+    if not (reply := (change.reply or "").upper()).startswith(("B CB32", "B CB33")):
+        raise evidence.inconclusive(Scope.READ)
+    return reply.startswith("B CB32")
+
+
+def _written_value(exchange: RecordedExchange) -> int:
+    return int((exchange.request or "")[-4:], 16)
+
+
+def _current_input(evidence: Evidence) -> int | None:
+    evidence.require_reading()
+    return evidence.recorder.value(opcodes.MAIN_INPUT) or evidence.recorder.value(opcodes.INPUT)
+
+
+_FROM_READS = (
     unknown_command,
     plain_text_names,
     lower_case_replies,
@@ -134,101 +300,14 @@ _READING_POINTS = (
     summer_time_digits,
 )
 
+_FROM_EVERYDAY_USE = (
+    old_hdmi_code,
+    silent_input_change,
+    volume_unmutes,
+    answers_lock_write_with_cb32,
+)
 
-# The longest setting. A real M551 starts in 30 s, so a start this slow is the delay's doing.
-_LONGEST_DELAY = 50
-
-
-def modes(seen: Evidence) -> list[str]:
-    """Return the modes that took."""
-    tried = seen.tried
-    # It is the last to be tried, so all the others had a display that was listening.
-    if len(tried.modes) < 4 or not tried.has(STARTUP):
-        raise seen.missed(Scope.MODES)
-    return [mode_name(mode) for mode in sorted(tried.modes) if tried.has(mode)]
-
-
-def missing_mode(seen: Evidence) -> str:
-    """Return what a two-mode display does with mode 02."""
-    if mode_name(CONTROL) in modes(seen):
-        raise UnsettledError("The display has the control lock.")
-    first, second = seen.tried.modes[CONTROL]
-    if first != second:
-        raise UnsettledError("Two tries got different replies.")
-    if first.reaction is Reaction.ANSWERS:
-        return "ignore" if first.told == OFF else "clamp"
-    return first.reaction.value
-
-
-def enable_write(seen: Evidence) -> str:
-    """Return what comes of CA0C01 with the right PIN."""
-    if seen.tried.enable_write:
-        return seen.tried.enable_write
-    seen.answered(SECURE_MODE.key)
-    raise seen.missed(Scope.MODES)
-
-
-def security_in_standby(seen: Evidence) -> str:
-    """Return what comes of lock control in standby."""
-    if seen.heard.is_nameless_asleep:
-        raise UnsettledError("It does not say who it is in standby, so it gets no PIN there.")
-    if seen.tried.in_standby is None:
-        raise seen.missed(Scope.STANDBY)
-    return seen.tried.in_standby
-
-
-def answered_in_standby(seen: Evidence) -> list[str]:
-    """Return the questions that it answers in standby."""
-    answers = seen.heard.standby
-    if len(answers) < len(seen.heard.worth_asking_asleep()):
-        raise seen.missed(Scope.STANDBY)
-    return [text for text, answer in answers.items() if answer.reaction is Reaction.ANSWERS]
-
-
-def only_power_in_standby(seen: Evidence) -> bool:
-    """Return whether its power is all that it tells in standby."""
-    return answered_in_standby(seen) == [READ_POWER.text]
-
-
-def leaves_network_in_standby(seen: Evidence) -> bool:
-    """Return whether it cannot be reached in standby, with its settings as they are."""
-    if not seen.on_lan:
-        raise UnsettledError("The display is on a serial port.")
-    if any(answer.reaction is Reaction.ANSWERS for answer in seen.heard.standby.values()):
-        return False
-    if seen.tried.slept and seen.left_asleep:
-        return True
-    raise seen.missed(Scope.STANDBY)
-
-
-def prompts_at_start(seen: Evidence) -> dict[str, bool]:
-    """Return, for each mode tried, whether it came out of standby at the PIN prompt."""
-    if not seen.tried.prompts:
-        raise seen.missed(Scope.STANDBY)
-    return {mode_name(mode): prompts for mode, prompts in sorted(seen.tried.prompts.items())}
-
-
-def started_when_backlight_answers(seen: Evidence) -> bool:
-    """Return whether it takes the PIN as soon as it reports its backlight."""
-    if not seen.tried.ready_with_backlight:
-        raise seen.missed(Scope.STANDBY)
-    seen.answered(next(iter(catalog.BACKLIGHT)).key)
-    return all(seen.tried.ready_with_backlight)
-
-
-def power_on_delay_holds_commands(seen: Evidence) -> bool:
-    """Return whether it is deaf for as long as its power-on delay."""
-    if not seen.tried.start_seconds:
-        raise seen.missed(Scope.STANDBY)
-    delay = seen.answered(catalog.POWER_ON_DELAY.key).value.value
-    if min(seen.tried.start_seconds) < delay:
-        return False
-    if delay < _LONGEST_DELAY:
-        raise UnsettledError("The start took longer than the delay. Try with the longest delay.")
-    return True
-
-
-_TRYING_POINTS = (
+_FROM_TRIAL = (
     modes,
     missing_mode,
     enable_write,
@@ -241,69 +320,4 @@ _TRYING_POINTS = (
     power_on_delay_holds_commands,
 )
 
-
-_SET_INPUT = tuple(f"E {source.key}" for source in INPUT_SOURCES)
-_SET_MUTE, _SET_VOLUME = f"E {catalog.MUTE.key}", f"E {catalog.VOLUME.key}"
-_SET_LOCKS = "A CA33"
-# The longer ago, the likelier that the remote has changed the mute since.
-_MUTE_LASTS = 600.0
-
-
-def recall(recorder: Recorder) -> None:
-    """Take in the exchanges that these points rest on."""
-    recorder.recall(*_SET_INPUT, _SET_LOCKS)
-    recorder.recall(_SET_MUTE, _SET_VOLUME, within=_MUTE_LASTS)
-
-
-def _written(frame: Frame) -> int:
-    return int((frame.request or "")[-4:], 16)
-
-
-def _showing(seen: Evidence) -> int | None:
-    seen.require_reading()
-    return seen.heard.value(opcodes.MAIN_INPUT) or seen.heard.value(opcodes.INPUT)
-
-
-def old_hdmi_code(seen: Evidence) -> bool:
-    """Return whether HDMI was set with 04."""
-    advice = "Change to HDMI 1 from Home Assistant"
-    change = seen.earlier(_SET_INPUT, advice)
-    if not (change.request or "").startswith(f"E {INPUT.key}"):
-        raise UnsettledError("Its inputs are chosen with 1106.")
-    if _written(change) not in (values.OLD_HDMI, values.HDMI_1) or _showing(seen) != values.HDMI_1:
-        raise UnsettledError(f"The last change was not to HDMI 1. {advice} first.")
-    return _written(change) == values.OLD_HDMI
-
-
-def silent_input_change(seen: Evidence) -> bool:
-    """Return whether the last change of input took with no reply."""
-    change = seen.earlier(_SET_INPUT, "Change the input from Home Assistant")
-    if (change.reply or "").startswith("F 00"):
-        return False
-    if change.reply is None and _written(change) == _showing(seen):
-        return True
-    raise UnsettledError("The last change of input was not seen to take.")
-
-
-def volume_unmutes(seen: Evidence) -> bool:
-    """Return whether a mute was gone after a change of volume."""
-    advice = "Mute it from Home Assistant, then set the volume"
-    mute, last = seen.earlier(_SET_MUTE, advice), seen.earlier((_SET_MUTE, _SET_VOLUME), advice)
-    both_taken = all((frame.reply or "").startswith("F 00") for frame in (mute, last))
-    if last is mute or _written(mute) not in catalog.MUTED.on or not both_taken:
-        raise UnsettledError(f"The volume was not set while it was muted. {advice}.")
-    return seen.answered(catalog.MUTE.key).value.value not in catalog.MUTED.on
-
-
-def answers_lock_write_with_cb32(seen: Evidence) -> bool:
-    """Return whether a write of the key lock is answered as the SDK expects."""
-    seen.answered(LOCK_SETTINGS.key)
-    change = seen.earlier(_SET_LOCKS, "Change the key lock from Home Assistant")
-    if not (reply := (change.reply or "").upper()).startswith(("B CB32", "B CB33")):
-        raise seen.missed(Scope.READ)
-    return reply.startswith("B CB32")
-
-
-_USE_POINTS = (old_hdmi_code, silent_input_change, volume_unmutes, answers_lock_write_with_cb32)
-
-POINTS = (*_READING_POINTS, *_USE_POINTS, *_TRYING_POINTS)
+FINDINGS = (*_FROM_READS, *_FROM_EVERYDAY_USE, *_FROM_TRIAL)

@@ -1,4 +1,4 @@
-"""Ask a display the check's questions, and record the frames with private data masked."""
+"""Send the check's queries to a display, and record the exchanges with private data masked."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -13,7 +13,8 @@ from ..protocol.families import catalog
 from ..protocol.history import Exchange
 from ..protocol.sources import INPUT, INPUT_SOURCES, Chosen, LongCounter, Parameter, Source
 
-# Standby mode, low-power standby and LAN power, each with the value that keeps it within reach.
+# The op codes for standby mode, low-power standby and LAN power. Each maps to the value with which
+# the display stays reachable in standby.
 STANDBY_DEPTH = {0x029A: 1, 0x11EE: 2}
 LAN_POWER = {0x10D3: 2}
 # A presence sensor's settings.
@@ -34,7 +35,7 @@ _SOURCES: tuple[Source[Any], ...] = (
 )
 _BEYOND_THE_CATALOG = (
     *STANDBY_DEPTH, *LAN_POWER, *PRESENCE_SETTINGS, _MONITOR_ID,
-    # Live sockets, quick start, groups, tiling, and ways to show itself
+    # Live input terminals, quick start, groups, tiling, and the settings that Identify uses.
     0x1118, 0x11EA, 0x107F, 0x02D0, 0x02D1, 0x02D2, 0x02D3, 0x02D5, 0x02BE, 0x02EA, 0x1095,
 )
 # fmt: on
@@ -45,7 +46,7 @@ def _opcodes(*sources: Source[Any]) -> Iterator[int]:
         match source:
             case Parameter(opcode):
                 yield opcode
-            # Only the sensor that is chosen now: choosing another would be a write.
+            # Read only the sensor that is selected now, because selecting another is a write.
             case Chosen(first) | LongCounter(first):
                 yield from (first, first + 1)
 
@@ -63,7 +64,8 @@ _ALWAYS: tuple[Command[Any], ...] = (
     commands.READ_DIAGNOSIS,
 )
 
-# What a sleeping display may answer, and the backlight for what it should not.
+# The queries that a display may answer in standby. The backlight is included as an example of a
+# query that should not be answered there.
 IN_STANDBY = (
     *_ALWAYS,
     *map(commands.get_parameter, (_MONITOR_ID, *_opcodes(INPUT, *catalog.BACKLIGHT))),
@@ -81,7 +83,7 @@ WHEN_ON = (
 
 
 class Phase(StrEnum):
-    """When a frame was seen."""
+    """The part of the check in which an exchange took place."""
 
     # In everyday use, before the check.
     EARLIER = "earlier"
@@ -92,19 +94,19 @@ class Phase(StrEnum):
 
 
 class Reaction(StrEnum):
-    """What came of a request."""
+    """How the display reacted to a request."""
 
     ANSWERS = "answers"
     ERROR = "error"
     BUSY = "busy"
     SILENT = "silent"
     UNREADABLE = "unreadable"
-    # It would not say who it is, so the question was never sent.
+    # The query was never sent, because the display would not identify itself.
     UNASKED = "unasked"
 
 
-class Frame(NamedTuple):
-    """An exchange. The request is None for a reply that fitted none."""
+class RecordedExchange(NamedTuple):
+    """A request and its reply. `request` is None for a reply that matched no request."""
 
     phase: Phase
     request: str | None
@@ -112,103 +114,119 @@ class Frame(NamedTuple):
     ms: int
 
 
-class Answer(NamedTuple):
-    """How a question fared. `value` may be private, so it stays out of the report."""
+class QueryResult(NamedTuple):
+    """The result of one query. `value` may be private, so it stays out of the report."""
 
     command: Command[Any]
     reaction: Reaction
-    frames: list[Frame]
+    exchanges: list[RecordedExchange]
     value: Any = None
     swapped_header: bool = False
 
     @property
     def text(self) -> str:
         """Return the masked text of the last reply."""
-        return (self.frames[-1].reply or "")[2:]
+        return (self.exchanges[-1].reply or "")[2:]
 
 
-def refusal(frame: Frame) -> Reaction:
-    """Return what a frame amounts to that brought no value."""
-    if frame.reply is None:
+def failure_reaction(recorded: RecordedExchange) -> Reaction:
+    """Classify an exchange that returned no value."""
+    if recorded.reply is None:
         return Reaction.SILENT
-    return Reaction.BUSY if frame.reply[2:].upper() == "BE" else Reaction.UNREADABLE
+    return Reaction.BUSY if recorded.reply[2:].upper() == "BE" else Reaction.UNREADABLE
 
 
 class Recorder:
-    """Everything that one check has heard."""
+    """Sends queries to a display, and keeps the results and exchanges of one check."""
 
     def __init__(self, display: Display) -> None:
-        """Send nothing yet."""
+        """Initialize an empty recorder."""
         self._display = display
-        self.frames: list[Frame] = []
-        self.on: dict[str, Answer] = {}
-        self.standby: dict[str, Answer] = {}
+        self.exchanges: list[RecordedExchange] = []
+        # The results by request text, for the display when on and when in standby.
+        self.on: dict[str, QueryResult] = {}
+        self.standby: dict[str, QueryResult] = {}
 
-    def recall(self, *starts: str, within: float = math.inf) -> None:
-        """Take in the latest everyday exchange of these commands, which the check never sends."""
+    def add_from_history(self, *starts: str, within: float = math.inf) -> None:
+        """Record the latest everyday exchange of commands that the check itself never sends.
+
+        `starts` are the beginnings of their requests, and `within` is the greatest age in seconds.
+        """
         latest = self._display.peer.history.by_command.values()
         for timestamp, request, reply, ms in sorted(latest, key=lambda seen: seen.timestamp):
             if request and request.startswith(starts) and time.time() - timestamp <= within:
-                self.frames.append(Frame(Phase.EARLIER, request, reply, ms))
+                self.exchanges.append(RecordedExchange(Phase.EARLIER, request, reply, ms))
 
     @contextmanager
-    def listening(self, phase: Phase, start: str) -> Iterator[list[Frame]]:
-        """Keep stray replies, and the exchanges whose request starts so. Yield the latter."""
-        own: list[Frame] = []
+    def recording(self, phase: Phase, start: str) -> Iterator[list[RecordedExchange]]:
+        """Record the exchanges whose request begins with `start`, and yield a list of them.
+
+        Replies that match no request are recorded too, but are left out of that list.
+        """
+        own: list[RecordedExchange] = []
 
         def keep(exchange: Exchange) -> None:
-            frame = Frame(phase, *exchange[1:])
-            if frame.request is None:
-                self.frames.append(frame)
-            elif frame.request.startswith(start):
-                self.frames.append(frame)
-                own.append(frame)
+            recorded = RecordedExchange(phase, *exchange[1:])
+            if recorded.request is None:
+                self.exchanges.append(recorded)
+            elif recorded.request.startswith(start):
+                self.exchanges.append(recorded)
+                own.append(recorded)
 
         with self._display.peer.history.tapped(keep):
             yield own
 
-    async def async_ask(self, phase: Phase, asked: Iterable[Command[Any]]) -> None:
-        """Ask behind commands and polls. Raise only if the display itself is lost."""
+    async def async_ask(self, phase: Phase, queries: Iterable[Command[Any]]) -> None:
+        """Send queries at a lower priority than commands and polls, and keep the results.
+
+        A refused query is a result. An error is raised only if contact with the display is lost.
+        """
         answers = self.standby if phase is Phase.STANDBY else self.on
-        for command in asked:
+        for command in queries:
             if any(answer.reaction is Reaction.UNASKED for answer in answers.values()):
-                answers[command.text] = Answer(command, Reaction.UNASKED, [])
+                answers[command.text] = QueryResult(command, Reaction.UNASKED, [])
             else:
                 answers[command.text] = await self._async_ask(phase, command)
 
     @property
-    def is_nameless_asleep(self) -> bool:
-        """Return whether it kept back in standby some of what tells who it is."""
+    def hides_identity_in_standby(self) -> bool:
+        """Return whether the display withheld its model or serial number in standby."""
         names = (commands.READ_MODEL.text, commands.READ_SERIAL_NUMBER.text)
         refused = {text for text, a in self.standby.items() if a.reaction is not Reaction.ANSWERS}
         return any(text in refused for text in names)
 
-    def worth_asking_asleep(self) -> list[Command[Any]]:
-        """Return the questions for standby, less those that it refused when on."""
+    def standby_queries(self) -> list[Command[Any]]:
+        """Return the queries for standby, except those that the display refused while on."""
         refused = {text for text, a in self.on.items() if a.reaction is not Reaction.ANSWERS}
         return [command for command in IN_STANDBY if command.text not in refused]
 
     def value(self, opcode: int) -> int | None:
-        """Return what an op code read as while the display was on."""
+        """Return the value that an op code had while the display was on."""
         answer = self.on.get(f"{opcode:04X}")
         return answer.value.value if answer and isinstance(answer.value, Reading) else None
 
-    async def _async_ask(self, phase: Phase, command: Command[Any]) -> Answer:
-        # One BE or silence proves nothing, unless it is one more. Each silence holds up the wire.
+    async def _async_ask(self, phase: Phase, command: Command[Any]) -> QueryResult:
+        # A single BE or silence proves nothing, so a query is tried twice. Once is enough if the
+        # display is already known to lack the command, and each silence blocks the wire.
         attempts = 1 if self._display.lacks(command.text) else 2
         history = self._display.peer.history
         swapped_before = history.swapped_headers
-        with self.listening(phase, f"{command.kind} {command.text}") as frames:
+        with self.recording(phase, f"{command.kind} {command.text}") as exchanges:
             try:
                 value = await self._display.request(command, Priority.SETUP, attempts=attempts)
             except UnsupportedError:
-                return Answer(command, Reaction.ERROR, frames)
+                return QueryResult(command, Reaction.ERROR, exchanges)
             except UNCLEAR:
                 if phase is Phase.STANDBY and command is not commands.READ_POWER:
-                    # Its power may be all that tells it from a display that is lost.
+                    # In standby, the power query may be the only one that is answered. Its reply
+                    # shows that contact has not been lost.
                     await self._display.read_power(Priority.SETUP)
-                elif self._display.peer.dead or not frames:
+                elif self._display.peer.dead or not exchanges:
                     raise
-                return Answer(command, refusal(frames[-1]) if frames else Reaction.UNASKED, frames)
+                return QueryResult(
+                    command,
+                    failure_reaction(exchanges[-1]) if exchanges else Reaction.UNASKED,
+                    exchanges,
+                )
         swapped = history.swapped_headers > swapped_before
-        return Answer(command, Reaction.ANSWERS, frames, value, swapped)
+        return QueryResult(command, Reaction.ANSWERS, exchanges, value, swapped)

@@ -17,26 +17,50 @@ from ..protocol import NecError, Pin, Priority
 if TYPE_CHECKING:
     from ..device import NecDevice
 
-# After a longer outage, nobody expects the display to come on.
+# A display that the check left in standby is not turned on after this long, because nobody would
+# expect that any more.
 _LAPSE_AFTER = timedelta(hours=1)
+
+# The goal that sets each security mode, indexed by the mode's number.
+_GOALS = (Goal.OFF, Goal.STARTUP, Goal.CONTROL, Goal.BOTH)
+# Seconds that an unload waits for the check. They cover the wait after power-off and the slowest
+# start.
+_STOP_TIMEOUT = 120.0
+
+
+class CheckAbortedError(Exception):
+    """The check cannot go on. The argument is the reason, for the report's `stopped_by`."""
+
+
+class SessionResult(NamedTuple):
+    """How a session ended. `original_mode` is None if nothing was tried."""
+
+    original_mode: int | None
+    stopped_by: str | None
+    mode_put_back: bool = True
+    power_put_back: bool = True
 
 
 class TemporaryStandby:
-    """Owes the display a start."""
+    """Puts a display in standby for a test, and turns it on afterwards, even after a crash."""
 
     def __init__(self, device: NecDevice) -> None:
-        """Work on the device's display."""
+        """Initialize the temporary standby."""
         self._display = device.display
         self._store = device.store
         self._controls = device.controls
 
     @property
-    def is_owed_a_start(self) -> bool:
-        """Return whether we may have left it in standby."""
+    def must_turn_on(self) -> bool:
+        """Return whether the check may have left the display in standby."""
         return self._store.record.put_to_sleep_at is not None
 
     async def async_begin(self) -> bool:
-        """Turn it off, raising the client's errors. Return False if that could not be stored."""
+        """Store that the display must be turned on again, and then turn it off.
+
+        Return False, leaving the display on, if the record could not be written. The client's
+        errors are raised untranslated.
+        """
         await self._store.async_save(put_to_sleep_at=dt_util.utcnow())
         if self._store.write_failed:
             self.async_forget()
@@ -45,15 +69,18 @@ class TemporaryStandby:
         return True
 
     async def async_end(self) -> None:
-        """Turn it on if that is owed, and wait for it, raising the client's errors."""
+        """Turn the display on if the check turned it off, and wait until it has started.
+
+        The client's errors are raised untranslated.
+        """
         await self._display.wait_until_ready()
-        if self.is_owed_a_start:
+        if self.must_turn_on:
             await self._controls.async_switch(on=True)
             await self._display.require_awake()
             self.async_forget()
 
     async def async_after_poll(self) -> None:
-        """End a nap that a crash or a lost link has left behind."""
+        """End a temporary standby that a crash or a lost connection has left unfinished."""
         if (since := self._store.record.put_to_sleep_at) is None:
             return
         if abs(dt_util.utcnow() - since) >= _LAPSE_AFTER:
@@ -63,37 +90,21 @@ class TemporaryStandby:
 
     @callback
     def async_forget(self) -> None:
-        """Owe it nothing."""
+        """Forget that the display must be turned on again."""
         self._store.async_save_soon(put_to_sleep_at=None)
 
 
-_GOALS = (Goal.OFF, Goal.STARTUP, Goal.CONTROL, Goal.BOTH)
-# Enough for the wait after power-off and the slowest start.
-_LONGEST_STOP = 120.0
-
-
-class CalledOffError(Exception):
-    """The experiment cannot go on. The one argument is the reason."""
-
-
-class Ending(NamedTuple):
-    """The mode found is None where nothing was tried."""
-
-    found: int | None
-    stopped_by: str | None
-    mode_put_back: bool = True
-    power_put_back: bool = True
-
-
 class CheckSession:
-    """Holds the worker's turn, with the mode found as the stored wish.
+    """Gives the check sole use of a display's security mode, and restores the mode afterwards.
 
-    So nothing takes its writes for somebody's at the panel, a crash leaves the way back
-    pending, and any request is merged into that wish and ends the experiment.
+    The session holds the security manager's attempt lock, and stores the original mode as the
+    desired state. So the check's writes are not mistaken for changes made at the panel, and after a
+    crash the original mode is still pending. A new request is merged into that desired state, and
+    ends the session.
     """
 
     def __init__(self, device: NecDevice) -> None:
-        """Work on the device's display."""
+        """Initialize the session."""
         self._device = device
         self._hass = device.hass
         self._entry = device.config_entry
@@ -103,9 +114,9 @@ class CheckSession:
         self._access = device.security.access
         self._executor = device.security.executor
         self.standby = TemporaryStandby(device)
-        self._task: asyncio.Task[Ending] | None = None
-        self._way_back = DesiredState()
-        self._must_give_way = False
+        self._task: asyncio.Task[SessionResult] | None = None
+        self._restore_request = DesiredState()
+        self._is_interrupted = False
         self._stopped = False
 
     @property
@@ -114,7 +125,10 @@ class CheckSession:
         return self._task is not None and not self._task.done()
 
     def require_permission(self, code: str | None) -> None:
-        """Refuse as for an unlock. Only the stored PIN is ever sent."""
+        """Raise unless the caller may unlock the display.
+
+        A typed code is never tried on the display, because the check sends only the stored PIN.
+        """
         access = self._access
         access.require_stored_pin()
         typed = access.check_code(Goal.UNLOCK, code)
@@ -125,100 +139,117 @@ class CheckSession:
 
     async def async_run(
         self, steps: Callable[[int], Awaitable[None]], context: Context, *, trust_last_report: bool
-    ) -> Ending:
-        """Call `steps` with the mode found, and then put things back."""
-        self._must_give_way = False
+    ) -> SessionResult:
+        """Call `steps` with the original mode, and then restore the mode and the power."""
+        self._is_interrupted = False
         work = self._async_run(steps, context, trust_last_report=trust_last_report)
-        self._task = self._entry.async_create_background_task(self._hass, work, "experiment")
+        self._task = self._entry.async_create_background_task(self._hass, work, "check session")
         return await self._task
 
-    async def async_require_go_ahead(self) -> None:
-        """Raise if anybody else now wants the display."""
+    async def async_raise_if_interrupted(self) -> None:
+        """Wait until the display is ready, and raise `CheckAbortedError` if the check must end."""
         await self._display.wait_until_ready()
         if self._access.stored_pin is None:
-            raise CalledOffError("pin_refused")
+            raise CheckAbortedError("pin_refused")
         self._require_loaded()
-        if self._is_overtaken or self._must_give_way:
-            raise CalledOffError("superseded")
+        if self._is_superseded or self._is_interrupted:
+            raise CheckAbortedError("superseded")
 
     async def async_write(self, mode: int, action: Action = Action.WRITE) -> None:
-        """Send a mode in one frame, keeping the bits that we do not manage."""
-        await self.async_require_go_ahead()
+        """Send a mode once, keeping the bits that the integration does not manage."""
+        await self.async_raise_if_interrupted()
         await self._async_send(action, mode)
 
     async def async_sleep(self) -> None:
         """Put the display in standby."""
-        await self.async_require_go_ahead()
+        await self.async_raise_if_interrupted()
         if not await self.standby.async_begin():
-            raise CalledOffError("not_saved")
+            raise CheckAbortedError("not_saved")
 
     async def async_wake(self) -> None:
-        """Return once it has started again."""
+        """Turn the display on again, and return once it has started."""
         await self.standby.async_end()
 
     @callback
     def async_interrupt(self) -> None:
-        """End early, for somebody who needs the turn but leaves the wish alone."""
-        self._must_give_way = True
+        """End the check early, for a caller that needs the display but sets no desired state."""
+        self._is_interrupted = True
 
     @callback
     def async_note_power_chosen(self) -> None:
-        """Leave the power to the owner, once the mode is back: that takes a display that is on."""
+        """End the check, because the owner has turned the display on or off.
+
+        A running check still turns the display on, since restoring the mode needs that.
+        """
         self.async_interrupt()
         if not self.is_running:
             self.standby.async_forget()
 
     async def async_stop(self) -> None:
-        """Wait for things to be put back: the entry may never be set up again."""
+        """End the check and wait until it has restored the display.
+
+        The entry may never be set up again, so this cannot be left to the next start.
+        """
         self._stopped = True
         if self._task:
-            await asyncio.wait([self._task], timeout=_LONGEST_STOP)
+            await asyncio.wait([self._task], timeout=_STOP_TIMEOUT)
             self._task.cancel()
             await asyncio.wait([self._task])
 
     async def _async_run(
         self, steps: Callable[[int], Awaitable[None]], context: Context, *, trust_last_report: bool
-    ) -> Ending:
-        state, found, stopped_by = self._state, None, None
+    ) -> SessionResult:
+        state, original_mode, stopped_by = self._state, None, None
         with state.without_wrong_pins():
             async with self._security.attempt_lock:
                 try:
-                    found = await self._async_find(context, trust_last_report=trust_last_report)
-                    await steps(found)
-                except CalledOffError as error:
+                    original_mode = await self._async_save_original_mode(
+                        context, trust_last_report=trust_last_report
+                    )
+                    await steps(original_mode)
+                except CheckAbortedError as error:
                     stopped_by = str(error)
                 except NecError as error:
                     stopped_by = reason_for(error)
-                if found is None:
-                    return Ending(None, stopped_by)
-                await self._async_put_back(found)
+                if original_mode is None:
+                    return SessionResult(None, stopped_by)
+                await self._async_restore(original_mode)
             if state.desired.latest:
                 await asyncio.wait([self._security.async_start_attempt()])
-        return Ending(found, stopped_by, self._is_in(found), not self.standby.is_owed_a_start)
+        return SessionResult(
+            original_mode,
+            stopped_by,
+            self._is_in_mode(original_mode),
+            not self.standby.must_turn_on,
+        )
 
-    async def _async_find(self, context: Context, *, trust_last_report: bool) -> int:
-        """Return the mode in force, once the wish for it is on disk."""
+    async def _async_save_original_mode(self, context: Context, *, trust_last_report: bool) -> int:
+        """Return the present mode, after saving a request to restore it as the desired state."""
         state = self._state
-        self._executor.begin_attempt(asked=False)
+        self._executor.begin_attempt(requested=False)
         await self._display.wait_until_ready()
         await self._display.check_identity()
         await self._display.require_awake()
-        told = await self._executor.async_read_mode(Priority.COMMAND, TRIES)
+        has_read_mode = await self._executor.async_read_mode(Priority.COMMAND, TRIES)
         self._require_loaded()
         if state.desired.latest or state.observed.woken_by_us:
-            raise CalledOffError("request_pending")
-        if (found := state.observed.mode) is None or not (told or trust_last_report):
-            raise CalledOffError("mode_unknown")
-        self._way_back = DesiredState(Request(_GOALS[found], dt_util.utcnow(), authorised=True))
-        state.async_set_desired(self._way_back, context)
+            raise CheckAbortedError("request_pending")
+        if (original_mode := state.observed.mode) is None or not (
+            has_read_mode or trust_last_report
+        ):
+            raise CheckAbortedError("mode_unknown")
+        self._restore_request = DesiredState(
+            Request(_GOALS[original_mode], dt_util.utcnow(), authorised=True)
+        )
+        state.async_set_desired(self._restore_request, context)
         await state.async_save_if_changed()
         if self._device.store.write_failed:
             state.async_set_desired(DesiredState())
             state.async_start_saving()
-            raise CalledOffError("not_saved")
-        return found
+            raise CheckAbortedError("not_saved")
+        return original_mode
 
-    async def _async_put_back(self, found: int) -> None:
+    async def _async_restore(self, original_mode: int) -> None:
         state = self._state
         with suppress(NecError):
             await self.standby.async_end()
@@ -226,15 +257,22 @@ class CheckSession:
         for _ in range(TRIES + 1):
             await self._display.wait_until_ready()
             observed = state.observed
-            # Where the worker has a new wish to reach, only a prompt of our making is left.
-            mode = observed.mode if self._is_overtaken else found
+            # If a new request has come in, the security manager will set the mode. All that is left
+            # to do here is to lift a PIN prompt that the check has caused.
+            mode = observed.mode if self._is_superseded else original_mode
             may_prompt = (
-                observed.attempt.pin_taken and observed.may_have_restarted and not observed.asleep
+                observed.attempt.pin_accepted
+                and observed.may_have_restarted
+                and not observed.asleep
             )
-            if mode is None or not observed.pin_stands or (self._is_in(mode) and not may_prompt):
+            if (
+                mode is None
+                or not observed.has_usable_pin
+                or (self._is_in_mode(mode) and not may_prompt)
+            ):
                 break
             await self._async_send(Action.WRITE, mode)
-        if self._is_in(found) and not self._is_overtaken:
+        if self._is_in_mode(original_mode) and not self._is_superseded:
             state.async_set_desired(DesiredState())
             await state.async_save_if_changed()
 
@@ -244,12 +282,12 @@ class CheckSession:
 
     def _require_loaded(self) -> None:
         if self._stopped:
-            raise CalledOffError("not_loaded")
+            raise CheckAbortedError("not_loaded")
 
     @property
-    def _is_overtaken(self) -> bool:
-        return self._state.desired is not self._way_back
+    def _is_superseded(self) -> bool:
+        return self._state.desired is not self._restore_request
 
-    def _is_in(self, mode: int) -> bool:
+    def _is_in_mode(self, mode: int) -> bool:
         observed = self._state.observed
         return observed.mode == mode and observed.unanswered <= {mode}

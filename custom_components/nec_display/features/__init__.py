@@ -1,1 +1,1 @@
-"""The features beside security. Each has its actions and its logic in one module."""
+"""The features other than PIN security, such as schedules, input names and video walls."""

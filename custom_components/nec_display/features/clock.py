@@ -1,4 +1,4 @@
-"""The `keep_clock` option: look at a display's clock now and then, and put it right."""
+"""The `keep_clock` option: check a display's clock regularly, and correct it."""
 
 import asyncio
 from datetime import datetime, timedelta
@@ -33,6 +33,8 @@ def async_keep_clock(device: NecDevice) -> None:
 
 
 class _ClockKeeper:
+    """Checks one display's clock and summer time settings while the display is on."""
+
     def __init__(self, device: NecDevice) -> None:
         self._hass = device.hass
         self._entry = device.config_entry
@@ -40,57 +42,58 @@ class _ClockKeeper:
         self._controls = device.controls
         self._coordinator = device.coordinator
         self._task: asyncio.Task[None] | None = None
-        self._looked_at = dt_util.utcnow()
+        self._checked_at = dt_util.utcnow()
         self._wall_clock = WallClock()
-        self._offset: timedelta | None = None
-        self._rest = timedelta()
-        # The day and zone for which the summer time settings were last looked at.
-        self._summer_seen: tuple[object, ...] = ()
+        self._utc_offset: timedelta | None = None
+        self._check_interval = timedelta()
+        # The day and time zone for which the summer time settings were last checked.
+        self._summer_checked_for: tuple[object, ...] = ()
         self._has_warned = False
 
     @callback
     def async_tick(self, _now: datetime) -> None:
         if self._wall_clock.set_back_by():
-            self._rest = timedelta()
+            self._check_interval = timedelta()
         if not (self._coordinator.last_update_success and self._display.power is PowerState.ON):
-            # It may come back without its clock.
-            self._rest = timedelta()
+            # The display may lose its time while it is off or unreachable, so the clock is checked
+            # as soon as the display is back.
+            self._check_interval = timedelta()
             return
         now, offset = dt_util.utcnow(), dt_util.now().utcoffset()
-        is_due = offset != self._offset or abs(now - self._looked_at) >= self._rest
+        is_due = offset != self._utc_offset or abs(now - self._checked_at) >= self._check_interval
         if is_due and (self._task is None or self._task.done()):
-            self._looked_at, self._offset = now, offset
+            self._checked_at, self._utc_offset = now, offset
             self._task = self._entry.async_create_background_task(
-                self._hass, self._async_look(), "keep clock"
+                self._hass, self._async_check(), "keep clock"
             )
 
-    async def _async_look(self) -> None:
+    async def _async_check(self) -> None:
         try:
-            self._rest = await self._async_keep()
+            self._check_interval = await self._async_correct()
         except UnsupportedError as error:
-            self._rest = _CLOCK_EVERY
+            self._check_interval = _CLOCK_EVERY
             if not self._has_warned:
                 self._has_warned = True
                 LOGGER.warning("The clock of %s cannot be kept right: %s", self._entry.title, error)
         except NecError as error:
-            self._rest = _RETRY
+            self._check_interval = _RETRY
             LOGGER.debug("The clock of %s was not checked: %s", self._entry.title, error)
 
-    async def _async_keep(self) -> timedelta:
-        """Return how long to leave it alone."""
+    async def _async_correct(self) -> timedelta:
+        """Correct the clock if it is wrong, and return the time until the next check."""
         display = self._display
         shown, flag = (await CLOCK.read(display, Priority.PROBE)).value
         now = dt_util.now()
         is_right, today = clock.is_right(shown, now), (now.date(), now.tzinfo)
-        if is_right and self._summer_seen == today:
+        if is_right and self._summer_checked_for == today:
             return _CLOCK_EVERY
-        summer = await clock.read_summer(display, Priority.PROBE, flag=flag)
-        if not (is_right and summer.suits(now)):
+        summer = await clock.read_summer_time_settings(display, Priority.PROBE, flag=flag)
+        if not (is_right and summer.matches_zone(now)):
             if summer.must_wait(dt_util.now()):
                 return 2 * _RETRY
             await self._controls.async_write(
-                CLOCK, partial(clock.put_right, display, summer, dt_util.now)
+                CLOCK, partial(clock.synchronize, display, summer, dt_util.now)
             )
             LOGGER.debug("The clock of %s was put right; it read %s", self._entry.title, shown)
-        self._summer_seen, self._has_warned = today, False
+        self._summer_checked_for, self._has_warned = today, False
         return _CLOCK_EVERY

@@ -1,4 +1,4 @@
-"""Have a display show itself, and put back what that changed, however late."""
+"""The Identify button: change a visible setting for a moment, and then restore it."""
 
 import asyncio
 from contextlib import suppress
@@ -15,12 +15,17 @@ if TYPE_CHECKING:
     from ..device import NecDevice
 
 _TIMEOUT_AT_UNLOAD = 3.0
-# While a value is owed no setting is saved, so a display that will not take it is let off.
+# The display is not told to save its settings while a value waits to be restored. So a value that
+# the display keeps refusing is given up after this many tries.
 _REFUSALS_UNTIL_GIVEN_UP = 5
 
 
 class Identifier:
-    """The old value is on disk before anything is written, and stays there until it is back."""
+    """Makes one display identify itself, and restores the setting that was changed for that.
+
+    The original value is stored before the setting is changed, and stays stored until it has been
+    restored. So it survives a restart or an outage.
+    """
 
     def __init__(self, device: NecDevice) -> None:
         """Take over the values that the record says are still to be put back."""
@@ -30,23 +35,23 @@ class Identifier:
         self._display = device.display
         self._store = device.store
         self._controls = device.controls
-        self._owed = device.store.record.to_put_back
-        self._show: asyncio.Task[None] | None = None
-        self._catching_up: asyncio.Task[None] | None = None
+        self._to_put_back = device.store.record.to_put_back
+        self._identify_task: asyncio.Task[None] | None = None
+        self._restore_task: asyncio.Task[None] | None = None
         self._refusals = 0
         self._stopped = False
 
     async def async_identify(self) -> None:
-        """Return once the display is showing itself. A press meanwhile adds nothing."""
-        if self._catching_up:
-            await asyncio.wait([self._catching_up])
-        if _is_running(self._show) or self._stopped:
+        """Return once the display is identifying itself. Do nothing if it already is."""
+        if self._restore_task:
+            await asyncio.wait([self._restore_task])
+        if _is_running(self._identify_task) or self._stopped:
             return
         begun: asyncio.Future[NecError | None] = self._hass.loop.create_future()
-        self._show = show = self._entry.async_create_background_task(
-            self._hass, self._async_show(begun), "identify"
+        self._identify_task = task = self._entry.async_create_background_task(
+            self._hass, self._async_run(begun), "identify"
         )
-        either: list[asyncio.Future[Any]] = [begun, show]
+        either: list[asyncio.Future[Any]] = [begun, task]
         await asyncio.wait(either, return_when=asyncio.FIRST_COMPLETED)
         if not begun.done():
             raise failure("not_loaded", self._device.name)
@@ -55,69 +60,76 @@ class Identifier:
                 raise error
 
     async def async_may_save(self) -> bool:
-        """Sit out a show, and return whether every setting is the owner's again."""
-        while self._show and not self._show.done():
-            await asyncio.wait([self._show])
-        return not self._owed
+        """Wait for a running identification, and return whether every setting is restored."""
+        while self._identify_task and not self._identify_task.done():
+            await asyncio.wait([self._identify_task])
+        return not self._to_put_back
 
     @callback
-    def async_catch_up(self) -> None:
-        """Put back what a restart, standby or an outage has left, if the display is up."""
+    def async_restore_if_pending(self) -> None:
+        """Restore values left by a restart, standby or an outage, if the display is on."""
         is_up = self._display.peer.answering and not self._display.asleep
-        is_busy = self._stopped or _is_running(self._show) or _is_running(self._catching_up)
-        if self._owed and is_up and not is_busy:
-            self._catching_up = self._entry.async_create_background_task(
-                self._hass, self._async_catch_up(), "put back", eager_start=False
+        is_busy = (
+            self._stopped or _is_running(self._identify_task) or _is_running(self._restore_task)
+        )
+        if self._to_put_back and is_up and not is_busy:
+            self._restore_task = self._entry.async_create_background_task(
+                self._hass, self._async_restore_pending(), "put back", eager_start=False
             )
 
     async def async_stop(self) -> None:
-        """Cut a show short. What cannot be put back at once stays in the record."""
+        """Cancel a running identification. A value not restored at once stays in the record."""
         self._stopped = True
-        if tasks := [task for task in (self._show, self._catching_up) if task and task.cancel()]:
+        if tasks := [
+            task for task in (self._identify_task, self._restore_task) if task and task.cancel()
+        ]:
             await asyncio.wait(tasks)
             with suppress(TimeoutError, NecError):
                 async with asyncio.timeout(_TIMEOUT_AT_UNLOAD):
                     await self._async_put_back()
 
-    async def _async_show(self, begun: asyncio.Future[NecError | None]) -> None:
+    async def _async_run(self, begun: asyncio.Future[NecError | None]) -> None:
         try:
-            means, before = await self._async_begin()
+            indicator, before = await self._async_begin()
         except NecError as error:
             begun.set_result(error)
         else:
             begun.set_result(None)
             with suppress(NecError):
-                await showing.keep_showing(self._display, means, before)
+                await showing.keep_showing(self._display, indicator, before)
         with suppress(NecError):
             await self._async_put_back()
 
-    async def _async_begin(self) -> tuple[showing.Means, int]:
-        """Start with the best means that the display has, and takes in its present state."""
+    async def _async_begin(self) -> tuple[showing.Indicator, int]:
+        """Change the best setting that the display accepts now. Return it and its old value."""
         display = self._display
         await display.require_awake()
-        for key, means in showing.BY_KEY.items():
+        for key, indicator in showing.BY_KEY.items():
             if display.lacks(key):
                 continue
             with suppress(UnsupportedError, NotAppliedError):
-                found = await showing.read(display, means)
-                self._owed.setdefault(key, found)
+                original = await showing.read(display, indicator)
+                self._to_put_back.setdefault(key, original)
                 await self._store.async_save()
-                await showing.change(display, means, means.other_than(found))
-                return means, found
+                await showing.change(display, indicator, indicator.other_than(original))
+                return indicator, original
         raise UnsupportedError("The display takes none of the means")
 
     async def _async_put_back(self) -> None:
-        for key, value in list(self._owed.items()):
+        for key, value in list(self._to_put_back.items()):
             await showing.put_back(self._display, showing.BY_KEY[key], value)
-            self._settle(key)
+            self._mark_restored(key)
 
-    async def _async_catch_up(self) -> None:
-        """Write as for any setting, with a save: the display may have stored the wrong value."""
-        for key, value in list(self._owed.items()):
-            means = showing.BY_KEY[key]
-            write = partial(showing.put_back, self._display, means, value)
+    async def _async_restore_pending(self) -> None:
+        """Restore through `Controls`, which also makes the display save its settings.
+
+        The display may have saved the temporary value in the meantime.
+        """
+        for key, value in list(self._to_put_back.items()):
+            indicator = showing.BY_KEY[key]
+            write = partial(showing.put_back, self._display, indicator, value)
             try:
-                await self._controls.async_write(means.parameter, write)
+                await self._controls.async_write(indicator.parameter, write)
             except UnsupportedError, NotAppliedError:
                 self._refusals += 1
                 if self._refusals < _REFUSALS_UNTIL_GIVEN_UP:
@@ -125,10 +137,10 @@ class Identifier:
                 LOGGER.warning("%s will not take back its value of %s", self._entry.title, key)
             except NecError:
                 return
-            self._settle(key)
+            self._mark_restored(key)
 
-    def _settle(self, key: str) -> None:
-        del self._owed[key]
+    def _mark_restored(self, key: str) -> None:
+        del self._to_put_back[key]
         self._refusals = 0
         self._store.async_save_soon()
 

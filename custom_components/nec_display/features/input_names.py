@@ -22,19 +22,37 @@ from ..protocol.families import spellings
 from ..protocol.input_names import LONGEST_NAME, AnyName, Name
 from ..protocol.inputs import Inputs
 from ..protocol.sources import INPUTS, MAIN_INPUT, first_supported
-from ..storage.record import KeptName
+from ..storage.record import StoredInputName
 from ..texts import tidy
 
-# The stored names serve meanwhile, and a start has more urgent things to read.
+# Seconds until the first read. The stored names are used until then, because more urgent values
+# have to be read after a start.
 _FIRST_AFTER = 180.0
 _AGAIN_AFTER = 24 * 3600.0
 _RETRY_AFTER = 3600.0
-# An automation may ask for an update every few seconds.
+# The least time between requested re-reads, since an automation may ask every few seconds.
 _ON_REQUEST_EVERY = 600.0
+
+_RESET: VolDictType = {vol.Required(ATTR_INPUT_SOURCE): cv.string}
+_RENAME: VolDictType = {**_RESET, vol.Required(ATTR_NAME): cv.string}
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register `rename_input` and `reset_input_name`."""
+    for action, schema in (("rename_input", _RENAME), ("reset_input_name", _RESET)):
+        async_register_platform_entity_service(
+            hass,
+            DOMAIN,
+            action,
+            entity_domain=Platform.MEDIA_PLAYER,
+            schema=schema,
+            func="async_rename_input",
+        )
 
 
 class NameReader:
-    """Keeps the names in the record."""
+    """Reads a display's input names in poll jobs, and stores them in the record."""
 
     def __init__(self, device: NecDevice, on_change: Callable[[], None]) -> None:
         """Call `on_change` whenever a name has changed."""
@@ -48,7 +66,7 @@ class NameReader:
         self._asked_at = self._first_due
 
     def next_job(self) -> PollJob | None:
-        """Return the read of a name that is due."""
+        """Return a job that reads the next name that is due, if there is one."""
         if (name := self._next_due()) is None:
             return None
         urgency = urgency_of(self._hass.loop.time() - self._asked_at, Every.MINUTE)
@@ -61,8 +79,8 @@ class NameReader:
             self._expired_at, self._due = now, {}
 
     @callback
-    def async_keep(self, code: int, name: KeptName | None) -> None:
-        """Keep an input's name, or with None use the standard one."""
+    def async_store(self, code: int, name: StoredInputName | None) -> None:
+        """Store an input's name. With None, the input goes back to its standard name."""
         names = self._store.record.input_names
         self._due[code] = self._hass.loop.time() + _AGAIN_AFTER
         if name != names.get(code):
@@ -72,13 +90,16 @@ class NameReader:
             self._on_change()
 
     @callback
-    def async_judge(self, code: int, text: str) -> None:
-        """Keep a name that was read. One that is known already keeps its standing."""
+    def async_note_read(self, code: int, text: str) -> None:
+        """Store a name that was read from the display, unless it may be a factory name.
+
+        A name that is already stored keeps its `is_custom` flag.
+        """
         kept = self._store.record.input_names.get(code)
         if kept is None or kept.text != text:
             is_factory = spellings.may_be_factory(text, self._device.inputs.standard_name_of(code))
-            kept = None if is_factory else KeptName(text, is_custom=True)
-        self.async_keep(code, kept)
+            kept = None if is_factory else StoredInputName(text, is_custom=True)
+        self.async_store(code, kept)
 
     def _next_due(self) -> Name | None:
         now = self._hass.loop.time()
@@ -100,29 +121,23 @@ class NameReader:
             try:
                 reading = await name.read(display, Priority.PROBE, attempts=2)
             except UNCLEAR:
-                # It may be its way to turn down an input that it lacks.
+                # BE or silence may be how the display refuses an input that it lacks. If the
+                # display has started, wait the full interval before asking again.
                 await display.require_started(Priority.PROBE)
                 self._due[name.code] += _AGAIN_AFTER - _RETRY_AFTER
                 return
         elif learned := await name.learn(display, Priority.PROBE):
             reading = learned
         else:
-            # The other commands get their turn.
+            # The display lacks this form of the command, so the next job tries the other form.
             self._due.pop(name.code, None)
             return
-        # A rename has overtaken this read if the name is no longer due then.
+        # If the due time has changed, the input was renamed during the read, and the name that was
+        # read is out of date.
         if self._due.get(name.code, retry) != retry:
             return
         if reading.value is not None or isinstance(name, AnyName):
-            self.async_judge(name.code, reading.value or "")
-
-
-def _knows_its_inputs(display: Display) -> bool:
-    """Until then, a name could be credited to the wrong input."""
-    return all(
-        display.lacks(source.key) or first_supported(display, (source,))
-        for source in (MAIN_INPUT, INPUTS)
-    )
+            self.async_note_read(name.code, reading.value or "")
 
 
 async def async_rename(
@@ -133,15 +148,17 @@ async def async_rename(
     display = inputs.display
     if not input_names.forms_of(display, inputs.family):
         raise failure("no_input_names", title)
-    wanted = None if typed is None else _checked(title, inputs, codes[0], tidy(typed))
+    wanted = None if typed is None else _validated_name(title, inputs, codes[0], tidy(typed))
 
     async def write(name: Name) -> Reading[str | None]:
         if not isinstance(name, AnyName):
-            # Again, now that no change of input can get in between.
-            await _async_showing(title, inputs, [name.code])
+            # This command renames whichever input is showing. Check the input again, now that the
+            # write lock keeps other commands from changing it.
+            await _async_require_showing(title, inputs, [name.code])
 
         def is_applied(held: str | None) -> bool:
-            # Sending it once more would name the input that shows by now.
+            # None counts as applied, because a second write would rename whichever input is showing
+            # by then.
             return held in (None, wanted)
 
         return await writing.write(display, name.change(wanted), name, is_applied)
@@ -151,16 +168,27 @@ async def async_rename(
         name = await _async_find(title, inputs, codes)
         held = input_names.require_name(await controls.async_write(name, partial(write, name)))
         if wanted not in (None, held):
-            reader.async_judge(name.code, held)
+            reader.async_note_read(name.code, held)
             raise failure("input_name_not_kept", title, input_name=str(wanted), kept=held)
-    reader.async_keep(name.code, KeptName(held, is_custom=wanted is not None))
+    reader.async_store(name.code, StoredInputName(held, is_custom=wanted is not None))
 
 
-def _checked(title: str, inputs: Inputs, code: int, name: str) -> str:
+def _knows_its_inputs(display: Display) -> bool:
+    """Return whether it is known which commands the display has for reporting its inputs.
+
+    Until that is known, a name could be stored for the wrong input.
+    """
+    return all(
+        display.lacks(source.key) or first_supported(display, (source,))
+        for source in (MAIN_INPUT, INPUTS)
+    )
+
+
+def _validated_name(title: str, inputs: Inputs, code: int, name: str) -> str:
     if not input_names.is_valid(name):
         raise failure("invalid_input_name", title, most=str(LONGEST_NAME))
     own = inputs.standard_name_of(code)
-    is_own = spellings.squashed(name) == spellings.squashed(own)
+    is_own = spellings.normalized(name) == spellings.normalized(own)
     is_taken = any(
         other.lower() == name.lower() and inputs.standard_name_of(other_code) != own
         for other_code, other in inputs.custom.items()
@@ -171,7 +199,7 @@ def _checked(title: str, inputs: Inputs, code: int, name: str) -> str:
 
 
 async def _async_find(title: str, inputs: Inputs, codes: list[int]) -> Name:
-    """Return the input's name by the best commands that the display has."""
+    """Return the source for the input's name, using the best commands that the display has."""
     display = inputs.display
     for form in input_names.forms_of(display, inputs.family):
         names = [form(code) for code in codes]
@@ -180,8 +208,8 @@ async def _async_find(title: str, inputs: Inputs, codes: list[int]) -> Name:
         if not is_known and await writing.retry_while_busy(display, learn) is None:
             continue
         if form is not AnyName:
-            return form(await _async_showing(title, inputs, codes))
-        # Where two codes share a standard name, it has only one of them.
+            return form(await _async_require_showing(title, inputs, codes))
+        # Two codes can share a standard name, and then the display has only one of them.
         for name in names[:-1]:
             if (await writing.read(display, name)).value is not None:
                 return name
@@ -189,27 +217,12 @@ async def _async_find(title: str, inputs: Inputs, codes: list[int]) -> Name:
     raise failure("no_input_names", title)
 
 
-async def _async_showing(title: str, inputs: Inputs, codes: list[int]) -> int:
-    """Return which of the codes shows. Switching unasked would interrupt the picture."""
+async def _async_require_showing(title: str, inputs: Inputs, codes: list[int]) -> int:
+    """Return the code that is showing, and raise if it is none of these.
+
+    The input is not switched, because that would interrupt the picture.
+    """
     source = await settings.find_input(inputs.display)
     if (showing := (await writing.read(inputs.display, source)).value) not in codes:
         raise failure("input_not_showing", title, source=inputs.name_of(codes[0]))
     return showing
-
-
-_RESET: VolDictType = {vol.Required(ATTR_INPUT_SOURCE): cv.string}
-_RENAME: VolDictType = {**_RESET, vol.Required(ATTR_NAME): cv.string}
-
-
-@callback
-def async_setup_services(hass: HomeAssistant) -> None:
-    """Register both actions."""
-    for action, schema in (("rename_input", _RENAME), ("reset_input_name", _RESET)):
-        async_register_platform_entity_service(
-            hass,
-            DOMAIN,
-            action,
-            entity_domain=Platform.MEDIA_PLAYER,
-            schema=schema,
-            func="async_rename_input",
-        )

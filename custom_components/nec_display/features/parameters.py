@@ -70,7 +70,8 @@ async def _async_set(call: ServiceCall) -> ServiceResponse:
         reading = await device.controls.async_set_any(parameter, value)
     response = _response(parameter, reading)
     if opcodes.may_cut_link(parameter.opcode, value):
-        # It still answers, but some of these bite only in standby or at the next start.
+        # The display still answers now, but some of these settings take effect only in standby or
+        # at the next start.
         LOGGER.warning(
             "%s may go out of reach now that %s is set to %d", name, parameter.key, value
         )
@@ -88,7 +89,8 @@ def _response(parameter: Parameter, reading: Reading[int]) -> JsonObjectType:
 
 def _parameter(call: ServiceCall) -> Parameter:
     opcode = call.data[_OPCODE]
-    # YAML reads 0010 as 8 and 1076 as decimal, so a number is anyone's guess.
+    # Only text is accepted. YAML reads 0010 as octal and 1076 as decimal, so a number does not tell
+    # which op code was meant.
     if isinstance(opcode, str) and (match := _SPELLING.fullmatch(tidy(opcode))):
         return Parameter(int(match[1] + match[2], 16))
     raise ServiceValidationError(

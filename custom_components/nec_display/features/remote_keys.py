@@ -20,27 +20,29 @@ from ..texts import tidy, translated
 # The limits of Home Assistant's own form.
 _MOST_REPEATS = 255
 _LONGEST_DELAY = 60
-# Lets a doubled reply drain, which could pass for the answer to the same key again.
+# A display may send a reply twice. This pause lets the duplicate arrive, so that it is not taken
+# for the reply to the next press of the same key.
 _SHORTEST_DELAY = 0.25
+# How many characters of an unknown key name are quoted in the error.
 _LONGEST_QUOTE = 40
 
 
-class Timing(NamedTuple):
-    """How often the list is pressed, and the seconds between two keys and on each."""
+class KeyTiming(NamedTuple):
+    """How often the keys are sent, and the seconds between two keys and to hold each key."""
 
     repeats: int
     delay: float
     hold: float
 
 
-class KeyPresses:
-    """One list at a time, so that two callers' keys never mix."""
+class RemoteKeySender:
+    """Sends lists of keys to a display, one list at a time, so that callers' keys never mix."""
 
     def __init__(self, device: NecDevice) -> None:
-        """Send nothing yet."""
+        """Initialize the sender."""
         self._device = device
-        self._menu = MenuWatch(device)
-        self._turn = asyncio.Lock()
+        self._menu = MenuKeyTracker(device)
+        self._send_lock = asyncio.Lock()
         self._changed: set[Parameter] = set()
         self._stopped = False
 
@@ -48,34 +50,35 @@ class KeyPresses:
         """Press no further key."""
         self._stopped = True
 
-    async def async_send(self, names: Iterable[str], timing: Timing) -> None:
+    async def async_send(self, names: Iterable[str], timing: KeyTiming) -> None:
         """Press the keys, or none of them if anything is wrong with the list."""
         keys = [self._key(name, position) for position, name in enumerate(names, 1)]
         self._check(keys, timing)
-        device, losses = self._device, self._menu.losses
+        device, times_forgotten = self._device, self._menu.times_forgotten
         stopped_by: HomeAssistantError | None = None
         try:
-            async with self._turn:
+            async with self._send_lock:
                 await self._async_press_all(keys * timing.repeats, timing)
         except HomeAssistantError as error:
             stopped_by = error
         finally:
-            # In a task, so that it is also done for a script that is stopped midway.
+            # Read back in a background task, so that it also happens when the calling script is
+            # stopped midway.
             reading = device.config_entry.async_create_background_task(
-                device.hass, self._async_read_back(losses), "after keys"
+                device.hass, self._async_read_back(times_forgotten), "after keys"
             )
         await asyncio.wait([reading])
-        if stopped_by and self._menu.has_lost_lock_since(losses):
-            cause = _in_words(device.hass, stopped_by)
+        if stopped_by and self._menu.has_forgotten_lock_since(times_forgotten):
+            cause = _translated_message(device.hass, stopped_by)
             raise failure("keys_left_lock_unknown", self._title, cause=cause) from stopped_by
         if stopped_by:
             raise stopped_by
 
     async def async_set_power(self, *, on: bool) -> None:
-        """Switch as the media player does."""
+        """Turn the display on or off, as the media player does."""
         if not on:
             await self._device.security.async_wait_for_requests()
-            # In standby it may not tell its mode.
+            # Read the security mode first, because the display may not report it in standby.
             await self._menu.async_read_back()
         await self._device.controls.async_set_power(on=on)
 
@@ -87,16 +90,16 @@ class KeyPresses:
         if (key := KEYS.get(re.sub("[ -]", "_", tidy(name).lower()))) is None:
             if re.fullmatch(r"[\W_]*(\d[\W_]*){2,}", name):
                 raise failure("digits_together", self._title, position=str(position))
-            # It may still hold a PIN.
+            # Digits are masked, because the unknown name may still contain a PIN.
             quote = "".join("*" if c.isnumeric() else c for c in name[:_LONGEST_QUOTE])
             raise failure(
                 "unknown_key", self._title, position=str(position), key=quote, keys=", ".join(KEYS)
             )
         if _works_menu(key):
-            self._device.security.access.require_may_work_menu()
+            self._device.security.access.require_menu_keys_allowed()
         return key
 
-    def _check(self, keys: list[Key | PowerKey], timing: Timing) -> None:
+    def _check(self, keys: list[Key | PowerKey], timing: KeyTiming) -> None:
         for field, value, most in (
             ("num_repeats", timing.repeats, _MOST_REPEATS),
             ("delay_secs", timing.delay, _LONGEST_DELAY),
@@ -107,7 +110,7 @@ class KeyPresses:
         if timing.hold and any(isinstance(key, PowerKey) for key in keys):
             raise failure("power_key_held", self._title)
 
-    async def _async_press_all(self, keys: list[Key | PowerKey], timing: Timing) -> None:
+    async def _async_press_all(self, keys: list[Key | PowerKey], timing: KeyTiming) -> None:
         for done, key in enumerate(keys):
             if done:
                 await asyncio.sleep(max(timing.delay, _SHORTEST_DELAY))
@@ -116,7 +119,7 @@ class KeyPresses:
                 await self._async_switch(key, progress)
             else:
                 is_known_awake = bool(done) and isinstance(keys[done - 1], Key)
-                await self._async_get_ready(progress, is_known_awake=is_known_awake)
+                await self._async_wait_until_awake(progress, is_known_awake=is_known_awake)
                 await self._async_press(key, timing.hold, progress)
 
     async def _async_switch(self, key: PowerKey, progress: dict[str, str]) -> None:
@@ -131,8 +134,13 @@ class KeyPresses:
         except (NecError, HomeAssistantError) as error:
             raise failure("key_unconfirmed", self._title, **progress) from error
 
-    async def _async_get_ready(self, progress: dict[str, str], *, is_known_awake: bool) -> None:
-        """Sit out every wait: a display that sleeps or starts would waste the one frame."""
+    async def _async_wait_until_awake(
+        self, progress: dict[str, str], *, is_known_awake: bool
+    ) -> None:
+        """Wait until the display can take a key, and raise if it is in standby.
+
+        A key is sent only once, so a sleeping or starting display would lose it.
+        """
         display = self._device.display
         try:
             await self._device.security.async_wait_for_requests()
@@ -157,12 +165,12 @@ class KeyPresses:
         except NecError as error:
             raise failure("key_unconfirmed", self._title, **progress) from error
 
-    async def _async_read_back(self, losses: int) -> None:
-        """Read what the keys may have changed, of the things that are shown."""
+    async def _async_read_back(self, times_forgotten: int) -> None:
+        """Read the security mode again, and the polled values that the keys may have changed."""
         values = self._device.values
         changed, self._changed = self._changed, set()
         await self._menu.async_read_back()
-        if self._menu.has_lost_lock_since(losses):
+        if self._menu.has_forgotten_lock_since(times_forgotten):
             LOGGER.warning("After menu keys the lock of %s is unknown. Lock it again", self._title)
         with suppress(NecError):
             for source in sorted(changed, key=lambda source: source.key):
@@ -171,17 +179,11 @@ class KeyPresses:
         self._device.coordinator.async_update_listeners()
 
 
-def _in_words(hass: HomeAssistant, error: HomeAssistantError) -> str:
-    message = translated(hass, hass.config.language, f"exceptions.{error.translation_key}.message")
-    return message.format_map(error.translation_placeholders or {})
+class MenuKeyTracker:
+    """Stops trusting the known security mode when a key works the on-screen menu.
 
-
-def _works_menu(key: Key | PowerKey) -> bool:
-    return isinstance(key, Key) and key.works_menu
-
-
-class MenuWatch:
-    """Any such key may be the one that confirms another mode, or a reset."""
+    Any menu key may be the one that confirms another security mode, or a factory reset.
+    """
 
     def __init__(self, device: NecDevice) -> None:
         """Start with nothing to read back."""
@@ -189,22 +191,25 @@ class MenuWatch:
         self._state = device.security.state
         self._store = device.store
         self._peer = device.display.peer
-        self._is_unread = False
-        # How often a protection has been forgotten.
-        self.losses = 0
+        self._must_read_mode = False
+        # How often menu keys have made a known lock unknown.
+        self.times_forgotten = 0
 
-    def has_lost_lock_since(self, losses: int) -> bool:
-        """Return whether keys have made a protection unknown since then, and it still is."""
-        return self.losses > losses and self._state.observed.last_reported_mode is None
+    def has_forgotten_lock_since(self, times_forgotten: int) -> bool:
+        """Return whether a lock was forgotten since the counter had this value, and still is."""
+        return (
+            self.times_forgotten > times_forgotten
+            and self._state.observed.last_reported_mode is None
+        )
 
     @asynccontextmanager
     async def pressing(self) -> AsyncIterator[None]:
-        """Surround one key, so that a lock can still land between two."""
+        """Wrap the press of one menu key. A lock request can still run between two keys."""
         state = self._state
-        before, was_unread, epoch = state.observed, self._is_unread, self._peer.epoch
-        self._doubt()
-        doubted = state.observed
-        if doubted.memory.mode != before.memory.mode:
+        before, had_to_read_mode, epoch = state.observed, self._must_read_mode, self._peer.epoch
+        self._mark_mode_unconfirmed()
+        unconfirmed = state.observed
+        if unconfirmed.saved_observation.mode != before.saved_observation.mode:
             await self._store.async_save()
         had_no_effect = False
         try:
@@ -214,33 +219,43 @@ class MenuWatch:
             had_no_effect = self._peer.epoch == epoch
             raise
         finally:
-            # Whatever else has been noted meanwhile may have outdated what was known.
-            if had_no_effect and state.observed is doubted:
-                self._is_unread = was_unread
+            # A refused key changed nothing, so the earlier state is restored. That is safe only if
+            # nothing else has changed the observed state in the meantime.
+            if had_no_effect and state.observed is unconfirmed:
+                self._must_read_mode = had_to_read_mode
                 state.async_set_observed(before)
             else:
-                # A poll or a lock may have had the mode just before the key went out.
-                self._doubt()
+                # A poll or a lock request may have confirmed the mode just before the key was sent.
+                self._mark_mode_unconfirmed()
 
     async def async_read_back(self) -> None:
-        """Read the mode if keys have been at the menu, and forget a lock if that fails."""
-        if not self._is_unread:
+        """Read the mode if menu keys were pressed, and forget a known lock if the read fails."""
+        if not self._must_read_mode:
             return
-        self._is_unread = False
+        self._must_read_mode = False
         with suppress(NecError):
             if await self._executor.async_read_mode(Priority.COMMAND, attempts=2):
                 return
         self._forget_protection()
 
-    def _doubt(self) -> None:
+    def _mark_mode_unconfirmed(self) -> None:
         state = self._state
-        self._is_unread = True
-        state.async_set_observed(events.not_told(state.observed, expected=False))
+        self._must_read_mode = True
+        state.async_set_observed(events.mode_not_reported(state.observed, expected=False))
         if state.observed.is_mode_unreadable(state.options):
             self._forget_protection()
 
     def _forget_protection(self) -> None:
-        # An assumed "off" promises nothing, so it can stay.
+        # A mode of "off" can be kept, because assuming it promises no protection.
         if self._state.observed.last_reported_mode:
-            self.losses += 1
+            self.times_forgotten += 1
             self._state.async_set_observed(events.reset(self._state.observed))
+
+
+def _translated_message(hass: HomeAssistant, error: HomeAssistantError) -> str:
+    message = translated(hass, hass.config.language, f"exceptions.{error.translation_key}.message")
+    return message.format_map(error.translation_placeholders or {})
+
+
+def _works_menu(key: Key | PowerKey) -> bool:
+    return isinstance(key, Key) and key.works_menu

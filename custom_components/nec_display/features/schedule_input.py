@@ -1,4 +1,4 @@
-"""Read the fields of the schedule actions and a schedule helper, and describe timers."""
+"""Parse the schedule actions' fields and schedule helpers, and describe slots for responses."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -31,9 +31,11 @@ DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday",
 _DAY_NUMBERS = {name: n for names in (WEEKDAYS, DAY_NAMES) for n, name in enumerate(names)}
 _LAST_YEAR = 2098
 
+_SCHEDULE_DOMAIN = "schedule"
+
 
 def refusal(*, translation_key: str, **placeholders: object) -> ServiceValidationError:
-    """Return the error for input that no display is asked about."""
+    """Return the error for invalid input, which is raised before any display is contacted."""
     texts = {key: str(value).strip() or '""' for key, value in placeholders.items()}
     return ServiceValidationError(
         translation_domain=DOMAIN, translation_key=translation_key, translation_placeholders=texts
@@ -53,12 +55,12 @@ def slot_of(given: object) -> int:
 
 def slots_of(given: object) -> set[int]:
     """Return the indexes of one slot or several."""
-    return set(map(slot_of, _listed(given)))
+    return set(map(slot_of, _as_list(given)))
 
 
 def timers_of(data: Mapping[str, Any]) -> list[Timer]:
     """Return a timer for the on time and one for the off time, as far as they are given."""
-    on, off = (_minute(data[key]) if key in data else None for key in (TURN_ON, TURN_OFF))
+    on, off = (_parse_minute(data[key]) if key in data else None for key in (TURN_ON, TURN_OFF))
     if on is None and off is None:
         raise refusal(translation_key="schedule_needs_time")
     if on is None and SOURCE in data:
@@ -71,76 +73,47 @@ def timers_of(data: Mapping[str, Any]) -> list[Timer]:
         off = on + (off - on) % DAY
 
     if DATE in data:
-        base = Timer(repeat=Repeat.DATE, date=_date(data[DATE]), enabled=data[ENABLED])
+        base = Timer(repeat=Repeat.DATE, date=_parse_date(data[DATE]), enabled=data[ENABLED])
     else:
-        base = Timer(days=_days(data[DAYS]) if DAYS in data else EVERY_DAY, enabled=data[ENABLED])
-    ons = [] if on is None else [replace(_later(base, on // DAY), on=time_of(on))]
-    offs = [] if off is None else [replace(_later(base, off // DAY), off=time_of(off))]
+        base = Timer(
+            days=_parse_days(data[DAYS]) if DAYS in data else EVERY_DAY, enabled=data[ENABLED]
+        )
+    ons = [] if on is None else [replace(_shifted_by_days(base, on // DAY), on=time_of(on))]
+    offs = [] if off is None else [replace(_shifted_by_days(base, off // DAY), off=time_of(off))]
     return ons + offs
 
 
-def described(slot: int, timer: Timer, inputs: Inputs) -> JsonObjectType:
-    """Return a slot in the words that set it."""
-    told: JsonObjectType = {SLOT: slot + 1, ENABLED: timer.enabled}
+def describe_slot(slot: int, timer: Timer, inputs: Inputs) -> JsonObjectType:
+    """Describe a slot for a response, with the field names that `set_schedule` takes."""
+    fields: JsonObjectType = {SLOT: slot + 1, ENABLED: timer.enabled}
     times = ((TURN_ON, timer.on), (TURN_OFF, timer.off), timer.other or ("", None))
-    told |= {key: f"{at:%H:%M}" for key, at in times if at}
-    told["repeat"] = timer.repeat.value
+    fields |= {key: f"{at:%H:%M}" for key, at in times if at}
+    fields["repeat"] = timer.repeat.value
     if timer.repeat in (Repeat.WEEKLY, Repeat.ONCE):
-        told[DAYS] = [day for bit, day in enumerate(WEEKDAYS) if timer.days >> bit & 1]
+        fields[DAYS] = [day for bit, day in enumerate(WEEKDAYS) if timer.days >> bit & 1]
     if timer.date:
-        told[DATE] = timer.date.isoformat()
+        fields[DATE] = timer.date.isoformat()
     if timer.input:
-        told[SOURCE] = inputs.name_of(timer.input)
+        fields[SOURCE] = inputs.name_of(timer.input)
     if mode := timer.picture_mode:
-        told["picture_mode"] = values.PICTURE_MODES.get(mode, f"{mode:02X}")
-    return told
-
-
-def _listed(given: object) -> list[object]:
-    return list(given.split(",") if isinstance(given, str) else cv.ensure_list(given))
-
-
-def _minute(given: object) -> int:
-    if not (match := _TIME.fullmatch(text := str(given).strip())):
-        if _SECONDS.fullmatch(text):
-            raise refusal(translation_key="time_has_seconds", value=text)
-        raise refusal(translation_key="invalid_time", value=given)
-    return int(match[1]) * 60 + int(match[2]) if match[1] else DAY
-
-
-def _days(given: object) -> int:
-    numbers = {_DAY_NUMBERS.get(str(day).strip().lower(), -1) for day in _listed(given)}
-    if not numbers or -1 in numbers:
-        raise refusal(translation_key="invalid_days", value=given)
-    return sum(1 << number for number in numbers)
-
-
-def _date(given: object) -> date:
-    with suppress(ValueError):
-        day = date.fromisoformat(str(given).strip())
-        if dt_util.now().date() <= day and day.year <= _LAST_YEAR:
-            return day
-    raise refusal(translation_key="invalid_date", value=given)
-
-
-def _later(timer: Timer, days: int) -> Timer:
-    mask = (timer.days << days | timer.days >> 7 - days) & EVERY_DAY
-    return replace(timer, days=mask, date=timer.date and timer.date + timedelta(days=days))
-
-
-_HELPERS = "schedule"
+        fields["picture_mode"] = values.PICTURE_MODES.get(mode, f"{mode:02X}")
+    return fields
 
 
 async def async_read_helper(
     call: ServiceCall, helper: str, *, invert: bool
 ) -> tuple[list[Block], list[str]]:
-    """Return the blocks, and notes on what a display cannot follow."""
+    """Return a schedule helper's blocks of on time, and notes on what a display cannot follow."""
     hass = call.hass
     state = hass.states.get(helper)
     days: Any = None
-    if split_entity_id(helper)[0] == _HELPERS and state and state.state in (STATE_ON, STATE_OFF):
+    if (
+        split_entity_id(helper)[0] == _SCHEDULE_DOMAIN
+        and state
+        and state.state in (STATE_ON, STATE_OFF)
+    ):
         response = await hass.services.async_call(
-            _HELPERS,
+            _SCHEDULE_DOMAIN,
             "get_schedule",
             {ATTR_ENTITY_ID: helper},
             blocking=True,
@@ -155,8 +128,8 @@ async def async_read_helper(
     notes: set[str] = set()
     for number, name in enumerate(DAY_NAMES):
         for block in days.get(name, ()):
-            start, end = _minutes(block["from"]), _minutes(block["to"])
-            # Outwards, so that 23:59:59 joins the next day and no block vanishes.
+            start, end = _minute_of_day(block["from"]), _minute_of_day(block["to"])
+            # Round outwards, so that 23:59:59 joins the next day and no short block vanishes.
             minutes.update(range(number * DAY + floor(start), number * DAY + ceil(end)))
             if start % 1 or end % 1:
                 notes.add("seconds_rounded")
@@ -171,6 +144,38 @@ async def async_read_helper(
     return blocks_of(minutes), sorted(notes)
 
 
-def _minutes(at: time) -> float:
-    # That is how a helper holds 24:00.
+def _as_list(given: object) -> list[object]:
+    return list(given.split(",") if isinstance(given, str) else cv.ensure_list(given))
+
+
+def _parse_minute(given: object) -> int:
+    if not (match := _TIME.fullmatch(text := str(given).strip())):
+        if _SECONDS.fullmatch(text):
+            raise refusal(translation_key="time_has_seconds", value=text)
+        raise refusal(translation_key="invalid_time", value=given)
+    return int(match[1]) * 60 + int(match[2]) if match[1] else DAY
+
+
+def _parse_days(given: object) -> int:
+    numbers = {_DAY_NUMBERS.get(str(day).strip().lower(), -1) for day in _as_list(given)}
+    if not numbers or -1 in numbers:
+        raise refusal(translation_key="invalid_days", value=given)
+    return sum(1 << number for number in numbers)
+
+
+def _parse_date(given: object) -> date:
+    with suppress(ValueError):
+        day = date.fromisoformat(str(given).strip())
+        if dt_util.now().date() <= day and day.year <= _LAST_YEAR:
+            return day
+    raise refusal(translation_key="invalid_date", value=given)
+
+
+def _shifted_by_days(timer: Timer, days: int) -> Timer:
+    mask = (timer.days << days | timer.days >> 7 - days) & EVERY_DAY
+    return replace(timer, days=mask, date=timer.date and timer.date + timedelta(days=days))
+
+
+def _minute_of_day(at: time) -> float:
+    # A schedule helper holds 24:00 as `time.max`.
     return DAY if at == time.max else at.hour * 60 + at.minute + at.second / 60

@@ -1,4 +1,4 @@
-"""The actions for a display's own schedules."""
+"""The actions that read and change the schedules stored in a display."""
 
 import asyncio
 from collections.abc import Callable, Collection, Sequence
@@ -21,7 +21,12 @@ from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 from homeassistant.util.json import JsonObjectType, JsonValueType
 
-from ..batch import answer, async_may_switch_power, async_register_for_locks, async_run_on_targets
+from ..batch import (
+    action_response,
+    async_may_switch_power,
+    async_register_for_locks,
+    async_run_on_targets,
+)
 from ..const import LOGGER
 from ..device import NecDevice
 from ..errors import failure, translated_errors
@@ -43,7 +48,7 @@ from .schedule_input import (
     TURN_OFF,
     TURN_ON,
     async_read_helper,
-    described,
+    describe_slot,
     refusal,
     slot_of,
     slots_of,
@@ -58,13 +63,35 @@ _NOTES = {
     "never_turns_off": "they turn it on and never off",
     "seconds_rounded": "the helper's seconds were rounded to minutes",
 }
-# One display of a wire at a time, so that a lock never queues behind all of their writes.
-_turns: WeakValueDictionary[Link, asyncio.Lock] = WeakValueDictionary()
+# The displays of one wire are handled one at a time, so that a lock request never queues behind the
+# schedule writes of all of them.
+_wire_locks: WeakValueDictionary[Link, asyncio.Lock] = WeakValueDictionary()
+
+_SLOTS, _HELPER, _INVERT, _KEEP_SLOTS = "slots", "schedule", "invert", "keep_slots"
+
+# Fields of type `object` are validated in `schedule_input.py`, whose messages are translated.
+_SOURCE: VolDictType = {vol.Optional(SOURCE): cv.string}
+_WHICH: VolDictType = {vol.Optional(_SLOTS): object}
+_SET: VolDictType = {
+    vol.Optional(TURN_ON): object,
+    vol.Optional(TURN_OFF): object,
+    vol.Optional(DAYS): object,
+    vol.Optional(DATE): object,
+    vol.Optional(SLOT): object,
+    vol.Optional(ENABLED, default=True): cv.boolean,
+    **_SOURCE,
+}
+_COPY: VolDictType = {
+    vol.Required(_HELPER): cv.entity_id,
+    vol.Optional(_INVERT, default=False): cv.boolean,
+    vol.Optional(_KEEP_SLOTS): object,
+    **_SOURCE,
+}
 
 
 @dataclass(frozen=True)
-class Found:
-    """What a plan starts from."""
+class PlanContext:
+    """What a plan needs to know about one display: its name, slot format and present timers."""
 
     name: str
     form: Form
@@ -73,29 +100,30 @@ class Found:
     input: int
 
 
-type Plan = Callable[[Found], Table]
+# A plan returns the timers that a display's slots should hold after the action.
+type Plan = Callable[[PlanContext], Table]
 
 
 @dataclass(frozen=True)
-class Job:
-    """One action's work, which is the same for each display. With no plan it only reads."""
+class ScheduleJob:
+    """The work of one action, the same for each display. A job with no plan only reads."""
 
     plan: Plan | None = None
     sets_clock: bool = False
     notes: Sequence[str] = ()
 
     async def async_do(self, call: ServiceCall, device: NecDevice) -> Outcome:
-        """Return the outcome, with the display's slots if it is done."""
+        """Run the job on one display. A successful outcome has the slots in its details."""
         entry, display = device.config_entry, device.display
         try:
-            # A schedule switches power, which is the media player's.
+            # A schedule switches the power, so changing one needs permission for the media player.
             if self.plan and not await async_may_switch_power(device, call.context):
                 raise failure("power_not_permitted", name_of(device.hass, entry))
             codes = _input_codes(call, device)
             with translated_errors(name_of(device.hass, entry)):
                 await display.wait_for_command()
-                turn = _turns.setdefault(display.link, asyncio.Lock())
-                async with turn:
+                wire_lock = _wire_locks.setdefault(display.link, asyncio.Lock())
+                async with wire_lock:
                     return Outcome(Result.DONE, details=await self._async_run(device, codes))
         except HomeAssistantError as error:
             return Outcome.failed(error)
@@ -107,20 +135,20 @@ class Job:
         if (code := next(filter(slots.form.has_input, codes), None)) is None:
             raise failure("source_not_in_schedule", name, source=inputs.name_of(codes[0]))
         held = slots.timers
-        wanted = self.plan(Found(name, slots.form, held, code)) if self.plan else held
+        wanted = self.plan(PlanContext(name, slots.form, held, code)) if self.plan else held
 
         shown, notes = await self._async_check_clock(device)
         if writes := steps(held, wanted):
             await _async_write(device, slots, writes)
         notes += [*self.notes, *["never_turns_off"] * never_turns_off(wanted)]
         if writes and notes:
-            said = "; ".join(_NOTES[note] for note in notes)
-            LOGGER.warning("The schedules of %s were changed, and %s", name, said)
+            text = "; ".join(_NOTES[note] for note in notes)
+            LOGGER.warning("The schedules of %s were changed, and %s", name, text)
 
         def listed(table: Table) -> list[JsonValueType]:
-            return [described(slot, timer, inputs) for slot, timer in enumerate(table) if timer]
+            return [describe_slot(slot, timer, inputs) for slot, timer in enumerate(table) if timer]
 
-        told: JsonObjectType = {
+        details: JsonObjectType = {
             "slots": len(held),
             "schedules": listed(slots.timers),
             "clock": shown,
@@ -128,8 +156,8 @@ class Job:
         }
         if self.plan:
             gone = [None if _is_in(timer, wanted) else timer for timer in held]
-            told |= {"changed": bool(writes), "removed": listed(gone)}
-        return told
+            details |= {"changed": bool(writes), "removed": listed(gone)}
+        return details
 
     async def _async_check_clock(self, device: NecDevice) -> tuple[str | None, list[str]]:
         display = device.display
@@ -143,6 +171,60 @@ class Job:
                 raise failure("clock_not_set", device.name) from error
             notes = ["clock_set"]
         return shown.isoformat(timespec="minutes") if shown else None, notes
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the six actions."""
+    register = partial(async_register_for_locks, hass)
+
+    register("get_schedules", {}, partial(_async_run_job, ScheduleJob()), SupportsResponse.ONLY)
+    register("set_schedule", _SET, _async_set)
+    register("enable_schedules", _WHICH, partial(_async_switch, True))
+    register("disable_schedules", _WHICH, partial(_async_switch, False))
+    register("clear_schedules", _WHICH, _async_clear)
+    register("copy_schedule", _COPY, _async_copy)
+
+
+def plan_set(timers: list[Timer], slot: int | None, context: PlanContext) -> Table:
+    """Put an on time, an off time or both in free slots, or from this slot on."""
+    if context.form.pairs and any(timer.date for timer in timers):
+        raise failure("no_dated_schedules", context.name)
+    timers = _with_input(paired(timers) if context.form.pairs else timers, context)
+    held = context.held
+    if slot is None:
+        if (table := with_added(held, timers)) is None:
+            raise _too_few(context, len(timers), held.count(None))
+        return table
+    _require_slots([slot], context)
+    if len(timers) > 1 and not _may_take_next(held, slot):
+        raise failure("next_slot_taken", context.name, slot=str(slot + 1))
+    return [*held[:slot], *timers, *held[slot + len(timers) :]]
+
+
+def plan_enable(slots: Collection[int] | None, enabled: bool, context: PlanContext) -> Table:
+    """Enable or disable these slots, or all."""
+    _require_slots(slots or (), context)
+    if enabled and (empty := [slot for slot in slots or () if context.held[slot] is None]):
+        raise failure("slot_empty", context.name, slot=str(min(empty) + 1))
+    return [
+        replace(timer, enabled=enabled) if timer and (slots is None or slot in slots) else timer
+        for slot, timer in enumerate(context.held)
+    ]
+
+
+def plan_clear(slots: Collection[int] | None, context: PlanContext) -> Table:
+    """Empty these slots, or all."""
+    _require_slots(slots or (), context)
+    return [None if slots is None or n in slots else timer for n, timer in enumerate(context.held)]
+
+
+def plan_copy(blocks: list[Block], keep: Collection[int], context: PlanContext) -> Table:
+    """Replace the slots not in `keep` with timers for these blocks. Raise unless all fit."""
+    timers = _with_input(timers_for(blocks, pairs=context.form.pairs), context)
+    if (table := with_only(context.held, timers, keep)) is None:
+        raise _too_few(context, len(timers), sum(n not in keep for n in range(len(context.held))))
+    return table
 
 
 async def _async_write(
@@ -177,131 +259,64 @@ def _is_in(timer: Timer | None, table: Table) -> bool:
     return timer is None or timer in table or replace(timer, enabled=not timer.enabled) in table
 
 
-def setting(timers: list[Timer], slot: int | None, found: Found) -> Table:
-    """Put an on time, an off time or both in free slots, or from this slot on."""
-    if found.form.pairs and any(timer.date for timer in timers):
-        raise failure("no_dated_schedules", found.name)
-    timers = _with_input(paired(timers) if found.form.pairs else timers, found)
-    held = found.held
-    if slot is None:
-        if (table := with_added(held, timers)) is None:
-            raise _too_few(found, len(timers), held.count(None))
-        return table
-    _require_slots([slot], found)
-    if len(timers) > 1 and not _may_take_next(held, slot):
-        raise failure("next_slot_taken", found.name, slot=str(slot + 1))
-    return [*held[:slot], *timers, *held[slot + len(timers) :]]
-
-
-def switching(slots: Collection[int] | None, enabled: bool, found: Found) -> Table:
-    """Enable or disable these slots, or all."""
-    _require_slots(slots or (), found)
-    if enabled and (empty := [slot for slot in slots or () if found.held[slot] is None]):
-        raise failure("slot_empty", found.name, slot=str(min(empty) + 1))
-    return [
-        replace(timer, enabled=enabled) if timer and (slots is None or slot in slots) else timer
-        for slot, timer in enumerate(found.held)
-    ]
-
-
-def clearing(slots: Collection[int] | None, found: Found) -> Table:
-    """Empty these slots, or all."""
-    _require_slots(slots or (), found)
-    return [None if slots is None or n in slots else timer for n, timer in enumerate(found.held)]
-
-
-def copying(blocks: list[Block], keep: Collection[int], found: Found) -> Table:
-    """Have the display follow these blocks, all of them or none."""
-    timers = _with_input(timers_for(blocks, pairs=found.form.pairs), found)
-    if (table := with_only(found.held, timers, keep)) is None:
-        raise _too_few(found, len(timers), sum(n not in keep for n in range(len(found.held))))
-    return table
-
-
-def _with_input(timers: list[Timer], found: Found) -> list[Timer]:
-    return [replace(timer, input=found.input) if timer.on else timer for timer in timers]
+def _with_input(timers: list[Timer], context: PlanContext) -> list[Timer]:
+    return [replace(timer, input=context.input) if timer.on else timer for timer in timers]
 
 
 def _may_take_next(held: Table, slot: int) -> bool:
-    """Return whether it is empty, or holds the off time that goes with this slot's on time."""
+    """Return whether the next slot is empty, or holds the off time for this slot's on time."""
     if slot + 1 == len(held):
         return False
     first, second = held[slot : slot + 2]
     return second is None or bool(first and not first.off and second.off and not second.on)
 
 
-def _require_slots(slots: Collection[int], found: Found) -> None:
-    if (last := max(slots, default=0)) >= len(found.held):
-        raise failure("no_such_slot", found.name, slot=str(last + 1), slots=str(len(found.held)))
+def _require_slots(slots: Collection[int], context: PlanContext) -> None:
+    if (last := max(slots, default=0)) >= len(context.held):
+        raise failure(
+            "no_such_slot", context.name, slot=str(last + 1), slots=str(len(context.held))
+        )
 
 
-def _too_few(found: Found, needed: int, free: int) -> Exception:
-    return failure("too_few_slots", found.name, needed=str(needed), free=str(free))
+def _too_few(context: PlanContext, needed: int, free: int) -> Exception:
+    return failure("too_few_slots", context.name, needed=str(needed), free=str(free))
 
 
-_SLOTS, _HELPER, _INVERT, _KEEP_SLOTS = "slots", "schedule", "invert", "keep_slots"
-
-# What is left open here is checked in `schedule_fields`, whose messages are translated.
-_SOURCE: VolDictType = {vol.Optional(SOURCE): cv.string}
-_WHICH: VolDictType = {vol.Optional(_SLOTS): object}
-_SET: VolDictType = {
-    vol.Optional(TURN_ON): object,
-    vol.Optional(TURN_OFF): object,
-    vol.Optional(DAYS): object,
-    vol.Optional(DATE): object,
-    vol.Optional(SLOT): object,
-    vol.Optional(ENABLED, default=True): cv.boolean,
-    **_SOURCE,
-}
-_COPY: VolDictType = {
-    vol.Required(_HELPER): cv.entity_id,
-    vol.Optional(_INVERT, default=False): cv.boolean,
-    vol.Optional(_KEEP_SLOTS): object,
-    **_SOURCE,
-}
-
-
-@callback
-def async_setup_services(hass: HomeAssistant) -> None:
-    """Register the six actions."""
-    register = partial(async_register_for_locks, hass)
-
-    register("get_schedules", {}, partial(_async_run_job, Job()), SupportsResponse.ONLY)
-    register("set_schedule", _SET, _async_set)
-    register("enable_schedules", _WHICH, partial(_async_switch, True))
-    register("disable_schedules", _WHICH, partial(_async_switch, False))
-    register("clear_schedules", _WHICH, _async_clear)
-    register("copy_schedule", _COPY, _async_copy)
-
-
-async def _async_run_job(job: Job, call: ServiceCall) -> ServiceResponse:
+async def _async_run_job(job: ScheduleJob, call: ServiceCall) -> ServiceResponse:
     targets = find_targets(call.hass, call.data, by_player=True)
-    return answer(call, await async_run_on_targets(call, targets, partial(job.async_do, call)))
+    return action_response(
+        call, await async_run_on_targets(call, targets, partial(job.async_do, call))
+    )
 
 
 async def _async_set(call: ServiceCall) -> ServiceResponse:
     slot = slot_of(call.data[SLOT]) if SLOT in call.data else None
-    job = Job(partial(setting, timers_of(call.data), slot), sets_clock=True)
+    job = ScheduleJob(partial(plan_set, timers_of(call.data), slot), sets_clock=True)
     return await _async_run_job(job, call)
 
 
 async def _async_switch(enabled: bool, call: ServiceCall) -> ServiceResponse:
-    return await _async_run_job(Job(partial(switching, _chosen(call), enabled)), call)
+    return await _async_run_job(
+        ScheduleJob(partial(plan_enable, _chosen_slots(call), enabled)), call
+    )
 
 
 async def _async_clear(call: ServiceCall) -> ServiceResponse:
-    return await _async_run_job(Job(partial(clearing, _chosen(call))), call)
+    return await _async_run_job(ScheduleJob(partial(plan_clear, _chosen_slots(call))), call)
 
 
 async def _async_copy(call: ServiceCall) -> ServiceResponse:
     keep = slots_of(call.data.get(_KEEP_SLOTS))
     blocks, notes = await async_read_helper(call, call.data[_HELPER], invert=call.data[_INVERT])
-    job = Job(partial(copying, blocks, keep), sets_clock=True, notes=notes)
+    job = ScheduleJob(partial(plan_copy, blocks, keep), sets_clock=True, notes=notes)
     return await _async_run_job(job, call)
 
 
-def _chosen(call: ServiceCall) -> set[int] | None:
-    """Return None for all. A list that has come out empty must not mean that."""
+def _chosen_slots(call: ServiceCall) -> set[int] | None:
+    """Return the slots that the call names, or None for all if the field is left out.
+
+    An empty list is refused, so that it cannot select every slot by accident.
+    """
     if _SLOTS not in call.data:
         return None
     if slots := slots_of(call.data[_SLOTS]):

@@ -23,7 +23,7 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from ..batch import answer, async_require_control, async_run_on_each, async_run_on_one
+from ..batch import action_response, async_require_control, async_run_on_each, async_run_on_one
 from ..const import DOMAIN
 from ..device import NecDevice
 from ..entity import NecSourceEntityDescription, SourceEntity, async_add_supported
@@ -56,7 +56,8 @@ _UNDO = "undo"
 # exchange at a time, but a lock then waits for one request and not for one from each display.
 _wire_locks: WeakValueDictionary[Endpoint, asyncio.Lock] = WeakValueDictionary()
 
-# A target would lose the order. The layout checks the first three, with translated messages.
+# The displays are a field, because a target would lose their order. The first three fields are
+# validated by `displays_in` and `size_of`, whose messages are translated.
 _SCHEMA = vol.Schema(
     {
         vol.Required(_DISPLAYS): cv.ensure_list,
@@ -67,6 +68,8 @@ _SCHEMA = vol.Schema(
     }
 )
 
+_validation_error = partial(ServiceValidationError, translation_domain=DOMAIN)
+
 
 @callback
 def async_setup_services(hass: HomeAssistant) -> None:
@@ -76,133 +79,34 @@ def async_setup_services(hass: HomeAssistant) -> None:
     )
 
 
-async def _async_set_wall(call: ServiceCall) -> ServiceResponse:
-    hass, members = call.hass, members_in(call.hass, call.data[_DISPLAYS])
-    await async_require_control(hass, call.context, [member.lock_id for member in members])
-    require_fit(members)
-    entry_ids = (member.entry.entry_id for member in members)
-    tiles = dict(zip(entry_ids, _tiles(call, len(members)), strict=True))
+class TileEntity(SourceEntity):
+    """A tile matrix setting, which is not read from the display until its entity is enabled."""
 
-    async def place(device: NecDevice) -> Outcome:
-        # A start can take 100 s, so this wait comes before the display takes its wire's lock.
-        if (outcome := await _async_try(_async_wait_until_on, device)).error:
-            return outcome
-        entry = device.config_entry
-        async with _wire_locks.setdefault(endpoint_of(entry.data), asyncio.Lock()):
-            # The entry may have been reloaded meanwhile, so its device is looked up again.
-            work = partial(_async_try, partial(_async_place, tiles[entry.entry_id]))
-            return await async_run_on_one(hass, entry, work)
-
-    return answer(call, await async_run_on_each(hass, members, place, are_named=True))
+    async def async_added_to_hass(self) -> None:
+        """Have the setting probed, to learn its range."""
+        self.device.capabilities.offer(self.entity_description.sources, early=False)
+        await super().async_added_to_hass()
 
 
-def _tiles(call: ServiceCall, count: int) -> Sequence[Tile | None]:
-    data = call.data
-    if data[_UNDO]:
-        return [None] * count
-    columns, rows = size_of(data[_DISPLAYS], data.get(_COLUMNS), data.get(_ROWS))
-    return [Tile(columns, rows, n + 1, data.get(_BEZEL_COMPENSATION)) for n in range(count)]
-
-
-_refusal = partial(ServiceValidationError, translation_domain=DOMAIN)
-
-
-def members_in(hass: HomeAssistant, given: list[Any]) -> list[Member]:
-    """Return the displays in reading order. Any entity of one names it, as does its device."""
-
-    def find(name: str) -> Member:
-        if member := find_display(hass, name.strip().lower()):
-            return member
-        raise _refusal(
-            translation_key="wall_not_a_display", translation_placeholders={"given": name}
-        )
-
-    # An empty place stays in the list, to be refused: dropping it would shift all that follow.
-    members = [find(str(name)) for row in given for name in _row(row)]
-    if not members:
-        raise _refusal(translation_key="no_displays")
-    return members
-
-
-def require_fit(members: Iterable[Member]) -> None:
-    """Refuse a display that is there twice, or is known to have no tile matrix."""
-    seen: dict[str, Member] = {}
-    for member in members:
-        if member.lock_id in seen:
-            raise _refusal(
-                translation_key="wall_twice", translation_placeholders={"name": _label(member)}
-            )
-        seen[member.lock_id] = member
-    if lacking := [_label(member) for member in seen.values() if _lacks_tile_matrix(member)]:
-        raise _refusal(
-            translation_key="wall_unsupported",
-            translation_placeholders={"names": ", ".join(lacking)},
+@callback
+def async_add_tile_entities[D: NecSourceEntityDescription](
+    device: NecDevice,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+    create: Callable[[NecDevice, D], TileEntity],
+    descriptions: Collection[D],
+) -> None:
+    """Add all these entities if the display has a tile matrix, now or once that is known."""
+    if device.family.may_tile:
+        by_key = {description.key: description for description in descriptions}
+        async_add_supported(
+            device,
+            async_add_entities,
+            lambda _, stand_in: create(device, by_key[stand_in.key]),
+            [NecSourceEntityDescription(key=key, sources=TILE_MATRIX) for key in by_key],
         )
 
 
-def size_of(given: list[Any], columns: object, rows: object) -> tuple[int, int]:
-    """Return columns and rows. One list for each row tells both, and one side tells the other."""
-    wide, high = (None if side is None else _side(side) for side in (columns, rows))
-    if any(isinstance(row, list) for row in given):
-        return _size_of_lists([len(_row(row)) for row in given], wide, high)
-    if not (known := wide or high):
-        raise _refusal(translation_key="wall_needs_size")
-    other = ceil(len(given) / known)
-    wide, high = wide or _side(other), high or _side(other)
-    if wide * high != len(given):
-        raise _refusal(
-            translation_key="wall_count",
-            translation_placeholders=_texts(
-                columns=wide, rows=high, places=wide * high, count=len(given)
-            ),
-        )
-    return wide, high
-
-
-def _size_of_lists(lengths: list[int], wide: int | None, high: int | None) -> tuple[int, int]:
-    if len(set(lengths)) > 1:
-        raise _refusal(
-            translation_key="wall_ragged",
-            translation_placeholders={"lengths": ", ".join(map(str, lengths))},
-        )
-    columns, rows = _side(lengths[0]), _side(len(lengths))
-    if wide not in (None, columns) or high not in (None, rows):
-        raise _refusal(
-            translation_key="wall_shape",
-            translation_placeholders=_texts(columns=columns, rows=rows),
-        )
-    return columns, rows
-
-
-def _side(given: object) -> int:
-    # The action editor may send 2.0, and a template "2".
-    text = str(given).strip().removesuffix(".0")
-    if text not in map(str, range(1, LONGEST_SIDE + 1)):
-        raise _refusal(translation_key="wall_side", translation_placeholders=_texts(given=given))
-    return int(text)
-
-
-def _row(row: object) -> list[object]:
-    return row if isinstance(row, list) else [row]
-
-
-def _lacks_tile_matrix(member: Member) -> bool:
-    entry = member.entry
-    if not family_of(entry.data[CONF_MODEL]).may_tile:
-        return True
-    return entry.state is ConfigEntryState.LOADED and entry.runtime_data.display.lacks(TILING.key)
-
-
-def _label(member: Member) -> str:
-    # Two displays can have one name.
-    return f"{member.name} ({member.lock_id})"
-
-
-def _texts(**values: object) -> dict[str, str]:
-    return {key: str(value) for key, value in values.items()}
-
-
-async def async_require_place(device: NecDevice, position: int) -> None:
+async def async_require_valid_position(device: NecDevice, position: int) -> None:
     """Refuse a position outside the wall that the display is set to now."""
     name, display = device.name, device.display
     with translated_errors(name):
@@ -222,7 +126,7 @@ async def async_require_place(device: NecDevice, position: int) -> None:
 
 
 async def async_explain_refused_side(device: NecDevice, side: Source[int], length: int) -> None:
-    """Raise if a side that the display has refused would leave its position outside the wall."""
+    """Explain a refused number of columns or rows, if the display's position would not fit."""
     other = ROWS if side is COLUMNS else COLUMNS
     with suppress(NecError):
         across, position = [
@@ -230,6 +134,135 @@ async def async_explain_refused_side(device: NecDevice, side: Source[int], lengt
         ]
         if position > (last := length * across):
             raise failure("wall_too_small", device.name, position=str(position), last=str(last))
+
+
+def displays_in(hass: HomeAssistant, given: list[Any]) -> list[Member]:
+    """Return the displays in reading order. Each is named by its device or any of its entities."""
+
+    def find(name: str) -> Member:
+        if member := find_display(hass, name.strip().lower()):
+            return member
+        raise _validation_error(
+            translation_key="wall_not_a_display", translation_placeholders={"given": name}
+        )
+
+    # An empty item is refused. Dropping it would shift the position of every display after it.
+    members = [find(str(name)) for row in given for name in _row(row)]
+    if not members:
+        raise _validation_error(translation_key="no_displays")
+    return members
+
+
+def require_tileable(members: Iterable[Member]) -> None:
+    """Refuse a display that is listed twice, or is known to have no tile matrix."""
+    seen: dict[str, Member] = {}
+    for member in members:
+        if member.lock_id in seen:
+            raise _validation_error(
+                translation_key="wall_twice", translation_placeholders={"name": _label(member)}
+            )
+        seen[member.lock_id] = member
+    if lacking := [_label(member) for member in seen.values() if _lacks_tile_matrix(member)]:
+        raise _validation_error(
+            translation_key="wall_unsupported",
+            translation_placeholders={"names": ", ".join(lacking)},
+        )
+
+
+def size_of(given: list[Any], columns: object, rows: object) -> tuple[int, int]:
+    """Return the wall's columns and rows.
+
+    A list for each row gives both numbers. With a flat list, one number is enough, because the
+    other follows from the number of displays.
+    """
+    wide, high = (None if side is None else _side(side) for side in (columns, rows))
+    if any(isinstance(row, list) for row in given):
+        return _size_of_lists([len(_row(row)) for row in given], wide, high)
+    if not (known := wide or high):
+        raise _validation_error(translation_key="wall_needs_size")
+    other = ceil(len(given) / known)
+    wide, high = wide or _side(other), high or _side(other)
+    if wide * high != len(given):
+        raise _validation_error(
+            translation_key="wall_count",
+            translation_placeholders=_placeholders(
+                columns=wide, rows=high, places=wide * high, count=len(given)
+            ),
+        )
+    return wide, high
+
+
+async def _async_set_wall(call: ServiceCall) -> ServiceResponse:
+    hass, members = call.hass, displays_in(call.hass, call.data[_DISPLAYS])
+    await async_require_control(hass, call.context, [member.lock_id for member in members])
+    require_tileable(members)
+    entry_ids = (member.entry.entry_id for member in members)
+    tiles = dict(zip(entry_ids, _tiles(call, len(members)), strict=True))
+
+    async def place(device: NecDevice) -> Outcome:
+        # A start can take 100 s, so this wait comes before the display takes its wire's lock.
+        if (outcome := await _async_try(_async_wait_until_on, device)).error:
+            return outcome
+        entry = device.config_entry
+        async with _wire_locks.setdefault(endpoint_of(entry.data), asyncio.Lock()):
+            # The entry may have been reloaded meanwhile, so its device is looked up again.
+            work = partial(_async_try, partial(_async_place, tiles[entry.entry_id]))
+            return await async_run_on_one(hass, entry, work)
+
+    return action_response(call, await async_run_on_each(hass, members, place, are_named=True))
+
+
+def _tiles(call: ServiceCall, count: int) -> Sequence[Tile | None]:
+    data = call.data
+    if data[_UNDO]:
+        return [None] * count
+    columns, rows = size_of(data[_DISPLAYS], data.get(_COLUMNS), data.get(_ROWS))
+    return [Tile(columns, rows, n + 1, data.get(_BEZEL_COMPENSATION)) for n in range(count)]
+
+
+def _size_of_lists(lengths: list[int], wide: int | None, high: int | None) -> tuple[int, int]:
+    if len(set(lengths)) > 1:
+        raise _validation_error(
+            translation_key="wall_ragged",
+            translation_placeholders={"lengths": ", ".join(map(str, lengths))},
+        )
+    columns, rows = _side(lengths[0]), _side(len(lengths))
+    if wide not in (None, columns) or high not in (None, rows):
+        raise _validation_error(
+            translation_key="wall_shape",
+            translation_placeholders=_placeholders(columns=columns, rows=rows),
+        )
+    return columns, rows
+
+
+def _side(given: object) -> int:
+    # The action editor may send 2.0, and a template "2".
+    text = str(given).strip().removesuffix(".0")
+    if text not in map(str, range(1, LONGEST_SIDE + 1)):
+        raise _validation_error(
+            translation_key="wall_side", translation_placeholders=_placeholders(given=given)
+        )
+    return int(text)
+
+
+def _row(row: object) -> list[object]:
+    return row if isinstance(row, list) else [row]
+
+
+def _lacks_tile_matrix(member: Member) -> bool:
+    entry = member.entry
+    if not family_of(entry.data[CONF_MODEL]).may_tile:
+        return True
+    return entry.state is ConfigEntryState.LOADED and entry.runtime_data.display.lacks(TILING.key)
+
+
+def _label(member: Member) -> str:
+    # Two displays can have one name.
+    return f"{member.name} ({member.lock_id})"
+
+
+def _placeholders(**values: object) -> dict[str, str]:
+    return {key: str(value) for key, value in values.items()}
 
 
 async def _async_try(step: Callable[[NecDevice], Awaitable[None]], device: NecDevice) -> Outcome:
@@ -250,40 +283,14 @@ async def _async_place(tile: Tile | None, device: NecDevice) -> None:
     display, held = device.display, {}
     # All reads come first, so that the writes are one burst and are saved once.
     for setting in tiling.settings_for(tile):
-        # In line with the polls, or an unlock at a panel would go unseen for the whole wall.
+        # Read at the priority of polls. At a higher one, an unlock at a panel would go unnoticed
+        # until the whole wall was set up.
         read = partial(setting.read, display, Priority.POLL)
         held[setting] = await writing.retry_while_busy(display, read)
         device.values.note(setting, held[setting])
     device.coordinator.async_update_listeners()
     family = device.family
-    for setting, right in tiling.writes_for(tile, held, family):
-        write = partial(settings.write_value, display, setting, *right)
-        if (await device.controls.async_write(setting, write)).value not in right:
+    for setting, accepted in tiling.writes_for(tile, held, family):
+        write = partial(settings.write_value, display, setting, *accepted)
+        if (await device.controls.async_write(setting, write)).value not in accepted:
             raise NotAppliedError("The display kept another value")
-
-
-class TileEntity(SourceEntity):
-    """A setting that is not asked for until its entity is enabled."""
-
-    async def async_added_to_hass(self) -> None:
-        """Have its range learned."""
-        self.device.capabilities.offer(self.entity_description.sources, early=False)
-        await super().async_added_to_hass()
-
-
-@callback
-def async_add_tile_entities[D: NecSourceEntityDescription](
-    device: NecDevice,
-    async_add_entities: AddConfigEntryEntitiesCallback,
-    create: Callable[[NecDevice, D], TileEntity],
-    rows: Collection[D],
-) -> None:
-    """Add all the rows if the display has a tile matrix, now or once that is learned."""
-    if device.family.may_tile:
-        by_key = {row.key: row for row in rows}
-        async_add_supported(
-            device,
-            async_add_entities,
-            lambda _, stand_in: create(device, by_key[stand_in.key]),
-            [NecSourceEntityDescription(key=key, sources=TILE_MATRIX) for key in by_key],
-        )

@@ -1,11 +1,11 @@
-"""The parts of the config flow."""
+"""The steps of the config, options and repair flows, and the helpers that they share."""
 
 
 class FormError(Exception):
-    """Something for the user to correct, shown on a field or above the form."""
+    """An error for the user to correct, shown on a field or above the form."""
 
     def __init__(self, key: str, field: str = "base", **placeholders: str) -> None:
-        """Take the message's translation key."""
+        """Store the message's translation key, its field and its placeholders."""
         super().__init__(key)
         self.key = key
         self.field = field

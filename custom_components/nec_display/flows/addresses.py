@@ -17,12 +17,14 @@ from ..texts import tidy
 from . import FormError
 
 DOTTED = r"\d{1,3}(?:\.\d{1,3}){3}"
-# Room for any URL.
+# The limit, in characters, is high enough for any URL.
 LONGEST_ADDRESS = 2000
 
 _URL = re.compile(r"(?:(?P<scheme>[a-z][a-z0-9+]*)://(?:[^/@]*@)?)?(?P<place>[^/?#]*)(?P<path>.*)")
 _PLACE = re.compile(r"(?:\[(?P<bracketed>.+)\]|(?P<plain>[^:]+))(?:\s*:\s*(?P<port>\d{1,9}))?")
 _HOST_NAME = re.compile(r"(?!.*\.\d+$|\d+$)(?=.{1,253}$)\w[\w-]{0,62}(\.\w[\w-]{0,62})*")
+
+_LOOKUP_TIMEOUT = 3.0
 
 
 def is_ip_address(host: str) -> bool:
@@ -46,7 +48,7 @@ def parse_endpoint(text: str, port: int) -> TcpEndpoint:
         return TcpEndpoint(parse_host(url["place"]), port)
     if not (place := _PLACE.fullmatch(url["place"])):
         raise FormError("invalid_host", CONF_HOST)
-    # The port of a web address is the display's web page, not its control port.
+    # A port in an HTTP URL belongs to the display's web page, so it is not the control port.
     if place["port"] and url["scheme"] not in ("http", "https"):
         port = int(place["port"])
     if not 0 < port <= 0xFFFF:
@@ -57,7 +59,7 @@ def parse_endpoint(text: str, port: int) -> TcpEndpoint:
 def parse_host(text: str) -> str:
     """Return an IP address or a host name in its usual spelling."""
     if re.fullmatch(DOTTED, text):
-        # The display's own menu pads with zeros, which a resolver reads as octal.
+        # The display's menu pads addresses with zeros, which a resolver would read as octal.
         text = ".".join(str(int(part)) for part in text.split("."))
     with suppress(ValueError):
         return str(ip_address(text))
@@ -66,16 +68,17 @@ def parse_host(text: str) -> str:
     return name
 
 
-_LOOKUP_TIMEOUT = 3.0
+class KnownHosts:
+    """The hosts that entries use, for recognising another name or address of the same host.
 
-
-class Spellings:
-    """A display may take one connection, so one wire must have one spelling."""
+    A display may accept only one connection. Links are shared by host and port, so all entries on
+    one wire must spell the host in the same way.
+    """
 
     def __init__(
         self, hass: HomeAssistant, entries: Iterable[NecConfigEntry] | None = None
     ) -> None:
-        """Compare with these entries, or with all."""
+        """Collect the hosts of these entries, or by default those of all displays."""
         self._hass = hass
         self._known = {
             (entry.data[CONF_HOST], entry.data[CONF_PORT])
@@ -84,22 +87,22 @@ class Spellings:
         }
         self._lookups: dict[str, asyncio.Task[set[str]]] = {}
 
-    async def async_usual(self, place: dict[str, Any]) -> dict[str, Any]:
-        """Return the entry data with its host spelled as the entries spell it."""
+    async def async_normalize(self, place: dict[str, Any]) -> dict[str, Any]:
+        """Return the place, with its host replaced by a known host that has the same address."""
         if CONF_HOST not in place or (place[CONF_HOST], place[CONF_PORT]) in self._known:
             return place
         host = place[CONF_HOST]
         is_literal = is_ip_address(host)
-        rivals = sorted(
+        candidates = sorted(
             known
             for known, port in self._known
             if port == place[CONF_PORT] and not (is_literal and is_ip_address(known))
         )
-        if rivals:
-            ours, *theirs = await asyncio.gather(*map(self._lookup, (host, *rivals)))
-            for rival, addresses in zip(rivals, theirs, strict=True):
+        if candidates:
+            ours, *theirs = await asyncio.gather(*map(self._lookup, (host, *candidates)))
+            for candidate, addresses in zip(candidates, theirs, strict=True):
                 if ours & addresses:
-                    return {**place, CONF_HOST: rival}
+                    return {**place, CONF_HOST: candidate}
         if not is_literal:
             self._known.add((host, place[CONF_PORT]))
         return place

@@ -1,4 +1,4 @@
-"""What all steps of the config flow share."""
+"""The base class for the parts of the config flow."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,12 +12,12 @@ from homeassistant.helpers.typing import VolDictType
 from ..const import CONF_MONITOR_ID
 from ..storage.store import FIRST_RECORDS
 from . import FormError
-from .probe import Found, OtherMonitorIdError
-from .recognise import async_entry_of, async_note_namesakes
+from .probe import FoundDisplay, OtherMonitorIdError
+from .recognise import async_entry_of, async_flag_shared_serial
 
 
 class BaseFlow(ConfigFlow):
-    """Shows forms without losing what was entered, and makes entries."""
+    """A config flow that keeps entered values when it shows an error, and creates entries."""
 
     def show(
         self,
@@ -27,7 +27,7 @@ class BaseFlow(ConfigFlow):
         error: FormError | None,
         **placeholders: str,
     ) -> ConfigFlowResult:
-        """Show a form, with its error if it has one."""
+        """Show a form with the entered values and any error. A rejected PIN is cleared."""
         values = dict(entered or {})
         if isinstance(error, OtherMonitorIdError):
             values[CONF_MONITOR_ID] = error.monitor_id
@@ -40,23 +40,24 @@ class BaseFlow(ConfigFlow):
             description_placeholders=placeholders | (error.placeholders if error else {}),
         )
 
-    async def async_create(self, found: Found) -> ConfigFlowResult:
-        """Make the display's entry, unless it has one."""
+    async def async_create(self, found: FoundDisplay) -> ConfigFlowResult:
+        """Create the display's config entry, or abort if the display already has an entry."""
         if await async_entry_of(self.hass, found):
             return self.async_abort(reason="already_configured")
         unique_id = found.free_unique_id(self.hass)
         await self.async_set_unique_id(unique_id, raise_on_progress=False)
-        async_note_namesakes(self.hass, found)
+        async_flag_shared_serial(self.hass, found)
         self.hass.data.setdefault(FIRST_RECORDS, {})[unique_id] = found.record
         return self.async_create_entry(
             title=found.name or found.free_title(self.hass),
             data=found.data,
             options=found.options,
-            description=_remark(found),
+            description=_description_key(found),
         )
 
 
-def _remark(found: Found) -> str:
+def _description_key(found: FoundDisplay) -> str:
+    """Return the translation key of the message that is shown once the entry is created."""
     if found.lacks_security:
         return "no_security"
     if found.options:

@@ -12,18 +12,19 @@ from ..polling.links import async_get_pool
 from ..protocol import discovery
 from ..storage.entry import endpoint_of
 from . import FormError, forms
-from .addresses import Spellings
+from .addresses import KnownHosts
 from .forms import CONF_DISPLAYS
-from .many import ManyFlow, Searches, Verdict
+from .many import AddResult, ManyFlow, Searches
 from .probe import form_errors, no_answer
 from .recognise import async_find_on_chain
 
-# A form that is left open for longer may list displays that have since changed places.
-_SCAN_HOLDS = 300.0
+# Seconds for which the models from a scan are trusted. If the form is left open for longer, the
+# displays may have changed places, so their models are read again.
+_SCAN_VALID_FOR = 300.0
 
 
 class ChainFlow(ManyFlow):
-    """Closing the dialog cancels a scan."""
+    """The part of the config flow that adds a daisy chain. Closing the dialog cancels a scan."""
 
     _wire: dict[str, Any]
     _scan_form: tuple[str, VolDictType, dict[str, Any]]
@@ -51,7 +52,7 @@ class ChainFlow(ManyFlow):
     async def async_step_scanned(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Go on to the choice, or back to the form."""
+        """Go on to the choice of displays, or back to the address form if the scan failed."""
         if self._scan_error:
             return self.show(*self._scan_form, self._scan_error)
         if not self._models:
@@ -69,7 +70,7 @@ class ChainFlow(ManyFlow):
         if not user_input[CONF_DISPLAYS]:
             return self._show_pick(user_input, FormError("nothing_picked", CONF_DISPLAYS))
         self._picked = user_input
-        is_recent = self.hass.loop.time() - self._scanned_at < _SCAN_HOLDS
+        is_recent = self.hass.loop.time() - self._scanned_at < _SCAN_VALID_FOR
         searches: Searches = {
             f"ID {monitor_id}": partial(
                 async_find_on_chain,
@@ -84,8 +85,13 @@ class ChainFlow(ManyFlow):
         return await self._async_add_all({endpoint_of(self._wire): searches}, labels)
 
     async def async_step_report(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        """Tell how each display went. A mistyped PIN does not cost the scan."""
-        if self._picked and all(each == {Verdict.WRONG_PIN} for each in self._verdicts.values()):
+        """Report the result for each display.
+
+        If every display refused the PIN, ask for the PIN again, so that no new scan is needed.
+        """
+        if self._picked and all(
+            each == {AddResult.WRONG_PIN} for each in self._add_results.values()
+        ):
             return self._show_pick(self._picked, FormError("wrong_pin", CONF_PIN))
         return await super().async_step_report()
 
@@ -96,7 +102,7 @@ class ChainFlow(ManyFlow):
         if entered is None:
             return self.show(step_id, fields, None, None)
         try:
-            self._wire = await Spellings(self.hass).async_usual(forms.read_wire(entered))
+            self._wire = await KnownHosts(self.hass).async_normalize(forms.read_wire(entered))
         except FormError as error:
             return self.show(step_id, fields, entered, error)
         first, last = sorted((entered[forms.CONF_FIRST_ID], entered[forms.CONF_LAST_ID]))

@@ -1,4 +1,4 @@
-"""The steps for a display that DHCP has seen."""
+"""The config flow's steps for a display that is discovered by DHCP."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -14,26 +14,26 @@ from ..protocol import DEFAULT_PORT
 from ..storage.entry import NecConfigEntry, display_entries, identity_of
 from ..texts import escape_markdown
 from . import FormError, forms
-from .addresses import Spellings, is_ip_address
+from .addresses import KnownHosts, is_ip_address
 from .base import BaseFlow
-from .probe import Found, async_probe
+from .probe import FoundDisplay, async_probe
 from .recognise import async_entry_of, async_find, async_find_at_any_id
 
 
 class DhcpFlow(BaseFlow):
-    """Offers a new display, and follows a known one to its new address."""
+    """The part of the config flow that offers a new display, or updates a known one's address."""
 
-    _found: Found
+    _found: FoundDisplay
 
     async def async_step_dhcp(self, discovery_info: DhcpServiceInfo) -> ConfigFlowResult:
-        """Show nothing until a display has answered: NEC makes other devices too."""
+        """Offer the device only if it answers as a display, since NEC makes other devices too."""
         mac, host = format_mac(discovery_info.macaddress), discovery_info.ip
         entries = display_entries(self.hass)
         if entry := next((e for e in entries if e.data.get(CONF_MAC) == mac), None):
             return await self._async_follow(entry, host)
         place = {CONF_HOST: host, CONF_PORT: DEFAULT_PORT, CONF_MONITOR_ID: 1}
         try:
-            place = await Spellings(self.hass).async_usual(place)
+            place = await KnownHosts(self.hass).async_normalize(place)
             self._found = await async_find_at_any_id(self.hass, place, None)
         except FormError:
             return self.async_abort(reason="not_a_display")
@@ -47,8 +47,8 @@ class DhcpFlow(BaseFlow):
     async def async_step_discovered(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask whether to add it, and for its PIN."""
-        # By its MAC as well, in case another display has its serial number.
+        """Ask whether to add the discovered display, and for its PIN."""
+        # Compare the MAC address too, in case another display has the same serial number.
         error, expected = None, replace(self._found.identity, serial_is_shared=True)
         if user_input is not None:
             try:
@@ -67,9 +67,10 @@ class DhcpFlow(BaseFlow):
         )
 
     async def _async_follow(self, entry: NecConfigEntry, host: str) -> ConfigFlowResult:
-        """Move the entry, and with it the displays that are chained behind it."""
+        """Store the new IP address in the entry, and in those of the displays chained behind it."""
         old_host = entry.data.get(CONF_HOST, "")
-        # A host name follows by itself, and a serial entry does not use the network.
+        # Only an IP address needs updating. A host name resolves to the new address, and a serial
+        # entry has no host.
         if old_host != host and is_ip_address(old_host):
             chain = [
                 other
@@ -89,8 +90,9 @@ class DhcpFlow(BaseFlow):
     async def _async_has_moved(self, entry: NecConfigEntry, host: str) -> bool:
         if await self._async_answers_at(entry, host):
             return True
-        # A display that has just asked for an address is often still starting.
-        # On another port, though, the entry is a device server's and not its own.
+        # A display that has just asked for an address is often still starting. So it also counts as
+        # moved if it no longer answers at the old address. That does not hold for an entry with
+        # another port, whose host is a serial device server and not the display.
         return entry.data[CONF_PORT] == DEFAULT_PORT and not await self._async_answers_at(
             entry, entry.data[CONF_HOST]
         )

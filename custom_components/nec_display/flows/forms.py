@@ -1,4 +1,4 @@
-"""The forms, and reading what was entered in them."""
+"""The fields of the forms, and functions that read the entered values."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -62,7 +62,7 @@ GO_BACK: VolDictType = {vol.Optional(CONF_GO_BACK): BooleanSelector()}
 
 
 def choice_of_displays(labels: Mapping[str, str]) -> VolDictType:
-    """Return a list of boxes, all ticked."""
+    """Return a field with a checkbox for each display, all ticked."""
     options = [SelectOptionDict(value=value, label=label) for value, label in labels.items()]
     config = SelectSelectorConfig(options=options, multiple=True, mode=SelectSelectorMode.LIST)
     return {vol.Required(CONF_DISPLAYS, default=list(labels)): SelectSelector(config)}
@@ -80,7 +80,7 @@ def read_pin(entered: Mapping[str, Any], *, required: bool = False) -> Pin | Non
 
 
 def read_wire(entered: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the entry data that says where the wire begins."""
+    """Return the entered host and port, or serial device, as entry data."""
     if CONF_DEVICE in entered:
         if len(entered[CONF_DEVICE]) > LONGEST_ADDRESS:
             raise FormError("device_too_long", CONF_DEVICE)

@@ -1,4 +1,4 @@
-"""The repair that turns `lock_keys` on."""
+"""The repair flow that turns the `lock_keys` option on."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ from .forms import CONF_DISPLAYS, choice_of_displays
 
 
 class LockKeysFlow(RepairsFlow):
-    """Asks for which of the two-mode displays the owner takes the risk."""
+    """A repair flow that warns of the risk of `lock_keys`, and asks which displays get it."""
 
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> Any:
         """Go to the form."""

@@ -21,42 +21,22 @@ from ..targets import left_out_of, members_of
 from ..texts import escape_markdown
 from . import FormError
 from .base import BaseFlow
-from .probe import Found
+from .probe import FoundDisplay
 from .recognise import async_entry_of
 
-
-@callback
-def async_name_and_place(
-    hass: HomeAssistant, entry: NecConfigEntry | None, name: str | None, area: str | None
-) -> None:
-    """Fill in what the display's device lacks."""
-    if entry is None or (device := registry_entry_of(hass, entry)) is None:
-        return
-    devices = dr.async_get(hass)
-    if name and not device.name_by_user and _has_made_up_title(entry):
-        hass.config_entries.async_update_entry(entry, title=name)
-        devices.async_update_device(device.id, name=name)
-    if area and not device.area_id:
-        areas = ar.async_get(hass)
-        known = areas.async_get_area_by_name(area) or next(
-            iter(areas.async_get_areas_by_alias(area)), None
-        )
-        devices.async_update_device(device.id, area_id=(known or areas.async_create(area)).id)
-
-
-def _has_made_up_title(entry: NecConfigEntry) -> bool:
-    identity = identity_of(entry.data)
-    mark = re.escape(identity.serial_number) if identity.serial_number else r"ID \d+"
-    return bool(
-        re.fullmatch(rf"{re.escape(identity.model)} {mark}( \(\S+( \d+)?\)( \d+)?)?", entry.title)
-    )
-
-
+# The key under which an import flow gets its `FoundDisplay`.
 FOUND = "found"
 
+_WIRES_AT_ONCE = 64
+# The key under which a finished flow hands its report to the flow that offers opening hours.
+REPORT = "report"
 
-class Verdict(StrEnum):
-    """The rows of the report, named as its placeholders are."""
+# A function that finds each display on one wire. The keys are those of the report's labels.
+type Searches = dict[str, Callable[[], Awaitable[FoundDisplay]]]
+
+
+class AddResult(StrEnum):
+    """A result of adding a display. Each value names a row and a placeholder of the report."""
 
     ADDED = "added"
     STARTUP_KEPT = "startup_kept"
@@ -67,63 +47,25 @@ class Verdict(StrEnum):
     NO_ANSWER = "no_answer"
 
 
-async def async_add(hass: HomeAssistant, finding: Awaitable[Found]) -> set[Verdict]:
-    """Give the display that is being looked for an entry of its own, a name and an area."""
-    try:
-        found = await finding
-    except FormError as error:
-        return {Verdict.WRONG_PIN if error.key == "wrong_pin" else Verdict.NO_ANSWER}
-    # Closing the dialog must not leave an entry half set up.
-    if not await asyncio.shield(hass.async_create_task(_async_enter(hass, found))):
-        return {Verdict.KNOWN}
-    if found.lacks_security:
-        return {Verdict.ADDED, Verdict.NO_SECURITY}
-    added = Verdict.UNCHECKED if found.pin_unchecked else Verdict.ADDED
-    return {added, Verdict.STARTUP_KEPT} if found.options else {added}
-
-
-async def _async_enter(hass: HomeAssistant, found: Found) -> bool:
-    """Return whether the display is new."""
-    result = await hass.config_entries.flow.async_init(
-        DOMAIN, context={"source": SOURCE_IMPORT}, data={FOUND: found}
-    )
-    entry = result.get("result") or await async_entry_of(hass, found)
-    async_name_and_place(hass, entry, found.name, found.area)
-    return result["type"] is FlowResultType.CREATE_ENTRY
-
-
-def report_placeholders(verdicts: dict[str, set[Verdict]]) -> dict[str, str]:
-    """Return each row's count and the displays in it."""
-    rows: dict[str, str] = {}
-    for verdict in Verdict:
-        labels = [label for label, results in verdicts.items() if verdict in results]
-        rows[f"{verdict}_count"] = str(len(labels))
-        rows[verdict] = escape_markdown(", ".join(labels))
-    return rows
-
-
-_WIRES_AT_ONCE = 64
-# The key under which a finished flow hands its report to the flow that offers opening hours.
-REPORT = "report"
-
-# How to look for each display on one wire, by the key of its label in the report.
-type Searches = dict[str, Callable[[], Awaitable[Found]]]
-
-
 class ManyFlow(BaseFlow):
-    """Closing the dialog stops the work; displays that were added by then stay."""
+    """The base for the parts of the config flow that add many displays.
+
+    Closing the dialog stops the work. Displays that were added by then stay.
+    """
 
     _task: asyncio.Task[None]
-    _verdicts: dict[str, set[Verdict]]
+    _add_results: dict[str, set[AddResult]]
 
     async def async_step_add(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Show the progress of adding."""
         return self._progress("add", "report")
 
     async def async_step_report(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        """Tell how each display went, and offer opening hours if a display has none."""
-        placeholders, next_flow = report_placeholders(self._verdicts), None
-        is_any_new = any({Verdict.ADDED, Verdict.UNCHECKED} & v for v in self._verdicts.values())
+        """Report the result for each display, and offer opening hours if a display has none."""
+        placeholders, next_flow = report_placeholders(self._add_results), None
+        is_any_new = any(
+            {AddResult.ADDED, AddResult.UNCHECKED} & v for v in self._add_results.values()
+        )
         if is_any_new and self._has_display_without_hours():
             offer = await self.hass.config_entries.flow.async_init(
                 DOMAIN, context={"source": SOURCE_USER}, data={REPORT: placeholders}
@@ -144,7 +86,10 @@ class ManyFlow(BaseFlow):
     async def async_step_offer_hours(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Offer opening hours. This repeats the report, which the frontend skips to get here."""
+        """Offer opening hours.
+
+        The report is repeated here, because the frontend skips it when it opens the next flow.
+        """
         return self.async_show_menu(
             step_id="offer_hours",
             menu_options=["group", "no_hours"],
@@ -160,34 +105,35 @@ class ManyFlow(BaseFlow):
     async def _async_add_all(
         self, wires: Mapping[Endpoint, Searches], labels: Mapping[str, str]
     ) -> ConfigFlowResult:
-        """Start on several wires at once, and on each with one display after the other.
+        """Start adding the displays: wires in parallel, and the displays on a wire one by one.
 
-        `labels` gives the report's order, and is read for its words once all are done.
+        `labels` gives the order of the report. Its texts are read only when all displays are done,
+        so a search may still change them.
         """
-        self._start(self._async_work(wires, labels))
+        self._start(self._async_add_in_parallel(wires, labels))
         return await self.async_step_add()
 
-    async def _async_work(
+    async def _async_add_in_parallel(
         self, wires: Mapping[Endpoint, Searches], labels: Mapping[str, str]
     ) -> None:
-        verdicts: dict[str, set[Verdict]] = {}
+        add_results: dict[str, set[AddResult]] = {}
         waiting = iter(wires.items())
 
         async def work() -> None:
             for endpoint, searches in waiting:
-                # Keeps the connection open from one display to the next.
+                # Holding the link keeps the connection open from one display to the next.
                 async with async_get_pool(self.hass).hold(endpoint):
                     for key, search in searches.items():
-                        verdicts[key] = await async_add(self.hass, search())
-                        self.async_update_progress(len(verdicts) / len(labels))
+                        add_results[key] = await async_add(self.hass, search())
+                        self.async_update_progress(len(add_results) / len(labels))
 
-        async with asyncio.TaskGroup() as workers:
+        async with asyncio.TaskGroup() as tasks:
             for _ in range(_WIRES_AT_ONCE):
-                workers.create_task(work())
-        self._verdicts = {label: verdicts[key] for key, label in labels.items()}
+                tasks.create_task(work())
+        self._add_results = {label: add_results[key] for key, label in labels.items()}
 
     def _start(self, work: Coroutine[None, None, None]) -> None:
-        # Not eager: the flow has to show its progress before it may be done.
+        # The task is not started eagerly, because a flow must show progress before it finishes.
         self._task = self.hass.async_create_task(work, eager_start=False)
 
     def _progress(self, step_id: str, next_step_id: str) -> ConfigFlowResult:
@@ -197,3 +143,66 @@ class ManyFlow(BaseFlow):
             )
         self._task.result()
         return self.async_show_progress_done(next_step_id=next_step_id)
+
+
+async def async_add(hass: HomeAssistant, finding: Awaitable[FoundDisplay]) -> set[AddResult]:
+    """Await the search for a display, add the display, and return its rows in the report."""
+    try:
+        found = await finding
+    except FormError as error:
+        return {AddResult.WRONG_PIN if error.key == "wrong_pin" else AddResult.NO_ANSWER}
+    # Closing the dialog must not leave an entry half set up.
+    if not await asyncio.shield(hass.async_create_task(_async_import(hass, found))):
+        return {AddResult.KNOWN}
+    if found.lacks_security:
+        return {AddResult.ADDED, AddResult.NO_SECURITY}
+    added = AddResult.UNCHECKED if found.pin_unchecked else AddResult.ADDED
+    return {added, AddResult.STARTUP_KEPT} if found.options else {added}
+
+
+def report_placeholders(add_results: dict[str, set[AddResult]]) -> dict[str, str]:
+    """Return the report's placeholders: for each result, a count and the displays' labels."""
+    rows: dict[str, str] = {}
+    for add_result in AddResult:
+        labels = [label for label, results in add_results.items() if add_result in results]
+        rows[f"{add_result}_count"] = str(len(labels))
+        rows[add_result] = escape_markdown(", ".join(labels))
+    return rows
+
+
+@callback
+def async_set_name_and_area(
+    hass: HomeAssistant, entry: NecConfigEntry | None, name: str | None, area: str | None
+) -> None:
+    """Give the display's device this name and area, unless it already has its own."""
+    if entry is None or (device := registry_entry_of(hass, entry)) is None:
+        return
+    devices = dr.async_get(hass)
+    if name and not device.name_by_user and _has_default_title(entry):
+        hass.config_entries.async_update_entry(entry, title=name)
+        devices.async_update_device(device.id, name=name)
+    if area and not device.area_id:
+        areas = ar.async_get(hass)
+        known = areas.async_get_area_by_name(area) or next(
+            iter(areas.async_get_areas_by_alias(area)), None
+        )
+        devices.async_update_device(device.id, area_id=(known or areas.async_create(area)).id)
+
+
+def _has_default_title(entry: NecConfigEntry) -> bool:
+    """Return whether the entry still has a title that `FoundDisplay.free_title` generates."""
+    identity = identity_of(entry.data)
+    mark = re.escape(identity.serial_number) if identity.serial_number else r"ID \d+"
+    return bool(
+        re.fullmatch(rf"{re.escape(identity.model)} {mark}( \(\S+( \d+)?\)( \d+)?)?", entry.title)
+    )
+
+
+async def _async_import(hass: HomeAssistant, found: FoundDisplay) -> bool:
+    """Create the entry in an import flow, and return whether the display was new."""
+    result = await hass.config_entries.flow.async_init(
+        DOMAIN, context={"source": SOURCE_IMPORT}, data={FOUND: found}
+    )
+    entry = result.get("result") or await async_entry_of(hass, found)
+    async_set_name_and_area(hass, entry, found.name, found.area)
+    return result["type"] is FlowResultType.CREATE_ENTRY

@@ -1,4 +1,4 @@
-"""The options flow."""
+"""The options flow of a display."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -52,19 +52,19 @@ _FLAGS = (
 )
 _MODES = {CONF_LOCK_MODE: ["control", "startup", "both"], CONF_UNLOCKED_MODE: ["off", "startup"]}
 _DEFAULTS = {key: modes[0] for key, modes in _MODES.items()} | dict.fromkeys(_FLAGS, False)
-# A group has no media player.
+# Filtering by media player leaves out the groups, which have none.
 _DISPLAYS = DeviceSelectorConfig(
     entity={"integration": DOMAIN, "domain": Platform.MEDIA_PLAYER}, multiple=True
 )
 
 
 class NecOptionsFlow(OptionsFlowWithReload):
-    """What locking and unlocking mean for one display, and for others like it."""
+    """The flow that edits one display's options, and can copy them to other displays."""
 
     _before: dict[str, Any]
 
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
-        """Show the options, and save them only if they make sense on every display."""
+        """Show the options, and save them only if they are valid for every chosen display."""
         if user_input is None:
             self._before = _DEFAULTS | self.config_entry.options
             return self._show(self._before, {})
@@ -87,7 +87,7 @@ class NecOptionsFlow(OptionsFlowWithReload):
         return self.async_create_entry(data=chosen)
 
     def _others(self, entered: dict[str, Any]) -> list[NecConfigEntry] | None:
-        """Return the other displays that were chosen, or None if anything else was."""
+        """Return the other displays that were chosen, or None if a chosen device is no display."""
         entries = display_entries(self.hass)
         if not entered.get(CONF_APPLY_TO_ALL):
             by_device = {
@@ -100,7 +100,11 @@ class NecOptionsFlow(OptionsFlowWithReload):
         return [entry for entry in entries if entry is not self.config_entry]
 
     def _for_other(self, theirs: Mapping[str, Any], chosen: dict[str, Any]) -> dict[str, Any]:
-        """Pass on what the owner has changed, and of the rest what takes nothing away."""
+        """Return another display's options, with the chosen ones copied in.
+
+        An option that the user changed in the form is always copied. An unchanged option is copied
+        only if that switches nothing off and removes no lock from a mode.
+        """
         now = _DEFAULTS | dict(theirs)
         return dict(theirs) | {
             key: value
@@ -131,12 +135,14 @@ def _field(key: str) -> BooleanSelector | SelectSelector:
 
 
 def _covers(ours: str | bool, theirs: str | bool) -> bool:
+    """Return whether `ours` is a flag that is on, or a mode with every lock of `theirs`."""
     if isinstance(ours, str) and isinstance(theirs, str):
         return not SecureMode[theirs.upper()].exceeds(SecureMode[ours.upper()])
     return bool(ours)
 
 
 def _conflict(entry: NecConfigEntry, chosen: dict[str, Any], *, by_family: bool) -> str | None:
+    """Return the error key if the options cannot work for this display."""
     options = options_of(chosen)
     if not options.is_locked(options.lock_mode, two_mode=False):
         return "modes_alike"
@@ -148,7 +154,11 @@ def _conflict(entry: NecConfigEntry, chosen: dict[str, Any], *, by_family: bool)
 
 
 def _has_two_modes(entry: NecConfigEntry, by_family: bool) -> bool:
-    """Go by what it has shown. Only its own form may overrule the manual before then."""
+    """Return whether the display has only two security modes.
+
+    What the display has been seen to do decides. Until that is known, its family decides if
+    `by_family` is set. The display's own form does not set it, so the user can overrule the manual.
+    """
     shown: bool | None = None
     if entry.state is ConfigEntryState.LOADED:
         shown = entry.runtime_data.security.state.observed.traits.has_four_modes

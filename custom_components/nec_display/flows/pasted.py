@@ -11,17 +11,20 @@ from ..const import CONF_MONITOR_ID
 from ..protocol import Endpoint, Pin
 from ..texts import escape_markdown
 from . import FormError, forms
-from .addresses import Spellings
+from .addresses import KnownHosts
 from .inventory import CONF_HOSTS, Inventory, Row, read_inventory
 from .many import ManyFlow, Searches
-from .probe import Found, OtherMonitorIdError
+from .probe import FoundDisplay, OtherMonitorIdError
 from .recognise import async_find
 
 _FIELDS = forms.HOSTS | forms.PORT | forms.PIN
 
 
 class PastedFlow(ManyFlow):
-    """A table is shown as it was read before anything is sent; a plain list needs no such look."""
+    """The part of the config flow that adds displays from pasted text.
+
+    A table is shown for review before any display is contacted. A plain list is not.
+    """
 
     _pasted: dict[str, Any]
     _inventory: Inventory
@@ -31,7 +34,7 @@ class PastedFlow(ManyFlow):
     async def async_step_network_list(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the displays, and their PIN."""
+        """Ask for the list or table of displays, and for their PIN."""
         if user_input is None:
             return self.show("network_list", _FIELDS, None, None)
         try:
@@ -47,38 +50,42 @@ class PastedFlow(ManyFlow):
     async def async_step_review(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Show how each row was read."""
         if user_input is None:
-            return self.show("review", forms.GO_BACK, None, None, **_shown(self._inventory))
+            return self.show(
+                "review", forms.GO_BACK, None, None, **_review_placeholders(self._inventory)
+            )
         if user_input.get(forms.CONF_GO_BACK):
             return self.show("network_list", _FIELDS, self._pasted, None)
         return await self._async_add()
 
     async def _async_add(self) -> ConfigFlowResult:
-        rows, spellings = self._inventory.rows, Spellings(self.hass)
+        rows, known_hosts = self._inventory.rows, KnownHosts(self.hass)
         sharing = Counter(row.endpoint for row in rows)
         self._labels = {}
         wires: dict[Endpoint, Searches] = {}
         for row in rows:
             key = self._note_label(row, row.monitor_id)
             any_id = sharing[row.endpoint] == 1 and not (row.monitor_id and row.id_is_sure)
-            search = partial(self._async_find_row, spellings, row, any_id=any_id)
+            search = partial(self._async_find_row, known_hosts, row, any_id=any_id)
             wires.setdefault(row.endpoint, {})[key] = search
         return await self._async_add_all(wires, self._labels)
 
     def _note_label(self, row: Row, monitor_id: int | None) -> str:
-        """Have the report give this ID for the row, and return the row's key."""
+        """Set the row's label in the report to show this monitor ID, and return the row's key."""
         key = f"{row.endpoint.host} {row.endpoint.port} {row.monitor_id}"
         self._labels[key] = _label(row._replace(monitor_id=monitor_id), self._inventory.port)
         return key
 
-    async def _async_find_row(self, spellings: Spellings, row: Row, *, any_id: bool) -> Found:
+    async def _async_find_row(
+        self, known_hosts: KnownHosts, row: Row, *, any_id: bool
+    ) -> FoundDisplay:
         wire = {CONF_HOST: row.endpoint.host, CONF_PORT: row.endpoint.port}
-        place = await spellings.async_usual(wire) | {CONF_MONITOR_ID: row.monitor_id or 1}
+        place = await known_hosts.async_normalize(wire) | {CONF_MONITOR_ID: row.monitor_id or 1}
         try:
             found = await async_find(self.hass, place, self._pin)
         except OtherMonitorIdError as other:
             if not any_id:
                 raise
-            # A plain list says nothing of IDs, and nor does its report.
+            # A plain list has no monitor IDs, so its report shows none either.
             self._note_label(row, other.monitor_id if self._inventory.is_table else None)
             place |= {CONF_MONITOR_ID: other.monitor_id}
             found = await async_find(self.hass, place, self._pin)
@@ -95,8 +102,8 @@ def _label(row: Row, usual_port: int) -> str:
     return f"{row.name} ({label})" if row.name else label
 
 
-def _shown(inventory: Inventory) -> dict[str, str]:
-    """Return the rows of a Markdown table, and the lines and columns that gave nothing."""
+def _review_placeholders(inventory: Inventory) -> dict[str, str]:
+    """Return the review step's placeholders: Markdown rows, and the unused lines and columns."""
     cells = (
         (row.line, row.name, row.area, row.endpoint.host, row.endpoint.port, row.monitor_id)
         for row in inventory.rows

@@ -1,4 +1,7 @@
-"""Tell a new display from one that has an entry, also where serial numbers do not."""
+"""Find the display at a place, and work out whether it already has a config entry.
+
+A serial number alone does not decide that, because it can be blank or shared by two displays.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -11,14 +14,14 @@ from ..polling.links import async_get_pool
 from ..protocol import Identity, Pin
 from ..storage.entry import NecConfigEntry, display_entries, endpoint_of, identity_of, place_of
 from . import FormError
-from .addresses import Spellings
-from .probe import Found, OtherMonitorIdError, async_probe
+from .addresses import KnownHosts
+from .probe import FoundDisplay, OtherMonitorIdError, async_probe
 
 
 async def async_find(
     hass: HomeAssistant, place: dict[str, Any], pin: Pin | None, expected: Identity | None = None
-) -> Found:
-    """Learn what a new entry needs. A display that has one already is sent no PIN."""
+) -> FoundDisplay:
+    """Read what a new entry needs. No PIN is sent to a display that already has an entry."""
     async with async_probe(hass, place, expected, with_mac=True) as probe:
         if await async_entry_of(hass, probe.found) is None:
             await probe.async_check_pin(pin)
@@ -28,62 +31,75 @@ async def async_find(
 
 async def async_find_on_chain(
     hass: HomeAssistant, place: dict[str, Any], pin: Pin | None, model: str | None = None
-) -> Found:
-    """As `async_find`, less all that can wait: on a chain every exchange is paid for in turn."""
+) -> FoundDisplay:
+    """Do as `async_find` does, but skip every read that can wait until the entry is set up.
+
+    The displays of a chain are asked one after another, so each extra read adds to the total time.
+    """
     async with async_probe(hass, place, model=model) as probe:
         identity = probe.found.identity
-        if identity.serial_number and _namesakes(hass, identity):
+        if identity.serial_number and _entries_with_same_serial(hass, identity):
             await probe.async_read_mac()
         if await async_entry_of(hass, probe.found) is None:
             probe.found.pin = pin
-            if not await probe.async_seems_blind():
+            if not await probe.async_mode_seems_unreadable():
                 await probe.async_check_pin(pin)
         return probe.found
 
 
 async def async_find_at_any_id(
     hass: HomeAssistant, place: dict[str, Any], pin: Pin | None
-) -> Found:
-    """As `async_find`, but take up the ID of a lone display that has another."""
+) -> FoundDisplay:
+    """Do as `async_find` does, but switch to the monitor ID of the only display that answers."""
     try:
         return await async_find(hass, place, pin)
     except OtherMonitorIdError as other:
         return await async_find(hass, place | {CONF_MONITOR_ID: other.monitor_id}, pin)
 
 
-async def async_entry_of(hass: HomeAssistant, found: Found) -> NecConfigEntry | None:
-    """Return the entry that this display already has, by whatever address."""
+async def async_entry_of(hass: HomeAssistant, found: FoundDisplay) -> NecConfigEntry | None:
+    """Return the display's existing entry, even if that entry has another address."""
     identity = found.identity
     for entry in display_entries(hass) if identity.mac else ():
         if entry.data.get(CONF_MAC) == identity.mac and identity_of(entry.data).matches(identity):
             return entry
-    if not (alike := _namesakes(hass, identity)):
+    if not (alike := _entries_with_same_serial(hass, identity)):
         return None
     for entry in alike:
         if identity_of(entry.data).matches(identity) and await async_is_at(hass, entry, found):
             return entry
-    # A serial number that is blank, or that two displays have, is no sign of being the same.
+    # A serial number that is blank, or that two entries share, does not identify a display.
     if identity.serial_number and len(alike) == 1 and await _async_is_same(hass, alike[0], found):
         return alike[0]
-    # Others from the same list may have been added meanwhile.
-    return None if alike == _namesakes(hass, identity) else await async_entry_of(hass, found)
+    # Other displays from the same list may have been added during the awaits above. If so, compare
+    # again.
+    return (
+        None
+        if alike == _entries_with_same_serial(hass, identity)
+        else await async_entry_of(hass, found)
+    )
 
 
-async def async_is_at(hass: HomeAssistant, entry: NecConfigEntry, found: Found) -> bool:
-    """Return whether the entry has the display's wire, however spelled, and its monitor ID."""
+async def async_is_at(hass: HomeAssistant, entry: NecConfigEntry, found: FoundDisplay) -> bool:
+    """Return whether the entry has the display's monitor ID and address, in any spelling."""
     if entry.data[CONF_MONITOR_ID] != found.place[CONF_MONITOR_ID]:
         return False
     if CONF_HOST in entry.data and CONF_HOST in found.place:
-        return await Spellings(hass, [entry]).async_usual(found.place) == place_of(entry.data)
+        return await KnownHosts(hass, [entry]).async_normalize(found.place) == place_of(entry.data)
     pool = async_get_pool(hass)
     async with pool.hold(endpoint_of(found.place)) as link:
         return not await pool.async_has_moved(endpoint_of(entry.data), link)
 
 
 @callback
-def async_note_namesakes(hass: HomeAssistant, found: Found) -> None:
-    """Make displays that have one serial number prove who they are by their MACs too."""
-    if not (found.identity.serial_number and (alike := _namesakes(hass, found.identity))):
+def async_flag_shared_serial(hass: HomeAssistant, found: FoundDisplay) -> None:
+    """Flag a new display and any entries with the same model and serial number.
+
+    Flagged displays are identified by their MAC addresses as well.
+    """
+    if not (
+        found.identity.serial_number and (alike := _entries_with_same_serial(hass, found.identity))
+    ):
         return
     found.identity = replace(found.identity, serial_is_shared=True)
     for entry in alike:
@@ -92,7 +108,7 @@ def async_note_namesakes(hass: HomeAssistant, found: Found) -> None:
             hass.config_entries.async_schedule_reload(entry.entry_id)
 
 
-def _namesakes(hass: HomeAssistant, identity: Identity) -> list[NecConfigEntry]:
+def _entries_with_same_serial(hass: HomeAssistant, identity: Identity) -> list[NecConfigEntry]:
     return [
         entry
         for entry in display_entries(hass)
@@ -101,8 +117,8 @@ def _namesakes(hass: HomeAssistant, identity: Identity) -> list[NecConfigEntry]:
     ]
 
 
-async def _async_is_same(hass: HomeAssistant, entry: NecConfigEntry, found: Found) -> bool:
-    """Return whether an entry at another place, with this serial number, is this display's."""
+async def _async_is_same(hass: HomeAssistant, entry: NecConfigEntry, found: FoundDisplay) -> bool:
+    """Return whether an entry with the same serial number at another place is this display."""
     if entry.data.get(CONF_MAC) and found.identity.mac:
         return False
     try:
@@ -110,11 +126,12 @@ async def _async_is_same(hass: HomeAssistant, entry: NecConfigEntry, found: Foun
         async with async_probe(hass, place_of(entry.data), known, with_mac=True) as probe:
             mac = probe.found.identity.mac
     except FormError:
-        # It has moved from there.
+        # The entry's display no longer answers at its old place, so assume that it has moved.
         return True
     if mac and found.identity.mac:
         hass.config_entries.async_update_entry(entry, data={**entry.data, CONF_MAC: mac})
         return mac == found.identity.mac
-    # Both answer. One display has one monitor ID, one LAN port and one serial port.
+    # Both places answer. A display has one monitor ID, one LAN port and one serial port. So the
+    # places lead to one display only if the IDs match and just one place is on the LAN.
     same_id = entry.data[CONF_MONITOR_ID] == found.place[CONF_MONITOR_ID]
     return bool(same_id and (CONF_HOST in entry.data) != (CONF_HOST in found.place))

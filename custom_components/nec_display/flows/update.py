@@ -1,4 +1,4 @@
-"""The steps that give a known display a new PIN or place."""
+"""The steps that store a new PIN or address for a display that already has an entry."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,24 +10,24 @@ from ..protocol import Pin
 from ..storage.entry import (
     PLACE_KEYS,
     NecConfigEntry,
+    candidate_pins,
     display_entries,
-    given,
     identity_of,
-    offered,
-    own,
     place_of,
+    with_offered_pin,
+    with_pin,
     without,
 )
 from ..storage.registry import name_of
 from ..texts import escape_markdown
 from . import FormError, forms
-from .addresses import Spellings
+from .addresses import KnownHosts
 from .base import BaseFlow
 from .probe import async_probe
 
 
 class UpdateFlow(BaseFlow):
-    """Reauthentication, and the end of reconfiguring."""
+    """The part of the config flow that reauthenticates, and that saves a reconfigured entry."""
 
     async def async_step_reauth(self, entry_data: Mapping[str, Any]) -> ConfigFlowResult:
         """Start when the display has refused the stored PIN."""
@@ -36,9 +36,10 @@ class UpdateFlow(BaseFlow):
     async def async_step_reauth_confirm(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the new PIN, and whether the displays that had the old one have it too."""
+        """Ask for the new PIN, and whether to use it for other displays that had the old PIN."""
         entry = self._get_reauth_entry()
-        old_pins, error = own(entry.data)[:1], None
+        # This list holds the stored PIN alone, and is empty if the display has none of its own.
+        old_pins, error = candidate_pins(entry.data)[:1], None
         if user_input is not None:
             try:
                 pin = forms.read_pin(user_input, required=True)
@@ -62,16 +63,21 @@ class UpdateFlow(BaseFlow):
         return [
             other
             for other in display_entries(self.hass)
-            if other is not entry and set(old_pins) & set(own(other.data))
+            if other is not entry and set(old_pins) & set(candidate_pins(other.data))
         ]
 
     def _offer(self, pin: Pin, others: list[NecConfigEntry]) -> None:
-        """Leave the proof to each one's next lock or unlock: a check could lift a PIN prompt."""
+        """Store the PIN as the first to try for the other displays, without checking it.
+
+        A check could lift a PIN prompt, so each display's next lock or unlock tests the PIN.
+        """
         for other in others:
             was_refused = other.data.get(CONF_PIN_REFUSED)
-            self.hass.config_entries.async_update_entry(other, data=offered(other.data, pin))
+            self.hass.config_entries.async_update_entry(
+                other, data=with_offered_pin(other.data, pin)
+            )
             if was_refused:
-                # This closes its own request for the PIN, too.
+                # The reload also closes that entry's own reauthentication flow.
                 self.hass.config_entries.async_schedule_reload(other.entry_id)
 
     async def _async_update(
@@ -83,14 +89,15 @@ class UpdateFlow(BaseFlow):
         forget_pin: bool = False,
     ) -> ConfigFlowResult:
         """Store a new place or PIN, once the entry's own display has answered there."""
-        # The entry may hold the display's one connection under another name.
-        way_in = await Spellings(self.hass).async_usual(place)
-        async with async_probe(self.hass, way_in, identity_of(entry.data)) as probe:
+        # A display may accept only one connection, and the entry may already hold it under another
+        # spelling of the host. Use that spelling, so that the connection is shared.
+        probe_place = await KnownHosts(self.hass).async_normalize(place)
+        async with async_probe(self.hass, probe_place, identity_of(entry.data)) as probe:
             if pin:
                 await probe.async_check_pin(pin)
         data = place | without(entry.data, PLACE_KEYS)
         if pin or forget_pin:
-            data = given(data, pin)
+            data = with_pin(data, pin)
         if probe.found.pin_unchecked:
             return self.async_update_reload_and_abort(entry, data=data, reason="pin_unchecked")
         return self.async_update_reload_and_abort(entry, data=data)

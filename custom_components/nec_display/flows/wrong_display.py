@@ -1,4 +1,4 @@
-"""The repair for displays that answer in place of others."""
+"""The repair flow for entries at whose address another display answers than the stored one."""
 
 import asyncio
 from contextlib import suppress
@@ -24,11 +24,11 @@ from ..storage.entry import (
     PLACE_KEYS,
     NecConfigEntry,
     display_entries,
-    given,
     identity_of,
-    inherited,
     options_of,
     place_of,
+    with_inherited_pin,
+    with_pin,
     without,
 )
 from ..storage.issues import Issue, async_set_issue, entries_with
@@ -37,30 +37,41 @@ from ..storage.registry import name_of, registry_entry_of
 from ..storage.store import RecordStore
 from ..texts import escape_markdown
 from . import FormError, forms
-from .probe import Found, async_probe
-from .recognise import async_entry_of, async_is_at, async_note_namesakes
+from .probe import FoundDisplay, async_probe
+from .recognise import async_entry_of, async_flag_shared_serial, async_is_at
 
 CONF_NAMES_STAY = "names_stay"
 
 
-class WrongDisplayFlow(RepairsFlow):
-    """Follows known displays to their new places, and adopts the new ones that are chosen."""
+class Mismatch(NamedTuple):
+    """An unexpected display at `entry`'s place. `owner` is that display's own entry, if any."""
 
-    # Known displays at other entries' places, and displays that have no entry.
-    _moved: list[Sighting]
-    _new: list[Sighting]
+    entry: NecConfigEntry
+    found: FoundDisplay
+    owner: NecConfigEntry | None
+
+
+class WrongDisplayFlow(RepairsFlow):
+    """A repair flow that moves entries after their displays, or assigns them new displays."""
+
+    # `_moved` are displays that have an entry but answer at another entry's place. `_new` are
+    # displays that have no entry.
+    _moved: list[Mismatch]
+    _new: list[Mismatch]
 
     async def async_step_init(self, user_input: dict[str, Any] | None = None) -> Any:
-        """Ask who answers where. No PIN is sent."""
-        sightings = await _async_look(self.hass, entries_with(self.hass, Issue.WRONG_DISPLAY))
-        self._moved = [each for each in sightings if each.owner]
-        self._new = [each for each in sightings if not each.owner]
-        if not sightings:
+        """Identify the display at each affected entry's place. No PIN is sent."""
+        mismatches = await _async_find_mismatches(
+            self.hass, entries_with(self.hass, Issue.WRONG_DISPLAY)
+        )
+        self._moved = [each for each in mismatches if each.owner]
+        self._new = [each for each in mismatches if not each.owner]
+        if not mismatches:
             return self.async_abort(reason="nothing_to_do")
         return await self.async_step_confirm()
 
     async def async_step_confirm(self, user_input: dict[str, Any] | None = None) -> Any:
-        """Show what was found, and put it right."""
+        """Show which displays were found, and update the entries once the user confirms."""
         if user_input is None:
             return self._show({}, None)
         present = {entry.entry_id for entry in display_entries(self.hass)}
@@ -78,8 +89,12 @@ class WrongDisplayFlow(RepairsFlow):
             return self.async_abort(reason="some_left")
         return self.async_create_entry(data={})
 
-    def _plan(self, entered: dict[str, Any]) -> tuple[list[Sighting], list[Sighting]]:
-        """Return the displays that take over an entry, and those that take theirs along."""
+    def _plan(self, entered: dict[str, Any]) -> tuple[list[Mismatch], list[Mismatch]]:
+        """Return two lists of displays: `adopted` and `followed`.
+
+        An adopted display takes over the entry at its place. A followed display keeps its own
+        entry, which gets the new place.
+        """
         chosen = set(entered.get(forms.CONF_DISPLAYS, ()))
         new = [each for each in self._new if each.entry.entry_id in chosen]
         if not (new or self._moved):
@@ -92,20 +107,20 @@ class WrongDisplayFlow(RepairsFlow):
             raise FormError("left_without_display", CONF_NAMES_STAY)
         return new + self._moved, []
 
-    async def _async_check_pin(self, adopted: list[Sighting], entered: dict[str, Any]) -> None:
+    async def _async_check_pin(self, adopted: list[Mismatch], entered: dict[str, Any]) -> None:
         pin = forms.read_pin(entered)
-        for sighting in (each for each in adopted if not each.owner):
-            found = sighting.found
+        for mismatch in (each for each in adopted if not each.owner):
+            found = mismatch.found
             try:
                 async with async_probe(self.hass, found.place, found.identity) as probe:
                     await probe.async_check_pin(pin)
             except FormError as error:
-                # Unlike a description, a field's error is shown as plain text.
-                error.placeholders["display"] = self._describe(sighting)
+                # The name is not escaped, because a field's error is plain text, not Markdown.
+                error.placeholders["display"] = self._describe(mismatch)
                 raise
             found.pin = pin
 
-    async def _async_apply(self, adopted: list[Sighting], followed: list[Sighting]) -> None:
+    async def _async_apply(self, adopted: list[Mismatch], followed: list[Mismatch]) -> None:
         entries, changed = self.hass.config_entries, [each.entry for each in adopted]
         try:
             await async_adopt(self.hass, adopted)
@@ -135,95 +150,100 @@ class WrongDisplayFlow(RepairsFlow):
             | (error.placeholders if error else {}),
         )
 
-    def _describe(self, sighting: Sighting) -> str:
-        entry, found, owner = sighting
+    def _describe(self, mismatch: Mismatch) -> str:
+        entry, found, owner = mismatch
         return f"{name_of(self.hass, entry)}: {name_of(self.hass, owner) if owner else found.title}"
 
 
-async def _async_look(hass: HomeAssistant, entries: list[NecConfigEntry]) -> list[Sighting]:
-    """Look at these places, and at those that the displays there have come from."""
-    sightings: list[Sighting] = []
+async def async_adopt(hass: HomeAssistant, mismatches: list[Mismatch]) -> None:
+    """Assign each entry the display at its place. The caller must reload the entries.
+
+    A display that comes from another entry keeps its PIN and its saved key lock values. That other
+    entry must be in `mismatches` too.
+    """
+    records: dict[str, Record] = {}
+    stores = [RecordStore(hass, mismatch.entry) for mismatch in mismatches]
+    for (entry, _, _), store in zip(mismatches, stores, strict=True):
+        await hass.config_entries.async_unload(entry.entry_id)
+        await store.async_load()
+        records[entry.entry_id] = store.record
+    for (entry, found, owner), store in zip(mismatches, stores, strict=True):
+        own_record = records[owner.entry_id] if owner else Record()
+        store.record = _record(entry, store.record, found, own_record)
+        await store.async_save()
+        await store.async_close()
+
+    old_data = {entry.entry_id: entry.data for entry, _, _ in mismatches}
+    for entry, found, owner in mismatches:
+        if owner:
+            keys = (*IDENTITY_KEYS, *PIN_KEYS)
+            brought = {key: value for key, value in old_data[owner.entry_id].items() if key in keys}
+            data = without(entry.data, keys) | brought
+        else:
+            async_flag_shared_serial(hass, found)
+            data = without(entry.data, IDENTITY_KEYS) | found.data
+            data = with_pin(data, found.pin) if found.pin else with_inherited_pin(data)
+        hass.config_entries.async_update_entry(entry, data=data, options=_options(entry, found))
+        # Remove the old display's MAC address from the device. Otherwise the old display would be
+        # matched to this device when it is added elsewhere.
+        for device in filter(None, [registry_entry_of(hass, entry)]):
+            dr.async_get(hass).async_update_device(device.id, new_connections=set())
+
+
+async def _async_find_mismatches(
+    hass: HomeAssistant, entries: list[NecConfigEntry]
+) -> list[Mismatch]:
+    """Probe these entries' places, and then the former places of the displays found there."""
+    mismatches: list[Mismatch] = []
     seen = {entry.entry_id for entry in entries}
     while entries:
-        latest = list(filter(None, await asyncio.gather(*(_async_see(hass, e) for e in entries))))
-        sightings += latest
+        latest = list(
+            filter(None, await asyncio.gather(*(_async_find_mismatch(hass, e) for e in entries)))
+        )
+        mismatches += latest
         owners = {each.owner.entry_id: each.owner for each in latest if each.owner}
         entries = [owner for entry_id, owner in owners.items() if entry_id not in seen]
         seen |= owners.keys()
-    return sightings
+    return mismatches
 
 
-async def _async_see(hass: HomeAssistant, entry: NecConfigEntry) -> Sighting | None:
-    """Return the display at the entry's place, unless it is where its own entry expects it."""
+async def _async_find_mismatch(hass: HomeAssistant, entry: NecConfigEntry) -> Mismatch | None:
+    """Return the display at the entry's place, unless the display's own entry points there."""
     with suppress(FormError):
         async with async_probe(hass, place_of(entry.data), with_mac=True) as probe:
             found = probe.found
         if not identity_of(entry.data).matches(found.identity):
             owner = await async_entry_of(hass, found)
             if not (owner and await async_is_at(hass, owner, found)):
-                return Sighting(entry, found, owner)
+                return Mismatch(entry, found, owner)
     return None
 
 
-class Sighting(NamedTuple):
-    """The display that answers at an entry's place, and the entry that it has, if any."""
+def _options(entry: NecConfigEntry, found: FoundDisplay) -> dict[str, Any]:
+    """Return the entry's options, adjusted for the new display.
 
-    entry: NecConfigEntry
-    found: Found
-    owner: NecConfigEntry | None
-
-
-async def async_adopt(hass: HomeAssistant, sightings: list[Sighting]) -> None:
-    """Give each entry the display at its place. The caller sets them up again.
-
-    A display that comes from another entry brings its PIN and its saved keys along, and
-    that entry must be among these.
+    A two-mode display could never count as locked if the start-up lock counted as unlocked, so its
+    unlocked mode is set to "off".
     """
-    records: dict[str, Record] = {}
-    stores = [RecordStore(hass, sighting.entry) for sighting in sightings]
-    for (entry, _, _), store in zip(sightings, stores, strict=True):
-        await hass.config_entries.async_unload(entry.entry_id)
-        await store.async_load()
-        records[entry.entry_id] = store.record
-    for (entry, found, owner), store in zip(sightings, stores, strict=True):
-        own_record = records[owner.entry_id] if owner else Record()
-        store.record = _record(entry, store.record, found, own_record)
-        await store.async_save()
-        await store.async_close()
-
-    were = {entry.entry_id: entry.data for entry, _, _ in sightings}
-    for entry, found, owner in sightings:
-        if owner:
-            keys = (*IDENTITY_KEYS, *PIN_KEYS)
-            brought = {key: value for key, value in were[owner.entry_id].items() if key in keys}
-            data = without(entry.data, keys) | brought
-        else:
-            async_note_namesakes(hass, found)
-            data = without(entry.data, IDENTITY_KEYS) | found.data
-            data = given(data, found.pin) if found.pin else inherited(data)
-        hass.config_entries.async_update_entry(entry, data=data, options=_options(entry, found))
-        # Or the old display's MAC would lead to this device when it turns up elsewhere.
-        for device in filter(None, [registry_entry_of(hass, entry)]):
-            dr.async_get(hass).async_update_device(device.id, new_connections=set())
-
-
-def _options(entry: NecConfigEntry, found: Found) -> dict[str, Any]:
-    """Keep all but the one option with which a two-mode display could never count as locked."""
     options = dict(entry.options)
     if families.family_of(found.identity.model).modes == 2 and CONF_UNLOCKED_MODE in options:
         options[CONF_UNLOCKED_MODE] = "off"
     return options
 
 
-def _record(entry: NecConfigEntry, old: Record, found: Found, own: Record) -> Record:
-    """Keep what is wanted of the place, and nothing that was known of the old display."""
+def _record(entry: NecConfigEntry, old: Record, found: FoundDisplay, own: Record) -> Record:
+    """Return the record for an entry that gets another display.
+
+    The entry's desired state is kept, and all that was observed of the old display is dropped.
+    `own` is the record from the new display's former entry.
+    """
     options = options_of(entry.options)
     desired, _ = policy.after_restore(old.desired, SavedObservation(), options)
-    if options.keep_locked and old.memory.locked_by_us and not old.desired.latest:
-        desired = DesiredState(adding=Request(Goal.LOCK, dt_util.utcnow(), deferred=True))
+    if options.keep_locked and old.saved_observation.locked_by_us and not old.desired.latest:
+        desired = DesiredState(lock_request=Request(Goal.LOCK, dt_util.utcnow(), deferred=True))
     return Record(
         support=found.record.support,
-        memory=SavedObservation(keys=Keys.SAVED if own.keys_before else Keys.UNTOUCHED),
+        saved_observation=SavedObservation(keys=Keys.SAVED if own.keys_before else Keys.UNTOUCHED),
         keys_before=own.keys_before,
         desired=desired,
         throttle=old.throttle,

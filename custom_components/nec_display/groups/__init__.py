@@ -1,1 +1,1 @@
-"""One lock, one status and one set of opening hours for many displays."""
+"""Groups, which give many displays one lock, one status and one set of opening hours."""

@@ -1,4 +1,4 @@
-"""A group's sensors and its event, and what they share with its lock."""
+"""A group's sensors and event entity, and the base classes of all its entities."""
 
 import asyncio
 from typing import Any
@@ -13,7 +13,7 @@ from homeassistant.helpers.entity import Entity, EntityDescription
 
 from ..const import DOMAIN
 from ..security import SecurityEvent
-from ..security.events import ANY_DISPLAY
+from ..security.events import ANY_DISPLAY_SIGNAL
 from ..security.protection import Protection
 from ..storage.entry import NecConfigEntry, NecGroupConfigEntry, group_unique_id, lock_entity_id
 from .state import GroupTracker
@@ -25,8 +25,8 @@ _GROUP_EVENT = EventEntityDescription(
     entity_category=EntityCategory.DIAGNOSTIC,
 )
 
-# Older releases make one state of two events in the same millisecond.
-_BETWEEN_EVENTS = 0.01
+# Older Home Assistant releases merge two events in the same millisecond into one state change.
+_SECONDS_BETWEEN_EVENTS = 0.01
 
 
 class GroupEntity(Entity):
@@ -36,7 +36,7 @@ class GroupEntity(Entity):
     _attr_should_poll = False
 
     def __init__(self, entry: NecGroupConfigEntry, description: EntityDescription) -> None:
-        """Attach it to the group's device."""
+        """Initialize the entity."""
         self._entry = entry
         self._group: GroupTracker = entry.runtime_data
         self.entity_description = description
@@ -50,28 +50,28 @@ class GroupEntity(Entity):
 
 
 class GroupStateEntity(GroupEntity):
-    """A view of the group's tally."""
+    """Base class for the entities that show the group state."""
 
     async def async_added_to_hass(self) -> None:
-        """Follow the tally."""
+        """Subscribe to changes of the group state."""
         signal = self._group.changed_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self.async_write_ha_state))
 
 
 class NotLockedSensor(GroupStateEntity, SensorEntity):
-    """How many displays are not known to be locked."""
+    """A sensor for the number of displays that are not known to be locked."""
 
     _unrecorded_attributes = frozenset({"displays"})
 
     @property
     def native_value(self) -> int | None:
-        """Return the count. An empty group has none, since 0 would say that all is well."""
+        """Return the count, or None for an empty group, where 0 would suggest all is locked."""
         state = self._group.state
         return len(state.not_locked) if state.members else None
 
     @property
     def extra_state_attributes(self) -> dict[str, Any]:
-        """Name them, each with its reason."""
+        """Return the displays that are not locked, each with its reason."""
         state = self._group.state
         return {
             "total": len(state.members),
@@ -83,7 +83,7 @@ class NotLockedSensor(GroupStateEntity, SensorEntity):
 
 
 class GroupProtectionSensor(GroupStateEntity, SensorEntity):
-    """The protection of the group's worst display."""
+    """A sensor for the protection of the group's least protected display."""
 
     @property
     def native_value(self) -> Protection:
@@ -92,28 +92,30 @@ class GroupProtectionSensor(GroupStateEntity, SensorEntity):
 
 
 class GroupEvent(GroupEntity, EventEntity):
-    """Fires when any of the displays is unlocked at its panel."""
+    """An event entity that fires when a member is unlocked at the display itself."""
 
     def __init__(self, entry: NecGroupConfigEntry) -> None:
-        """Start with nothing to tell."""
+        """Initialize the entity."""
         super().__init__(entry, _GROUP_EVENT)
-        self._turn = asyncio.Lock()
+        self._event_lock = asyncio.Lock()
 
     async def async_added_to_hass(self) -> None:
-        """Listen to all displays, since which of them are members can change."""
-        self.async_on_remove(async_dispatcher_connect(self.hass, ANY_DISPLAY, self._on_event))
+        """Listen to the events of all displays, because the group's members can change."""
+        self.async_on_remove(
+            async_dispatcher_connect(self.hass, ANY_DISPLAY_SIGNAL, self._on_event)
+        )
 
     @callback
     def _on_event(self, display: NecConfigEntry, event: str, details: dict[str, str]) -> None:
         member = self._group.members.get(lock_entity_id(self.hass, display) or "")
         if member and event in self.event_types:
-            told = {"display": member.name, "lock": member.lock_id, **details}
+            attributes = {"display": member.name, "lock": member.lock_id, **details}
             self._entry.async_create_background_task(
-                self.hass, self._async_tell(str(event), told), "pass on"
+                self.hass, self._async_fire(str(event), attributes), "pass on"
             )
 
-    async def _async_tell(self, event: str, details: dict[str, str]) -> None:
-        async with self._turn:
+    async def _async_fire(self, event: str, details: dict[str, str]) -> None:
+        async with self._event_lock:
             self._trigger_event(event, details)
             self.async_write_ha_state()
-            await asyncio.sleep(_BETWEEN_EVENTS)
+            await asyncio.sleep(_SECONDS_BETWEEN_EVENTS)

@@ -1,8 +1,11 @@
 """Lock or unlock a group's displays.
 
-One display judges a typed code for all that share its PIN. A mistyped code that was sent to
-all would count towards a pause on each, and might trip whatever lock-out they have.
-No code is compared with a PIN here: every guess is judged, and counted, by a display's own rules.
+Among displays that have the same stored PIN, a typed code is tried on one before the rest. A
+mistyped code that was sent to all of them would count towards the pause after wrong codes on each,
+and might trigger any lock-out that the displays have.
+
+This module never compares a code with a PIN. Every code is checked, and every wrong code is
+counted, by a display's own security manager.
 """
 
 import asyncio
@@ -32,6 +35,10 @@ from ..security.access import default_code, has_forbidden_default
 from ..storage.entry import NecGroupConfigEntry, options_of, usable_pin
 from ..targets import Member, members_to_lock
 
+type RequestFunction = Callable[[str | None, NecDevice], Awaitable[Outcome]]
+
+_CODE_REFUSALS = ("wrong_code", "invalid_code", "codes_paused")
+
 
 async def async_request_group(
     hass: HomeAssistant,
@@ -42,13 +49,16 @@ async def async_request_group(
     code: str | None,
     context: Context,
 ) -> None:
-    """Ask every display, and raise if any has failed. Pending or replaced is no failure."""
+    """Lock or unlock a group, and raise if any display fails.
+
+    A pending or superseded request does not count as a failure.
+    """
     if not (members := members_to_lock(hass, group)):
         raise ServiceValidationError(translation_domain=DOMAIN, translation_key="no_displays")
     await async_require_control(hass, context, [member.lock_id for member in members])
     locks = {member.entry.entry_id: member.lock for member in members}
 
-    async def ask(code: str | None, display: NecDevice) -> Outcome:
+    async def request(code: str | None, display: NecDevice) -> Outcome:
         entry, security = display.config_entry, display.security
         own_lock = locks[entry.entry_id]
         for lock, name in ((group_lock, group.title), (own_lock, entry.title)):
@@ -58,98 +68,94 @@ async def async_request_group(
             code = code or default_code(own_lock)
         return await security.async_request(goal, code, context)
 
-    # Home Assistant drops a default code if the lock took no code when it was added.
-    outcomes = await async_ask_all(hass, members, goal, code or default_code(group_lock), ask)
-    async_refresh_groups(hass)
-    _raise_for(hass, outcomes)
-
-
-def _raise_for(hass: HomeAssistant, outcomes: Outcomes) -> None:
-    first = next(iter(outcomes.values()))
-    # One mistake of the caller's is told once.
-    is_mistake = first.reason in (*REFUSALS, "code_required", "default_code")
-    if first.error and is_mistake and all(o.reason == first.reason for o in outcomes.values()):
-        raise first.error
-    raise_for_failures(
-        hass,
-        {
-            lock: replace(each, error=None) if each.reason == "superseded" else each
-            for lock, each in outcomes.items()
-        },
+    # Read the default code here, because Home Assistant drops it if the lock had no code format
+    # when the entity was added.
+    outcomes = await async_request_members(
+        hass, members, goal, code or default_code(group_lock), request
     )
+    async_refresh_groups(hass)
+    _raise_for_group(hass, outcomes)
 
 
-type Ask = Callable[[str | None, NecDevice], Awaitable[Outcome]]
-
-REFUSALS = ("wrong_code", "invalid_code", "codes_paused")
-
-
-async def async_ask_all(
-    hass: HomeAssistant, members: list[Member], goal: Goal, code: str | None, ask: Ask
+async def async_request_members(
+    hass: HomeAssistant,
+    members: list[Member],
+    goal: Goal,
+    code: str | None,
+    request: RequestFunction,
 ) -> Outcomes:
-    """Make the request of every member. It goes on even if the caller is cancelled."""
+    """Make the request of every member. The work continues even if the caller is cancelled."""
     began = hass.loop.time()
 
-    async def ask_unless_overtaken(code: str | None, display: NecDevice) -> Outcome:
-        # An unlock that has waited for its code to be judged must not undo a later lock.
+    async def request_unless_superseded(code: str | None, display: NecDevice) -> Outcome:
+        # An unlock that has waited for its code to be checked must not undo a later lock.
         if goal is Goal.UNLOCK and display.security.asked_at > began:
             return Outcome.failed(failure("superseded", display.name))
-        return await ask(code, display)
+        return await request(code, display)
 
-    work = _async_ask_all(hass, members, goal, code, ask_unless_overtaken)
+    work = _async_request_members(hass, members, goal, code, request_unless_superseded)
     return await asyncio.shield(hass.async_create_task(work))
 
 
-async def _async_ask_all(
-    hass: HomeAssistant, members: list[Member], goal: Goal, code: str | None, ask: Ask
+async def _async_request_members(
+    hass: HomeAssistant,
+    members: list[Member],
+    goal: Goal,
+    code: str | None,
+    request: RequestFunction,
 ) -> Outcomes:
-    """Give the code only to the members that take one."""
+    """Make the requests. The code goes to the members that need one, or to all if none does."""
     if not code:
-        return await async_run_on_each(hass, members, partial(ask, None))
-    taking = [member for member in members if _takes_code(member, goal)]
-    free = [member for member in members if not _takes_code(member, goal)]
+        return await async_run_on_each(hass, members, partial(request, None))
+    with_code = [member for member in members if _takes_code(member, goal)]
+    without_code = [member for member in members if not _takes_code(member, goal)]
     if goal is Goal.LOCK:
-        # A mistake must not keep a display from locking that has no use for the code.
+        # A wrong code must not keep a display from locking if that display needs no code.
         first, second = await asyncio.gather(
-            async_run_on_each(hass, free, partial(ask, None)),
-            _async_with_code(hass, taking, ask, code),
+            async_run_on_each(hass, without_code, partial(request, None)),
+            _async_request_with_code(hass, with_code, request, code),
         )
         return first | second
-    if not taking:
-        # A code that nobody asked for is still checked, as a display's own lock does.
-        return await _async_with_code(hass, free, ask, code)
-    outcomes = await _async_with_code(hass, taking, ask, code)
-    refusal = next((each for each in outcomes.values() if each.reason in REFUSALS), None)
+    if not with_code:
+        # A code that no member needs is still checked, as a display's own lock would check it.
+        return await _async_request_with_code(hass, without_code, request, code)
+    outcomes = await _async_request_with_code(hass, with_code, request, code)
+    refusal = next((each for each in outcomes.values() if each.reason in _CODE_REFUSALS), None)
     if refusal and all(each.error for each in outcomes.values()):
-        return outcomes | {member.lock_id: refusal for member in free}
-    return outcomes | await async_run_on_each(hass, free, partial(ask, None))
+        return outcomes | {member.lock_id: refusal for member in without_code}
+    return outcomes | await async_run_on_each(hass, without_code, partial(request, None))
 
 
-async def _async_with_code(
-    hass: HomeAssistant, members: list[Member], ask: Ask, code: str
+async def _async_request_with_code(
+    hass: HomeAssistant, members: list[Member], request: RequestFunction, code: str
 ) -> Outcomes:
     by_pin: defaultdict[str | None, list[Member]] = defaultdict(list)
     for member in members:
         pin = usable_pin(member.entry.data)
         by_pin[pin.digits if pin else None].append(member)
-    parts = await asyncio.gather(*(_async_scout(hass, each, ask, code) for each in by_pin.values()))
+    parts = await asyncio.gather(
+        *(_async_try_code_on_one_first(hass, each, request, code) for each in by_pin.values())
+    )
     return {lock: outcome for part in parts for lock, outcome in part.items()}
 
 
-async def _async_scout(hass: HomeAssistant, alike: list[Member], ask: Ask, code: str) -> Outcomes:
-    """Let one display judge the code for all that share its PIN."""
-    waiting = deque(sorted(alike, key=lambda member: not _is_up(member)))
+async def _async_try_code_on_one_first(
+    hass: HomeAssistant, members: list[Member], request: RequestFunction, code: str
+) -> Outcomes:
+    """Try the code on one of these displays. Unless it is refused, send it to the rest."""
+    waiting = deque(sorted(members, key=lambda member: not _is_likely_to_answer(member)))
     outcomes: Outcomes = {}
     while True:
-        scout = waiting.popleft()
-        outcomes |= await async_run_on_each(hass, [scout], partial(ask, code))
-        outcome = outcomes[scout.lock_id]
-        if outcome.reason in REFUSALS:
+        tester = waiting.popleft()
+        outcomes |= await async_run_on_each(hass, [tester], partial(request, code))
+        outcome = outcomes[tester.lock_id]
+        if outcome.reason in _CODE_REFUSALS:
             return outcomes | {member.lock_id: outcome for member in waiting}
-        # Going through those that cannot answer one by one would take minutes.
-        if not (outcome.error and waiting and _is_up(waiting[0])):
+        # After an error, try the next display alone only if it is awake. Trying displays that
+        # cannot answer one by one would take minutes.
+        if not (outcome.error and waiting and _is_likely_to_answer(waiting[0])):
             break
-    return outcomes | await async_run_on_each(hass, list(waiting), partial(ask, code))
+    return outcomes | await async_run_on_each(hass, list(waiting), partial(request, code))
 
 
 def _takes_code(member: Member, goal: Goal) -> bool:
@@ -158,10 +164,25 @@ def _takes_code(member: Member, goal: Goal) -> bool:
     return goal is not Goal.LOCK and options_of(member.entry.options).unlock_requires_pin
 
 
-def _is_up(member: Member) -> bool:
+def _is_likely_to_answer(member: Member) -> bool:
     entry = member.entry
     if entry.state is not ConfigEntryState.LOADED or member.is_disabled:
         return False
     return (
         entry.runtime_data.coordinator.last_update_success and not entry.runtime_data.display.asleep
+    )
+
+
+def _raise_for_group(hass: HomeAssistant, outcomes: Outcomes) -> None:
+    first = next(iter(outcomes.values()))
+    # If every display failed for the same mistake of the caller's, report that mistake once.
+    is_mistake = first.reason in (*_CODE_REFUSALS, "code_required", "default_code")
+    if first.error and is_mistake and all(o.reason == first.reason for o in outcomes.values()):
+        raise first.error
+    raise_for_failures(
+        hass,
+        {
+            lock: replace(each, error=None) if each.reason == "superseded" else each
+            for lock, each in outcomes.items()
+        },
     )

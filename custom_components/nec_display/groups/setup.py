@@ -14,13 +14,13 @@ from ..storage.entry import NecGroupConfigEntry
 from ..targets import members_to_lock
 from .state import GroupState, GroupTracker, member_state_of
 
-# Only a group with opening hours has entities on these.
+# Only a group with opening hours has entities on these platforms.
 _HOURS_PLATFORMS = (Platform.BINARY_SENSOR, Platform.SWITCH)
 _PLATFORMS = (Platform.EVENT, Platform.LOCK, Platform.SENSOR, *_HOURS_PLATFORMS)
 
 
 async def async_setup_group(hass: HomeAssistant, entry: NecGroupConfigEntry) -> bool:
-    """Set a group up, whether or not its displays are."""
+    """Set up a group, whether or not its displays are loaded."""
     group = entry.runtime_data = GroupTracker(hass, entry)
     group.async_start()
     if has_hours(entry.options):
@@ -36,12 +36,12 @@ async def async_setup_group(hass: HomeAssistant, entry: NecGroupConfigEntry) -> 
 
 
 async def async_unload_group(hass: HomeAssistant, entry: NecGroupConfigEntry) -> bool:
-    """Remove a group's entities. What is pending on its displays stays."""
+    """Unload a group's entities. Requests that are pending on its displays stay pending."""
     return await hass.config_entries.async_unload_platforms(entry, _PLATFORMS)
 
 
 def group_diagnostics(hass: HomeAssistant, entry: NecGroupConfigEntry) -> dict[str, Any]:
-    """Return the target, and how each display that it comes to stands."""
+    """Return the group's options, its state and the state of each member."""
     state = GroupState(member_state_of(hass, member) for member in members_to_lock(hass, entry))
     hours = hass.data[HOURS].groups.get(entry.entry_id)
     return {

@@ -30,33 +30,37 @@ from ..security.protection import Protection, worst_of
 from ..storage.entry import NecConfigEntry, NecGroupConfigEntry, lock_entity_id
 from ..targets import Member, members_to_lock
 
+# Seconds between two refreshes of a group. Each refresh visits every member, so refreshing at every
+# change would take quadratic time when all displays are locked at once.
+_COOLDOWN = 0.5
+
 
 class MemberStatus(StrEnum):
-    """Locked, or the reason why a display does not count as that."""
+    """Whether a display is locked, or else the reason why it does not count as locked."""
 
     LOCKED = "locked"
     UNLOCKED = "unlocked"
     UNLOCKING = "unlocking"
     LOCKING = "locking"
     NO_SECURITY = "no_security"
-    # With these two, a lock is waiting.
+    # A lock is pending, and cannot be sent for one of these two reasons.
     ASLEEP = "asleep"
     PIN_REFUSED = "pin_refused"
-    # With the rest, nobody can say.
+    # With the remaining statuses, it is not known whether the display is locked.
     UNKNOWN = "unknown"
     UNAVAILABLE = "unavailable"
     NOT_LOADED = "not_loaded"
     DISABLED = "disabled"
 
 
-_ON_THE_WAY = {MemberStatus.LOCKING, MemberStatus.ASLEEP, MemberStatus.PIN_REFUSED}
-_IN_DOUBT = {
+_LOCK_PENDING = {MemberStatus.LOCKING, MemberStatus.ASLEEP, MemberStatus.PIN_REFUSED}
+_STATE_UNKNOWN = {
     MemberStatus.UNKNOWN,
     MemberStatus.UNAVAILABLE,
     MemberStatus.NOT_LOADED,
     MemberStatus.DISABLED,
 }
-_PARTS = {
+_GUARD_PARTS = {
     Guards.NOTHING: set(),
     Guards.STARTUP: {Guards.STARTUP},
     Guards.BUTTONS: {Guards.BUTTONS},
@@ -65,7 +69,7 @@ _PARTS = {
 
 
 class MemberState(NamedTuple):
-    """What one display's lock shows."""
+    """The state of one display in a group, as its lock entity shows it."""
 
     lock_id: str
     name: str
@@ -77,7 +81,7 @@ class MemberState(NamedTuple):
 
 
 def member_state_of(hass: HomeAssistant, member: Member) -> MemberState:
-    """Return how the display stands now."""
+    """Return a member's current state."""
     entry, state = member.entry, hass.states.get(member.lock_id)
     if entry.state is not ConfigEntryState.LOADED:
         is_disabled = entry.disabled_by or member.is_disabled
@@ -106,81 +110,78 @@ def member_state_of(hass: HomeAssistant, member: Member) -> MemberState:
     )
 
 
-def _guarded_by_all(each: set[Guards | None]) -> Guards | None:
-    """Return what they have in common, or None if that hangs on one that is not known."""
-    common = _PARTS[Guards.BOTH].intersection(*(_PARTS[one] for one in each if one))
-    if not each or (common and None in each):
-        return None
-    return next(guards for guards, parts in _PARTS.items() if parts == common)
-
-
 class GroupState:
-    """The standings of all of a group's displays at one moment."""
+    """The combined state of a group's displays at one moment."""
 
     def __init__(self, members: Iterable[MemberState]) -> None:
-        """Sum them up."""
+        """Combine the members' states."""
         self.members = list(members)
         self.not_locked = [each for each in self.members if each.status is not MemberStatus.LOCKED]
         self.assumed = any(each.assumed for each in self.members)
         self.code_format = next(filter(None, (each.code_format for each in self.members)), None)
-        self.guards = _guarded_by_all({each.guards for each in self.members})
+        self.guards = _common_guards({each.guards for each in self.members})
         self.protection = worst_of(each.protection for each in self.members)
         self._statuses = {each.status for each in self.members}
-        self._others = self._statuses - {MemberStatus.LOCKED}
+        self._not_locked_statuses = self._statuses - {MemberStatus.LOCKED}
 
     @property
     def state(self) -> LockState:
-        """Return `locked` only if all are, and `locking` only if all will be."""
-        if not self._others:
+        """Return `locked` only if all displays are locked, and `locking` only if all will be."""
+        if not self._not_locked_statuses:
             return LockState.LOCKED if self.members else LockState.UNLOCKED
-        if self._others <= _ON_THE_WAY:
+        if self._not_locked_statuses <= _LOCK_PENDING:
             return LockState.LOCKING
-        # Cloud assistants count this as locked, so it ends with the first open display.
+        # Cloud assistants treat `unlocking` as locked, so the group shows `unlocked` as soon as one
+        # display is unlocked.
         return (
-            LockState.UNLOCKING if self._others == {MemberStatus.UNLOCKING} else LockState.UNLOCKED
+            LockState.UNLOCKING
+            if self._not_locked_statuses == {MemberStatus.UNLOCKING}
+            else LockState.UNLOCKED
         )
 
-    def overstates(self, standing: MemberState) -> bool:
-        """Return whether it claims protection that this display no longer has."""
-        if self.state is LockState.LOCKED and standing.status is not MemberStatus.LOCKED:
+    def overstates(self, member_state: MemberState) -> bool:
+        """Return whether the group state claims protection that this member no longer has."""
+        if self.state is LockState.LOCKED and member_state.status is not MemberStatus.LOCKED:
             return True
-        if worst_of((self.protection, standing.protection)) is not self.protection:
+        if worst_of((self.protection, member_state.protection)) is not self.protection:
             return True
-        return bool(self.guards) and _guarded_by_all({self.guards, standing.guards}) != self.guards
+        return (
+            bool(self.guards) and _common_guards({self.guards, member_state.guards}) != self.guards
+        )
 
     @property
     def is_uniform(self) -> bool:
-        """Return whether all are locked, or all are unlocked."""
+        """Return whether all displays are locked, or all are unlocked."""
         return self._statuses in ({MemberStatus.LOCKED}, {MemberStatus.UNLOCKED})
 
     @property
     def may_be_locked(self) -> bool:
-        """Return whether none is known to be anything but locked."""
-        return self._others <= _IN_DOUBT
-
-
-# Seconds between two counts. Counting at each change would be quadratic in a lock of all.
-_COOLDOWN = 0.5
+        """Return whether every display is either locked or in an unknown state."""
+        return self._not_locked_statuses <= _STATE_UNKNOWN
 
 
 class GroupTracker:
-    """Counts at once after a quiet spell, and when it shows more protection than there is."""
+    """Keeps a group's state up to date.
+
+    Refreshes are debounced, with the first one at once. A change that leaves the group showing more
+    protection than it has is never delayed.
+    """
 
     def __init__(self, hass: HomeAssistant, entry: NecGroupConfigEntry) -> None:
-        """Follow nothing yet."""
+        """Initialize the tracker with an empty state."""
         self._hass = hass
         self._entry = entry
         self.changed_signal = SignalType[()](f"{DOMAIN}_{entry.entry_id}_changed")
         self.members: dict[str, Member] = {}
         self.state = GroupState(())
-        self._standings: dict[str, MemberState] = {}
+        self._member_states: dict[str, MemberState] = {}
         self._debouncer = Debouncer(
             hass, LOGGER, cooldown=_COOLDOWN, immediate=True, function=self.async_refresh
         )
 
     @callback
     def async_start(self) -> None:
-        """Count, and go on doing so until the entry is unloaded."""
+        """Refresh the state, and follow changes until the entry is unloaded."""
         hass = self._hass
         for stop in (
             hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, self._on_change),
@@ -196,20 +197,21 @@ class GroupTracker:
 
     @callback
     def async_refresh(self) -> None:
-        """Count now."""
+        """Work out the members and the group state now, and tell the entities of a change."""
         self.members = {each.lock_id: each for each in members_to_lock(self._hass, self._entry)}
-        self._standings = {key: self._standing(each) for key, each in self.members.items()}
-        if (state := GroupState(self._standings.values())).members != self.state.members:
+        self._member_states = {key: self._state_of(each) for key, each in self.members.items()}
+        if (state := GroupState(self._member_states.values())).members != self.state.members:
             self.state = state
             async_dispatcher_send(self._hass, self.changed_signal)
 
-    def _standing(self, member: Member) -> MemberState:
-        standing = member_state_of(self._hass, member)
-        # A display that is being reloaded is as it was. Nothing tells when that is over.
-        if standing.status is MemberStatus.NOT_LOADED and member.entry.setup_lock.locked():
+    def _state_of(self, member: Member) -> MemberState:
+        member_state = member_state_of(self._hass, member)
+        # A display keeps its last state while it reloads. No event marks the end of the reload, so
+        # schedule another refresh.
+        if member_state.status is MemberStatus.NOT_LOADED and member.entry.setup_lock.locked():
             self._hass.loop.call_soon(self._on_change)
-            return self._standings.get(member.lock_id, standing)
-        return standing
+            return self._member_states.get(member.lock_id, member_state)
+        return member_state
 
     @callback
     def _is_member(self, change: EventStateChangedData) -> bool:
@@ -225,7 +227,7 @@ class GroupTracker:
 
     def _on_display_change(self, lock_id: str) -> None:
         member = self.members.get(lock_id)
-        if member and self.state.overstates(self._standing(member)):
+        if member and self.state.overstates(self._state_of(member)):
             self.async_refresh()
         else:
             self._on_change()
@@ -238,3 +240,13 @@ class GroupTracker:
     @callback
     def _on_change(self, _event: Event[Any] | None = None) -> None:
         self._debouncer.async_schedule_call()
+
+
+def _common_guards(each: set[Guards | None]) -> Guards | None:
+    """Return what is guarded on every display, or None if that depends on an unknown value."""
+    common = _GUARD_PARTS[Guards.BOTH].intersection(
+        *(_GUARD_PARTS[guard] for guard in each if guard)
+    )
+    if not each or (common and None in each):
+        return None
+    return next(guards for guards, parts in _GUARD_PARTS.items() if parts == common)

@@ -1,1 +1,1 @@
-"""Opening hours: keep each display locked while anything holds it closed."""
+"""Opening hours, which keep displays locked while a group or a `close_up` call has them closed."""

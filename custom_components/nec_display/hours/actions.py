@@ -1,7 +1,8 @@
-"""`nec_display.close_up` and `open_up`, which put a tag's hold on displays and end it.
+"""The actions `nec_display.close_up` and `nec_display.open_up`.
 
-The rules are in `hours/holds.py`. This module turns a call into a change of each display's
-holds, and what became of that into the response.
+`close_up` puts a hold on each display, under the tag that the caller gives, and `open_up` ends that
+hold. The rules for holds are in `hours/holds.py`. This module applies them to each display of a
+call, and builds the response from the result.
 """
 
 from collections.abc import Mapping
@@ -19,7 +20,12 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import VolDictType
 from homeassistant.util import dt as dt_util
 
-from ..batch import answer, async_may_switch_power, async_register_for_locks, async_run_on_targets
+from ..batch import (
+    action_response,
+    async_may_switch_power,
+    async_register_for_locks,
+    async_run_on_targets,
+)
 from ..device import NecDevice
 from ..errors import failure
 from ..security import Outcome, Result
@@ -61,26 +67,28 @@ def async_setup_services(hass: HomeAssistant) -> None:
 async def _async_close_up(call: ServiceCall) -> ServiceResponse:
     call.hass.data[HOURS].async_update()
     targets = find_targets(call.hass, call.data, to_lock=True)
-    # The displays of a deleted area are not locked, and the caller has to hear of that.
+    # The displays that were in a deleted area, floor or label are not locked, so report a failure.
     outcomes = {part: Outcome.failed(failure("not_found", part)) for part in targets.deleted}
     if not (outcomes and targets.is_empty):
         close = partial(_async_close, await _async_target_to_follow(call, targets))
         outcomes |= await async_run_on_targets(call, targets, partial(close, call))
-    return answer(call, outcomes)
+    return action_response(call, outcomes)
 
 
 async def _async_open_up(call: ServiceCall) -> ServiceResponse:
     hass = call.hass
-    # A group that closes at this same moment has to put its hold on first.
+    # If a group closes at this same moment, its hold must be in place before this opening.
     hass.data[HOURS].async_update()
     targets = find_targets(hass, call.data, to_lock=True)
     if target := await _async_target_to_follow(call, targets):
-        # A display that has left the target since the closing is opened all the same.
+        # Also open the displays that have left the target since `close_up` closed them.
         for display in displays_in(hass, {}):
             hold = _holds_of(display.entry).get(_source_of(call))
             if hold and hold.target == target and display.lock_id not in targets.displays:
                 targets.members.setdefault(display.lock_id, display)
-    return answer(call, await async_run_on_targets(call, targets, partial(_async_open, call)))
+    return action_response(
+        call, await async_run_on_targets(call, targets, partial(_async_open, call))
+    )
 
 
 async def _async_close(target: str | None, call: ServiceCall, device: NecDevice) -> Outcome:
@@ -90,14 +98,15 @@ async def _async_close(target: str | None, call: ServiceCall, device: NecDevice)
         has_failed = (state.must_lock and not progress.is_pending) or progress.power_error
         if not ((has_failed and source in state.active) or await hours.async_confirm_tag(source)):
             return _NO_CHANGE
-    switches = call.data[_SWITCH_POWER] and await async_may_switch_power(device, call.context)
+    switches_power = call.data[_SWITCH_POWER] and await async_may_switch_power(device, call.context)
     before = hours.state
     state = holds.after_close_up(
-        before, source, dt_util.utcnow(), turns_off=switches, target=target
+        before, source, dt_util.utcnow(), turns_off=switches_power, target=target
     )
-    if switches and call.data[_ONLY_IF_MISSED] and not before.knows(source):
-        # The night so far was somebody else's work, such as that of the blueprint from before an
-        # upgrade. What that has turned off has to come on again.
+    if switches_power and call.data[_ONLY_IF_MISSED] and not before.knows(source):
+        # This tag has never closed the display, so something else began the night, such as the
+        # blueprint from before an upgrade. If that turned the display off, the next opening must
+        # turn it on again.
         state = state._replace(turned_off_by=TurnedOffBy.CLOSING)
     hours.async_note_closed_by_tag(source)
     progress = await hours.async_apply(state, call.context)
@@ -107,29 +116,31 @@ async def _async_close(target: str | None, call: ServiceCall, device: NecDevice)
         outcome = replace(outcome, details={"newly_assumed": True})
     if outcome.reason or not call.data[_SWITCH_POWER]:
         return outcome
-    if switches and (setting := hours.state.left_on_for):
+    if switches_power and (setting := hours.state.left_on_for):
         details = {**(outcome.details or {}), "setting": setting}
         return replace(outcome, reason="left_on", details=details)
-    return _power_failure(device, progress, is_permitted=switches) or outcome
+    return _power_failure(device, progress, is_permitted=switches_power) or outcome
 
 
 async def _async_open(call: ServiceCall, device: NecDevice) -> Outcome:
     hass, hours, source = call.hass, device.hours, _source_of(call)
     may_switch = await async_may_switch_power(device, call.context)
     state, now = hours.state, dt_util.utcnow()
-    # At an automation's first opening, the night before was somebody else's work.
+    # At a tag's first opening there is no hold to end, because something else closed the display.
     is_first = not state.knows(source)
-    is_asked_for = not call.data[_ONLY_IF_MISSED] and (is_first or call.data[_ALWAYS])
-    # An unlock that has lapsed, or has come from a backup, waits for its tag to ask again.
+    opens_without_hold = not call.data[_ONLY_IF_MISSED] and (is_first or call.data[_ALWAYS])
+    # An unlock that has expired, or was restored from a backup, is sent only when its tag opens
+    # again.
     is_waiting = not is_first and state.lock_task is LockTask.UNLOCK and not state.may_unlock(now)
-    if not (source in state.holds or is_asked_for or is_waiting):
+    if not (source in state.holds or opens_without_hold or is_waiting):
         return _NO_CHANGE
 
     if call.data[_ALWAYS]:
-        # An automation that runs every morning must not end a holiday that another one keeps.
+        # An automation that opens every morning must not end the hold of another automation, such
+        # as one for a holiday.
         running = frozenset(each for each in state.active if is_running_automation(hass, each))
-        is_routine = is_running_automation(hass, source)
-        state = holds.after_always(state, running if is_routine else frozenset())
+        is_automation = is_running_automation(hass, source)
+        state = holds.after_always(state, running if is_automation else frozenset())
     turn_on = call.data[_SWITCH_POWER] and (is_first or state.turned_off_by is not None)
     state = holds.after_opening(
         state, source, now, unlock=call.data[_UNLOCK], turn_on=turn_on and may_switch
@@ -160,9 +171,10 @@ def _power_failure(device: NecDevice, progress: Progress, *, is_permitted: bool)
 
 
 async def _async_target_to_follow(call: ServiceCall, targets: Targets) -> str | None:
-    """Return the call's target as JSON, if displays can join it and leave it.
+    """Return the call's target as JSON, if displays can join and leave that target.
 
-    Those that join are closed with no check of permissions, so the caller must have them all.
+    Displays that join later are closed without a permission check. The target is therefore followed
+    only for a caller who may control all entities.
     """
     target = {key: call.data[key] for key in (*TARGET_KEYS, CONF_EXCLUDE) if key in call.data}
     is_all = target.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL
@@ -194,7 +206,8 @@ def _close_joined_displays(hass: HomeAssistant) -> None:
         members = (each for each in targets.members.values() if not each.is_disabled)
         entry_ids = {each.entry.entry_id for each in (*targets.displays.values(), *members)}
         reconcilers = [devices[entry_id].hours for entry_id in entry_ids & devices.keys()]
-        # A display that was disabled during the opening still has a hold that is long over.
+        # A display that was disabled during the opening still has the old hold. That hold is over
+        # if any display has been opened since, and must not be passed on.
         if any(each.state.opened.get(source, hold.since) > hold.since for each in reconcilers):
             continue
         for hours in reconcilers:
@@ -216,8 +229,8 @@ def _source_of(call: ServiceCall) -> str:
 
 
 def _name_of_source(hass: HomeAssistant, source: str) -> str:
-    """Return a group's name, or a tag."""
-    if not holds.is_group(source):
+    """Return the name of a hold's source: a group's title, or a tag."""
+    if not holds.is_group_source(source):
         return source.removeprefix(TAG_PREFIX)
     entry = hass.config_entries.async_get_entry(source.removeprefix(GROUP_PREFIX))
     return entry.title if entry else source

@@ -16,28 +16,28 @@ from .group_hours import GroupHours
 from .manager import HOURS
 
 OPEN = BinarySensorEntityDescription(key="open")
-# The category keeps "turn off everything" from pausing the opening hours.
+# The entity category keeps "turn off everything" from pausing the opening hours.
 FOLLOW_HOURS = SwitchEntityDescription(key="follow_hours", entity_category=EntityCategory.CONFIG)
 
 
 class HoursEntity(GroupEntity):
-    """A view of the group's opening hours."""
+    """Base class for the entities that show a group's opening hours."""
 
     def __init__(
         self, entry: NecGroupConfigEntry, description: EntityDescription, hours: GroupHours
     ) -> None:
-        """Attach it to the group's device."""
+        """Initialize the entity."""
         super().__init__(entry, description)
         self._hours = hours
 
     async def async_added_to_hass(self) -> None:
-        """Follow the opening hours."""
+        """Subscribe to changes of the opening hours."""
         signal = self._hours.changed_signal
         self.async_on_remove(async_dispatcher_connect(self.hass, signal, self.async_write_ha_state))
 
 
 class OpenSensor(HoursEntity, BinarySensorEntity):
-    """Whether the building is open. It goes on saying so while the hours are paused."""
+    """A sensor for whether the building is open. It keeps updating while the hours are paused."""
 
     @property
     def is_on(self) -> bool | None:
@@ -47,13 +47,13 @@ class OpenSensor(HoursEntity, BinarySensorEntity):
 
     @property
     def extra_state_attributes(self) -> dict[str, Any]:
-        """Say when that next changes, if it is known."""
+        """Return when the building next opens or closes, if that is known."""
         next_change = self._hours.next_change
         return {"next_change": next_change and dt_util.as_local(next_change)}
 
 
 class FollowHoursSwitch(HoursEntity, SwitchEntity):
-    """Off while the opening hours are paused."""
+    """A switch that is off while the opening hours are paused."""
 
     @property
     def is_on(self) -> bool:

@@ -1,4 +1,4 @@
-"""The opening hours in a group's form."""
+"""The fields for opening hours in a group's form, and their validation."""
 
 from collections.abc import Mapping
 from math import ceil
@@ -65,7 +65,7 @@ FIELDS: VolDictType = {
     vol.Optional(CONF_NOTIFY): EntitySelector({"domain": Platform.NOTIFY, "multiple": True}),
 }
 
-# An entity that has no state just now is accepted if it is of one of these.
+# An entity that is unavailable or unknown is accepted only if it is in one of these domains.
 _ON_OFF_DOMAINS = {"binary_sensor", "calendar", "group", "input_boolean", "schedule", "switch"}
 
 
@@ -78,12 +78,13 @@ def read_hours(
         raise FormError("hours_given_twice", CONF_OPEN_WHEN)
     for key in (CONF_SWITCH_POWER, CONF_UNLOCK_AT_OPENING):
         options[key] = entered.get(key, DEFAULTS[key])
-    # An existing group may keep these while its hours are taken away for a time.
+    # A new group cannot have power switching or notifications without hours. An existing group may
+    # keep those options while its hours are removed for a time.
     if not (entry_id or has_hours(options)) and (
         options[CONF_SWITCH_POWER] or CONF_NOTIFY in options
     ):
         raise FormError("hours_missing", CONF_OPENS_AT)
-    # Rounding half a minute down would make it "never".
+    # Round up, because half a minute would otherwise become 0, which means "never".
     options[CONF_RELOCK_AFTER] = ceil(entered.get(CONF_RELOCK_AFTER, DEFAULTS[CONF_RELOCK_AFTER]))
     return {key: value for key, value in options.items() if value != DEFAULTS.get(key)}
 
@@ -117,8 +118,12 @@ def _read_entities(
         _check_input(hass, entity_id, CONF_CLOSED_WHEN, entry_id)
     if open_when and open_when in closed_when:
         raise FormError("opens_and_closes", CONF_CLOSED_WHEN, entity=open_when)
-    phones = er.async_validate_entity_ids(er.async_get(hass), entered.get(CONF_NOTIFY, []))
-    options = {CONF_OPEN_WHEN: open_when, CONF_CLOSED_WHEN: closed_when, CONF_NOTIFY: phones}
+    notify_entities = er.async_validate_entity_ids(er.async_get(hass), entered.get(CONF_NOTIFY, []))
+    options = {
+        CONF_OPEN_WHEN: open_when,
+        CONF_CLOSED_WHEN: closed_when,
+        CONF_NOTIFY: notify_entities,
+    }
     return {key: value for key, value in options.items() if value}
 
 
@@ -139,7 +144,10 @@ def _check_input(hass: HomeAssistant, entity_id: str, field: str, entry_id: str 
 
 
 def _groups_behind(hass: HomeAssistant, entity_id: str) -> set[str]:
-    """Return the groups whose hours decide the entity's state, as they do for an Open sensor."""
+    """Return the entry IDs of the groups whose hours decide this entity's state.
+
+    A group's Open sensor depends on that group, and on the groups behind that group's inputs.
+    """
     groups, waiting = set[str](), [entity_id]
     while waiting:
         entity = er.async_get(hass).async_get(waiting.pop())

@@ -20,11 +20,11 @@ from .settings import settings_of
 
 VERSION = 1
 
-# The key of the typed hours among the inputs. No entity ID looks like it.
+# The key of the weekly hours in `StoredHours.inputs`. It cannot collide with an entity ID.
 _WEEK = "week"
 _ALARM_CLOSES = ("armed_", "pending", "triggered", "disarming")
 _ALARM_DISARMED, _ALARM_ARMING = "disarmed", "arming"
-# The attribute in which an entity tells of its next change, by its domain and state.
+# The attribute that holds the time of an entity's next change, by the entity's domain and state.
 _NEXT_CHANGE = {
     ("schedule", STATE_ON): "next_event",
     ("schedule", STATE_OFF): "next_event",
@@ -35,7 +35,7 @@ _NEXT_CHANGE = {
 
 @dataclass
 class StoredHours:
-    """What a group's opening hours keep across a restart."""
+    """The state of a group's opening hours that is kept across a restart."""
 
     paused: bool = False
     # None until the inputs have been known once.
@@ -43,14 +43,14 @@ class StoredHours:
     since: datetime | None = None
     # Whether each input closed the building when it was last known.
     inputs: dict[str, bool] = field(default_factory=dict)
-    # When the typed hours or the `open_when` entity were next due to change.
+    # When the weekly hours or the `open_when` entity were next due to change.
     next_edge: datetime | None = None
-    # The problems that have been sent to the phones, and have not gone away since.
+    # The keys of the current problems that have already been sent to the notify entities.
     notified: list[str] = field(default_factory=list)
 
 
 class GroupHours:
-    """One group's opening hours."""
+    """One group's opening hours: their settings, their stored state and their next change."""
 
     def __init__(self, hass: HomeAssistant, entry: NecGroupConfigEntry) -> None:
         """Read the settings."""
@@ -64,11 +64,11 @@ class GroupHours:
         self.next_change: datetime | None = None
         self._file = _file_of(hass, entry)
         self._written: dict[str, Any] | None = None
-        self._saving = asyncio.Lock()
+        self._save_lock = asyncio.Lock()
         self._open_when_was_known = False
 
     async def async_load(self) -> None:
-        """Read what the last run has stored."""
+        """Load the stored state. A damaged file is logged and ignored."""
         try:
             if (data := await self._file.async_load()) is not None:
                 self.stored = _load(data)
@@ -83,7 +83,7 @@ class GroupHours:
 
     async def async_save(self) -> None:
         """Write the state if it has changed, and raise or clear the repair issue."""
-        async with self._saving:
+        async with self._save_lock:
             if not self.is_saved:
                 data = _dump(self.stored)
                 self._written = data if await async_save_checked(self._file, data) else None
@@ -92,7 +92,7 @@ class GroupHours:
 
     @property
     def period(self) -> Period | None:
-        """Return the present opening or closing, or None while it has never been known."""
+        """Return the current open or closed period, or None if the inputs were never known."""
         stored, settings = self.stored, self.settings
         if stored.closed is None or stored.since is None:
             return None
@@ -117,7 +117,8 @@ class GroupHours:
         elif settings.open_when in self.unknown_inputs:
             edge_has_passed = self._open_when_was_known = False
         else:
-            # While the entity is watched, its own changes of state tell of each edge.
+            # The stored time matters only after a restart or a gap in the entity's state. While the
+            # entity has a state, its state changes report every opening and closing.
             edge_has_passed &= not self._open_when_was_known
             self._open_when_was_known = True
             stored.next_edge = self._next_change_of(settings.open_when)
@@ -125,10 +126,11 @@ class GroupHours:
 
         closed = any(inputs.values())
         if not closed and settings.open_when and settings.open_when not in inputs:
-            # An entity that has never had a state opens nothing.
+            # An `open_when` entity that has never had a state does not open the building.
             self.next_change = None
             return
-        # Any input that closes makes a new closing, as when the cleaners arm the alarm at night.
+        # An input that closes starts a new period even if the building is already closed, as when
+        # the cleaners arm the alarm at night.
         has_just_closed = any(closes and not before.get(key) for key, closes in inputs.items())
         was_missed = edge_has_passed and closed == inputs.get(settings.open_when or _WEEK)
         if closed != stored.closed or has_just_closed or was_missed:
@@ -136,7 +138,7 @@ class GroupHours:
         self.next_change = self._next_opening() if closed else self._next_closing()
 
     def _read_entities(self) -> dict[str, bool]:
-        """Return whether each entity closes the building. An unknown one keeps its last value."""
+        """Return whether each entity closes the building. Unknown entities keep their value."""
         inputs, self.unknown_inputs = {}, []
         for entity_id in self.settings.input_entities:
             state = self._hass.states.get(entity_id)
@@ -156,7 +158,7 @@ class GroupHours:
         return min(filter(None, times), default=None)
 
     def _next_opening(self) -> datetime | None:
-        """Return None where it depends on something that does not tell, such as an alarm."""
+        """Return the next opening, or None if an input such as an alarm gives no time for it."""
         stored, settings = self.stored, self.settings
         ends = [self._next_change_of(e) for e in settings.closed_when if stored.inputs.get(e)]
         if None in ends:
@@ -168,7 +170,7 @@ class GroupHours:
             return end if is_open else edge
         if settings.open_when is None:
             return end
-        # The entity tells only of its next change, and not of the ones after that.
+        # The `open_when` entity gives only its next change, and not the changes after that.
         if stored.next_edge is None or stored.next_edge < end:
             return None
         return stored.next_edge if stored.inputs.get(settings.open_when) else end
@@ -179,12 +181,15 @@ class GroupHours:
         value = state.attributes.get(_NEXT_CHANGE.get((state.domain, state.state), ""))
         if isinstance(value, str):
             value = dt_util.parse_datetime(value)
-        # A calendar gives local time with no zone, which `as_utc` allows for.
+        # A calendar gives a local time without a zone, which `as_utc` treats as local.
         return dt_util.as_utc(value) if isinstance(value, datetime) else None
 
 
 def is_on_or_armed(state: State | None) -> bool | None:
-    """Return whether an entity is on or an alarm panel is armed, or None if it does not say."""
+    """Return whether an entity is on or an alarm panel is armed, or None for any other state.
+
+    An entity that is off, or an alarm panel that is disarmed, gives False.
+    """
     if state is None:
         return None
     if state.domain == Platform.ALARM_CONTROL_PANEL:

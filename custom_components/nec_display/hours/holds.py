@@ -1,8 +1,11 @@
 """The rules of opening hours, as pure functions: no I/O, no clock and no Home Assistant.
 
-A hold is one reason for a display to be closed. Its source is a group's opening hours or a
-`close_up` tag. Each function takes a display's `HoldState` and returns the next one. The state
-also lists what is still to be sent to the display, which the reconciler carries out.
+A hold is one reason for a display to be closed, which means locked and perhaps turned off. The
+source of a hold is either a group's opening hours or a tag, the name that a caller gives to the
+`close_up` action. A closing puts a hold on the display, and an opening ends the hold.
+
+Each `after_*` function takes a display's `HoldState` and returns the next state. The state also
+lists what is still to be sent to the display, which the `Reconciler` carries out.
 """
 
 from collections.abc import Mapping
@@ -19,7 +22,7 @@ GROUP_PREFIX, TAG_PREFIX = "group:", "tag:"
 class LockTask(StrEnum):
     """What is still to be done about a display's lock."""
 
-    # Lock for a closing, which does not trust an assumed lock.
+    # Lock for a closing. Unlike `LOCK`, this may send the PIN to a display that is assumed locked.
     CLOSE = "close"
     LOCK = "lock"
     UNLOCK = "unlock"
@@ -33,10 +36,10 @@ class PowerTask(StrEnum):
 
 
 class TurnedOffBy(StrEnum):
-    """Why we turned a display off."""
+    """Why the integration turned a display off."""
 
     CLOSING = "closing"
-    # It was in power save, and `wake_to_lock` can only put it back in full standby.
+    # The display was in power save, and `wake_to_lock` can only put it back in full standby.
     WAKE_TO_LOCK = "wake_to_lock"
 
 
@@ -56,25 +59,26 @@ class Hold(NamedTuple):
     keeps_locked: KeptLocked | None = None
     # Minutes after which a manual unlock is undone; 0 is never.
     relock_after: int = 0
-    # For a tag: the action's target, if displays can join and leave that.
+    # For a tag: the action's target as JSON, if displays can join and leave that target.
     target: str | None = None
-    # False once a manual unlock or a pause has ended it. Its opening is still expected.
+    # False once a manual unlock or a pause has ended the hold. The hold is kept until its source
+    # opens.
     active: bool = True
 
 
 class HoldState(NamedTuple):
-    """A display's holds, and what people and earlier holds have left behind."""
+    """A display's holds, its outstanding tasks, and what manual changes it has had."""
 
     holds: Mapping[str, Hold] = {}
     # When each source that has no hold last opened.
     opened: Mapping[str, datetime] = {}
     lock_task: LockTask | None = None
     power_task: PowerTask | None = None
-    # The source whose opening asked for the unlock. None if it must ask again first.
+    # The source whose opening asked for the unlock. If None, the unlock waits for another opening.
     unlock_for: str | None = None
     kept_locked: KeptLocked | None = None
     turned_off_by: TurnedOffBy | None = None
-    # When somebody last unlocked the display while a group held it.
+    # When somebody last unlocked the display while a group had it closed.
     unlocked_at: datetime | None = None
     locked_by_hand: bool = False
     manual_lock_pending: bool = False
@@ -91,12 +95,12 @@ class HoldState(NamedTuple):
     @property
     def group_sources(self) -> set[str]:
         """Return the groups that have closed or opened the display."""
-        return set(filter(is_group, (*self.holds, *self.opened)))
+        return set(filter(is_group_source, (*self.holds, *self.opened)))
 
     @property
     def is_held_by_group(self) -> bool:
         """Return whether a group's opening hours keep the display closed now."""
-        return any(map(is_group, self.active))
+        return any(map(is_group_source, self.active))
 
     @property
     def wants_off(self) -> bool:
@@ -128,33 +132,34 @@ class HoldState(NamedTuple):
     def may_unlock(self, now: datetime) -> bool:
         """Return whether the opening that asked for the unlock can still be trusted.
 
-        A group is known to be open. A tag's next closing may have been missed.
+        A group's opening can, because its hours are evaluated continuously. A tag's opening
+        expires, because the tag's next closing may have been missed.
         """
         source = self.unlock_for
         if source is None or source not in self.opened:
             return False
-        return is_group(source) or now - self.opened[source] < LAPSE_AFTER
+        return is_group_source(source) or now - self.opened[source] < LAPSE_AFTER
 
 
 class Period(NamedTuple):
-    """A group's present opening or closing, with its settings."""
+    """The time for which a group has been open or closed, with the group's settings."""
 
     closed: bool
     since: datetime
     switch_power: bool = False
     unlock_at_opening: bool = True
     relock_after: int = 0
-    # False where an opening and a closing could pass unnoticed while Home Assistant is down.
+    # False if an opening and a closing could both pass unnoticed while Home Assistant is down.
     is_exact: bool = True
 
 
-def is_group(source: str) -> bool:
+def is_group_source(source: str) -> bool:
     """Return whether a source is a group's opening hours, and not a tag."""
     return source.startswith(GROUP_PREFIX)
 
 
 def after_closing(state: HoldState, source: str, hold: Hold) -> HoldState:
-    """Put a hold on the display. It overrides earlier manual changes and a pending opening."""
+    """Put a hold on the display, overriding earlier manual changes and a pending opening."""
     turns_off = hold.turns_off or state.power_task is PowerTask.OFF
     state = state._replace(
         holds={**state.holds, source: hold},
@@ -171,7 +176,7 @@ def after_closing(state: HoldState, source: str, hold: Hold) -> HoldState:
 def after_opening(
     state: HoldState, source: str, now: datetime, *, unlock: bool, turn_on: bool
 ) -> HoldState:
-    """End a source's hold, and unlock if it was the last and every hold has allowed that."""
+    """End a source's hold, and unlock if no hold is left and none has forbidden the unlock."""
     kept = state.kept_locked if state.holds else None
     state = _end_hold(state._replace(kept_locked=kept), source)
     state = state._replace(
@@ -192,7 +197,7 @@ def after_opening(
 def after_group_period(
     state: HoldState, source: str, period: Period, *, is_member: bool
 ) -> HoldState:
-    """Bring the display in line with a group's present period, whatever it has missed."""
+    """Apply a group's current period, and make up for openings and closings that were missed."""
     hold = state.holds.get(source)
     keeps_locked = None if period.unlock_at_opening else KeptLocked.BY_OPTION
     wanted = Hold(period.since, period.switch_power, keeps_locked, period.relock_after)
@@ -206,7 +211,8 @@ def after_group_period(
         if last_opened in (None, period.since):
             # Joining an open group changes nothing.
             return state._replace(opened={**state.opened, source: period.since})
-        # A whole night was missed. Its closing is over, so it calls off no other group's power-on.
+        # A whole closed period was missed, so apply its closing and then its opening. That closing
+        # is in the past, and must not cancel a power-on for another group.
         state = after_closing(state, source, wanted)._replace(power_task=state.power_task)
     state = state._replace(holds={**state.holds, source: wanted})
     turn_on = period.switch_power or state.turned_off_by is TurnedOffBy.CLOSING
@@ -249,7 +255,7 @@ def after_group_gone(state: HoldState, source: str) -> HoldState:
 def after_close_up(
     state: HoldState, source: str, now: datetime, *, turns_off: bool, target: str | None
 ) -> HoldState:
-    """Put a tag's hold on the display. One that was locked by hand before will stay locked."""
+    """Put a tag's hold on the display. A display that was locked by hand stays locked after it."""
     keeps_locked = KeptLocked.BY_HAND if state.locked_by_hand else None
     if earlier := state.holds.get(source):
         keeps_locked = earlier.keeps_locked
@@ -257,10 +263,13 @@ def after_close_up(
 
 
 def after_always(state: HoldState, spared: frozenset[str] = frozenset()) -> HoldState:
-    """Forget a manual lock and end the tags' holds, except the spared ones, for `always`."""
+    """Apply the `always` option of `open_up`.
+
+    A manual lock is forgotten, and every tag's hold ends unless the tag is in `spared`.
+    """
     holds = {
         source: hold
-        if is_group(source)
+        if is_group_source(source)
         else hold._replace(active=hold.active and source in spared, keeps_locked=None)
         for source, hold in state.holds.items()
     }
@@ -273,7 +282,7 @@ def after_always(state: HoldState, spared: frozenset[str] = frozenset()) -> Hold
 
 
 def after_manual_unlock(state: HoldState, now: datetime) -> HoldState:
-    """End the tags' holds, call off the closing, and start the time until a group relocks."""
+    """End the tags' holds, cancel the closing, and start the countdown to a group's relock."""
     state = after_always(state)
     return state._replace(
         lock_task=None,
@@ -286,10 +295,10 @@ def after_manual_unlock(state: HoldState, now: datetime) -> HoldState:
 
 
 def after_manual_lock(state: HoldState, *, changes_mode: bool) -> HoldState:
-    """Call off a pending opening's unlock, and keep the next one from undoing a pending lock."""
+    """Cancel an opening's pending unlock, and keep the next opening from undoing a pending lock."""
     return state._replace(
         # Resuming a paused group must not undo a lock that was made during the pause.
-        holds={s: hold for s, hold in state.holds.items() if hold.active or not is_group(s)},
+        holds={s: hold for s, hold in state.holds.items() if hold.active or not is_group_source(s)},
         lock_task=None if state.lock_task is LockTask.UNLOCK else state.lock_task,
         unlock_for=None,
         unlocked_at=None,
@@ -299,7 +308,10 @@ def after_manual_lock(state: HoldState, *, changes_mode: bool) -> HoldState:
 
 
 def after_manual_power(state: HoldState) -> HoldState:
-    """Call off a pending change of power. In the night, the opening still turns the display on."""
+    """Cancel a pending change of power.
+
+    While there is a hold, `turned_off_by` is kept, so that the opening still turns the display on.
+    """
     return state._replace(
         power_task=None, turned_off_by=state.turned_off_by if state.holds else None
     )
@@ -315,8 +327,9 @@ def after_seen_open(
 ) -> HoldState:
     """Note that the display is not known to be locked, and that no request is waiting.
 
-    If we saw it locked before, somebody has just opened it. Otherwise that happened while
-    Home Assistant was not running, and the closing is made up.
+    If the display has been seen locked (`was_locked`), somebody has just unlocked it, which counts
+    as a manual unlock. Otherwise it was unlocked while Home Assistant was not running, and the
+    closing is repeated.
     """
     state = state._replace(
         manual_lock_pending=False, locked_by_hand=state.locked_by_hand and not is_certain
@@ -334,23 +347,26 @@ def after_seen_open(
 
 
 def after_time_passed(state: HoldState, now: datetime) -> HoldState:
-    """Lock again once a manual unlock has had its time. That never switches power."""
+    """Lock again once `relock_after` has passed since a manual unlock. Power is not switched."""
     if (relock_at := state.relock_at) is None or now < relock_at:
         return state
     return state._replace(lock_task=LockTask.LOCK, unlocked_at=None)
 
 
 def after_clock_set_back(state: HoldState, now: datetime, by: timedelta) -> HoldState:
-    """Move the stored times back with the clock. A group's times only identify its periods."""
+    """Move the stored times back with the system clock.
+
+    A group's times are left alone, because they only identify the group's periods.
+    """
     return state._replace(
         holds={
             source: hold
-            if is_group(source)
+            if is_group_source(source)
             else hold._replace(since=moved_back(hold.since, now, by))
             for source, hold in state.holds.items()
         },
         opened={
-            source: time if is_group(source) else moved_back(time, now, by)
+            source: time if is_group_source(source) else moved_back(time, now, by)
             for source, time in state.opened.items()
         },
         unlocked_at=state.unlocked_at and moved_back(state.unlocked_at, now, by),
@@ -358,8 +374,8 @@ def after_clock_set_back(state: HoldState, now: datetime, by: timedelta) -> Hold
 
 
 def after_restore(state: HoldState) -> HoldState:
-    """Unlock nothing for a tag on the word of a backup, until its automation asks again."""
-    if state.unlock_for and not is_group(state.unlock_for):
+    """Suspend a tag's unlock that came from a backup, until that tag opens again."""
+    if state.unlock_for and not is_group_source(state.unlock_for):
         return state._replace(unlock_for=None)
     return state
 

@@ -45,10 +45,14 @@ _COOLDOWN = 1.0
 
 
 class HoursManager:
-    """There is one for all groups, so that one group's opening sees another's closing."""
+    """Evaluates the opening hours of all groups.
+
+    One manager serves all groups, so that a display sees one group's opening and another group's
+    closing together.
+    """
 
     def __init__(self, hass: HomeAssistant) -> None:
-        """Start with no groups."""
+        """Initialize the manager with no groups."""
         self._hass = hass
         self.groups: dict[str, GroupHours] = {}
         self._reporters: dict[str, Reporter] = {}
@@ -102,7 +106,7 @@ class HoursManager:
 
     @callback
     def async_update(self) -> None:
-        """Bring every display in line with the present."""
+        """Evaluate every group's hours now, and update the displays, entities and notifications."""
         hass, now = self._hass, dt_util.utcnow()
         # While Home Assistant starts, the entities that the hours depend on may not be there yet.
         if hass.state is not CoreState.running:
@@ -124,8 +128,9 @@ class HoursManager:
         self._set_timer(now)
 
     def _update_displays(self, members: dict[str, set[str]]) -> None:
-        # A disabled group counts as paused. One that is not loaded yet is waited for.
-        paused, awaited = set(), set()
+        # A disabled group counts as paused. A display that a group has closed or opened is not
+        # updated until that group has loaded.
+        paused, not_loaded = set(), set()
         for entry in group_entries(self._hass):
             group, source = self.groups.get(entry.entry_id), f"{GROUP_PREFIX}{entry.entry_id}"
             if not has_hours(entry.options):
@@ -133,7 +138,7 @@ class HoursManager:
             if entry.disabled_by or (group and (group.stored.paused or group.period is None)):
                 paused.add(source)
             elif group is None:
-                awaited.add(source)
+                not_loaded.add(source)
                 if entry.setup_lock.locked():
                     return
         periods = {key: (group.source, group.period) for key, group in self.groups.items()}
@@ -142,7 +147,7 @@ class HoursManager:
             if display.state is not ConfigEntryState.LOADED:
                 continue
             reconciler = display.runtime_data.hours
-            if not awaited & reconciler.state.group_sources:
+            if not not_loaded & reconciler.state.group_sources:
                 inputs = {
                     source: GroupInput(
                         period, display.entry_id in members[key], display.entry_id in left_out[key]

@@ -1,4 +1,7 @@
-"""Keep one display as its holds want it: send what is due, and notice what people change."""
+"""Lock, unlock and switch one display as its holds require, and notice manual changes.
+
+Holds, and the rules for them, are described in `hours/holds.py`.
+"""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
@@ -28,21 +31,21 @@ _FIRST_RETRY, _LONGEST_RETRY = 30.0, 120.0
 
 
 class GroupInput(NamedTuple):
-    """What one group means for this display. Without a period, the group is paused."""
+    """One group's period, and the display's place in that group. No period means paused."""
 
     period: Period | None
     is_member: bool
-    # The owner has left the display out, as for signage that is to stay locked.
+    # The owner has excluded the display from the group, as for signage that must stay locked.
     is_left_out: bool = False
 
 
 class Progress:
-    """How far the present tasks have come. A new closing or opening starts afresh."""
+    """The progress of the current lock and power tasks. Each closing or opening gets a new one."""
 
     def __init__(self, context: Context | None = None) -> None:
-        """Credit the work to the context, if there is one."""
+        """Use the given context for the tasks' requests, or else a new context."""
         self.context = context or Context()
-        # The answer to the lock or unlock request, and whether that request is still pending.
+        # The outcome of the lock or unlock request, and whether that request is still pending.
         self.outcome: Outcome | None = None
         self.is_pending = False
         self.power_error: str | None = None
@@ -51,7 +54,7 @@ class Progress:
 
 
 class Reconciler:
-    """Owns the display's `HoldState`, and runs at most one task to carry it out."""
+    """Owns a display's `HoldState`, and carries out its tasks in one background task at a time."""
 
     def __init__(self, device: NecDevice) -> None:
         """Start from the stored state."""
@@ -63,8 +66,9 @@ class Reconciler:
         self.progress = Progress()
         # How long Home Assistant was down before this set-up. The lock entity fills it in.
         self.downtime = timedelta()
-        # The sources that have said since set-up that they are still closed.
-        self._confirmed: set[str] = set()
+        # The sources that have closed the display since set-up, or have been checked for a closing
+        # that was missed while Home Assistant was down.
+        self._confirmed_sources: set[str] = set()
         self._was_locked = False
         self._task: asyncio.Task[None] | None = None
         self._check_handle: asyncio.Handle | None = None
@@ -72,7 +76,8 @@ class Reconciler:
         self._stopped = False
         state = holds.after_clock_set_back(self.state, dt_util.utcnow(), timedelta())
         self._store(holds.after_restore(state) if device.store.is_restored else state)
-        # A group may have closed or opened meanwhile, so nothing is sent before it has been asked.
+        # A group may have closed or opened since the state was stored, so nothing is sent until the
+        # groups' current periods have been applied.
         self._awaits_groups = bool(state.group_sources)
 
     @property
@@ -82,18 +87,19 @@ class Reconciler:
 
     @callback
     def async_start(self) -> None:
-        """Take over what was pending before the restart. Call this before the first poll."""
-        protection, unlock_for = self._security.state, self.state.unlock_for
-        if self.state.lock_task is LockTask.UNLOCK and protection.desired.latest_is(Goal.UNLOCK):
-            if unlock_for and holds.is_group(unlock_for):
-                protection.async_set_desired(DesiredState())
+        """Resume what was pending before the restart. Call this before the first poll."""
+        security, unlock_for = self._security.state, self.state.unlock_for
+        if self.state.lock_task is LockTask.UNLOCK and security.desired.latest_is(Goal.UNLOCK):
+            if unlock_for and holds.is_group_source(unlock_for):
+                security.async_set_desired(DesiredState())
             else:
-                # Asking again would restart the time after which an unlock lapses.
+                # Keep the stored request. A new request would restart the time after which an
+                # unlock expires.
                 self.progress.outcome, self.progress.is_pending = Outcome(Result.PENDING), True
         self.async_schedule_check()
 
     async def async_stop(self) -> None:
-        """Stop working. The tasks stay in the record."""
+        """Stop the background task and the timer. Outstanding tasks stay in the stored record."""
         self._stopped = True
         self._set_timer(None)
         if self._task:
@@ -111,24 +117,25 @@ class Reconciler:
             for each in groups.values()
         )
         # Closings go first, so that an opening at the same moment unlocks nothing.
-        for source, (period, is_member, is_left_out) in sorted(groups.items(), key=_opens):
+        for source, (period, is_member, is_left_out) in sorted(groups.items(), key=_is_not_closing):
             if period is None:
                 state = holds.after_group_paused(state, source)
                 continue
             if period.closed and is_member and not period.is_exact:
                 state = self._after_downtime(state, source)
-            # What one group's opening has left locked, another's closing and opening do not free.
+            # A display that one group's opening has left locked must not be unlocked by another
+            # group's closing and opening.
             is_kept = is_never_unlocked and state.is_kept_by_option(source)
             may_unlock = self._has_pin and not (is_left_out or is_kept)
-            own = period._replace(unlock_at_opening=period.unlock_at_opening and may_unlock)
-            state = holds.after_group_period(state, source, own, is_member=is_member)
+            own_period = period._replace(unlock_at_opening=period.unlock_at_opening and may_unlock)
+            state = holds.after_group_period(state, source, own_period, is_member=is_member)
         was_waiting, self._awaits_groups = self._awaits_groups, False
         if state != self.state or was_waiting:
             self._set_state(state)
             self._check()
 
     async def async_apply(self, state: HoldState, context: Context) -> Progress:
-        """Take over what an action has made of the state, and return once that has been tried."""
+        """Store the state that an action has produced, and return once its tasks were tried."""
         self._awaits_groups = False
         self._set_state(state)
         progress = self.progress = Progress(context)
@@ -140,27 +147,27 @@ class Reconciler:
 
     @callback
     def async_set_state(self, state: HoldState) -> None:
-        """Take over a changed state, and work on it in the background."""
+        """Store a changed state, and carry out its tasks in the background."""
         self._set_state(state)
         self.async_schedule_check()
 
     async def async_confirm_tag(self, source: str) -> bool:
         """Note that a tag is still closed, and return whether a closing may have been missed."""
-        if source in self._confirmed:
+        if source in self._confirmed_sources:
             return False
         if not self._device.coordinator.in_contact:
             await self._device.coordinator.async_refresh()
         was_opened = source in self.state.active and self._security.state.view.locked is False
         if was_opened or self.downtime >= LONG_DOWNTIME:
-            self._confirmed.add(source)
+            self._confirmed_sources.add(source)
             return True
         self.async_set_state(self._after_downtime(self.state, source))
         return False
 
     @callback
     def async_note_closed_by_tag(self, source: str) -> None:
-        """Note that a tag has closed the display since set-up, so that it has missed nothing."""
-        self._confirmed.add(source)
+        """Note that a tag has closed the display since set-up, so no closing has been missed."""
+        self._confirmed_sources.add(source)
 
     @callback
     def async_note_manual_lock(self, *, changes_mode: bool) -> None:
@@ -186,20 +193,21 @@ class Reconciler:
 
     @callback
     def async_schedule_check(self) -> None:
-        """Look at the display again, once the changes that are under way have been made."""
+        """Schedule a check for the next loop iteration, after the changes that are under way."""
         if not (self._check_handle or self._stopped):
             self._check_handle = self._hass.loop.call_soon(self._check)
 
     def _after_downtime(self, state: HoldState, source: str) -> HoldState:
         """Allow, once after set-up, for an opening and a closing that were both missed."""
-        if source in self._confirmed:
+        if source in self._confirmed_sources:
             return state
-        self._confirmed.add(source)
+        self._confirmed_sources.add(source)
         if (hold := state.active.get(source)) is None:
             return state
         if self.downtime >= LONG_DOWNTIME:
             return holds.after_closing(state, source, hold)
-        # A display that can report its mode shows at its next poll whether it was opened.
+        # If a display's mode can be read, its next poll shows whether it was unlocked. Otherwise it
+        # is locked again to be safe.
         is_unsure = self._is_mode_unreadable and self._device.display.power is PowerState.ON
         if is_unsure and not (state.lock_task or state.unlocked_at):
             return state._replace(lock_task=LockTask.LOCK)
@@ -213,31 +221,31 @@ class Reconciler:
 
     @property
     def _is_mode_unreadable(self) -> bool:
-        protection = self._security.state
-        return protection.observed.is_mode_unreadable(protection.options)
+        security = self._security.state
+        return security.observed.is_mode_unreadable(security.options)
 
     @property
     def _is_busy(self) -> bool:
         """Return whether a request is under way, or `keep_locked` is about to make one."""
-        protection = self._security.state
-        observed, is_kept = protection.observed, protection.options.keep_locked
+        security = self._security.state
+        observed, is_kept = security.observed, security.options.keep_locked
         relocks = is_kept and observed.locked_by_us and self._is_locked is False
-        return (
-            bool(protection.desired.latest or protection.trial) or observed.woken_by_us or relocks
-        )
+        return bool(security.desired.latest or security.trial) or observed.woken_by_us or relocks
 
     @property
     def _is_locked(self) -> bool | None:
-        protection = self._security.state
-        observed, options = protection.observed, protection.options
+        security = self._security.state
+        observed, options = security.observed, security.options
         if options.lock_keys and observed.two_mode and observed.keys is Keys.FREED:
             return False
-        return protection.view.locked
+        return security.view.locked
 
     def _set_state(self, state: HoldState) -> None:
         """Store a change that did not come from the reconciler's own work."""
         before = self.state
-        if (state.lock_task or state.power_task) and _tasks(state) != _tasks(before):
+        if (state.lock_task or state.power_task) and _task_signature(state) != _task_signature(
+            before
+        ):
             self.progress = Progress()
         self._store(state)
 
@@ -257,7 +265,7 @@ class Reconciler:
             return
         self._catch_up_with_clock()
         now = dt_util.utcnow()
-        self._settle_request()
+        self._finish_lock_task()
         self._observe(now)
         self._set_state(holds.after_time_passed(self.state, now))
         if self._task is None and self._next_step():
@@ -270,7 +278,7 @@ class Reconciler:
         observed, state, locked = self._security.state.observed, self.state, self._is_locked
         if self._is_busy or not self._device.coordinator.in_contact:
             return
-        if state.assumed and (observed.certain or not self._is_mode_unreadable):
+        if state.assumed and (observed.mode_just_reported or not self._is_mode_unreadable):
             state = state._replace(assumed=False)
         if locked:
             self._set_state(holds.after_seen_locked(state))
@@ -281,26 +289,30 @@ class Reconciler:
             now,
             is_certain=locked is False,
             was_locked=self._was_locked,
-            enforce_tags=bool(self._confirmed & state.active.keys()),
+            enforce_tags=bool(self._confirmed_sources & state.active.keys()),
         )
         self._set_state(state)
-        # A mode that is only unknown may yet turn out to have been unlocked by somebody.
+        # Keep `_was_locked` while the mode is unknown, because the display may yet turn out to have
+        # been unlocked by hand.
         self._was_locked &= locked is None and not state.must_lock
 
-    def _settle_request(self) -> None:
-        """End the lock task once its request has been met, or ask again if that was dropped."""
-        progress, state, protection = self.progress, self.state, self._security.state
+    def _finish_lock_task(self) -> None:
+        """End the lock task once its request has been met, or retry if the request was dropped."""
+        progress, state, security = self.progress, self.state, self._security.state
         if state.lock_task is None or progress.outcome is None:
             return
-        if progress.is_pending and not protection.desired.latest:
+        if progress.is_pending and not security.desired.latest:
             progress.is_pending = False
-            if protection.view.locked is not state.must_lock:
+            if security.view.locked is not state.must_lock:
                 progress.outcome = None
                 return
-            progress.outcome = Outcome(Result.DONE, assumed=not protection.observed.certain)
+            progress.outcome = Outcome(
+                Result.DONE, assumed=not security.observed.mode_just_reported
+            )
         is_done = progress.outcome.result is Result.DONE
         if state.lock_task is LockTask.UNLOCK:
-            # A display that is turned on later may start at its PIN prompt, and is unlocked again.
+            # Keep the task while a power task remains. A display that is turned on later may start
+            # at its PIN prompt, and must then be unlocked again.
             if is_done and state.power_task is None:
                 self._store(state._replace(lock_task=None, unlock_for=None))
         elif is_done or not state.active:
@@ -310,7 +322,10 @@ class Reconciler:
             self._store(state._replace(lock_task=None, assumed=assumed))
 
     def _next_step(self) -> Callable[[Progress], Awaitable[None]] | None:
-        """Close by locking and then turning off, and open in the reverse order."""
+        """Return the next step, if one is due.
+
+        A closing locks and then turns off. An opening turns on and then unlocks.
+        """
         state, progress = self.state, self.progress
         may_switch = progress.power_error is None or (
             self._hass.loop.time() >= progress.retry_at
@@ -324,7 +339,8 @@ class Reconciler:
             return None
         if state.power_task is not PowerTask.OFF:
             return None
-        # If it is off already, that ends the task, and whoever turns it on later has their way.
+        # A display that is already off ends the task at once, so that it is not turned off again
+        # when somebody turns it on later.
         is_off = self._device.display.power is PowerState.OFF
         is_due = may_switch and (is_off or self._may_turn_off(progress))
         return self._async_turn_off if is_due else None
@@ -342,10 +358,11 @@ class Reconciler:
             self._task = None
 
     async def _async_request(self, progress: Progress) -> None:
-        state, protection = self.state, self._security.state
+        state, security = self.state, self._security.state
         goal = Goal.LOCK if state.must_lock else Goal.UNLOCK
-        # The PIN may lift a prompt, which does no harm if the buttons stay locked.
-        stays_guarded = bool(protection.options.lock_bits(protection.observed.two_mode) & CONTROL)
+        # Confirming a lock sends the PIN, which may dismiss the PIN prompt. That does no harm if
+        # the buttons stay locked.
+        stays_guarded = bool(security.options.lock_bits(security.observed.two_mode) & CONTROL)
         progress.outcome = await self._security.async_request(
             goal,
             None,
@@ -353,7 +370,7 @@ class Reconciler:
             by_hand=False,
             confirm=state.lock_task is LockTask.CLOSE and stays_guarded,
         )
-        progress.is_pending = protection.desired.holds(goal, protection.options)
+        progress.is_pending = security.desired.holds(goal, security.options)
 
     async def _async_turn_on(self, progress: Progress) -> None:
         self._security.async_note_power_chosen()
@@ -392,20 +409,24 @@ class Reconciler:
             self._end_power_off(progress)
 
     async def _async_confirm_lock(self, progress: Progress) -> bool:
-        """Send the PIN to a display whose lock is assumed. Turning it off restores its prompt."""
+        """Confirm an assumed lock by sending the PIN, just before turning the display off.
+
+        The PIN may dismiss the PIN prompt, but turning the display off brings the prompt back.
+        """
         request, context = self._security.async_request, progress.context
         outcome = await request(Goal.LOCK, None, context, by_hand=False, confirm=True)
         if outcome.result is Result.DONE:
             progress.outcome = outcome
-        elif self._security.state.desired.adding:
-            # Sent later, the PIN could lift the prompt of a display that then stays on.
+        elif self._security.state.desired.lock_request:
+            # Replace the pending request with one that does not confirm. If the PIN were sent
+            # later, it could dismiss the prompt of a display that then stays on.
             await request(Goal.LOCK, None, context, by_hand=False)
         return outcome.result is Result.DONE
 
     def _may_turn_off(self, progress: Progress) -> bool:
         """Return whether the power-off is still wanted, and need not wait for a lock."""
         state = self.state
-        # A display stays on until it is locked, because it might not take the lock in standby.
+        # A display stays on until it is locked, because it might not accept the lock in standby.
         cannot_lock = self._security.state.observed.lacks_security and state.is_held_by_group
         is_locked = cannot_lock or not state.must_lock
         is_current = progress is self.progress and state.power_task is PowerTask.OFF
@@ -442,12 +463,12 @@ class Reconciler:
         self._check()
 
 
-def _opens(item: tuple[str, GroupInput]) -> bool:
+def _is_not_closing(item: tuple[str, GroupInput]) -> bool:
     period = item[1].period
     return period is None or not period.closed
 
 
-def _tasks(state: HoldState) -> tuple[object, ...]:
-    """Return what tells one closing or opening from the next."""
+def _task_signature(state: HoldState) -> tuple[object, ...]:
+    """Return a value that differs from one closing or opening to the next."""
     began = {source: hold.since for source, hold in state.active.items()}
     return state.lock_task, state.power_task, state.unlock_for, began

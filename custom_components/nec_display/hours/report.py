@@ -1,4 +1,4 @@
-"""One notification for each group, which lists what is not as its opening hours want it."""
+"""Report where a group's displays do not follow its opening hours, in one notification."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -20,13 +20,16 @@ from ..texts import escape_markdown, translated
 from .group_hours import GroupHours
 from .holds import TAG_PREFIX, KeptLocked, LockTask, PowerTask
 
-# Seconds for which something may be under way before it counts as a problem.
+# Seconds for which a problem must last before it is reported, because a change may be under way.
 GRACE = 180.0
-_MOST_NAMES = 100
+_MAX_NAMES_LISTED = 100
 
 
 class Problem(StrEnum):
-    """Each has a text `common.hours_<value>`. The notification lists them in this order."""
+    """A problem to report. The notification lists the problems in this order.
+
+    The text for each problem is the translation `common.hours_<value>`.
+    """
 
     NO_DISPLAYS = "no_displays"
     PART_DELETED = "part_deleted"
@@ -51,7 +54,7 @@ class Problem(StrEnum):
     PHONE_MISSING = "phone_missing"
 
 
-# Waiting does not change these, so they are reported at once.
+# Waiting does not solve these problems, so they are reported at once.
 _LASTING = {
     Problem.PART_DELETED,
     Problem.NEEDS_PIN,
@@ -62,9 +65,11 @@ _LASTING = {
     Problem.LOCKED_BY_HAND,
     Problem.HELD_BY_TAG,
 }
-# These can stand for days beside a display's other problems.
-_NOTES = {Problem.ASSUMED, Problem.LAN_POWER, Problem.ECO_STANDBY, Problem.LOW_POWER}
-# A display that unlocks as soon as somebody turns it on is no reason to disturb the owner.
+# These problems can last for days beside a display's other problems, so they do not count towards
+# the time for which the display has had a problem.
+_SIDE_NOTES = {Problem.ASSUMED, Problem.LAN_POWER, Problem.ECO_STANDBY, Problem.LOW_POWER}
+# These problems are not sent to the notify entities. A display that unlocks as soon as somebody
+# turns it on is no reason to disturb the owner.
 _NOT_FOR_PHONES = {Problem.UNLOCK_ASLEEP}
 
 
@@ -82,21 +87,21 @@ class Finding(NamedTuple):
 
 
 class Reporter:
-    """Keeps a group's notification up to date, and tells its phones of each new problem."""
+    """Keeps a group's notification up to date, and sends new problems to its notify entities."""
 
     def __init__(self, hass: HomeAssistant, group: GroupHours) -> None:
         """Start with no notification."""
         self._hass = hass
         self._group = group
         self._notification_id = f"{DOMAIN}_hours_{group.entry.entry_id}"
-        # When each finding was first seen, and when each subject's present trouble began.
+        # When each finding was first seen, and since when each subject has had any problem.
         self._first_seen: dict[str, float] = {}
-        self._trouble_began: dict[tuple[str, bool | None], float] = {}
+        self._subject_first_seen: dict[tuple[str, bool | None], float] = {}
         self._shown = ""
 
     @callback
     def async_update(self, members: list[Member]) -> None:
-        """Report what has been wrong for long enough, and withdraw what is right again."""
+        """Report the problems that have lasted long enough, and withdraw those that are solved."""
         stored, now = self._group.stored, self._hass.loop.time()
         found = [] if stored.paused else list(self._findings(members))
         self._first_seen = {each.key: self._first_seen.get(each.key, now) for each in found}
@@ -108,12 +113,14 @@ class Reporter:
             or now - self._first_seen[each.key] >= GRACE
         ]
         # A display stays listed when only the cause changes, as from unreachable to asleep.
-        troubles = {
-            each: (each.subject_id, stored.closed) for each in found if each.problem not in _NOTES
+        subjects = {
+            each: (each.subject_id, stored.closed)
+            for each in found
+            if each.problem not in _SIDE_NOTES
         }
-        began = {key: self._trouble_began.get(key, now) for key in troubles.values()}
-        self._trouble_began = began
-        due = {*lasting, *(each for each, key in troubles.items() if now - began[key] >= GRACE)}
+        began = {key: self._subject_first_seen.get(key, now) for key in subjects.values()}
+        self._subject_first_seen = began
+        due = {*lasting, *(each for each, key in subjects.items() if now - began[key] >= GRACE)}
         # A notification that the owner has dismissed comes back only when it has changed.
         if (message := self._message(due, escape_markdown)) != self._shown:
             self._shown = message
@@ -124,8 +131,8 @@ class Reporter:
             else:
                 self.async_dismiss()
         keys = sorted(each.key for each in lasting if each.problem not in _NOT_FOR_PHONES)
-        is_news, stored.notified = bool(set(keys) - set(stored.notified)), keys
-        if is_news:
+        has_new_problem, stored.notified = bool(set(keys) - set(stored.notified)), keys
+        if has_new_problem:
             for phone in self._group.settings.notify:
                 send = self._async_send(phone, self._message(due, str))
                 self._group.entry.async_create_background_task(self._hass, send, "notify")
@@ -224,13 +231,16 @@ class Reporter:
 
 
 def is_running_automation(hass: HomeAssistant, source: str) -> bool:
-    """Return whether a tag is the entity ID of an automation that is on, as the blueprint's is."""
+    """Return whether a tag is the entity ID of an automation that is on.
+
+    The blueprint uses its automation's entity ID as the tag.
+    """
     tag = source.removeprefix(TAG_PREFIX)
     return tag.startswith("automation.") and hass.states.is_state(tag, STATE_ON)
 
 
 def _problem_while_closed(device: NecDevice) -> Problem | None:
-    state, view = device.hours.state, device.security.state
+    state, security = device.hours.state, device.security.state
     if device.protection is Protection.NO_SECURITY:
         return Problem.NO_SECURITY
     if not state.must_lock:
@@ -241,11 +251,14 @@ def _problem_while_closed(device: NecDevice) -> Problem | None:
         return Problem.LOCK_UNREACHABLE
     if not device.display.asleep:
         return Problem.NOT_LOCKED
-    # A display that reported its lock before it went to sleep only has that checked on waking.
-    was_reported = view.view.locked and not view.observed.is_mode_unreadable(view.options)
+    # A display that reported being locked before it went to sleep has no problem. Its lock is only
+    # checked again when it wakes.
+    was_reported = security.view.locked and not security.observed.is_mode_unreadable(
+        security.options
+    )
     return None if was_reported else Problem.LOCK_ASLEEP
 
 
 def _listed(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(sorted(names)[:_MOST_NAMES]) + (f", … (+{more})" if more > 0 else "")
+    more = len(names) - _MAX_NAMES_LISTED
+    return ", ".join(sorted(names)[:_MAX_NAMES_LISTED]) + (f", … (+{more})" if more > 0 else "")

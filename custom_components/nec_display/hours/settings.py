@@ -22,14 +22,19 @@ DEFAULTS: dict[str, Any] = {
     CONF_OPEN_DAYS: list(WEEKDAYS),
     CONF_SWITCH_POWER: False,
     CONF_UNLOCK_AT_OPENING: True,
+    # Minutes after which a manual unlock is undone. 0 is never.
     CONF_RELOCK_AFTER: 60,
 }
-# The options that hold entity IDs, which follow a rename.
+# The options that hold entity IDs. They are updated when an entity is renamed.
 ENTITY_OPTIONS = (CONF_OPEN_WHEN, CONF_CLOSED_WHEN, CONF_NOTIFY)
 
 
-class Settings(NamedTuple):
-    """At most one of `week` and `open_when` is set. With neither, only `closed_when` closes."""
+class HoursSettings(NamedTuple):
+    """A group's settings for opening hours.
+
+    At most one of `week` and `open_when` is set. With neither, the building is open unless a
+    `closed_when` entity closes it.
+    """
 
     week: Week | None
     open_when: str | None
@@ -50,7 +55,7 @@ def has_hours(options: Mapping[str, Any]) -> bool:
     return any(options.get(key) for key in (CONF_OPENS_AT, CONF_OPEN_WHEN, CONF_CLOSED_WHEN))
 
 
-def settings_of(options: Mapping[str, Any]) -> Settings:
+def settings_of(options: Mapping[str, Any]) -> HoursSettings:
     """Read a group's opening hours, with their defaults."""
     options, week = DEFAULTS | dict(options), None
     if CONF_OPENS_AT in options:
@@ -59,7 +64,7 @@ def settings_of(options: Mapping[str, Any]) -> Settings:
             time.fromisoformat(options[CONF_OPENS_AT]),
             time.fromisoformat(options[CONF_CLOSES_AT]),
         )
-    return Settings(
+    return HoursSettings(
         week,
         options.get(CONF_OPEN_WHEN),
         tuple(options.get(CONF_CLOSED_WHEN, ())),

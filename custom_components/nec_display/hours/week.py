@@ -1,4 +1,4 @@
-"""Typed opening hours: days of the week, with one opening time and one closing time."""
+"""Weekly opening hours from the group form: days, one opening time and one closing time."""
 
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
@@ -8,9 +8,13 @@ _SECOND = timedelta(seconds=1)
 
 
 class Week(NamedTuple):
-    """Hours that close before they open cross midnight, and belong to the day they open on."""
+    """Weekly opening hours.
 
-    # Monday is 0. There is at least one.
+    If the closing time is before the opening time, the hours cross midnight. They then belong to
+    the day on which they open.
+    """
+
+    # The open days, of which there is at least one. Monday is 0.
     days: frozenset[int]
     opens_at: time
     closes_at: time
@@ -26,19 +30,24 @@ class Week(NamedTuple):
         to_closing_day = timedelta(days=self.closes_at < self.opens_at)
         while True:
             if day.weekday() in self.days:
-                opens = _moment(day, self.opens_at, zone)
-                closes = _moment(day + to_closing_day, self.closes_at, zone)
-                # Summer time can skip both times.
+                opens = _to_utc(day, self.opens_at, zone)
+                closes = _to_utc(day + to_closing_day, self.closes_at, zone)
+                # The change to summer time can skip both times, and the building then stays closed.
                 if opens < closes:
                     yield opens, closes
             day += timedelta(days=1)
 
 
-def _moment(day: date, at: time, zone: tzinfo) -> datetime:
-    """Return a local time in UTC: the first of a repeated one, or the jump that skips it."""
+def _to_utc(day: date, at: time, zone: tzinfo) -> datetime:
+    """Convert a local time to UTC, allowing for daylight saving time.
+
+    A time that occurs twice gives its first occurrence. A time that is skipped gives the moment at
+    which the clocks change.
+    """
     local = datetime.combine(day, at, zone)
     after, before = local.astimezone(UTC), local.replace(fold=1).astimezone(UTC)
-    # Only for a skipped time is `before` the earlier one, and the jump lies between the two.
+    # `before` is earlier than `after` only for a skipped time. The clocks then change between the
+    # two, and a binary search finds that moment.
     new_offset = after.astimezone(zone).utcoffset()
     while after - before > _SECOND:
         middle = before + (after - before) // _SECOND // 2 * _SECOND

@@ -1,4 +1,4 @@
-"""Which requests take protection away, and which of those need the code."""
+"""Decide which requests remove protection, and which of those need the code."""
 
 from .desired import DesiredState, Goal, Request
 from .observed import Keys, ObservedState
@@ -6,44 +6,54 @@ from .options import BOTH, CONTROL, STARTUP, Options
 
 
 def protects(desired: DesiredState, observed: ObservedState, options: Options) -> bool:
-    """Return whether the wish leaves the display locked."""
+    """Return whether reaching the desired state leaves the display locked."""
     if desired.latest is None or desired.lifts_prompt:
         return False
     target = desired.target(observed.mode, options, observed.two_mode)
     return options.is_locked(target, observed.two_mode)
 
 
-def may_lower(setting: Request, observed: ObservedState, options: Options) -> bool:
-    """Return whether a whole mode is anything but a plain gain, and so must not wait for ever."""
-    mode = setting.mode(options)
+def may_lower(mode_request: Request, observed: ObservedState, options: Options) -> bool:
+    """Return whether a mode request could remove protection or leave the display unlocked.
+
+    Such a request must not stay pending for ever.
+    """
+    mode = mode_request.mode(options)
     if mode is None or not options.is_locked(mode, observed.two_mode):
         return True
-    return bool((_most(observed) if observed.mode is None else observed.mode) & ~mode)
+    return bool(
+        (_highest_possible_mode(observed) if observed.mode is None else observed.mode) & ~mode
+    )
 
 
 def lacks_code(
-    setting: Request, observed: ObservedState, options: Options, promised: int = 0
+    mode_request: Request, observed: ObservedState, options: Options, promised: int = 0
 ) -> bool:
-    """Return whether a whole mode could lower the true or the promised one without the code.
+    """Return whether a mode request needs the code and came without it.
 
-    The last word stands in for a mode that can be read: it is judged again before a write.
+    With `unlock_requires_pin`, the code is needed to remove a bit from the mode in force or from
+    `promised`, the mode that a pending request would set. If the display's mode can be read, its
+    last reported mode is good enough here, because the request is judged again before a write.
     """
-    if not options.unlock_requires_pin or setting.authorised:
+    if not options.unlock_requires_pin or mode_request.authorised:
         return False
-    if setting.goal in (Goal.UNLOCK, Goal.ENTER_PIN):
+    if mode_request.goal in (Goal.UNLOCK, Goal.ENTER_PIN):
         return True
-    mode = setting.mode(options) or 0
+    mode = mode_request.mode(options) or 0
     if observed.keys is not Keys.UNTOUCHED and not options.is_locked(mode, observed.two_mode):
         return True
-    trusted = observed.certain or not observed.is_mode_unreadable(options)
-    in_force = observed.mode if trusted and observed.mode is not None else _most(observed)
+    trusted = observed.mode_just_reported or not observed.is_mode_unreadable(options)
+    in_force = (
+        observed.mode if trusted and observed.mode is not None else _highest_possible_mode(observed)
+    )
     return bool((in_force | promised) & ~mode)
 
 
-def must_leave_prompt(request: Request, observed: ObservedState, options: Options) -> bool:
-    """Return whether sending the PIN for this request could lift a prompt without the code.
+def must_withhold_pin(request: Request, observed: ObservedState, options: Options) -> bool:
+    """Return whether the PIN must be withheld, as it could lift a prompt without the code.
 
-    A lock may do that. So may a mode that locks an unlocked display, or adds the start-up lock.
+    A lock request may always send the PIN. So may a mode request that locks an unlocked display, or
+    that adds the start-up lock.
     """
     if not options.unlock_requires_pin or request.authorised or request.goal is Goal.LOCK:
         return False
@@ -56,7 +66,10 @@ def must_leave_prompt(request: Request, observed: ObservedState, options: Option
     return bool(mode & CONTROL) and not (request.mode(options) or 0) & ~mode
 
 
-def _most(observed: ObservedState) -> int:
-    """Return the most that may be in force. It takes both display and manual to rule a bit out."""
+def _highest_possible_mode(observed: ObservedState) -> int:
+    """Return the highest mode that the display may be in.
+
+    The control lock is ruled out only if both the display's replies and its manual lack it.
+    """
     two_mode = observed.traits.has_four_modes is False and observed.traits.family_modes == 2
     return STARTUP if two_mode else BOTH

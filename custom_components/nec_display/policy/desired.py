@@ -1,4 +1,4 @@
-"""What is wanted of a display, whichever requests led there."""
+"""Security requests, and the desired state that they are merged into."""
 
 from datetime import datetime
 from enum import StrEnum
@@ -8,7 +8,10 @@ from .options import BOTH, CONTROL, OFF, STARTUP, Options
 
 
 class Goal(StrEnum):
-    """What is asked for. The last four are the modes themselves."""
+    """What a request asks for.
+
+    ENABLE and DISABLE come from the security switch. The last four goals each name a mode.
+    """
 
     LOCK = "lock"
     ENABLE = "enable"
@@ -22,7 +25,7 @@ class Goal(StrEnum):
 
     @property
     def only_adds(self) -> bool:
-        """Return whether it names only bits that must be on."""
+        """Return whether the goal only adds to the mode in force, instead of replacing it."""
         return self is Goal.LOCK or self is Goal.ENABLE
 
 
@@ -36,88 +39,94 @@ _MODES = {
 
 
 class Request(NamedTuple):
-    """One request. It never holds a code."""
+    """One security request. It never contains a code."""
 
     goal: Goal
     since: datetime
-    # The right code came with it.
+    # The caller supplied the right code.
     authorised: bool = False
-    # The display could not take it at once.
+    # The request could not be carried out at once, and is pending.
     deferred: bool = False
-    # Send the PIN to a display that is on, even if its lock is assumed. This is not stored.
+    # Send the PIN to a display that is on, even if the display is assumed to be locked already.
+    # This field is not stored.
     confirm: bool = False
 
     def mode(self, options: Options) -> int | None:
-        """Return the whole mode that it names, if it names one."""
+        """Return the mode that the request sets, or None if its goal names no mode."""
         return options.unlocked_mode if self.goal is Goal.UNLOCK else _MODES.get(self.goal)
 
     def covers_lock(self, options: Options) -> bool:
-        """Return whether it names a mode that has all of `lock_mode`."""
+        """Return whether the request sets a mode that includes every bit of `lock_mode`."""
         return options.is_locked(self.mode(options) or OFF, two_mode=False)
 
 
 class DesiredState(NamedTuple):
-    """A whole mode, and protection on top of that or of the mode in force.
+    """The requests that a display has yet to carry out.
 
-    The goals are kept, not their bits: what locking adds depends on options and on
-    the kind of display, and either can change while the wish waits.
+    The requests are kept instead of a target mode. The bits that locking adds depend on the options
+    and on the kind of display, and either can change while a request is pending.
     """
 
-    setting: Request | None = None
-    adding: Request | None = None
+    # The mode request: any goal but LOCK and ENABLE.
+    mode_request: Request | None = None
+    # The lock request: LOCK or ENABLE. It adds to the requested mode, or else to the mode in force.
+    lock_request: Request | None = None
 
     @property
     def latest(self) -> Request | None:
-        """Return the request that has the last word, or None if nothing is wanted."""
-        return self.adding or self.setting
+        """Return the request that takes precedence, or None if there is no request."""
+        return self.lock_request or self.mode_request
 
     @property
     def lifts_prompt(self) -> bool:
-        """Return whether the display must be left with no prompt up."""
+        """Return whether the display must end up with no PIN prompt showing."""
         return self.latest_is(Goal.UNLOCK, Goal.ENTER_PIN)
 
     def latest_is(self, *goals: Goal) -> bool:
-        """Return whether one of these has the last word."""
-        latest = self.adding or self.setting
+        """Return whether the request that takes precedence has one of these goals."""
+        latest = self.lock_request or self.mode_request
         return latest is not None and latest.goal in goals
 
     def merge(self, request: Request, options: Options) -> DesiredState:
-        """Return the wish in which the request overrides the bits that it names."""
+        """Return the desired state with a new request, which overrides the bits that it names."""
         if request.goal.only_adds:
-            if self.adding is None:
-                return DesiredState(self.setting, request)
-            # Asking again must not restart the wait for the repair issue.
-            goal = Goal.LOCK if request.goal is Goal.LOCK else self.adding.goal
+            if self.lock_request is None:
+                return DesiredState(self.mode_request, request)
+            # Keep the first request's time, so that repeats do not delay the overdue-lock issue.
+            goal = Goal.LOCK if request.goal is Goal.LOCK else self.lock_request.goal
             return DesiredState(
-                self.setting, self.adding._replace(goal=goal, confirm=request.confirm)
+                self.mode_request, self.lock_request._replace(goal=goal, confirm=request.confirm)
             )
-        if self.setting and self.setting.goal is request.goal:
-            since = self.setting.since if request.goal is Goal.BOTH else request.since
-            request = request._replace(since=since, deferred=self.setting.deferred)
-        # The lock beneath still stands if the display turns out to lack the mode.
-        return DesiredState(request, self.adding if request.covers_lock(options) else None)
+        if self.mode_request and self.mode_request.goal is request.goal:
+            since = self.mode_request.since if request.goal is Goal.BOTH else request.since
+            request = request._replace(since=since, deferred=self.mode_request.deferred)
+        # Keep an earlier lock request, in case the display turns out to lack the requested mode.
+        return DesiredState(request, self.lock_request if request.covers_lock(options) else None)
 
-    def without_met(self, goal: Goal) -> DesiredState:
-        """Drop a whole mode that got through before the lock on top, lest it is set again."""
-        met = self.adding and self.setting and self.setting.goal is goal
-        return DesiredState(adding=self.adding) if met else self
+    def without_completed_mode(self, goal: Goal) -> DesiredState:
+        """Drop a mode request that has been carried out, and keep the lock request after it.
+
+        Otherwise the mode would be set a second time.
+        """
+        met = self.lock_request and self.mode_request and self.mode_request.goal is goal
+        return DesiredState(lock_request=self.lock_request) if met else self
 
     def holds(self, goal: Goal, options: Options) -> bool:
-        """Return whether reaching the wish would meet a request for this goal."""
+        """Return whether reaching the desired state would satisfy a request for this goal."""
         if goal.only_adds:
-            return self.adding is not None and goal in (self.adding.goal, Goal.ENABLE)
-        if self.setting is None or self.setting.goal is not goal:
+            return self.lock_request is not None and goal in (self.lock_request.goal, Goal.ENABLE)
+        if self.mode_request is None or self.mode_request.goal is not goal:
             return False
-        return self.adding is None or self.setting.covers_lock(options)
+        return self.lock_request is None or self.mode_request.covers_lock(options)
 
     def target(self, mode: int | None, options: Options, two_mode: bool) -> int:
-        """Return the mode to reach from this one; None is a mode that nobody knows."""
-        named = self.setting.mode(options) if self.setting else None
+        """Return the mode to reach, given the present `mode`, which is None if it is unknown."""
+        named = self.mode_request.mode(options) if self.mode_request else None
         base = mode if named is None else named
-        if self.adding is None:
+        if self.lock_request is None:
             return base or OFF
         if base is None:
             return options.unlocked_mode | options.lock_bits(two_mode)
-        if base and self.adding.goal is Goal.ENABLE:
+        if base and self.lock_request.goal is Goal.ENABLE:
             return base
         return base | options.lock_bits(two_mode)

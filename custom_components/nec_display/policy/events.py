@@ -1,4 +1,4 @@
-"""How each thing that happens changes the knowledge."""
+"""Update the observed state: one pure function for each event that can change it."""
 
 from datetime import datetime
 from typing import Any
@@ -7,9 +7,9 @@ from .observed import (
     MISSED_READS_UNTIL_UNKNOWN,
     TRIES,
     Attempt,
-    Basis,
     ChangedBy,
     Keys,
+    ModeAge,
     ObservedState,
     SavedObservation,
     Traits,
@@ -17,46 +17,52 @@ from .observed import (
 from .options import BOTH, CONTROL, STARTUP
 
 
-def started(memory: SavedObservation, traits: Traits, *, pin_stands: bool) -> ObservedState:
-    """Home Assistant has started, and the display may have done anything meanwhile."""
-    return doubted(ObservedState(*memory, traits=traits, pin_stands=pin_stands))
+def started(
+    saved_observation: SavedObservation, traits: Traits, *, has_usable_pin: bool
+) -> ObservedState:
+    """Return the state at set-up. The display may have changed since the state was saved."""
+    return without_two_mode_finding(
+        ObservedState(*saved_observation, traits=traits, has_usable_pin=has_usable_pin)
+    )
 
 
-def doubted(observed: ObservedState) -> ObservedState:
-    """Forget a finding of two modes that goes against the display's family."""
+def without_two_mode_finding(observed: ObservedState) -> ObservedState:
+    """Forget that the display showed only two modes, if its family has the control lock."""
     if observed.traits.has_four_modes is False and observed.family_has_control_lock:
         return _traits(observed, has_four_modes=None)._replace(two_mode_since=None)
     return observed
 
 
 def traits_learned(observed: ObservedState, traits: Traits) -> ObservedState:
-    """Take over what polls and new firmware have shown."""
+    """Replace the traits with those that polls or new firmware have shown."""
     return observed._replace(traits=traits)
 
 
-def asked(observed: ObservedState) -> ObservedState:
-    """Somebody has made a request, so everything is worth another try."""
-    return doubted(observed)._replace(tried_asleep=False, woken_at=None)
+def requested(observed: ObservedState) -> ObservedState:
+    """Note a new request, which allows a retry of the control lock, of standby and of waking."""
+    return without_two_mode_finding(observed)._replace(tried_asleep=False, woken_at=None)
 
 
-def began(observed: ObservedState, *, poll_is_fresh: bool, typed: bool = False) -> ObservedState:
-    """Start an attempt afresh."""
-    basis = Basis.LAST_POLL if poll_is_fresh and observed.confirmed else Basis.LONG_AGO
-    return observed._replace(attempt=Attempt(basis, typed))
+def attempt_began(
+    observed: ObservedState, *, poll_is_fresh: bool, typed: bool = False
+) -> ObservedState:
+    """Start a new attempt, with nothing tried yet."""
+    mode_age = ModeAge.LAST_POLL if poll_is_fresh and observed.confirmed else ModeAge.STALE
+    return observed._replace(attempt=Attempt(mode_age, typed))
 
 
 def identified(observed: ObservedState) -> ObservedState:
-    """Note that the right display has just answered."""
+    """Note that the display has just passed the identity check."""
     return _attempt(observed, identified=True)
 
 
-def told(observed: ObservedState, whole_mode: int) -> ObservedState:
-    """Take the display's word."""
+def mode_reported(observed: ObservedState, whole_mode: int) -> ObservedState:
+    """Note the mode that the display has reported, and work out who changed it."""
     mode = whole_mode & BOTH
     sent = (
         observed.unanswered
-        if observed.writing is None
-        else observed.unanswered | {observed.writing}
+        if observed.mode_being_sent is None
+        else observed.unanswered | {observed.mode_being_sent}
     )
     changed_by = observed.changed_by
     if mode != observed.last_reported_mode:
@@ -70,15 +76,19 @@ def told(observed: ObservedState, whole_mode: int) -> ObservedState:
         last_reported_mode=mode,
         other_bits=whole_mode & ~BOTH,
         changed_by=changed_by,
-        confirmed=observed.writing is None,
+        confirmed=observed.mode_being_sent is None,
         missed_reads=0,
         unanswered=frozenset(),
-        attempt=observed.attempt._replace(basis=Basis.THIS_ATTEMPT),
+        attempt=observed.attempt._replace(mode_age=ModeAge.THIS_ATTEMPT),
     )
 
 
-def not_told(observed: ObservedState, *, expected: bool) -> ObservedState:
-    """Note a poll that brought no mode. An awake display that withholds it loses our trust."""
+def mode_not_reported(observed: ObservedState, *, expected: bool) -> ObservedState:
+    """Note a poll that returned no mode.
+
+    The poll counts as a missed read only if a mode was `expected`. After too many missed reads, the
+    mode is unknown.
+    """
     missed = min(observed.missed_reads + 1, MISSED_READS_UNTIL_UNKNOWN)
     return observed._replace(
         confirmed=False, missed_reads=missed if expected else observed.missed_reads
@@ -86,75 +96,87 @@ def not_told(observed: ObservedState, *, expected: bool) -> ObservedState:
 
 
 def power_seen(observed: ObservedState, *, asleep: bool) -> ObservedState:
-    """Note its power state."""
+    """Note whether the display is asleep."""
     return observed._replace(
         asleep=asleep,
-        # What it said awake is an assumption from the moment that it sleeps.
+        # A mode that was reported while awake is only assumed once the display goes to sleep.
         confirmed=observed.confirmed and (observed.asleep or not asleep),
         tried_asleep=observed.tried_asleep and asleep,
         may_have_restarted=observed.may_have_restarted or asleep,
     )
 
 
-def unwatched(observed: ObservedState) -> ObservedState:
-    """Note a gap in contact that a restart could hide in."""
+def restart_suspected(observed: ObservedState) -> ObservedState:
+    """Note that the display may have restarted unnoticed, as during a gap in contact."""
     return observed._replace(may_have_restarted=True)
 
 
 def reset(observed: ObservedState) -> ObservedState:
-    """Note a reset, which may clear the mode and the key locks."""
+    """Note a factory reset, which may clear the mode and the key locks."""
     keys = Keys.FREED if observed.keys.are_locked else observed.keys
     observed = observed._replace(last_reported_mode=None, keys=keys, confirmed=False)
-    return _attempt(observed, basis=Basis.LONG_AGO)
+    return _attempt(observed, mode_age=ModeAge.STALE)
 
 
 def out_of_reach(observed: ObservedState, reason: str) -> ObservedState:
-    """Note a failure that trying again now would not mend."""
+    """End the attempt after a failure that an immediate retry would not fix."""
     if reason == "wrong_display" and observed.traits.shares_wire:
-        # IDs can be swapped with no break in contact, so the last word may be a neighbour's.
-        observed = _without_neighbours_modes(observed)._replace(last_reported_mode=None)
+        # Monitor IDs can be swapped with no break in contact, so the last reported mode may have
+        # come from another display on the wire.
+        observed = _without_four_mode_finding(observed)._replace(last_reported_mode=None)
     observed = observed._replace(confirmed=False, tried_asleep=False, may_have_restarted=True)
-    return _attempt(observed, out_of_reach=True, trouble=reason)
+    return _attempt(observed, out_of_reach=True, failure_reason=reason)
 
 
 def not_saved(observed: ObservedState) -> ObservedState:
-    """End the attempt, because its next step must wait for a write to disk that has failed."""
-    return _attempt(observed, out_of_reach=True, trouble="not_saved")
+    """End the attempt, because its next step needs the record on disk and the save has failed."""
+    return _attempt(observed, out_of_reach=True, failure_reason="not_saved")
 
 
-def unclear(observed: ObservedState, reason: str, *, tries: int = 1) -> ObservedState:
-    """Note BE, silence or noise, which standby accounts for if it is asleep."""
+def unclear_reply(observed: ObservedState, reason: str, *, tries: int = 1) -> ObservedState:
+    """Count an unclear reply: the null message (BE), no reply, or a garbled reply.
+
+    If the display is asleep, standby is taken to be the cause.
+    """
     observed = observed._replace(tried_asleep=observed.asleep)
     failures = min(observed.attempt.failures + tries, TRIES)
-    return _attempt(observed, failures=failures, checked=False, trouble=reason)
+    return _attempt(observed, failures=failures, power_checked=False, failure_reason=reason)
 
 
-def checked(
+def power_checked(
     observed: ObservedState, now: datetime, *, asleep: bool, for_lock: bool
 ) -> ObservedState:
-    """Note that it has told its power state and, if that is on, has finished starting."""
-    observed = _attempt(power_seen(observed, asleep=asleep), checked=True)
+    """Note a power check: the display is asleep, or is on and has finished starting."""
+    observed = _attempt(power_seen(observed, asleep=asleep), power_checked=True)
     if asleep:
         return observed._replace(tried_asleep=bool(observed.attempt.failures))
-    # A lock makes do with the start-up lock; a chosen mode is not given up on silence alone.
+    # Repeated unclear replies to the control lock can count as a refusal. A lock request can then
+    # fall back to the start-up lock. A mode request would be dropped, so unclear replies count
+    # against it only if the display's family is not known to have the control lock.
     conclusive = for_lock or not observed.family_has_control_lock
     if observed.attempt.failures >= TRIES and conclusive and _was_trying_control_lock(observed):
-        return _weighed(_attempt(observed, failures=0, refusals=observed.attempt.refusals + 1), now)
+        return _conclude_two_modes(
+            _attempt(observed, failures=0, refusals=observed.attempt.refusals + 1), now
+        )
     return observed
 
 
 def sending(observed: ObservedState, whole_mode: int) -> ObservedState:
-    """Note that a mode and the PIN are about to go out."""
+    """Note that a mode and the PIN are about to be sent."""
     mode = whole_mode & BOTH
     if mode & CONTROL and observed.traits.shares_wire:
-        # A swap of IDs can come and go unnoticed. This write will tell.
-        observed = _without_neighbours_modes(observed)
-    return _attempt(observed._replace(writing=mode, confirmed=False), last_sent=mode)
+        # Monitor IDs can be swapped and swapped back unnoticed. The reply to this write will show
+        # whether this display has the control lock.
+        observed = _without_four_mode_finding(observed)
+    return _attempt(observed._replace(mode_being_sent=mode, confirmed=False), last_sent=mode)
 
 
 def write_ended(observed: ObservedState, *, maybe_taken: bool) -> ObservedState:
-    """Note that no reply has told the mode, and whether the display may have acted."""
-    sent, observed = observed.writing, observed._replace(writing=None)
+    """Note the end of a write whose reply, if any, did not report the mode.
+
+    `maybe_taken` says that the display may have applied the write all the same.
+    """
+    sent, observed = observed.mode_being_sent, observed._replace(mode_being_sent=None)
     if sent is None or not maybe_taken:
         return observed
     may_prompt = observed.may_have_restarted and (
@@ -162,59 +184,64 @@ def write_ended(observed: ObservedState, *, maybe_taken: bool) -> ObservedState:
     )
     return _attempt(
         observed._replace(unanswered=observed.unanswered | {sent}, confirmed=False),
-        basis=Basis.LONG_AGO,
+        mode_age=ModeAge.STALE,
         may_have_lifted=observed.attempt.may_have_lifted or (may_prompt and not observed.asleep),
     )
 
 
-def pin_taken(observed: ObservedState, whole_mode: int, now: datetime) -> ObservedState:
-    """Note that lock control has accepted the PIN, which need not mean the mode."""
+def pin_accepted(observed: ObservedState, whole_mode: int, now: datetime) -> ObservedState:
+    """Note that the display has accepted the PIN. It may still have ignored the mode."""
     mode, attempt = whole_mode & BOTH, observed.attempt
-    applied = mode == observed.writing
+    applied = mode == observed.mode_being_sent
     if applied and attempt.enable_answered is False and observed.traits.has_enable_write is None:
         observed = _traits(observed, has_enable_write=False)
     observed = _attempt(
         observed,
-        pin_taken=True,
+        pin_accepted=True,
         failures=0,
         ignored=attempt.ignored + (not applied and not observed.asleep),
         may_have_lifted=attempt.may_have_lifted or _may_have_lifted(observed, mode),
     )
-    observed = told(observed, whole_mode)._replace(
-        writing=None,
+    observed = mode_reported(observed, whole_mode)._replace(
+        mode_being_sent=None,
         confirmed=True,
         may_have_restarted=observed.asleep,
         tried_asleep=observed.asleep and not applied,
     )
     return (
-        _weighed(observed, now)
+        _conclude_two_modes(observed, now)
         if attempt.refusals or _was_trying_control_lock(observed)
         else observed
     )
 
 
 def pin_denied(observed: ObservedState, now: datetime) -> ObservedState:
-    """Note an error status: for the PIN, for a mode that it lacks, or for being asleep."""
+    """Note an error reply to a write.
+
+    The cause can be standby, a mode that the display lacks, or a wrong PIN.
+    """
     if observed.asleep:
         return _attempt(observed._replace(tried_asleep=True), pin_denied=True)
     if _was_trying_control_lock(observed):
-        return _weighed(_attempt(observed, failures=0, refusals=observed.attempt.refusals + 1), now)
+        return _conclude_two_modes(
+            _attempt(observed, failures=0, refusals=observed.attempt.refusals + 1), now
+        )
     observed = _attempt(observed, pin_denied=True)
-    return observed if observed.attempt.typed else pin_changed(observed)
+    return observed if observed.attempt.typed else pin_unusable(observed)
 
 
 def pin_replaced(observed: ObservedState) -> ObservedState:
-    """Another PIN is stored, so what the last one met with says nothing."""
-    return began(observed._replace(pin_stands=True), poll_is_fresh=False)
+    """Note that another PIN is stored, and forget the results of the previous PIN."""
+    return attempt_began(observed._replace(has_usable_pin=True), poll_is_fresh=False)
 
 
-def pin_changed(observed: ObservedState) -> ObservedState:
-    """Note that the stored PIN is not the display's."""
-    return observed._replace(pin_stands=False)
+def pin_unusable(observed: ObservedState) -> ObservedState:
+    """Note that the stored PIN is missing, or is not the display's PIN."""
+    return observed._replace(has_usable_pin=False)
 
 
 def enable_written(observed: ObservedState, *, answered: bool) -> ObservedState:
-    """Note security enable write, whose reply does not tell the mode."""
+    """Note that NEC's "security enable write" was sent. Its reply does not report the mode."""
     if answered:
         observed = _traits(observed, has_enable_write=True)
     return _attempt(
@@ -223,45 +250,56 @@ def enable_written(observed: ObservedState, *, answered: bool) -> ObservedState:
 
 
 def keys_changed(
-    observed: ObservedState, keys: Keys, *, obeyed: bool | None = None
+    observed: ObservedState, keys: Keys, *, applied: bool | None = None
 ) -> ObservedState:
-    """Note how the key and IR locks stand and, once they are seen to, whether that worked."""
-    return _attempt(observed._replace(keys=keys), keys_obeyed=obeyed)
+    """Note the state of the key and IR locks and, after a change, whether the change worked."""
+    return _attempt(observed._replace(keys=keys), keys_applied=applied)
 
 
 def waking(observed: ObservedState, now: datetime) -> ObservedState:
-    """Note that we are about to wake it, after which all is worth trying again."""
+    """Note that we are about to wake the display, and start a new attempt for when it is on."""
     return observed._replace(
         woken_by_us=True, woken_at=now, tried_asleep=False, attempt=Attempt(woken=True)
     )
 
 
 def wake_ended(observed: ObservedState) -> ObservedState:
-    """Note that it is back in standby, or that the owner has chosen its power since."""
+    """Note that a display that we woke is back in standby, or that the owner has set its power."""
     return observed._replace(woken_by_us=False)
 
 
 def _may_have_lifted(observed: ObservedState, mode: int) -> bool:
-    """At the prompt, the right PIN lifts it and the reply gives the mode in force."""
-    if not mode or observed.asleep or observed.attempt.pin_taken or observed.writing is None:
+    """Return whether an accepted write may have lifted a PIN prompt.
+
+    At the prompt, the display ignores the mode that was sent and replies with the mode in force.
+    """
+    if (
+        not mode
+        or observed.asleep
+        or observed.attempt.pin_accepted
+        or observed.mode_being_sent is None
+    ):
         return False
-    if mode != observed.writing:
+    if mode != observed.mode_being_sent:
         return observed.mode in (None, mode) or not _may_be_clamped(
-            observed, observed.writing, mode
+            observed, observed.mode_being_sent, mode
         )
-    # Sending the mode in force gets the same reply either way.
+    # If the mode in force was sent, the reply is the same with or without a prompt.
     if mode & STARTUP:
         return observed.may_have_restarted and observed.mode in (None, mode)
     return observed.may_have_restarted and observed.mode == mode and not observed.traits.has_read
 
 
 def _may_be_clamped(observed: ObservedState, sent: int, mode: int) -> bool:
-    """Return whether a two-mode display may have made this mode of the one sent."""
+    """Return whether a two-mode display may have reduced the sent mode to the start-up lock."""
     return bool(sent & CONTROL) and mode == STARTUP and not observed.traits.has_four_modes
 
 
-def _without_neighbours_modes(observed: ObservedState) -> ObservedState:
-    """Forget a control lock that its manual lacks: a neighbour may have shown that."""
+def _without_four_mode_finding(observed: ObservedState) -> ObservedState:
+    """Forget that the display showed the control lock, if its manual lists only two modes.
+
+    Another display on the same wire may have sent that reply.
+    """
     if observed.traits.has_four_modes and observed.traits.family_modes == 2:
         return _traits(observed, has_four_modes=None)
     return observed
@@ -271,7 +309,8 @@ def _was_trying_control_lock(observed: ObservedState) -> bool:
     return bool((observed.attempt.last_sent or 0) & CONTROL) and not observed.traits.has_four_modes
 
 
-def _weighed(observed: ObservedState, now: datetime) -> ObservedState:
+def _conclude_two_modes(observed: ObservedState, now: datetime) -> ObservedState:
+    """Mark the display as two-mode, if it has turned down the control lock often enough."""
     if not observed.showed_two_modes:
         return observed
     since = now if observed.family_has_control_lock else None

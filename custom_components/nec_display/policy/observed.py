@@ -1,4 +1,7 @@
-"""What is known of a display, and how surely. `events` is the only way to change it."""
+"""What is known about a display's security, and how reliable that information is.
+
+The functions in `events` and `transitions` return updated copies of these states.
+"""
 
 from datetime import datetime
 from enum import IntEnum, StrEnum, auto
@@ -7,6 +10,7 @@ from typing import NamedTuple
 from .options import Options
 
 MISSED_READS_UNTIL_UNKNOWN = 2
+# How many unclear replies in a row, or ignored writes, an attempt allows.
 TRIES = 3
 
 
@@ -18,73 +22,79 @@ class ChangedBy(StrEnum):
 
 
 class Keys(StrEnum):
-    """What we have done to the key and IR locks."""
+    """What the option `lock_keys` has done to a display's key and IR locks."""
 
     UNTOUCHED = "untouched"
-    # We may have locked them, and the values from before that are not stored.
+    # We may have locked the keys, and their earlier values are not stored.
     UNKNOWN = "unknown"
-    # Their values are on disk, and they may or may not be locked.
+    # The earlier values are on disk, and the keys may or may not be locked.
     SAVED = "saved"
-    # We locked them, and somebody has since changed that.
+    # We locked the keys, and somebody has since changed that.
     FREED = "freed"
-    # The display has a lock for only one of the two.
+    # The display can lock only its buttons or only its remote, and we have locked that.
     PARTLY_LOCKED = "partly_locked"
     LOCKED = "locked"
 
     @property
     def are_locked(self) -> bool:
-        """Return whether they are locked as far as the display allows."""
+        """Return whether the keys are locked as far as the display allows."""
         return self in (Keys.PARTLY_LOCKED, Keys.LOCKED)
 
 
-class Basis(IntEnum):
-    """When the display last told its mode."""
+class ModeAge(IntEnum):
+    """How recently the display reported its mode."""
 
-    LONG_AGO = auto()
+    STALE = auto()
     LAST_POLL = auto()
     THIS_ATTEMPT = auto()
 
 
 class Traits(NamedTuple):
-    """What kind of display it is. None is not known."""
+    """The security features of a display. None means not known."""
 
+    # Whether the display answers NEC's "security enable read" and "security enable write".
     has_read: bool | None = None
     has_enable_write: bool | None = None
     has_four_modes: bool | None = None
-    # By its manual: 1 (only off), 2, 4, or 8 where there is a bit that we do not manage.
+    # The number of modes in the family's manual: 1 (only off), 2, 4, or 8 where there is a third
+    # bit that we do not manage.
     family_modes: int | None = None
+    # Other displays may be daisy-chained on the same connection.
     shares_wire: bool = False
 
 
 class Attempt(NamedTuple):
-    """What has been tried since the last request or poll."""
+    """The progress of the present attempt, which began with the last request or poll."""
 
-    basis: Basis = Basis.LONG_AGO
-    # It uses a typed code, not the stored PIN.
+    mode_age: ModeAge = ModeAge.STALE
+    # The attempt uses a typed code, not the stored PIN.
     typed: bool = False
     identified: bool = False
-    pin_taken: bool = False
+    pin_accepted: bool = False
     pin_denied: bool = False
+    # A write in this attempt may have lifted a PIN prompt.
     may_have_lifted: bool = False
     last_sent: int | None = None
-    # Unclear answers in a row, and whether the display has been looked at since the last.
+    # The number of unclear replies in a row, and whether the power was checked after the last.
     failures: int = 0
-    checked: bool = False
-    # Why the last exchange failed, and whether that ends the attempt.
-    trouble: str | None = None
+    power_checked: bool = False
+    # Why the last step failed, and whether that failure ends the attempt.
+    failure_reason: str | None = None
     out_of_reach: bool = False
-    # Signs that the display lacks the control lock: errors, and writes that did not take.
+    # Signs that the display lacks the control lock: writes that it refused, and writes that it
+    # accepted without applying the mode.
     refusals: int = 0
     ignored: int = 0
-    # None until security enable write is tried.
+    # Whether "security enable write" got a reply. None until that command is tried.
     enable_answered: bool | None = None
-    # None until the keys are seen to.
-    keys_obeyed: bool | None = None
+    # Whether locking or restoring the keys worked. None until that is tried.
+    keys_applied: bool | None = None
+    # We have woken the display during this attempt.
     woken: bool = False
 
 
 class SavedObservation(NamedTuple):
-    """The part of the knowledge that outlasts a restart."""
+    """The part of the observed state that is stored across restarts."""
 
     mode: int | None = None
     other_bits: int = 0
@@ -95,66 +105,80 @@ class SavedObservation(NamedTuple):
 
 
 class ObservedState(NamedTuple):
-    """It begins with the fields of `SavedObservation`."""
+    """Everything that is known about one display's security.
 
-    # The display's last word: the bits that we manage, and the rest.
+    The first fields must match those of `SavedObservation`, in the same order.
+    """
+
+    # The mode that the display last reported: the two bits that we manage, and any other bits.
     last_reported_mode: int | None = None
     other_bits: int = 0
     changed_by: ChangedBy | None = None
     locked_by_us: bool = False
     keys: Keys = Keys.UNTOUCHED
-    # We owe it a return to standby.
+    # We woke the display, and must put it back in standby.
     woken_by_us: bool = False
 
     traits: Traits = Traits()
-    # Nothing has happened since the last word to make it an assumption.
+    # Nothing has happened since the mode was reported that could have changed it unnoticed.
     confirmed: bool = False
     missed_reads: int = 0
-    # The mode that is on the wire, and those that went out and got no answer.
-    writing: int | None = None
+    # The mode of the write in progress, and the modes of earlier writes that got no reply.
+    mode_being_sent: int | None = None
     unanswered: frozenset[int] = frozenset()
     asleep: bool = False
+    # A step has failed in standby, so further steps wait for a wake-up or a new request.
     tried_asleep: bool = False
+    # The display may have restarted since it last accepted the PIN, and so may show its prompt.
     may_have_restarted: bool = True
-    pin_stands: bool = True
+    # A PIN is stored, and the display has not refused it.
+    has_usable_pin: bool = True
     woken_at: datetime | None = None
-    # When it refused the control lock although its family has one.
+    # When the display turned down the control lock although its family has that lock.
     two_mode_since: datetime | None = None
     attempt: Attempt = Attempt()
 
     @property
     def mode(self) -> int | None:
-        """Return the last word, unless it is withheld or we may have lowered it since."""
-        word = self.last_reported_mode
-        if word is None or self.missed_reads >= MISSED_READS_UNTIL_UNKNOWN:
+        """Return the last reported mode, or None if that cannot be relied on.
+
+        That is so after too many missed reads, or if an unanswered write may have lowered the mode.
+        """
+        reported = self.last_reported_mode
+        if reported is None or self.missed_reads >= MISSED_READS_UNTIL_UNKNOWN:
             return None
-        return None if any(word & ~sent for sent in self.unanswered) else word
+        return None if any(reported & ~sent for sent in self.unanswered) else reported
 
     @property
     def lowering(self) -> bool:
-        """Return whether the write that is on the wire takes something from the last word."""
-        return self.writing is not None and bool((self.last_reported_mode or 0) & ~self.writing)
+        """Return whether the write in progress removes a bit from the last reported mode."""
+        return self.mode_being_sent is not None and bool(
+            (self.last_reported_mode or 0) & ~self.mode_being_sent
+        )
 
     @property
-    def certain(self) -> bool:
-        """Return whether the display has told its mode in this attempt, and after any write."""
-        return self.attempt.basis is Basis.THIS_ATTEMPT
+    def mode_just_reported(self) -> bool:
+        """Return whether the display has reported its mode in this attempt, after any write."""
+        return self.attempt.mode_age is ModeAge.THIS_ATTEMPT
 
     @property
     def two_mode(self) -> bool:
-        """Return whether it lacks the control lock: by its family, until it shows itself."""
+        """Return whether the display lacks the control lock.
+
+        The family's manual decides until the display's own replies have shown the answer.
+        """
         if self.traits.has_four_modes is None:
             return self.traits.family_modes == 2
         return not self.traits.has_four_modes
 
     @property
     def family_has_control_lock(self) -> bool:
-        """Return whether its manual promises more than two modes."""
+        """Return whether the family's manual lists more than two modes."""
         return (self.traits.family_modes or 0) > 2
 
     @property
     def lacks_security(self) -> bool:
-        """Return whether its manual has no secure mode, and it has never shown one."""
+        """Return whether the manual has no secure mode, and the display has never reported one."""
         return (
             self.traits.family_modes == 1
             and self.last_reported_mode is None
@@ -163,17 +187,22 @@ class ObservedState(NamedTuple):
 
     @property
     def showed_two_modes(self) -> bool:
-        """Return whether it has turned the control lock down often enough in this attempt.
+        """Return whether this attempt has shown that the display lacks the control lock.
 
-        A wrong PIN, a prompt and a passing fault each look the same once.
+        A single failure can also come from a wrong PIN, a prompt or a passing fault. So the PIN
+        must have been accepted, and more failures are needed if the control lock was expected.
         """
-        attempt, patience = self.attempt, 1 if self.two_mode else 2
-        often = attempt.refusals >= patience or attempt.ignored > patience
-        return often and attempt.pin_taken and not self.traits.has_four_modes
+        attempt, limit = self.attempt, 1 if self.two_mode else 2
+        often_enough = attempt.refusals >= limit or attempt.ignored > limit
+        return often_enough and attempt.pin_accepted and not self.traits.has_four_modes
 
     @property
-    def memory(self) -> SavedObservation:
-        """Return what to store, such that no crash leaves an open display shown as locked."""
+    def saved_observation(self) -> SavedObservation:
+        """Return the part to store.
+
+        The mode is left out while a write lowers it, so that an unlocked display is never shown as
+        locked after a crash.
+        """
         return SavedObservation(
             None if self.lowering else self.mode,
             self.other_bits,
@@ -184,6 +213,8 @@ class ObservedState(NamedTuple):
         )
 
     def is_mode_unreadable(self, options: Options) -> bool:
-        """Return whether only a write makes it tell its mode."""
-        # Only a PIN that is known to be right shows which ones are wrong.
-        return self.traits.has_read is False and not (options.read_by_wrong_pin and self.pin_stands)
+        """Return whether the display reports its mode only in the reply to a write."""
+        # Reading with a wrong PIN needs a usable stored PIN, to know which PINs are wrong.
+        return self.traits.has_read is False and not (
+            options.read_by_wrong_pin and self.has_usable_pin
+        )

@@ -1,4 +1,4 @@
-"""What the owner means by locked, and how far we may go to get there."""
+"""The bits of a security mode, and the options that define locked and unlocked."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ OFF, STARTUP, CONTROL, BOTH = range(4)
 
 
 class Options(NamedTuple):
-    """One display's options."""
+    """One display's security options, read from its config entry."""
 
     lock_mode: int = CONTROL
     unlocked_mode: int = OFF
@@ -18,10 +18,13 @@ class Options(NamedTuple):
     read_by_wrong_pin: bool = False
 
     def lock_bits(self, two_mode: bool) -> int:
-        """Return what locking adds. A two-mode display has only the start-up lock."""
+        """Return the bits that locking adds. A two-mode display has only the start-up lock."""
         return STARTUP if two_mode else self.lock_mode
 
     def is_locked(self, mode: int, two_mode: bool) -> bool:
-        """Return whether the mode has all that locking adds, and that is more than unlocked."""
+        """Return whether the mode counts as locked.
+
+        The mode must have every bit that locking adds, and `unlocked_mode` must lack one of them.
+        """
         bits = self.lock_bits(two_mode)
         return mode & bits == bits and bool(bits & ~self.unlocked_mode)

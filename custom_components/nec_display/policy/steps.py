@@ -1,27 +1,33 @@
-"""The one place that decides what a display is sent."""
+"""Choose the next step that brings a display towards its desired security state."""
 
 from datetime import datetime, timedelta
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from .authorization import lacks_code, may_lower, must_leave_prompt, protects
+from .authorization import lacks_code, may_lower, must_withhold_pin, protects
 from .desired import DesiredState, Goal
-from .observed import TRIES, Basis, Keys, ObservedState
+from .observed import TRIES, Keys, ModeAge, ObservedState
 from .options import CONTROL, STARTUP, Options
 
+# A pending request that could remove protection is dropped after this long.
 LAPSE_AFTER = timedelta(hours=12)
 WAKE_AGAIN_AFTER = timedelta(minutes=15)
 
 
 class Action(IntEnum):
-    """The first five send nothing: they end the attempt, or drop a part of the wish."""
+    """The kind of a step.
+
+    The first five are verdicts: they send nothing, and end the attempt or drop a request.
+    """
 
     NOTHING = auto()
     DONE = auto()
     WAIT = auto()
-    REFUSE_SETTING = auto()
+    # Drop only the mode request. A lock request is still tried.
+    REFUSE_MODE = auto()
     REFUSE = auto()
     IDENTIFY = auto()
+    # Read the power state.
     CHECK = auto()
     READ = auto()
     WRITE = auto()
@@ -34,12 +40,12 @@ class Action(IntEnum):
 
     @property
     def is_verdict(self) -> bool:
-        """Return whether it sends nothing."""
+        """Return whether the action sends nothing to the display."""
         return self <= Action.REFUSE
 
 
 class Step(NamedTuple):
-    """An action, with the whole mode for a write and the reason for a wait or refusal."""
+    """An action, with the mode for a write, or the reason for a wait or a refusal."""
 
     action: Action
     mode: int = 0
@@ -47,7 +53,7 @@ class Step(NamedTuple):
 
     @property
     def is_asleep(self) -> bool:
-        """Return whether it is a wait for the display to wake."""
+        """Return whether the step waits for the display to wake."""
         return self == _ASLEEP
 
 
@@ -58,62 +64,72 @@ def next_step(
     desired: DesiredState, observed: ObservedState, options: Options, now: datetime
 ) -> Step:
     """Return what to do next."""
-    step = _towards(desired, observed, options, now) if desired.latest else Step(Action.NOTHING)
-    if step.action in (Action.WAIT, Action.REFUSE_SETTING) and observed.lacks_security:
-        # It has had its chance to know more than its manual. The wish would wait for good.
+    step = (
+        _step_for_requests(desired, observed, options, now)
+        if desired.latest
+        else Step(Action.NOTHING)
+    )
+    if step.action in (Action.WAIT, Action.REFUSE_MODE) and observed.lacks_security:
+        # The display has been tried, in case its firmware has security that its manual lacks. The
+        # request would otherwise stay pending for ever.
         step = Step(Action.REFUSE, reason="no_security")
     if not step.action.is_verdict or observed.attempt.out_of_reach:
         return step
     if step.is_asleep and _may_wake(desired, observed, options, now):
         return Step(Action.WAKE)
-    # A lock beneath a refused mode gets its turn before the display sleeps again.
-    if observed.woken_by_us and not (step.action is Action.REFUSE_SETTING and desired.adding):
+    # If only the mode request is refused, try the lock request before returning to standby.
+    if observed.woken_by_us and not (step.action is Action.REFUSE_MODE and desired.lock_request):
         return Step(Action.SLEEP)
     return step
 
 
-def _towards(
+def _step_for_requests(
     desired: DesiredState, observed: ObservedState, options: Options, now: datetime
 ) -> Step:
-    if reason := _objection(desired, observed, options, now):
-        return Step(Action.REFUSE_SETTING, reason=reason)
+    """Return the next step for the requests, leaving waking and standby to `next_step`."""
+    if reason := _reason_to_refuse_mode(desired, observed, options, now):
+        return Step(Action.REFUSE_MODE, reason=reason)
     target = desired.target(observed.mode, options, observed.two_mode)
     if _is_reached(desired, observed, options, target):
-        return _finish(desired, observed, options, target)
-    step = _hindrance(observed) or _look_first(desired, observed, options, target)
+        return _step_after_mode(desired, observed, options, target)
+    step = _step_after_failure(observed) or _step_before_write(desired, observed, options, target)
     step = step or _write(desired, observed, options, target)
     needs_pin = step.action in (Action.WRITE, Action.WRITE_ENABLE, Action.WAIT)
-    if needs_pin and not (observed.pin_stands or observed.attempt.typed):
-        # A lock waits for the new PIN. An unlock that was said to have failed must not.
-        if desired.setting and may_lower(desired.setting, observed, options):
-            return Step(Action.REFUSE_SETTING, reason="pin_refused")
+    if needs_pin and not (observed.has_usable_pin or observed.attempt.typed):
+        # A lock stays pending until there is a new PIN. An unlock is dropped, because its caller is
+        # told that it failed.
+        if desired.mode_request and may_lower(desired.mode_request, observed, options):
+            return Step(Action.REFUSE_MODE, reason="pin_refused")
         return Step(Action.WAIT, reason="pin_refused")
     return step
 
 
-def _objection(
+def _reason_to_refuse_mode(
     desired: DesiredState, observed: ObservedState, options: Options, now: datetime
 ) -> str | None:
-    """Return why the whole mode that is wished for must be dropped, if it must."""
-    if (setting := desired.setting) is None:
+    """Return the reason to drop the mode request, or None if there is no such reason."""
+    if (mode_request := desired.mode_request) is None:
         return None
-    # A clock that was wrong must not keep it alive either.
-    if may_lower(setting, observed, options) and abs(now - setting.since) >= LAPSE_AFTER:
+    # A request dated far in the future, by a clock that was wrong, lapses too.
+    if may_lower(mode_request, observed, options) and abs(now - mode_request.since) >= LAPSE_AFTER:
         return "too_old"
-    if lacks_code(setting, observed, options):
+    if lacks_code(mode_request, observed, options):
         return "code_required"
-    if setting.goal is Goal.ENTER_PIN:
-        # An assumed "off" has no prompt to lift, and sending it could unlock.
+    if mode_request.goal is Goal.ENTER_PIN:
+        # Entering the PIN writes the mode too. If the mode is unknown or only assumed to be off,
+        # that write could unlock the display. A display that really is off has no prompt.
         return (
             "mode_unknown" if observed.is_mode_unreadable(options) and not observed.mode else None
         )
-    lacks_mode = (setting.mode(options) or 0) & CONTROL and observed.traits.has_four_modes is False
+    lacks_mode = (
+        mode_request.mode(options) or 0
+    ) & CONTROL and observed.traits.has_four_modes is False
     if lacks_mode:
         return "mode_refused"
-    must_write = setting.mode(options) != observed.mode
+    must_write = mode_request.mode(options) != observed.mode
     return (
         "prompt_needs_code"
-        if must_write and must_leave_prompt(setting, observed, options)
+        if must_write and must_withhold_pin(mode_request, observed, options)
         else None
     )
 
@@ -121,118 +137,134 @@ def _objection(
 def _is_reached(
     desired: DesiredState, observed: ObservedState, options: Options, target: int
 ) -> bool:
+    """Return whether the display is in the target mode, and the PIN need not be sent."""
     attempt = observed.attempt
     if observed.mode != target:
         return False
-    # The PIN would lift the prompt of a display that has restarted, for whoever started it.
+    # After a restart, sending the PIN would lift the start-up prompt for whoever is at the display.
     may_prompt = bool(target & STARTUP) and observed.may_have_restarted
     must_send_pin = (
         (desired.lifts_prompt and (bool(target) or desired.latest_is(Goal.ENTER_PIN)))
-        # Only the display can judge a typed code, and it could call off a lock.
-        or (attempt.typed and desired.adding is None)
-        # A mode that it lacks has to be told from a wrong PIN.
+        # Only the display can check a typed code, and a success would cancel a pending lock.
+        or (attempt.typed and desired.lock_request is None)
+        # After a refusal, only an accepted PIN tells a missing mode from a wrong PIN.
         or (bool(attempt.refusals) and not may_prompt)
     )
-    if must_send_pin and not attempt.pin_taken:
+    if must_send_pin and not attempt.pin_accepted:
         return False
-    if observed.certain:
+    if observed.mode_just_reported:
         return True
-    if desired.adding and desired.adding.confirm and not observed.asleep:
+    if desired.lock_request and desired.lock_request.confirm and not observed.asleep:
         return False
-    # The last word can vouch for protection, but not for the lack of it.
-    vouched = desired.adding or options.is_locked(target, observed.two_mode)
-    if not (vouched and observed.is_mode_unreadable(options)) or desired.lifts_prompt:
+    # A display may be assumed to be still protected, but never to be still unprotected.
+    may_assume = desired.lock_request or options.is_locked(target, observed.two_mode)
+    if not (may_assume and observed.is_mode_unreadable(options)) or desired.lifts_prompt:
         return False
-    # Writing an unlocked mode again could lower one that was set at the panel.
+    # Writing an unlocked mode again could lower a mode that was set at the display.
     guarded = options.unlock_requires_pin and not options.is_locked(target, observed.two_mode)
     assert desired.latest
-    return may_prompt or guarded or must_leave_prompt(desired.latest, observed, options)
+    return may_prompt or guarded or must_withhold_pin(desired.latest, observed, options)
 
 
-def _finish(desired: DesiredState, observed: ObservedState, options: Options, target: int) -> Step:
-    """See to the keys, now that the mode is right."""
+def _step_after_mode(
+    desired: DesiredState, observed: ObservedState, options: Options, target: int
+) -> Step:
+    """Return the step for the key locks, or the verdict, once the mode is right."""
     locked = options.is_locked(target, observed.two_mode)
     if desired.latest_is(Goal.LOCK) and not locked:
         return Step(Action.REFUSE, reason="two_mode_conflict")
-    if observed.attempt.keys_obeyed is False:
+    if observed.attempt.keys_applied is False:
         return Step(Action.REFUSE, reason="keys_refused")
-    if observed.attempt.keys_obeyed or desired.latest_is(Goal.ENTER_PIN):
+    if observed.attempt.keys_applied or desired.latest_is(Goal.ENTER_PIN):
         return Step(Action.DONE)
-    hindrance = (
-        _ASLEEP if observed.asleep and not observed.attempt.out_of_reach else _hindrance(observed)
+    after_failure = (
+        _ASLEEP
+        if observed.asleep and not observed.attempt.out_of_reach
+        else _step_after_failure(observed)
     )
     if locked and options.lock_keys and observed.two_mode:
-        if hindrance and observed.keys.are_locked:
+        if after_failure and observed.keys.are_locked:
             return Step(Action.DONE)
         first = observed.keys in (Keys.UNTOUCHED, Keys.UNKNOWN)
-        return hindrance or Step(Action.SAVE_KEYS if first else Action.LOCK_KEYS)
-    if desired.setting and not locked and observed.keys is not Keys.UNTOUCHED:
+        return after_failure or Step(Action.SAVE_KEYS if first else Action.LOCK_KEYS)
+    if desired.mode_request and not locked and observed.keys is not Keys.UNTOUCHED:
         unsaved = observed.keys is Keys.UNKNOWN
-        return hindrance or Step(Action.SAVE_KEYS if unsaved else Action.RESTORE_KEYS)
+        return after_failure or Step(Action.SAVE_KEYS if unsaved else Action.RESTORE_KEYS)
     return Step(Action.DONE)
 
 
-def _hindrance(observed: ObservedState) -> Step | None:
+def _step_after_failure(observed: ObservedState) -> Step | None:
+    """Return the wait or the power check that earlier failures call for, if any."""
     attempt = observed.attempt
     if attempt.out_of_reach:
-        return Step(Action.WAIT, reason=attempt.trouble or "")
+        return Step(Action.WAIT, reason=attempt.failure_reason or "")
     if observed.tried_asleep:
         return _ASLEEP
-    if attempt.failures and not attempt.checked:
+    if attempt.failures and not attempt.power_checked:
         return Step(Action.CHECK)
-    return Step(Action.WAIT, reason=attempt.trouble or "") if attempt.failures >= TRIES else None
+    return (
+        Step(Action.WAIT, reason=attempt.failure_reason or "")
+        if attempt.failures >= TRIES
+        else None
+    )
 
 
-def _look_first(
+def _step_before_write(
     desired: DesiredState, observed: ObservedState, options: Options, target: int
 ) -> Step | None:
-    """Return what has to be asked before the PIN may go out."""
-    attempt, setting = observed.attempt, desired.setting
-    opens = setting is not None and setting.goal is not Goal.BOTH
-    if opens and observed.traits.shares_wire and not attempt.identified:
+    """Return the check or the read that is needed before the PIN may be sent, if any."""
+    attempt, mode_request = observed.attempt, desired.mode_request
+    may_unlock = mode_request is not None and mode_request.goal is not Goal.BOTH
+    if may_unlock and observed.traits.shares_wire and not attempt.identified:
         return Step(Action.IDENTIFY)
-    if observed.certain:
+    if observed.mode_just_reported:
         return None
     if observed.is_mode_unreadable(options):
-        # It may have gone to sleep since the last poll.
+        # Check the power first, because the display may have gone to sleep since the last poll.
         repeats_lock = observed.mode == target and target & STARTUP and not desired.lifts_prompt
-        return Step(Action.CHECK) if repeats_lock and not attempt.checked else None
-    # The last poll is good enough to lock or unlock on, but not to do nothing on.
+        return Step(Action.CHECK) if repeats_lock and not attempt.power_checked else None
+    # A lock or an unlock may be written on the basis of the last poll. Deciding that no write is
+    # needed takes a fresh read.
     builds_on_poll = (
-        attempt.basis is Basis.LAST_POLL
+        attempt.mode_age is ModeAge.LAST_POLL
         and observed.mode != target
         and desired.latest_is(Goal.LOCK, Goal.UNLOCK)
-        and (setting is None or setting.goal is Goal.UNLOCK)
+        and (mode_request is None or mode_request.goal is Goal.UNLOCK)
+        # A family with 8 modes has an administrator lock, which the write must keep as it is now.
         and not (observed.other_bits or observed.traits.family_modes == 8)
     )
     return None if builds_on_poll else Step(Action.READ)
 
 
 def _write(desired: DesiredState, observed: ObservedState, options: Options, target: int) -> Step:
+    """Return the write to send, or the verdict if earlier writes show that it is useless."""
     attempt, traits = observed.attempt, observed.traits
     if attempt.pin_denied and attempt.typed:
         return Step(Action.REFUSE, reason="wrong_code")
     if attempt.ignored >= TRIES and (traits.has_four_modes is not False or attempt.ignored > TRIES):
-        # Somebody may be raising the prompt again and again, which must not cost a lock.
-        if desired.setting and not protects(desired, observed, options):
-            return Step(Action.REFUSE_SETTING, reason="mode_refused")
+        # The writes may be ignored because somebody keeps raising the prompt, so a request that
+        # locks stays pending.
+        if desired.mode_request and not protects(desired, observed, options):
+            return Step(Action.REFUSE_MODE, reason="mode_refused")
         return Step(Action.WAIT, reason="busy")
-    if attempt.refusals and not attempt.pin_taken:
-        # A mode that every display has shows whether it was the PIN.
-        if desired.adding:
+    if attempt.refusals and not attempt.pin_accepted:
+        # Send a mode that the display must have, to learn whether the PIN caused the refusal.
+        if desired.lock_request:
             return _write_mode(observed, (observed.mode or 0) | STARTUP)
-        if observed.certain and observed.mode is not None:
+        if observed.mode_just_reported and observed.mode is not None:
             return _write_mode(observed, observed.mode)
-        return Step(Action.REFUSE_SETTING, reason="mode_refused")
-    # Firmware may know more than its manual, and a finding of two modes may be wrong.
-    unsettled = traits.family_modes is None and not observed.showed_two_modes
-    if traits.has_four_modes is None or unsettled:
+        return Step(Action.REFUSE_MODE, reason="mode_refused")
+    # Try the control lock while it is not ruled out. Firmware may support more than its manual
+    # lists, and an earlier finding of two modes may be wrong.
+    is_undecided = traits.family_modes is None and not observed.showed_two_modes
+    if traits.has_four_modes is None or is_undecided:
         target = desired.target(observed.mode, options, two_mode=False)
     by_switch = desired.latest_is(Goal.ENABLE, Goal.DISABLE)
     has_command = traits.has_read and traits.has_enable_write is not False
     if by_switch and has_command and attempt.enable_answered is None:
-        # That command may store the PIN, so lock control has to accept it first.
-        if not attempt.pin_taken:
+        # "Security enable write" may store the PIN instead of checking it, so the display must
+        # first accept the PIN in an ordinary write ("security lock control").
+        if not attempt.pin_accepted:
             return _write_mode(observed, observed.mode or 0)
         return Step(Action.WRITE_ENABLE, target | observed.other_bits)
     return _write_mode(observed, target)
@@ -245,11 +277,15 @@ def _write_mode(observed: ObservedState, mode: int) -> Step:
 def _may_wake(
     desired: DesiredState, observed: ObservedState, options: Options, now: datetime
 ) -> bool:
+    """Return whether `wake_to_lock` should wake the display now."""
     if not options.wake_to_lock or observed.attempt.typed or observed.attempt.woken:
         return False
-    # Nobody can work the menu of a sleeping display, and waking it would raise its prompt.
-    as_asked = observed.mode == desired.target(observed.mode, options, observed.two_mode)
-    if as_asked and not (options.lock_keys and observed.two_mode and not observed.keys.are_locked):
+    # Do not wake a display only to confirm its mode. Nobody can use the menu of a sleeping display,
+    # and waking it would raise its prompt.
+    is_at_target = observed.mode == desired.target(observed.mode, options, observed.two_mode)
+    if is_at_target and not (
+        options.lock_keys and observed.two_mode and not observed.keys.are_locked
+    ):
         return False
-    rested = observed.woken_at is None or now - observed.woken_at >= WAKE_AGAIN_AFTER
-    return (rested or observed.woken_by_us) and protects(desired, observed, options)
+    may_wake_again = observed.woken_at is None or now - observed.woken_at >= WAKE_AGAIN_AFTER
+    return (may_wake_again or observed.woken_by_us) and protects(desired, observed, options)

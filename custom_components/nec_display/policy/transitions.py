@@ -1,4 +1,4 @@
-"""How a wish comes and goes."""
+"""Change the desired and observed states after a request, a poll, a verdict or a restart."""
 
 from datetime import datetime, timedelta
 
@@ -9,20 +9,21 @@ from .observed import Keys, ObservedState, SavedObservation
 from .options import Options
 from .steps import LAPSE_AFTER, Action, Step
 
-DOUBT_AFTER = timedelta(minutes=15)
+# A display that refused the control lock against its manual is tried again after this long.
+RETRY_CONTROL_LOCK_AFTER = timedelta(minutes=15)
 
 
 def accept(
     desired: DesiredState, observed: ObservedState, options: Options, request: Request
 ) -> DesiredState | None:
-    """Return the wish with the request merged in, or None if that needs the code."""
+    """Return the desired state with the request merged in, or None if it needs the code."""
     if not request.goal.only_adds:
-        # Calling off a lock that is on its way is as good as unlocking.
+        # Cancelling a pending lock needs the code, just as unlocking does.
         promised = (
             desired.target(observed.mode, options, observed.two_mode) if desired.latest else 0
         )
-        # The last attempt's reading is old by now.
-        observed = events.began(observed, poll_is_fresh=False)
+        # A mode that was read during the last attempt is no longer fresh.
+        observed = events.attempt_began(observed, poll_is_fresh=False)
         if lacks_code(request, observed, options, promised):
             return None
     return desired.merge(request, options)
@@ -31,12 +32,16 @@ def accept(
 def after_poll(
     desired: DesiredState, observed: ObservedState, options: Options, now: datetime
 ) -> tuple[DesiredState, ObservedState]:
-    """Lock again what we locked, where that is wanted or our own doubt has opened it."""
+    """Request a lock again if a display that we locked no longer counts as locked.
+
+    `keep_locked` asks for that. It also happens to a display that got only the start-up lock, once
+    the finding that it has two modes is dropped.
+    """
     if desired.latest:
         return desired, observed
-    if observed.two_mode_since and now - observed.two_mode_since >= DOUBT_AFTER:
-        observed = events.doubted(observed)
-    mode, relock = observed.mode, DesiredState(adding=Request(Goal.LOCK, now))
+    if observed.two_mode_since and now - observed.two_mode_since >= RETRY_CONTROL_LOCK_AFTER:
+        observed = events.without_two_mode_finding(observed)
+    mode, relock = observed.mode, DesiredState(lock_request=Request(Goal.LOCK, now))
     if not observed.locked_by_us or mode is None:
         return desired, observed
     if options.is_locked(mode, observed.two_mode):
@@ -49,18 +54,18 @@ def after_poll(
 
 
 def after_restore(
-    desired: DesiredState, memory: SavedObservation, options: Options
+    desired: DesiredState, saved_observation: SavedObservation, options: Options
 ) -> tuple[DesiredState, SavedObservation]:
-    """Trust a restored backup for nothing that could open a display, or show one as locked."""
-    keys = Keys.SAVED if memory.keys.are_locked else memory.keys
-    memory = memory._replace(mode=None, keys=keys, woken_by_us=False)
-    if desired.setting and may_lower(desired.setting, ObservedState(), options):
-        desired = _without_setting(desired, options, keep_lock=True)
-    return desired, memory
+    """Drop the parts of a restored record that could unlock a display or show it as locked."""
+    keys = Keys.SAVED if saved_observation.keys.are_locked else saved_observation.keys
+    saved_observation = saved_observation._replace(mode=None, keys=keys, woken_by_us=False)
+    if desired.mode_request and may_lower(desired.mode_request, ObservedState(), options):
+        desired = _without_mode_request(desired, options, keep_lock=True)
+    return desired, saved_observation
 
 
 def after_start(observed: ObservedState, options: Options, *, is_restored: bool) -> ObservedState:
-    """Allow for keys that we locked under a record which has since been lost or replaced."""
+    """Mark the keys as unknown if we may have locked them under a lost or replaced record."""
     if not (options.lock_keys and observed.two_mode and observed.keys is Keys.UNTOUCHED):
         return observed
     found_locked = (
@@ -77,10 +82,10 @@ def after_clock_set_back(
     def moved(request: Request | None) -> Request | None:
         return request and request._replace(since=moved_back(request.since, now, by))
 
-    # A mode that is stamped far in the future has an unknown age, so it is left to lapse.
-    lapses = desired.setting and desired.setting.since - by - now >= LAPSE_AFTER
+    # A mode request that is dated far in the future has an unknown age, so it is left to lapse.
+    lapses = desired.mode_request and desired.mode_request.since - by - now >= LAPSE_AFTER
     return DesiredState(
-        desired.setting if lapses else moved(desired.setting), moved(desired.adding)
+        desired.mode_request if lapses else moved(desired.mode_request), moved(desired.lock_request)
     ), observed._replace(
         woken_at=observed.woken_at and moved_back(observed.woken_at, now, by),
         two_mode_since=observed.two_mode_since and moved_back(observed.two_mode_since, now, by),
@@ -88,35 +93,39 @@ def after_clock_set_back(
 
 
 def moved_back(time: datetime, now: datetime, by: timedelta) -> datetime:
-    """Return a past time as a clock that was set back shows it. It is never in the future."""
+    """Return a past time, adjusted for a clock that was set back. It is never after `now`."""
     return min(time - by, now)
 
 
 def settle(
     desired: DesiredState, observed: ObservedState, options: Options, step: Step
 ) -> tuple[DesiredState, ObservedState]:
-    """Return what is left of the wish after a verdict."""
+    """Return the desired and observed states after a verdict."""
     if step.action is Action.WAIT:
         deferred = (part and part._replace(deferred=True) for part in desired)
         return DesiredState(*deferred), observed._replace(
             tried_asleep=observed.tried_asleep or step.is_asleep
         )
-    if step.action is Action.REFUSE_SETTING:
+    if step.action is Action.REFUSE_MODE:
         keep_lock = step.reason in ("too_old", "pin_refused")
-        return _without_setting(desired, options, keep_lock=keep_lock), observed
+        return _without_mode_request(desired, options, keep_lock=keep_lock), observed
     if desired.latest is None or desired.latest_is(Goal.ENTER_PIN) or step.reason == "wrong_code":
         return DesiredState(), observed
     locked = options.is_locked(observed.mode or 0, observed.two_mode)
-    # The switch is content with less than a lock, but it is no reason to stop keeping one.
-    only_enabled = desired.setting is None and desired.latest_is(Goal.ENABLE)
+    # ENABLE is satisfied by less than a full lock, but must not stop `keep_locked` from acting.
+    only_enabled = desired.mode_request is None and desired.latest_is(Goal.ENABLE)
     return DesiredState(), observed._replace(
         locked_by_us=locked or (only_enabled and observed.locked_by_us)
     )
 
 
-def _without_setting(desired: DesiredState, options: Options, *, keep_lock: bool) -> DesiredState:
-    """Drop the whole mode. What it held of a lock never lapses."""
-    setting = desired.setting
-    if keep_lock and setting and setting.covers_lock(options):
-        return DesiredState(adding=(desired.adding or setting)._replace(goal=Goal.LOCK))
-    return DesiredState(adding=desired.adding)
+def _without_mode_request(
+    desired: DesiredState, options: Options, *, keep_lock: bool
+) -> DesiredState:
+    """Drop the mode request. With `keep_lock`, a mode that locks becomes a lock request."""
+    mode_request = desired.mode_request
+    if keep_lock and mode_request and mode_request.covers_lock(options):
+        return DesiredState(
+            lock_request=(desired.lock_request or mode_request)._replace(goal=Goal.LOCK)
+        )
+    return DesiredState(lock_request=desired.lock_request)

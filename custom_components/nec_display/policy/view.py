@@ -1,4 +1,4 @@
-"""What the entities show."""
+"""Derive what the security entities show from the desired and observed states."""
 
 from enum import StrEnum
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from .options import CONTROL, Options
 
 
 class Guards(StrEnum):
-    """What a person with no PIN is kept from, in the order of the modes."""
+    """What a person without the PIN cannot use. The members are in the order of the modes."""
 
     NOTHING = "nothing"
     STARTUP = "startup"
@@ -22,38 +22,39 @@ _GUARDS = tuple(Guards)
 
 
 class View(NamedTuple):
-    """None is not known, and for `heading_for_locked` at rest."""
+    """The values that the security entities show. None means not known."""
 
     mode: int | None
     assumed: bool
     locked: bool | None
-    heading_for_locked: bool | None
+    # True while locking, False while unlocking, and None while neither is in progress.
+    target_locked: bool | None
     guards: Guards | None
 
 
 def view(desired: DesiredState, observed: ObservedState, options: Options) -> View:
-    """Return what is true as far as we know, and how far that is."""
-    mode, heading = observed.mode, _heading(desired, observed, options)
+    """Return the display's security state, and whether that state is only assumed."""
+    mode, target = observed.mode, _target_locked(desired, observed, options)
     if mode is None:
-        return View(None, observed.is_mode_unreadable(options), None, heading, None)
+        return View(None, observed.is_mode_unreadable(options), None, target, None)
     assumed = observed.is_mode_unreadable(options) or not (
-        observed.confirmed or observed.writing is not None
+        observed.confirmed or observed.mode_being_sent is not None
     )
-    # The display acts on a write before its reply comes, and that may never come.
-    kept = mode if observed.writing is None else mode & observed.writing
+    # The display applies a write before it replies, and the reply may be lost. So count only the
+    # bits that the write keeps.
+    kept = mode if observed.mode_being_sent is None else mode & observed.mode_being_sent
     guarded = kept | (CONTROL if observed.keys is Keys.LOCKED else 0)
-    return View(
-        mode, assumed, options.is_locked(mode, observed.two_mode), heading, _GUARDS[guarded]
-    )
+    return View(mode, assumed, options.is_locked(mode, observed.two_mode), target, _GUARDS[guarded])
 
 
-def _heading(desired: DesiredState, observed: ObservedState, options: Options) -> bool | None:
+def _target_locked(desired: DesiredState, observed: ObservedState, options: Options) -> bool | None:
+    """Return True while locking, False while unlocking, and otherwise None."""
     if (latest := desired.latest) is None:
         return False if observed.lowering else None
-    # Merely checking that a display is as asked should not make the lock flicker.
-    as_asked = observed.mode == desired.target(observed.mode, options, observed.two_mode)
-    if as_asked and not (latest.deferred or observed.lowering):
+    # Confirming a mode that is already right should not make the lock entity flicker.
+    is_at_target = observed.mode == desired.target(observed.mode, options, observed.two_mode)
+    if is_at_target and not (latest.deferred or observed.lowering):
         return None
     if protects(desired, observed, options):
         return True
-    return False if desired.setting or observed.lowering else None
+    return False if desired.mode_request or observed.lowering else None

@@ -1,1 +1,1 @@
-"""What a wire reads next; readings; learning; everyday writes."""
+"""Schedule the reads on each wire, keep their values, probe capabilities, and write settings."""

@@ -21,55 +21,63 @@ from .values import Every
 if TYPE_CHECKING:
     from ..device import NecDevice
 
+type Sources = Collection[Source[Any]]
+
 
 class ModelCache:
-    """What kin have said lasts while one of them is loaded. Each stores only its own words."""
+    """The capabilities that displays of the same model and firmware share with each other.
+
+    Shared capabilities last while one of those displays is loaded. They are never stored: each
+    display's record holds only that display's own answers.
+    """
 
     def __init__(self) -> None:
-        """Know of none."""
-        self._kin: WeakValueDictionary[tuple[str, str | None], SharedCapabilities] = (
+        """Initialize an empty cache."""
+        self._by_firmware: WeakValueDictionary[tuple[str, str | None], SharedCapabilities] = (
             WeakValueDictionary()
         )
 
     def of(self, model: str, firmware: str | None) -> SharedCapabilities:
-        """Return the word of those with this firmware; with None, of those that tell none."""
-        return self._kin.setdefault((model, firmware), SharedCapabilities())
+        """Return the shared capabilities. `firmware` is None for displays that report none."""
+        return self._by_firmware.setdefault((model, firmware), SharedCapabilities())
 
     def any_has(self, model: str, key: str) -> bool:
-        """Return whether this model has something with any firmware."""
+        """Return whether a display of this model supports `key`, with any firmware."""
         return any(
-            its_model == model and kin.words.get(key) is not None
-            for (its_model, _), kin in self._kin.items()
+            its_model == model and shared.answers.get(key) is not None
+            for (its_model, _), shared in self._by_firmware.items()
         )
 
 
 @callback
-@singleton(f"{DOMAIN}_kinship")
+@singleton(f"{DOMAIN}_model_cache")
 def async_get_model_cache(hass: HomeAssistant) -> ModelCache:
-    """Return the one that all displays use."""
+    """Return the cache that all displays use."""
     return ModelCache()
-
-
-type Sources = Collection[Source[Any]]
 
 
 @dataclass(slots=True)
 class _Offer:
+    """Alternative sources for one value, best first, and whom to tell if the display has one."""
+
     sources: Sources
     priority: JobPriority
+    # Passed to `on_change`, with whether the display has one of the sources.
     subject: Any
     on_change: Callable[[Any, bool], None] | None
+    # Whether the caller now believes that the display has one of the sources.
     announced: bool
 
 
 class CapabilityProber:
-    """Tells the platforms which of their offers the display has.
+    """Finds out which sources a display supports, and tells the entity platforms.
 
-    Only what is offered is shared, and the security commands never are.
+    A platform offers the sources that an entity could use. Only the results for offered sources are
+    shared with displays of the same model, and those for security commands never are.
     """
 
     def __init__(self, device: NecDevice) -> None:
-        """Start by looking for the firmware version, which decides whom to share with."""
+        """Probe the firmware version first, since it decides which displays share results."""
         display = self._display = device.display
         assert display.identity
         self._model = display.identity.model
@@ -98,7 +106,7 @@ class CapabilityProber:
         *,
         early: bool = True,
     ) -> None:
-        """Look for the first of these that the display has, and call back once."""
+        """Probe these sources in order, and call `on_supported` once if the display has one."""
         waiting = [on_supported] if on_supported else []
         self.watch(sources, waiting, _call_once if waiting else None, early=early, announced=False)
 
@@ -111,7 +119,12 @@ class CapabilityProber:
         early: bool,
         announced: bool,
     ) -> None:
-        """Look for these, and tell whether the display has one until it has said so itself."""
+        """Probe these sources, and call `on_change` when support for them appears or goes.
+
+        Support that is known only from displays of the same model can be withdrawn. The calls end
+        once the display itself has confirmed a source. `announced` is what the caller believes now,
+        and `early` gives the probe the priority of default entities.
+        """
         priority = JobPriority.DEFAULT_ENTITIES if early else JobPriority.OTHER_ENTITIES
         self._offers.append(_Offer(sources, priority, subject, on_change, announced))
         self._offers.sort(key=lambda offer: offer.priority)
@@ -119,7 +132,7 @@ class CapabilityProber:
         self._share(sources)
 
     def share_with_model(self, firmware: str | None) -> None:
-        """Share with the displays of its model that have this firmware, or that tell none."""
+        """Share capabilities with the displays of the same model and firmware (None: unknown)."""
         self._shared = self._model_cache.of(self._model, firmware)
         self._display.support.borrow(self._shared)
         self._settled_at = None
@@ -127,7 +140,7 @@ class CapabilityProber:
             self._share(sources)
 
     def catch_up(self) -> None:
-        """Tell the platforms what it, or its kin, has found out."""
+        """Tell the platforms what was learned from this display or from others of its model."""
         if self._is_settled:
             return
         support = self._display.support
@@ -136,21 +149,22 @@ class CapabilityProber:
         for offer in self._offers:
             if offer.on_change:
                 self._announce(offer, offer.on_change)
-        self._settled_at = None if self._next_question() else support.fingerprint
+        self._settled_at = None if self._next_probe() else support.fingerprint
 
     def next_job(self) -> PollJob | None:
-        """Return the next thing to ask that neither it nor its kin has answered."""
-        return None if self._is_settled or self._display.asleep else self._next_question()
+        """Return a job that probes a source for which no own or shared result is known."""
+        return None if self._is_settled or self._display.asleep else self._next_probe()
 
-    def _next_question(self) -> PollJob | None:
+    def _next_probe(self) -> PollJob | None:
         if self._shared is None and first_supported(self._display, FIRMWARE_SOURCES) is None:
-            # The command that its model answers elsewhere saves it two refusals of the other.
+            # Try first the firmware command that other displays of this model answer. That saves
+            # two refusals of the other command.
             is_likely = partial(self._model_cache.any_has, self._model)
             likely_first = sorted(FIRMWARE_SOURCES, key=lambda source: not is_likely(source.key))
-            if source := self._first_open(likely_first):
+            if source := self._first_unknown(likely_first):
                 return PollJob(JobPriority.FIRMWARE, 0, partial(self._async_learn, source))
         for offer in self._offers:
-            if source := self._first_open(offer.sources):
+            if source := self._first_unknown(offer.sources):
                 return PollJob(offer.priority, 0, partial(self._async_learn, source))
         return None
 
@@ -158,8 +172,8 @@ class CapabilityProber:
     def _is_settled(self) -> bool:
         return self._settled_at == self._display.support.fingerprint
 
-    def _first_open(self, sources: Sources) -> Source[Any] | None:
-        """Return a source that is better than any that the display is known to have."""
+    def _first_unknown(self, sources: Sources) -> Source[Any] | None:
+        """Return the best source that the display may have, if that is still to be probed."""
         support = self._display.support
         source = next((source for source in sources if not support.lacks(source.key)), None)
         return source if source and support.is_open(source.key) else None
@@ -174,14 +188,14 @@ class CapabilityProber:
         support = self._display.support
         for source in sources:
             if self._shared and source.key in support:
-                self._shared.tell(source.key, support[source.key])
+                self._shared.add_answer(source.key, support[source.key])
 
     def _announce(self, offer: _Offer, on_change: Callable[[Any, bool], None]) -> None:
         source = first_supported(self._display, offer.sources)
         if source and not self._display.support.is_borrowed(source.key):
             offer.on_change = None
         has = source is not None
-        if has != offer.announced and (has or not self._first_open(offer.sources)):
+        if has != offer.announced and (has or not self._first_unknown(offer.sources)):
             offer.announced = has
             on_change(offer.subject, has)
 
@@ -201,11 +215,11 @@ class CapabilityProber:
         for source, priority in self._missing() if support.borrows_any else ():
             if support.is_borrowed(source.key):
                 ask = partial(self._async_recheck, source)
-                # One odd display must not keep a default entity from the others for long.
+                # One display's refusal must not keep a default entity from the others for long.
                 if priority is JobPriority.DEFAULT_ENTITIES:
                     return PollJob(JobPriority.FIRST_VALUE, -Every.MINUTE, ask)
                 return PollJob(JobPriority.ROUTINE, urgency_of(age, Every.MINUTE), ask)
-        # The last of the allowance is for a value.
+        # The last exchange of the poll's allowance is kept for reading a value.
         if age < Every.FIVE_MINUTES or allowance < 2:
             return None
         return PollJob(
@@ -222,8 +236,8 @@ class CapabilityProber:
         support = self._display.support
         offered = (source for sources, _ in self.offered for source in sources)
         borrowed = (source for source in offered if support.is_borrowed(source.key))
-        if doubts := [*(source for source, _ in self._missing()), *borrowed]:
-            await self._async_recheck(doubts[next(self._recheck_count) % len(doubts)])
+        if candidates := [*(source for source, _ in self._missing()), *borrowed]:
+            await self._async_recheck(candidates[next(self._recheck_count) % len(candidates)])
 
     async def _async_recheck(self, source: Source[Any]) -> None:
         support, key = self._display.support, source.key

@@ -38,21 +38,25 @@ _SAVE_TIMEOUT_AT_UNLOAD = 2.0
 
 
 class _VolumeChange(NamedTuple):
-    """Steps from a level, or from whatever the display then holds."""
+    """A volume change: `steps` from `level`, or from the present volume if that is None."""
 
     level: int | None = None
     steps: int = 0
 
 
 class Controls:
-    """Writes everything but the secure mode, raising translated errors."""
+    """Writes every setting of a display except the security mode.
+
+    Methods raise translated errors, unless they say that they raise the client's errors.
+    """
 
     def __init__(self, device: NecDevice) -> None:
-        """Write to the device's display."""
+        """Initialize the controls."""
         self._device = device
         self._display = device.display
         self._values = device.values
         self._write_lock = asyncio.Lock()
+        # The most recently requested write for each setting.
         self._latest: dict[Hashable, object] = {}
         self._waiting_volume: _VolumeChange | None = None
         self._has_unsaved_settings = False
@@ -64,10 +68,10 @@ class Controls:
         """Turn the display on or off."""
         self._device.security.async_note_power_chosen()
         self._device.hours.async_note_manual_power()
-        await self._async_in_turn("power", partial(self._async_switch, on=on))
+        await self._async_write_latest("power", partial(self._async_switch, on=on))
 
     async def async_switch(self, *, on: bool) -> None:
-        """Switch power for a purpose of our own, raising the client's errors."""
+        """Switch the power without counting it as the owner's choice. Raise the client's errors."""
         async with self._write_lock:
             try:
                 await self._async_switch(on=on)
@@ -83,19 +87,21 @@ class Controls:
         self._device.coordinator.async_note_command()
         return reading
 
-    async def async_set_value(self, source: Source[int], *right: int, keep: bool = False) -> None:
+    async def async_set_value(
+        self, source: Source[int], *accepted: int, keep: bool = False
+    ) -> None:
         """Write the first of these values, which may read back as any of them.
 
         With `keep`, a display that holds any of them already is left as it is.
         """
 
         async def write() -> Reading[int]:
-            if keep and (held := await writing.read(self._display, source)).value in right:
+            if keep and (held := await writing.read(self._display, source)).value in accepted:
                 return held
-            return await settings.write_value(self._display, source, *right)
+            return await settings.write_value(self._display, source, *accepted)
 
-        await self._async_in_turn(
-            source, partial(self._async_set, source, write, right.__contains__)
+        await self._async_write_latest(
+            source, partial(self._async_set, source, write, accepted.__contains__)
         )
 
     async def async_set_volume(self, level: int) -> None:
@@ -103,19 +109,19 @@ class Controls:
         await self._async_change_volume(_VolumeChange(level))
 
     async def async_step_volume(self, steps: int) -> None:
-        """Raise or lower the volume, on top of any change that still waits its turn."""
+        """Raise or lower the volume, on top of any change that has not been written yet."""
         waiting = self._waiting_volume or _VolumeChange()
         await self._async_change_volume(waiting._replace(steps=waiting.steps + steps))
 
     async def async_set_input(self, *codes: int) -> None:
-        """Choose an input by the first of its codes that takes."""
+        """Select an input by the first of its codes that the display accepts."""
 
         async def write() -> None:
             source = await settings.find_input(self._display)
             choose = partial(settings.write_input, self._display, *codes)
             await self._async_set(source, choose, codes.__contains__)
 
-        await self._async_in_turn("input", write)
+        await self._async_write_latest("input", write)
 
     async def async_set_lock_level(self, target: LockTarget, level: LockLevel) -> None:
         """Lock the keys or the remote of a display that has one record for both."""
@@ -125,7 +131,7 @@ class Controls:
             partial(settings.write_lock_level, self._display, target, level),
             lambda record: record.level_of(target) is level,
         )
-        await self._async_in_turn((sources.LOCK_SETTINGS, target), write)
+        await self._async_write_latest((sources.LOCK_SETTINGS, target), write)
 
     async def async_set_clock(self) -> None:
         """Set the clock to Home Assistant's local time."""
@@ -133,7 +139,7 @@ class Controls:
         async def write() -> None:
             await settings.write_clock(self._display, dt_util.now())
 
-        await self._async_in_turn("clock", write)
+        await self._async_write_latest("clock", write)
 
     async def async_set_any(self, parameter: Parameter, value: int) -> Reading[int]:
         """Set any op code, and return what it reads as afterwards."""
@@ -192,7 +198,7 @@ class Controls:
 
         self._waiting_volume = change
         try:
-            await self._async_in_turn(VOLUME, write)
+            await self._async_write_latest(VOLUME, write)
         finally:
             if self._waiting_volume is change:
                 self._waiting_volume = None
@@ -224,12 +230,15 @@ class Controls:
                 await self._values.async_refresh(other, Priority.COMMAND)
         return reading
 
-    async def _async_in_turn(self, subject: Hashable, write: Callable[[], Awaitable[Any]]) -> None:
+    async def _async_write_latest(
+        self, subject: Hashable, write: Callable[[], Awaitable[Any]]
+    ) -> None:
         self._latest[subject] = write
         async with self._write_lock:
             with translated_errors(self._device.name):
                 await self._display.wait_for_command()
-                # A dragged slider leaves a queue of values that nobody wants any more.
+                # Skip a write that a later one has replaced. A dragged slider queues many values,
+                # and only the last is wanted.
                 if self._latest[subject] is write:
                     try:
                         await write()

@@ -18,34 +18,38 @@ from ..protocol import Endpoint, Link, SerialEndpoint, TcpEndpoint
 if TYPE_CHECKING:
     from ..device import NecDevice
 
-# An unused link still knows which waits are running, so it outlives a reload.
+# Seconds for which an unused link is kept. A link knows which of the protocol's waits are still
+# running, so it has to survive a reload.
 _KEPT_UNUSED = 60.0
+
+# A USB adapter's vendor ID, product ID and serial number.
+type _Adapter = tuple[str, str, str]
 
 
 @dataclass(eq=False)
-class _Shared:
+class _SharedLink:
     link: Link
     holders: int = 0
     released_at: float = 0
 
 
 class LinkPool:
-    """Counts each link's holders, and frees its port when the last one leaves."""
+    """Keeps one link for each wire, and frees its port when the last holder releases it."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Close everything when Home Assistant stops."""
         self._hass = hass
-        self._shared: dict[Endpoint, _Shared] = {}
+        self._shared: dict[Endpoint, _SharedLink] = {}
         self._path_lookup = asyncio.Lock()
         hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, self._async_close)
 
     @asynccontextmanager
     async def hold(self, endpoint: Endpoint) -> AsyncIterator[Link]:
-        """Lend the link for an endpoint, however that is spelled."""
+        """Yield the endpoint's link. Different spellings of one endpoint get the same link."""
         key = await self._async_key(endpoint)
         if (shared := self._shared.get(key)) is None:
             self._forget_unused()
-            shared = self._shared[key] = _Shared(Link(endpoint))
+            shared = self._shared[key] = _SharedLink(Link(endpoint))
         shared.holders += 1
         try:
             yield shared.link
@@ -56,7 +60,7 @@ class LinkPool:
                 await shared.link.disconnect()
 
     async def async_has_moved(self, endpoint: Endpoint, link: Link) -> bool:
-        """Return whether plugging an adapter in or out has given a path another link."""
+        """Return whether the endpoint no longer leads to this link, as after replugging USB."""
         shared = self._shared.get(await self._async_key(endpoint))
         return shared is None or shared.link is not link
 
@@ -66,13 +70,14 @@ class LinkPool:
             return endpoint
         if "://" in endpoint.device:
             return endpoint.as_tcp or endpoint
-        # Paths are compared as they are now, since a by-id link comes and goes.
+        # Paths are resolved anew each time, because a /dev/serial/by-id symlink comes and goes with
+        # its adapter.
         async with self._path_lookup:
             paths = [key for key in self._shared if isinstance(key, SerialEndpoint)]
-            twins = await self._hass.async_add_executor_job(_same_device, endpoint, paths)
-        return max(twins, key=self._standing, default=endpoint)
+            same_device = await self._hass.async_add_executor_job(_same_device, endpoint, paths)
+        return max(same_device, key=self._preference, default=endpoint)
 
-    def _standing(self, key: Endpoint) -> tuple[bool, bool]:
+    def _preference(self, key: Endpoint) -> tuple[bool, bool]:
         """Prefer the link that has the port open, then one that is in use."""
         shared = self._shared.get(key)
         return (shared.link.wire.connected, shared.holders > 0) if shared else (False, False)
@@ -89,25 +94,18 @@ class LinkPool:
         await asyncio.gather(*(shared.link.close() for shared in self._shared.values()))
 
 
-def _same_device(endpoint: SerialEndpoint, others: list[SerialEndpoint]) -> list[SerialEndpoint]:
-    with suppress(ValueError):
-        device = os.path.realpath(endpoint.device)
-        return [other for other in others if os.path.realpath(other.device) == device]
-    return []
-
-
 @callback
 @singleton(f"{DOMAIN}_links")
 def async_get_pool(hass: HomeAssistant) -> LinkPool:
-    """Return the one pool."""
+    """Return the pool that all entries use."""
     return LinkPool(hass)
 
 
-type _Adapter = tuple[str, str, str]
+class UsbAdapterWatcher:
+    """Updates an entry's serial port when its USB adapter reappears at another path.
 
-
-class AdapterWatch:
-    """Following a wrong port is safe: the display there has to prove who it is."""
+    Following the wrong port is safe, because the identity of the display there is checked.
+    """
 
     def __init__(self, device: NecDevice) -> None:
         """Watch the adapter of the device's serial port."""
@@ -123,7 +121,7 @@ class AdapterWatch:
             with suppress(KeyError):
                 stop = usb.async_register_port_event_callback(self._hass, self._on_ports_changed)
                 self._entry.async_on_unload(stop)
-                # It may have moved while Home Assistant was not running.
+                # The adapter may have moved while Home Assistant was not running.
                 self._follow(self._moved_by_id())
 
     @callback
@@ -141,7 +139,7 @@ class AdapterWatch:
             self._entry.async_create_background_task(self._hass, self._poll(), "replugged")
 
     def _moved_by_id(self) -> str | None:
-        # From 2026.11.
+        # Home Assistant has this function from release 2026.11.
         find = getattr(usb, "async_find_moved_serial_port", None)
         return find(self._hass, self._entry.data[CONF_DEVICE]) if find else None
 
@@ -155,8 +153,15 @@ class AdapterWatch:
         return True
 
 
+def _same_device(endpoint: SerialEndpoint, others: list[SerialEndpoint]) -> list[SerialEndpoint]:
+    with suppress(ValueError):
+        device = os.path.realpath(endpoint.device)
+        return [other for other in others if os.path.realpath(other.device) == device]
+    return []
+
+
 def _paths(port: usb.USBDevice) -> tuple[str, str | None]:
-    """Return its by-id link, and on releases that tell it the device behind that."""
+    """Return the port's by-id symlink, and its target if this Home Assistant reports that."""
     return port.device, getattr(port, "resolved_device", None)
 
 

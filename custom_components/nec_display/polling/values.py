@@ -1,4 +1,4 @@
-"""The values that enabled entities want, and which of them is wanted most."""
+"""Keep the values that enabled entities need, and choose which of them to read next."""
 
 import asyncio
 from bisect import insort
@@ -14,7 +14,8 @@ from ..protocol import UNCLEAR, Display, Priority, Reading, Source, UnsupportedE
 from ..protocol.sources import first_supported
 from .scheduler import JobPriority, PollJob, urgency_of
 
-# A value is not read at the same moment of each poll.
+# A value counts as due this many seconds early, because it is not read at the same moment after
+# each poll.
 _SLACK = 10
 
 
@@ -28,7 +29,7 @@ class Every(IntEnum):
 
 
 @dataclass(eq=False, slots=True)
-class _Want:
+class _Subscription:
     sources: Collection[Source[Any]]
     every: Every
 
@@ -40,16 +41,18 @@ class PolledValues:
         """Start with nothing wanted."""
         self._display = display
         self._now = asyncio.get_running_loop().time
-        self._wants: list[_Want] = []
+        self._subscriptions: list[_Subscription] = []
         self._values: dict[str, Reading[Any]] = dict(display.first_readings)
         self._read_at = dict.fromkeys(self._values, self._now())
-        # Counts the times that a value has become another, or unknown.
+        # How often any value has changed or become unknown.
         self.changes = 0
 
     def want(self, sources: Collection[Source[Any]], every: Every) -> CALLBACK_TYPE:
-        """Poll the first of these that the display has, until the result is called."""
-        insort(self._wants, want := _Want(sources, every), key=lambda want: want.every)
-        return partial(self._wants.remove, want)
+        """Poll the first of these sources that the display has. Return a callback to stop."""
+        insort(
+            self._subscriptions, want := _Subscription(sources, every), key=lambda want: want.every
+        )
+        return partial(self._subscriptions.remove, want)
 
     def value[T](self, source: Source[T] | None) -> T | None:
         """Return the latest value, if there is one."""
@@ -68,7 +71,7 @@ class PolledValues:
         self._display.support.note_has(source.key, reading.maximum)
 
     def wanted_values(self) -> dict[str, Reading[Any]]:
-        """Return the values that polls have kept up."""
+        """Return the values that are being polled."""
         keys = {source.key for source, _ in self._wanted()}
         return {key: reading for key, reading in self._values.items() if key in keys}
 
@@ -77,7 +80,7 @@ class PolledValues:
         self._values |= values
 
     def forget(self, *, asleep: bool) -> None:
-        """Drop what standby, or else an outage, has made stale."""
+        """Drop the values that standby (with `asleep`) or an outage has made stale."""
         for source, _ in self._wanted():
             if not (asleep and source.in_standby):
                 self._read_at.pop(source.key, None)
@@ -94,20 +97,25 @@ class PolledValues:
                 self._display.support.reopen(source.key)
 
     async def async_refresh(self, source: Source[Any], priority: Priority) -> None:
-        """Read a source out of turn, if the display is expected to answer."""
+        """Read a source now, even if it is not due, provided the display is expected to answer."""
         display = self._display
         if not display.lacks(source.key) and (source.in_standby or not display.asleep):
             await self.async_read(source, priority)
 
     def next_job(self, polled_at: float, allowance: int) -> PollJob | None:
-        """Return a first read, or else the most urgent of those that were due at the last poll."""
+        """Return a job for a value not yet read, or else for the most urgent one that is due.
+
+        A value must have been due at `polled_at`, the time of the last poll. `allowance` is how
+        many exchanges the display has left until its next poll.
+        """
         asleep, now = self._display.asleep, self._now()
         due: dict[Source[Any], Every] = {}
         for source, every in self._wanted():
             if asleep and not source.in_standby:
                 continue
             if (read_at := self._read_at.get(source.key)) is None:
-                # One kind of value for the whole wire, and then the next.
+                # The urgency depends only on the period, so one kind of value is read from every
+                # display on the wire before the next kind.
                 priority = (
                     JobPriority.FIRST_QUICK_VALUE
                     if every is Every.POLL
@@ -116,7 +124,7 @@ class PolledValues:
                 return PollJob(priority, -every, partial(self.async_read, source, Priority.PROBE))
             if polled_at - read_at >= every - _SLACK:
                 due[source] = min(every, due.get(source, every))
-        # What is wanted at every poll is not crowded out of the display's allowance.
+        # Values that are read at every poll have first claim on the display's allowance.
         spare = allowance - sum(s.exchanges for s, every in due.items() if every is Every.POLL)
         urgency = {
             source: urgency_of(now - self._read_at[source.key], every)
@@ -130,6 +138,6 @@ class PolledValues:
         return PollJob(JobPriority.ROUTINE, urgency[best], read, best.exchanges)
 
     def _wanted(self) -> Iterator[tuple[Source[Any], Every]]:
-        for want in self._wants:
+        for want in self._subscriptions:
             if source := first_supported(self._display, want.sources):
                 yield source, want.every

@@ -1,4 +1,4 @@
-"""Requests to one monitor ID: retries, and making sure that the display there is ours."""
+"""Send requests to one monitor ID, with retries and a check of the display's identity."""
 
 import asyncio
 from contextlib import suppress
@@ -20,28 +20,34 @@ from .frames import MONITOR_IDS
 from .link import Answer, Link
 from .models import Identity, PowerState, Priority
 from .peer import Readings
-from .support import Support, Words
+from .support import CapabilityMap, Support
 
 ATTEMPTS = 3
 
-# A queued request is sent back unsent by each fault of the requests that go ahead of it.
-_MOST_OVERTAKINGS = 12
-_WHO_IT_IS = (commands.READ_MODEL.text, commands.READ_SERIAL_NUMBER.text)
-# In standby a display may answer nothing else, not even who it is.
-_STANDBY_UNITS = ((commands.READ_POWER,), (commands.set_power(on=True),))
+# Each failed request ahead in the queue forces a new identity check, and the queued request comes
+# back unsent. This limits how often one request may come back that way.
+_MAX_REQUEUES = 12
+_IDENTITY_REQUESTS = (commands.READ_MODEL.text, commands.READ_SERIAL_NUMBER.text)
+# In standby, a display may answer only these commands, and not even its model or serial number.
+_STANDBY_SEQUENCES = ((commands.READ_POWER,), (commands.set_power(on=True),))
 
 
 class Channel:
-    """Sends nothing after a break in contact until the display has proved who it is."""
+    """The request path to one monitor ID.
+
+    After a break in contact, the display's identity is checked before anything else is sent. The
+    exceptions are reading the power state and turning on a display in standby that does not answer
+    the check.
+    """
 
     def __init__(
         self,
         link: Link,
         monitor_id: int,
         identity: Identity | None = None,
-        support: Support | Words | None = None,
+        support: Support | CapabilityMap | None = None,
     ) -> None:
-        """Given an identity, talk to no other display that turns up at this ID."""
+        """Initialize the channel. With an identity, any other display at this ID is refused."""
         if monitor_id not in MONITOR_IDS:
             raise ValueError("A monitor ID is between 1 and 100")
         self.link = link
@@ -50,18 +56,18 @@ class Channel:
         self.identity = identity
         self.support = support if isinstance(support, Support) else Support(support)
         self._now = asyncio.get_running_loop().time
-        told = identity and self.peer.take_introduction(identity, self._now())
-        # It has just been found, and has proved who it is to whoever found it.
-        self.is_newcomer = told is not None
-        # What it told then, by each source's key.
-        self.first_readings: Readings = told or {}
+        readings = identity and self.peer.take_introduction(identity, self._now())
+        # True if discovery has just identified the display, so that no new check is needed.
+        self.is_newcomer = readings is not None
+        # The values that were read during that discovery, by source key.
+        self.first_readings: Readings = readings or {}
         self._checked_epoch = self.peer.epoch if self.is_newcomer else None
-        # How the last check of its identity failed, if it did.
+        # The error of the last identity check, or None if the check passed.
         self._identity_error: type[NecError] | None = None
         self._closed = False
 
     def close(self) -> None:
-        """Withdraw its requests, and stop counting towards the link's load."""
+        """Fail this client's queued requests, and stop counting as a user of the link."""
         if not self._closed:
             self._closed = True
             self.peer.leave()
@@ -77,21 +83,21 @@ class Channel:
 
     @property
     def identified(self) -> bool:
-        """Return whether it has proved who it is since the last break."""
+        """Return whether the display's identity was checked since the last break in contact."""
         return self._checked_epoch == self.peer.epoch
 
     def lacks(self, key: str) -> bool:
-        """Return whether it is known not to support this; False while that is open."""
+        """Return whether the display is known to lack a capability; False if that is unknown."""
         return self.support.lacks(key)
 
     def adopt(self, identity: Identity) -> None:
-        """Talk to no other display than the one that has just said this of itself."""
+        """Accept only the display with this identity, which was just read, from now on."""
         self.identity = identity
         if self.identified:
             self.peer.note_introduction(identity, self._now(), self.first_readings)
 
     async def request_once[T](self, command: Command[T]) -> T:
-        """Return a command's value, sending it no second time whatever happens."""
+        """Return a command's value. The command is never sent twice, even if its reply is lost."""
         for _ in range(ATTEMPTS):
             if not self.identified:
                 await self.check_identity()
@@ -116,40 +122,44 @@ class Channel:
         self._checked_epoch, self._identity_error = answer.epoch, None
 
     async def _attempt(
-        self, unit: tuple[Command[Any], ...], priority: Priority, attempts: int
+        self, sequence: tuple[Command[Any], ...], priority: Priority, attempts: int
     ) -> Any:
-        # Interruptions are no fault of the display's, so they are counted apart.
-        interruptions, overtakings = ATTEMPTS, _MOST_OVERTAKINGS
-        # A stranger is first asked who it is, with nothing to check that against.
-        unchecked = self.identity is None and unit[0].text in _WHO_IT_IS
+        # A lost connection or a repeated identity check is not the display's fault. Each has a
+        # limit of its own, and does not use up `attempts`.
+        interruptions, requeues = ATTEMPTS, _MAX_REQUEUES
+        # The first read of an unknown display's identity has nothing to be checked against.
+        unchecked = self.identity is None and sequence[0].text in _IDENTITY_REQUESTS
         while True:
             try:
-                if unit in _STANDBY_UNITS and (power := await self._sleeps_unproved(priority)):
-                    is_read = unit[0] is commands.READ_POWER
-                    return power if is_read else (await self._exchange(unit, priority)).value
+                if sequence in _STANDBY_SEQUENCES and (
+                    power := await self._read_standby_unidentified(priority)
+                ):
+                    is_read = sequence[0] is commands.READ_POWER
+                    return power if is_read else (await self._exchange(sequence, priority)).value
                 if not (unchecked or self.identified):
                     await self.check_identity(priority)
                 epoch = None if unchecked else self._checked_epoch
-                answer = await self._exchange(unit, priority, epoch)
+                answer = await self._exchange(sequence, priority, epoch)
             except UNCLEAR:
                 attempts -= 1
                 if attempts <= 0 or self.peer.dead:
                     raise
             except (UncheckedError, ConnectionLostError) as error:
                 interruptions -= isinstance(error, ConnectionLostError)
-                overtakings -= isinstance(error, UncheckedError)
-                if not (interruptions and overtakings):
+                requeues -= isinstance(error, UncheckedError)
+                if not (interruptions and requeues):
                     raise ConnectionLostError("The connection keeps ending") from None
             else:
                 if unchecked:
                     self._checked_epoch = answer.epoch
                 return answer.value
 
-    async def _sleeps_unproved(self, priority: Priority) -> PowerState | None:
-        """Return the power state of a display that will not say who it is, if that is standby."""
+    async def _read_standby_unidentified(self, priority: Priority) -> PowerState | None:
+        """Return the standby state of a display that did not answer its identity check, or None."""
         if self.identified or self._identity_error is not NoAnswerError:
             return None
-        # Turn and turn about with the identity, so that a dead display costs no more.
+        # Alternate between this read and the identity check, so that a dead display costs one
+        # timeout for each attempt and not two.
         self._identity_error = None
         power: PowerState = (await self._exchange((commands.READ_POWER,), priority)).value
         if power is PowerState.ON:
@@ -158,12 +168,12 @@ class Channel:
         return power
 
     async def _exchange(
-        self, unit: tuple[Command[Any], ...], priority: Priority, epoch: int | None = None
+        self, sequence: tuple[Command[Any], ...], priority: Priority, epoch: int | None = None
     ) -> Answer:
         if self._closed:
             raise UnreachableError("The display was closed")
         return await self.link.exchange(
-            self.peer, *unit, priority=priority, epoch=epoch, owner=self
+            self.peer, *sequence, priority=priority, epoch=epoch, owner=self
         )
 
     def _proof_of_identity(self) -> tuple[Command[Any], str | None]:

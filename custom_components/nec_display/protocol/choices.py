@@ -1,4 +1,4 @@
-"""What a setting's values mean on one display."""
+"""Work out the names of a setting's values for one display."""
 
 from typing import NamedTuple
 
@@ -11,14 +11,14 @@ class Choices(NamedTuple):
     """The names of a setting's values."""
 
     offered: Names
-    # Also those of other families, since firmware may know more than its manual.
+    # Includes the names of other families, because firmware may support more than its manual lists.
     accepted: dict[str, int]
 
 
 def choices_of(
     family: Family, key: str, common: Names, maximum: int | None, current: int | None
 ) -> Choices:
-    """Return the family's table, as far as the display's own answers bear it out."""
+    """Return the family's value names, adjusted to the display's maximum and current value."""
     own = CHOICES_BY_MAXIMUM.get((key, maximum or 0)) or family.choices.get(key, common)
     renames = any(common.get(value, name) != name for value, name in own.items())
     if renames and (maximum or 0) > max(own):

@@ -1,4 +1,4 @@
-"""Set a display's clock, and have it follow a time zone. Every `now` is a local time."""
+"""Set a display's clock and summer time settings. Every `now` is a local time."""
 
 import asyncio
 from collections.abc import Callable
@@ -15,40 +15,47 @@ from .summer_time import RULE, SWITCH
 from .zones import Rule, rule_of
 
 type Now = Callable[[], datetime]
-type Shown = tuple[datetime | None, bool]
+# The display's time (None if it was never set), and the clock's summer time flag.
+type ClockValue = tuple[datetime | None, bool]
 
-# Seconds are neither set nor read, so a right clock can read almost two minutes slow.
-_MOST_FAST, _MOST_SLOW = timedelta(minutes=1), timedelta(seconds=150)
+# Seconds are neither set nor read, so a correct clock can read almost two minutes slow.
+# The rest of each limit is a margin.
+_MAX_AHEAD, _MAX_BEHIND = timedelta(minutes=1), timedelta(seconds=150)
 _SHIFTS = (timedelta(hours=1), timedelta(minutes=30))
-# A display may end summer time by standard time, which is an hour later.
+# A display may take the rule's end time as standard time, and so turn its clock back an hour late.
+# The wait after a change therefore lasts more than an hour.
 _BEFORE_CHANGE, _AFTER_CHANGE = timedelta(minutes=10), timedelta(minutes=70)
 
 
 def is_right(shown: datetime | None, now: datetime) -> bool:
-    """Return whether a clock that reads so is as right as one can tell."""
-    return shown is not None and -_MOST_FAST <= now.replace(tzinfo=None) - shown <= _MOST_SLOW
+    """Return whether the display's time matches `now`, within the precision of its clock."""
+    return shown is not None and -_MAX_AHEAD <= now.replace(tzinfo=None) - shown <= _MAX_BEHIND
 
 
 def running_from(start: datetime) -> Now:
-    """Return a clock that shows this time now. On a crowded wire, a write comes much later."""
+    """Return a function that gives `start` plus the time since this call.
+
+    On a busy link, a write may be sent long after it was requested.
+    """
     loop = asyncio.get_running_loop()
     began = loop.time()
     return lambda: start + timedelta(seconds=loop.time() - began)
 
 
-async def write_time(display: Display, now: Now, *, flag: bool) -> Reading[Shown]:
-    """Set the clock and its last field, so that it reads as local time afterwards."""
+async def write_time(display: Display, now: Now, *, flag: bool) -> Reading[ClockValue]:
+    """Set the clock and its summer time flag, so that the clock then reads as local time."""
 
-    async def write(less: timedelta = timedelta()) -> Reading[Shown]:
+    async def write(less: timedelta = timedelta()) -> Reading[ClockValue]:
         command = commands.set_clock(now() - less, summer_time=flag)
         return await writing.write(display, command, CLOCK, lambda held: is_right(held[0], now()))
 
     reading = await write()
     if not is_right(reading.value[0], now()):
-        # A change of the last field may have shifted it, or the frame has waited long.
+        # Changing the flag may have shifted the clock, or the write waited long in the queue.
         reading = await write()
     for shift in _SHIFTS:
-        # It takes standard time, and adds the summer's shift itself.
+        # A clock that is ahead by exactly this shift adds summer time itself, and is therefore
+        # sent standard time.
         if is_right(reading.value[0], now() + shift):
             reading = await write(shift)
     if not is_right(reading.value[0], now()):
@@ -57,12 +64,14 @@ async def write_time(display: Display, now: Now, *, flag: bool) -> Reading[Shown
 
 
 @dataclass(frozen=True)
-class Summer:
-    """A display's summer time settings. None is what it has no command for."""
+class SummerTimeSettings:
+    """A display's summer time settings. A field is None if the display has no command for it."""
 
-    rule: str | None
+    # The rule as the display sent it. `summer_time.meanings` parses these digits.
+    rule_digits: str | None
     switch: bool | None
-    # The clock's last field, which is the switch where there is no other.
+    # The last field of the clock command. It turns summer time on and off on a display that has no
+    # separate switch.
     flag: bool
 
     @property
@@ -71,24 +80,29 @@ class Summer:
         return self.flag if self.switch is None else self.switch
 
     def rule_for(self, now: datetime) -> Rule | None:
-        """Return the rule that it should follow; with None, the clock is shifted for it."""
-        return rule_of(now.tzinfo or UTC, now.year) if self.rule else None
+        """Return the rule that the display should follow, or None if we must shift its clock."""
+        return rule_of(now.tzinfo or UTC, now.year) if self.rule_digits else None
 
-    def suits(self, now: datetime) -> bool:
-        """Return whether these are the settings for the zone."""
-        if self.rule and (rule := self.rule_for(now)):
-            return self.is_on and rule in summer_time.meanings(self.rule).values()
+    def matches_zone(self, now: datetime) -> bool:
+        """Return whether these settings are right for the time zone of `now`."""
+        if self.rule_digits and (rule := self.rule_for(now)):
+            return self.is_on and rule in summer_time.meanings(self.rule_digits).values()
         return not self.is_on
 
     def must_wait(self, now: datetime) -> bool:
-        """Return whether a clock that is set now could be shifted a second time by its rule."""
+        """Return whether a summer time change is so close that setting the clock is unsafe.
+
+        The display's own rule could shift the newly set time a second time.
+        """
         around = (now.astimezone(UTC) + span for span in (-_AFTER_CHANGE, _BEFORE_CHANGE))
         offsets = {moment.astimezone(now.tzinfo).utcoffset() for moment in around}
         return len(offsets) > 1 and self.rule_for(now) is not None
 
 
-async def read_summer(display: Display, priority: Priority, *, flag: bool) -> Summer:
-    """Ask for the settings that the display may have."""
+async def read_summer_time_settings(
+    display: Display, priority: Priority, *, flag: bool
+) -> SummerTimeSettings:
+    """Read the summer time settings that the display's family may have."""
     family = family_of(display.identity.model if display.identity else "")
     may_have: dict[object, bool] = {
         RULE: family.may_have_summer_rule,
@@ -98,18 +112,25 @@ async def read_summer(display: Display, priority: Priority, *, flag: bool) -> Su
     async def read[T](source: Query[T]) -> T | None:
         if not may_have[source] or display.lacks(source.key):
             return None
-        # Learning it again could take two lost replies for its absence.
+        # For a source that is known to be supported, use `read` and not `learn`, which could
+        # mistake two lost replies for a lack of support.
         ask = source.read if first_supported(display, [source]) else source.learn
         reading = await ask(display, priority, 2)
         return reading.value if reading else None
 
-    return Summer(await read(RULE), await read(SWITCH), flag)
+    return SummerTimeSettings(await read(RULE), await read(SWITCH), flag)
 
 
-async def put_right(display: Display, summer: Summer, now: Now) -> Reading[Shown]:
-    """Set rule, switch and time. The time comes last, as the others may shift it."""
+async def synchronize(
+    display: Display, summer: SummerTimeSettings, now: Now
+) -> Reading[ClockValue]:
+    """Set the summer time rule and switch, and then the time, which those two may shift."""
     rule = summer.rule_for(now())
-    on = bool(summer.rule and rule and await summer_time.write_rule(display, summer.rule, rule))
+    on = bool(
+        summer.rule_digits
+        and rule
+        and await summer_time.write_rule(display, summer.rule_digits, rule)
+    )
     switch = summer.switch
     if switch not in (None, on):
         command = summer_time.set_switch(on=on)
@@ -119,6 +140,6 @@ async def put_right(display: Display, summer: Summer, now: Now) -> Reading[Shown
     flag = on if switch is None else held_flag
     if flag != held_flag or not is_right(shown, now()):
         reading = await write_time(display, now, flag=flag)
-    if Summer(None, switch, reading.value[1]).is_on != on:
+    if SummerTimeSettings(None, switch, reading.value[1]).is_on != on:
         raise NotAppliedError("The display kept its summer time setting")
     return reading

@@ -1,4 +1,4 @@
-"""Each request's text, and which reply belongs to it."""
+"""The protocol's commands: the text of each request, and how to match and parse its reply."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -30,7 +30,7 @@ class Command[T]:
     # How long the display must be left alone afterwards, in seconds.
     wait: float = 0
     carries_pin: bool = False
-    # It cannot be probed beforehand, so a refusal is no sign of trouble on the wire.
+    # Support for the command cannot be probed first, so a refusal does not indicate a bad link.
     may_be_unknown: bool = False
 
     def is_answered_by(self, frame: Frame) -> bool:
@@ -69,7 +69,7 @@ READ_SECURE_MODE = Command("CA0C02", "CB0[CA]02", replies.secure_mode)
 
 
 def lock_control(mode: SecureMode, pin: Pin) -> Command[LockReply]:
-    """Set the secure mode, or lift the PIN prompt if that is showing."""
+    """Set the secure mode. If the PIN prompt is showing, the command only lifts the prompt."""
     digits = "".join(f"0{digit}" for digit in pin.digits)
     return Command(f"C21D{mode:02X}{digits}", "C31D", replies.lock_reply, carries_pin=True)
 

@@ -1,4 +1,4 @@
-"""One open socket or port, from its first byte to its close."""
+"""The asyncio protocol for one open socket or serial port."""
 
 import asyncio
 from collections.abc import Callable
@@ -17,7 +17,7 @@ _CLOSE_TIMEOUT = 2.0
 
 
 class Connection(asyncio.Protocol):
-    """Hands received frames to its link, and hangs up on a flood."""
+    """A connection that passes received frames to a callback, and closes if flooded with data."""
 
     def __init__(self, on_data: Callable[[list[Frame]], None], on_end: Callable[[], None]) -> None:
         """Call `on_data` for every chunk received, and `on_end` once."""

@@ -1,4 +1,4 @@
-"""What the self-diagnosis codes mean."""
+"""Names for the display's self-diagnosis codes."""
 
 from .families import UNKNOWN, Family, values
 

@@ -1,4 +1,4 @@
-"""Find out which displays are on a link, and who they are."""
+"""Find the displays on a link, and read their identities."""
 
 import asyncio
 from collections.abc import Callable, Iterable
@@ -14,21 +14,21 @@ from .models import Identity, PowerState, Priority
 from .peer import LONGEST_TIMEOUT, SHORTEST_TIMEOUT
 from .sources import MAC_SOURCES, SERIAL_NUMBER, Query
 
-# Most IDs are unused, so no reply is waited for beyond its share of the wire.
-_ANYONE_THERE = replace(commands.READ_MODEL, may_be_unknown=True)
+# Most IDs are unused. `may_be_unknown` stops the link from waiting on for a late reply.
+_SCAN_REQUEST = replace(commands.READ_MODEL, may_be_unknown=True)
 
 
 async def identify(
     display: Display, *, with_mac: bool = True, model: str | None = None
 ) -> Identity:
-    """Read who the display is, and from then on talk to no other.
+    """Read the display's identity, and accept only that display from then on.
 
-    A model that a scan has just read is not asked for again.
+    Pass `model` if a scan has just read it, to save a request.
     """
     scanned, model = model, model or await _read_model(display)
     serial = await SERIAL_NUMBER.learn(display, Priority.SETUP, attempts=2)
     if scanned and not (serial and serial.value):
-        # Then nothing else shows that it is the display that was scanned.
+        # Without a serial number, only the model shows that this is the display that was scanned.
         model = await _read_model(display)
     identity = display.identity = Identity(model, serial.value if serial else None)
     if with_mac or not identity.serial_number:
@@ -41,7 +41,7 @@ async def _read_model(display: Display) -> str:
     try:
         model = await display.request(commands.READ_MODEL, Priority.SETUP)
     except UNCLEAR:
-        if await _says_it_sleeps(display):
+        if await _reports_standby(display):
             raise AsleepError("The display says who it is only when it is on") from None
         raise
     if not model:
@@ -49,7 +49,7 @@ async def _read_model(display: Display) -> str:
     return model
 
 
-async def _says_it_sleeps(display: Display) -> bool:
+async def _reports_standby(display: Display) -> bool:
     with suppress(*UNCLEAR):
         answer = await display.link.exchange(
             display.peer, commands.READ_POWER, priority=Priority.SETUP
@@ -59,7 +59,7 @@ async def _says_it_sleeps(display: Display) -> bool:
 
 
 async def read_first(display: Display, sources: Iterable[Query[str]]) -> str | None:
-    """Return the first value that the display gives. A refusal is not remembered."""
+    """Return the value of the first source that answers. A refusal is not recorded."""
     for source in sources:
         with suppress(*UNCLEAR, UnsupportedError):
             reading = await source.read(display, Priority.SETUP, attempts=1)
@@ -81,13 +81,13 @@ async def ask_all(link: Link) -> set[int]:
 async def scan(
     link: Link, monitor_ids: range, on_progress: Callable[[float], None]
 ) -> dict[int, str | None]:
-    """Return the model at each ID that answers; None where it was too busy to say."""
+    """Return the model at each ID that answers, or None for a display that answered busy."""
     found: dict[int, str | None] = {}
 
     async def ask(monitor_id: int) -> None:
         with Display(link, monitor_id) as display, suppress(*UNCLEAR):
             try:
-                found[monitor_id] = await display.request(_ANYONE_THERE, Priority.SETUP, attempts=1)
+                found[monitor_id] = await display.request(_SCAN_REQUEST, Priority.SETUP, attempts=1)
             except BusyError:
                 found[monitor_id] = None
 
@@ -100,7 +100,7 @@ async def scan(
     if not found or any(peer.heard and peer.timeout > SHORTEST_TIMEOUT for peer in peers):
         await asyncio.sleep(LONGEST_TIMEOUT - SHORTEST_TIMEOUT)
 
-    # Chains are numbered in a run, so a silent ID next to a display may be a lost reply.
+    # A chain has consecutive IDs, so silence at an ID next to a display may be a lost reply.
     for monitor_id in monitor_ids:
         suspect = monitor_id == monitor_ids[0] or {monitor_id - 1, monitor_id + 1} & found.keys()
         if not found.get(monitor_id) and (suspect or link.peer(monitor_id).heard):

@@ -1,4 +1,4 @@
-"""One display: its power, and asking it around the waits that power brings."""
+"""The client for one display: its requests, its power state, and the waits after power-on."""
 
 import asyncio
 from contextlib import suppress
@@ -22,35 +22,36 @@ from .errors import (
 )
 from .link import Link
 from .models import Identity, PowerState, Priority
-from .support import Support, Words
+from .support import CapabilityMap, Support
 
-# A real M551 was deaf for 30 s after power-on, and the power-on delay can add 50 s.
+# A real M551 took 30 s to answer normally after power-on. The power-on delay can add 50 s.
 _LONGEST_START = 100.0
 _LONGEST_BUSY_START = 50.0
 _START_RETRY = 2.0
-# Every family has a backlight, and none is known to report it while it starts.
-_SIGN_OF_LIFE = commands.get_parameter(0x0010)
+# Reading the backlight shows that a display has started. Every family has a backlight, and none is
+# known to report it while starting.
+_READ_BACKLIGHT = commands.get_parameter(0x0010)
 
 
 class Display(Channel):
-    """A monitor ID on a link. Close it, or use it in a `with`, to give up its place."""
+    """The display at one monitor ID on a link. Close it after use, or use it in a `with`."""
 
     def __init__(
         self,
         link: Link,
         monitor_id: int,
         identity: Identity | None = None,
-        support: Support | Words | None = None,
+        support: Support | CapabilityMap | None = None,
     ) -> None:
-        """Given an identity, talk to no other display that turns up at this ID."""
+        """Initialize the client. With an identity, any other display at this ID is refused."""
         super().__init__(link, monitor_id, identity, support)
         self.power: PowerState | None = None
         self._on_since = 0.0
-        self._start_watch = asyncio.Lock()
+        self._start_lock = asyncio.Lock()
 
     @property
     def asleep(self) -> bool:
-        """Return whether it last reported any kind of standby."""
+        """Return whether the display last reported any kind of standby."""
         return self.power not in (None, PowerState.ON)
 
     @property
@@ -70,14 +71,14 @@ class Display(Channel):
         attempts: int = ATTEMPTS,
         after: Command[Any] | None = None,
     ) -> T:
-        """Return a command's value. `after` is sent directly before it each time."""
+        """Return a command's value. `after` is sent directly before the command on each attempt."""
         unit = (command,) if after is None else (after, command)
         while True:
             await self._wait_until_started()
             try:
                 return cast(T, await self._attempt(unit, priority, attempts))
             except (*UNCLEAR, UnreachableError):
-                # It was turned on while this request stood in the queue.
+                # Try again only if the display was turned on while this request was queued.
                 if self._closed or not self.peer.starting_until:
                     raise
 
@@ -107,19 +108,19 @@ class Display(Channel):
             return
 
     async def wait_until_ready(self) -> None:
-        """Sit out the wait after a change of power or input."""
+        """Wait until the display can take requests after a change of power or input."""
         if (wait := self.peer.hold_until - self._now()) > 0:
             await asyncio.sleep(wait)
         await self._wait_until_started()
 
     async def _wait_until_started(self) -> None:
-        """After we turned it on, return once it answers again or has had its time."""
+        """After a power-on, wait until the display answers again or the time limit has passed."""
         if not self.peer.starting_until:
             return
-        async with self._start_watch:
+        async with self._start_lock:
             while self._now() < self.peer.starting_until:
                 try:
-                    await self._attempt((_SIGN_OF_LIFE,), Priority.POLL, 1)
+                    await self._attempt((_READ_BACKLIGHT,), Priority.POLL, 1)
                     break
                 except UnsupportedError, WrongDisplayError:
                     break
@@ -130,9 +131,10 @@ class Display(Channel):
             self.peer.note_started()
 
     async def wait_for_command(self) -> None:
-        """As `wait_until_ready`, and sit out a start by its remote or its timer too.
+        """Like `wait_until_ready`, but also wait for a start caused by the remote or a timer.
 
-        A sleeping display that stops telling its power is starting, or off at the wall.
+        A display in standby that stops reporting its power state is either starting or without
+        mains power.
         """
         await self.wait_until_ready()
         if not self.asleep:
@@ -145,14 +147,14 @@ class Display(Channel):
             await self.read_power()
 
     async def require_awake(self, priority: Priority = Priority.COMMAND) -> None:
-        """Raise AsleepError unless it says that it is on."""
+        """Raise AsleepError unless the display reports that it is on."""
         if await self.read_power(priority) is not PowerState.ON:
             raise AsleepError("The display is in standby")
 
     async def require_started(self, priority: Priority = Priority.COMMAND) -> None:
-        """Raise unless it answers as only a display that has finished starting does."""
+        """Raise unless the display's answers show that it has finished starting."""
         with suppress(UnsupportedError, BusyError):
-            await self.request(_SIGN_OF_LIFE, priority)
+            await self.request(_READ_BACKLIGHT, priority)
             return
         await self.require_awake(priority)
         if self._now() - self._on_since < _LONGEST_BUSY_START:

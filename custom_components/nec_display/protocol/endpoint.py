@@ -1,4 +1,4 @@
-"""Where a wire begins: a TCP port, or anything that serialx opens."""
+"""The addresses that a link can connect to: a TCP port, or anything that serialx opens."""
 
 import asyncio
 from contextlib import suppress
@@ -15,7 +15,7 @@ DEFAULT_PORT = 7142
 
 _BAUD_RATE = 9600
 _TCP_TIMEOUT = 4.0
-# A proxy needs a handshake of its own.
+# Longer than the TCP timeout, because a serial proxy needs a handshake of its own.
 _SERIAL_TIMEOUT = 10.0
 
 
@@ -41,13 +41,13 @@ class TcpEndpoint:
 
 @dataclass(frozen=True, slots=True)
 class SerialEndpoint:
-    """A device path or a serialx URL, which can hold a key."""
+    """A device path or a serialx URL. A URL can hold a secret key, so `repr` leaves it out."""
 
     device: str = field(repr=False)
 
     @property
     def as_tcp(self) -> TcpEndpoint | None:
-        """Return the TCP port that a `socket://` URL stands for; with no port, a display's own."""
+        """Return the TCP endpoint of a `socket://` or `tcp://` URL. The port defaults to 7142."""
         with suppress(ValueError):
             url = urlsplit(self.device)
             if url.scheme in ("socket", "tcp") and url.hostname:

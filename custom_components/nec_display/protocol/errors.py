@@ -1,4 +1,4 @@
-"""Everything the client raises. No message holds a PIN or an address."""
+"""The client's exceptions. No message holds a PIN or an address."""
 
 
 class NecError(Exception):
@@ -46,7 +46,7 @@ class AsleepError(BusyError):
 
 
 class PinRefusedAsleepError(AsleepError):
-    """A sleeping display answered a PIN with an error, which may mean either."""
+    """A display in standby refused a PIN. The cause may be a wrong PIN, or just the standby."""
 
 
 class UnsupportedError(NecError):
@@ -78,8 +78,8 @@ class LinkCutError(NecError):
 
 
 class UncheckedError(NecError):
-    """Not sent: it has to be checked again which display answers here."""
+    """The request was not sent, because the display's identity has to be checked again first."""
 
 
-# What a display that is busy, starting, or ignorant of a command may cause.
+# Errors with no clear cause: the display may be busy or starting, or may not know the command.
 UNCLEAR = (BusyError, NoAnswerError, BadReplyError)

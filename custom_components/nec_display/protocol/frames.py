@@ -6,7 +6,7 @@ from operator import xor
 import re
 
 MONITOR_IDS = range(1, 101)
-# Not a display's ID: it stands for the `*` address.
+# Stands for the broadcast address `*`. No display has this ID.
 ALL_DISPLAYS = 0
 
 _ID_BASE = 0x40
@@ -14,12 +14,13 @@ _HEADER_SIZE = 7
 _TRAILER_SIZE = 2
 _ETX = 0x03
 _CR = 0x0D
-# The X-UHD manual draws some replies with the ID in the place of the controller's.
+# The X-UHD manual shows some replies with the monitor ID and the controller's address swapped, so
+# both orders are accepted.
 _REPLY_HEADER = re.compile(rb"\x010(0[\x41-\xa4]|[\x41-\xa4]0)([BDF])([0-9A-Fa-f]{2})\x02")
 
 
 class _Packet(bytes):
-    """Bytes with no telling `repr`: serialx logs what it writes, PIN and all."""
+    """Bytes whose `repr` hides the content. serialx logs what it writes, which may hold a PIN."""
 
     __slots__ = ()
 
@@ -50,7 +51,7 @@ def encode(monitor_id: int, kind: str, text: str) -> bytes:
 
 
 class FrameReader:
-    """Finds replies by their length field, and keeps less than one frame of noise."""
+    """A parser that finds replies by their length field. It buffers less than one frame."""
 
     def __init__(self) -> None:
         """Start with nothing received."""
@@ -72,7 +73,7 @@ class FrameReader:
             end = start + _HEADER_SIZE + int(header[3], 16) + _TRAILER_SIZE
             position = start + 1
             if end > len(buffer):
-                # Search on: a cut-off frame must not hide a whole one behind it.
+                # Keep searching, because a complete frame may follow a truncated one.
                 unfinished = start if unfinished is None else unfinished
             elif _is_intact(buffer[start:end]):
                 text = buffer[header.end() : end - 3].decode("latin-1")

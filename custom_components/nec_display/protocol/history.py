@@ -1,4 +1,4 @@
-"""A display's last exchanges, with nothing in them that must stay private."""
+"""A log of a display's recent requests and replies, with private data masked."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -12,9 +12,10 @@ _LOGGER = logging.getLogger(__name__)
 _LENGTH = 40
 _MOST_COMMANDS = 100
 
-# What to keep of each text that can hold a PIN, a serial number or a MAC. Replies to
-# a PIN are cut as well, in case a real display echoes more than its manual says. No remote
-# key is kept, sent or echoed: arrows can enter a PIN as well as digits.
+# Matches the public start of each text that can hold a PIN, a serial number or a MAC. The rest is
+# masked. Replies to a PIN are masked too, in case a real display echoes more than its manual says.
+# Remote keys are masked in requests and replies, because the arrow keys can enter a PIN just as the
+# digits can.
 _PUBLIC_PART = re.compile(
     "(0[01])?(C21D..|CA0C01....|C31D....|CB0[CA]01..|C316|C32000|C32A......|C32[0A])|(..)?C[23]10",
     re.IGNORECASE | re.DOTALL,
@@ -37,14 +38,14 @@ class History(deque[Exchange]):
         """Start empty."""
         super().__init__(maxlen=_LENGTH)
         self._monitor_id = monitor_id
-        # Polls soon push the rarer commands out of the recent ones.
+        # The latest exchange of each command, because polls soon push rare commands out of the log.
         self.by_command: dict[str, Exchange] = {}
         self.swapped_headers = 0
         self._taps: list[Callable[[Exchange], None]] = []
 
     @contextmanager
     def tapped(self, tap: Callable[[Exchange], None]) -> Iterator[None]:
-        """Pass on each exchange meanwhile, masked like the rest."""
+        """Call `tap` with each masked exchange while the context is open."""
         self._taps.append(tap)
         try:
             yield
@@ -62,7 +63,8 @@ class History(deque[Exchange]):
         for tap in self._taps:
             tap(exchange)
         if request:
-            # The type and four digits name a command; CA0C has two, told by length.
+            # The type letter and four digits identify a command. The length is added because CA0C
+            # has two commands.
             command = f"{request[:6]}/{len(request)}"
             if command in self.by_command or len(self.by_command) < _MOST_COMMANDS:
                 self.by_command[command] = exchange
@@ -72,5 +74,5 @@ class History(deque[Exchange]):
 def _mask(text: str | None) -> str | None:
     if text is None or not (public := _PUBLIC_PART.match(text, 2)):
         return text
-    # Separators stay, since the form of a MAC reply is unconfirmed.
+    # Separators stay visible, because the format of a real MAC reply is unconfirmed.
     return text[: public.end()] + re.sub("[^-: ]", "*", text[public.end() :])

@@ -16,7 +16,7 @@ from .sources import Source
 
 LONGEST_NAME = 14
 
-# Twice what a manual allows, so that a display which knows better is not cut short.
+# Twice the manuals' limit, so that a name is not cut short if a display allows longer ones.
 _LONGEST_READ = 2 * LONGEST_NAME
 
 
@@ -32,17 +32,20 @@ def _encoded(name: str) -> str:
 
 
 def _name(text: str) -> str:
-    """Read hex of ASCII. Anything else is in an encoding that nothing names, so it is no name."""
+    """Parse hex-encoded ASCII. Return "" for other bytes, whose encoding is not documented."""
     held = bytes.fromhex(text.rstrip("\0 ")).partition(b"\0")[0].rstrip(b"\xff")
     return held[:_LONGEST_READ].decode().strip() if re.fullmatch(b"[ -~]*", held) else ""
 
 
 def _name_of_any(text: str) -> str | None:
-    """Read result, input and name. An error is about the input: it knows the command."""
+    """Parse result, input and name. An error result means that the input is missing.
+
+    Such a reply still shows that the display knows the command, so nothing is raised.
+    """
     return _name(text[4:]) if int(text[:2], 16) == 0 else None
 
 
-# The X-UHD manual draws these replies as CB00.
+# The X-UHD manual shows these replies as CB00 instead of CB04.
 READ_SHOWING = Command("CA0400", "CB0[04]00", _name)
 
 
@@ -53,23 +56,23 @@ def read_any(code: int) -> Command[str | None]:
 
 @dataclass(frozen=True)
 class Name(Source[str | None]):
-    """One input's name, by one of the two sets of commands."""
+    """The name of one input. Each subclass uses one of the two sets of name commands."""
 
     code: int
     read_request: ClassVar[str]
 
     @property
     def key(self) -> str:
-        """Return the same for every input."""
+        """Return the capability key, which is the same for every input."""
         return self.read_request
 
     @abstractmethod
     def change(self, name: str | None) -> Command[None]:
-        """Write a name, or with None bring back the factory's."""
+        """Return the command that writes a name, or that restores the factory name for None."""
 
 
 class AnyName(Name):
-    """By the commands that say which input they mean."""
+    """An input's name, accessed with the commands that take an input code."""
 
     read_request = "CA0403"
 
@@ -87,7 +90,10 @@ class AnyName(Name):
 
 
 class ShowingName(Name):
-    """By the commands that mean whichever input shows, which was this one when last read."""
+    """An input's name, accessed with the commands that act on the current input.
+
+    `code` is the input that was showing when the input was last read.
+    """
 
     read_request = READ_SHOWING.text
     exchanges = 2
@@ -95,7 +101,7 @@ class ShowingName(Name):
     async def read(
         self, display: Display, priority: Priority, attempts: int = ATTEMPTS
     ) -> Reading[str | None]:
-        """Ask the display. The name is None if another input shows by then."""
+        """Read the name. The value is None if the display has changed to another input."""
         name = await display.request(READ_SHOWING, priority, attempts=attempts)
         showing = await inputs.source_of(display).read(display, priority)
         return Reading(name if showing.value == self.code else None)
@@ -108,7 +114,7 @@ class ShowingName(Name):
 
 
 def forms_of(display: Display, family: Family) -> list[type[Name]]:
-    """Return the sets of commands that neither its manual nor the display rules out, best first."""
+    """Return the command sets that the display may support, best first."""
     may_have: dict[type[Name], bool] = {
         AnyName: family.may_name_any_input,
         ShowingName: family.may_name_showing_input,

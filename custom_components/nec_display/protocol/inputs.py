@@ -9,17 +9,18 @@ from .display import Display
 from .families import Family, family_of, spellings, values
 from .sources import INPUT, INPUT_SOURCES, INPUTS, MAIN_INPUT, Parameter, first_supported
 
-# In the record of what a display supports: 04 has set HDMI; or, as None, has set DVI 2.
+# A capability key. Supported means that input code 04 has selected HDMI on this display, and
+# unsupported means that it has selected DVI 2.
 SETS_OLD_HDMI = "old_hdmi"
 
 
 def source_of(display: Display) -> Parameter:
-    """Return the op code that tells the input, as far as that is known."""
+    """Return the best op code for the input that the display is known to have, or else 0060."""
     return first_supported(display, INPUT_SOURCES) or INPUT
 
 
 def may_set_old_hdmi(display: Display) -> bool:
-    """Return whether nothing shows that the older code for HDMI means another input."""
+    """Return whether input code 04 may select HDMI. On some families, 04 selects DVI 2."""
     return (
         _family(display).may_set_hdmi_with_04
         and first_supported(display, (MAIN_INPUT, INPUTS)) is None
@@ -29,12 +30,16 @@ def may_set_old_hdmi(display: Display) -> bool:
 
 @dataclass(frozen=True)
 class Inputs:
-    """The inputs of a display that has given this list, if any, and shows this code."""
+    """A display's inputs and their names.
+
+    `listed` holds the input codes that the display reported, if any. `showing` is the code of the
+    current input.
+    """
 
     display: Display
     listed: Sequence[int]
     showing: int | None
-    # The names that its owner has given them.
+    # The names that the owner has given to inputs, by input code.
     custom: Mapping[int, str] = field(default_factory=dict)
 
     @property
@@ -63,7 +68,7 @@ class Inputs:
         return own.get(code) or values.INPUTS.get(code, f"Input {code:02X}")
 
     def codes_of(self, name: str) -> list[int]:
-        """Return the codes to try for a name, in turn; none if the display has no such input."""
+        """Return the codes to try for a name, in order; none if the display has no such input."""
         name = next((standard for standard, own in self._shown_as.items() if own == name), name)
         name = values.INPUT_ALIASES.get(name, name)
         if by_code := re.fullmatch("Input (?!00)([0-9A-F]{2})", name):
@@ -74,12 +79,12 @@ class Inputs:
         ]
         if codes or self.listed:
             return codes
-        # With no list from the display, it may have more than its manual says.
+        # The display gave no list, so it may have inputs that its manual does not mention.
         return [code for code in self._nameable if values.INPUTS[code] == name][:1]
 
     @cached_property
     def _shown_as(self) -> dict[str, str]:
-        """Return the owner's names by the standard ones, less any that could mean two inputs."""
+        """Map standard names to the owner's names, except those that could mean two inputs."""
         names = {self.standard_name_of(code): name for code, name in self.custom.items()}
         folded = [name.lower() for name in names.values()]
         return {

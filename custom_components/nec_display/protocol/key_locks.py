@@ -1,4 +1,4 @@
-"""Lock the keys and the remote by whichever means a display has, and put them back."""
+"""Lock and restore the keys and the IR remote, with whichever commands a display has."""
 
 from dataclasses import astuple
 from typing import Any
@@ -34,7 +34,7 @@ def same_lock(parameter: Parameter) -> list[Source[Any]]:
 
 
 def covers_both(sources: set[Source[Any]]) -> bool:
-    """Return whether these locks leave neither the keys nor the remote free."""
+    """Return whether these locks cover both the keys and the remote."""
     return bool(sources & KEY_LOCK.keys() and sources & IR_LOCK.keys())
 
 
@@ -47,7 +47,7 @@ def fields_of(value: int | LockSettings) -> Fields:
 
 
 def locked(source: Source[Any], fields: Fields) -> Fields:
-    """Return the fields that lock all, and change nothing else."""
+    """Return the fields that lock fully, and keep the other settings."""
     if source is LOCK_SETTINGS:
         return (LockTarget.BOTH, LockLevel.LOCKED, *fields[2:])
     names = KEY_LOCK.get(source) or IR_LOCK[source]
@@ -55,7 +55,7 @@ def locked(source: Source[Any], fields: Fields) -> Fields:
 
 
 def unlocked(source: Source[Any], fields: Fields) -> Fields:
-    """Return the fields that free all, and change nothing else."""
+    """Return the fields that unlock fully, and keep the other settings."""
     if source is LOCK_SETTINGS:
         return (LockTarget.BOTH, LockLevel.UNLOCKED, *fields[2:])
     names = KEY_LOCK.get(source) or IR_LOCK[source]
@@ -70,7 +70,7 @@ def same_effect(source: Source[Any], one: Fields, other: Fields) -> bool:
 
 
 def is_locked(source: Source[Any], fields: Fields) -> bool:
-    """Return whether this setting locks all."""
+    """Return whether these fields mean fully locked."""
     return same_effect(source, fields, locked(source, fields))
 
 
@@ -91,7 +91,8 @@ async def write(display: Display, source: Source[Any], fields: Fields) -> Readin
         return await settings.write_parameter(display, source, fields[0])
     record = LockSettings(LockTarget(fields[0]), LockLevel(fields[1]), bytes(fields[2:]))
     if record.target is not LockTarget.BOTH:
-        # The manuals leave open whether a write for one frees the other.
+        # Unlock both first. The manuals do not say whether a write for only the keys or only the
+        # remote unlocks the other.
         free = LockSettings(LockTarget.BOTH, LockLevel.UNLOCKED, record.custom_details)
         await settings.write_lock_record(display, free)
     return await settings.write_lock_record(display, record)

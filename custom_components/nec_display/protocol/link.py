@@ -1,4 +1,4 @@
-"""The queue in front of a wire, shared by all the displays on it."""
+"""The request queue of one connection, shared by all the displays on that connection."""
 
 import asyncio
 from collections.abc import Callable
@@ -13,9 +13,9 @@ from .errors import UNCLEAR, UncheckedError, UnreachableError
 from .frames import ALL_DISPLAYS
 from .models import Priority
 from .peer import LONGEST_TIMEOUT, Peer
-from .wire import Flight, Wire
+from .wire import PendingRequest, Wire
 
-# A line that is never quiet must not block us for good.
+# Limits the wait for a pause in traffic, so that constant noise cannot block requests forever.
 _LONGEST_WAIT_FOR_QUIET = 4.0
 
 
@@ -45,17 +45,20 @@ class _Job:
 
 
 class Link:
-    """Serves commands before polls, and live displays before silent ones."""
+    """A priority queue of requests for one socket or serial port.
+
+    Commands go before polls. Within a priority, displays that answer go before silent ones.
+    """
 
     def __init__(self, endpoint: Endpoint) -> None:
-        """Connect on the first request."""
+        """Initialize the link. The connection is opened on the first request."""
         self.wire = Wire(endpoint)
         self._loop = asyncio.get_running_loop()
         self._jobs: list[_Job] = []
         self._new_job = asyncio.Event()
-        self._worker: asyncio.Task[None] | None = None
-        # Each waits for one overdue reply, while the wire serves the other displays.
-        self._waits: set[asyncio.Task[None]] = set()
+        self._queue_task: asyncio.Task[None] | None = None
+        # Each task waits for one overdue reply, while the wire serves the other displays.
+        self._late_reply_tasks: set[asyncio.Task[None]] = set()
         self._closed = False
 
     @property
@@ -70,7 +73,7 @@ class Link:
 
     @property
     def time_used(self) -> float:
-        """Return for how many seconds in all the wire has been taken up."""
+        """Return the total time for which exchanges have occupied the wire, in seconds."""
         return self.wire.pacer.time_used
 
     @property
@@ -79,7 +82,7 @@ class Link:
         return {peer.monitor_id for peer in self.wire.peers.values() if peer.users}
 
     def peer(self, monitor_id: int) -> Peer:
-        """Return the one record for a monitor ID."""
+        """Return the shared `Peer` for a monitor ID, creating it if needed."""
         if monitor_id not in self.wire.peers:
             self.wire.peers[monitor_id] = Peer(monitor_id)
         return self.wire.peers[monitor_id]
@@ -92,18 +95,19 @@ class Link:
         epoch: int | None = None,
         owner: object = None,
     ) -> Answer:
-        """Send commands with nothing between them, and return the last one's answer.
+        """Send commands with nothing between them, and return the answer to the last command.
 
-        Given an epoch, nothing is sent unless the peer is still in it. Cancelling
-        withdraws a request that is not out yet, and lets one that is run its course.
+        With an `epoch`, UncheckedError is raised if the peer has had a break in contact since that
+        epoch. Cancelling withdraws a request that is still queued. A request that has been sent is
+        left to finish.
         """
         if self._closed:
             raise UnreachableError("The link is closed")
         job = _Job(peer, commands, priority, epoch, owner, self._loop.create_future())
         self._jobs.append(job)
         self._new_job.set()
-        if self._worker is None or self._worker.done():
-            self._worker = self._loop.create_task(self._serve(), name="NEC link")
+        if self._queue_task is None or self._queue_task.done():
+            self._queue_task = self._loop.create_task(self._serve(), name="NEC link")
         return await job.future
 
     def withdraw(self, owner: object) -> None:
@@ -114,16 +118,16 @@ class Link:
 
     async def disconnect(self) -> None:
         """Fail what is queued and free the port. A later request opens it again."""
-        worker, self._worker = self._worker, None
+        queue_task, self._queue_task = self._queue_task, None
         jobs, self._jobs = self._jobs, []
         for job in jobs:
             job.fail(UnreachableError("The link was closed"))
-        if worker:
-            worker.cancel()
-            await asyncio.wait([worker])
+        if queue_task:
+            queue_task.cancel()
+            await asyncio.wait([queue_task])
         await self.wire.disconnect()
-        if self._waits:
-            await asyncio.wait(self._waits)
+        if self._late_reply_tasks:
+            await asyncio.wait(self._late_reply_tasks)
 
     async def close(self) -> None:
         """Disconnect for good."""
@@ -134,19 +138,22 @@ class Link:
         while job := await self._next_job():
             try:
                 await self._run(job)
-            # Even a bug belongs to its caller, and must not strand the queue.
+            # Pass every error to the caller, even a bug, so that the queue keeps running.
             except Exception as error:  # noqa: BLE001
                 job.fail(error)
-            # Lets the caller queue its next step before a lesser job starts.
+            # Let the caller queue its next request before a job of lower priority starts.
             await asyncio.sleep(0)
 
     async def _next_job(self) -> _Job | None:
-        """Choose only once the wire is free, so that a late command still goes first."""
+        """Wait until the wire is free, and return the next job, or None if the queue is empty.
+
+        The job is chosen after the wait, so that a command that arrives meanwhile goes first.
+        """
         give_up = self._loop.time() + _LONGEST_WAIT_FOR_QUIET
         while jobs := [job for job in self._jobs if not job.future.done()]:
             self._jobs = jobs
             now = self._loop.time()
-            if job := self._first_in_line():
+            if job := self._most_urgent_job():
                 delay = min(self.wire.pacer.delay(job.commands[0], now), give_up - now)
                 if delay <= 0:
                     return job
@@ -162,7 +169,7 @@ class Link:
         self._jobs = []
         return None
 
-    def _first_in_line(self) -> _Job | None:
+    def _most_urgent_job(self) -> _Job | None:
         return min(
             self._ready_jobs(),
             key=lambda job: (job.priority, bool(job.peer.misses)),
@@ -181,7 +188,7 @@ class Link:
         try:
             await self.wire.connect()
         except UnreachableError as error:
-            # One failed attempt speaks for the whole chain.
+            # All displays share the connection, so every job that is ready would fail the same way.
             for waiting in self._ready_jobs():
                 waiting.fail(type(error)(*error.args))
             return
@@ -190,7 +197,7 @@ class Link:
             if index:
                 await asyncio.sleep(self.wire.pacer.delay(command, self._loop.time()))
                 if self._is_outranked(job):
-                    # Stays queued, and starts again from its first command.
+                    # The job stays queued, and later starts again from its first command.
                     return
             if job.future.done():
                 return
@@ -205,39 +212,48 @@ class Link:
         )
 
     async def _send(self, job: _Job, command: Command[Any], epoch: int) -> bool:
-        """Return whether the reply came while the request held the wire."""
+        """Send one command of a job. Return False if a task now waits for its overdue reply."""
         peer = job.peer
         if peer.monitor_id == ALL_DISPLAYS:
             job.succeed(Answer(await self.wire.survey(peer, command), epoch))
             return True
         ready = not (command.may_be_unknown or peer.asleep or peer.starting_until or peer.misses)
         expects_answer = ready and peer.heard and job.priority <= Priority.POLL
-        # Until it has been heard, nothing says how slow it is.
-        is_patient = expects_answer or (ready and not peer.heard)
-        flight = await self.wire.fly(peer, command)
-        land = partial(self._land, job, flight, epoch, expects_answer=expects_answer)
-        if flight.over.is_set() or flight.noise or not is_patient:
-            land()
+        # A display that has never answered gets the long wait too, as its speed is unknown.
+        waits_for_late_reply = expects_answer or (ready and not peer.heard)
+        pending = await self.wire.send(peer, command)
+        finish = partial(self._finish, job, pending, epoch, expects_answer=expects_answer)
+        if pending.done.is_set() or pending.noise or not waits_for_late_reply:
+            finish()
             return True
-        self._waits.add(wait := self._loop.create_task(self._wait_on(job, flight, land)))
-        wait.add_done_callback(self._waits.discard)
+        self._late_reply_tasks.add(
+            wait := self._loop.create_task(self._wait_for_late_reply(job, pending, finish))
+        )
+        wait.add_done_callback(self._late_reply_tasks.discard)
         return False
 
-    async def _wait_on(self, job: _Job, flight: Flight, land: Callable[[], None]) -> None:
-        """Wait as long as NEC's SDK would. A job with commands left then starts again."""
-        await self.wire.wait_for(flight, LONGEST_TIMEOUT)
+    async def _wait_for_late_reply(
+        self, job: _Job, pending: PendingRequest, finish: Callable[[], None]
+    ) -> None:
+        """Wait for an overdue reply as long as NEC's SDK would.
+
+        If the job has more commands to send, it then starts again from its first command.
+        """
+        await self.wire.wait_for(pending, LONGEST_TIMEOUT)
         try:
-            land()
+            finish()
         except Exception as error:  # noqa: BLE001
             job.fail(error)
         self._new_job.set()
 
-    def _land(self, job: _Job, flight: Flight, epoch: int, *, expects_answer: bool) -> None:
+    def _finish(
+        self, job: _Job, pending: PendingRequest, epoch: int, *, expects_answer: bool
+    ) -> None:
         try:
-            value = self.wire.land(flight)
+            value = self.wire.finish(pending)
         except UNCLEAR:
             if expects_answer:
                 self.wire.pacer.note_trouble(self._loop.time())
             raise
-        if flight.command is job.commands[-1]:
+        if pending.command is job.commands[-1]:
             job.succeed(Answer(value, epoch))

@@ -7,7 +7,7 @@ import re
 
 
 class Priority(IntEnum):
-    """Who gets the wire first; lower is sooner."""
+    """The priority of a request in the link's queue. Lower values are sent first."""
 
     COMMAND = 0
     POLL = 1
@@ -36,7 +36,7 @@ class SecureMode(IntEnum):
 
 
 class PowerState(IntEnum):
-    """Whether the display is on, or how deeply it sleeps."""
+    """The display's power state: on, or one of the kinds of standby."""
 
     ON = 1
     POWER_SAVE = 2
@@ -82,7 +82,7 @@ class Pin:
 
 @dataclass(frozen=True, slots=True)
 class Identity:
-    """What tells one display from another."""
+    """The values that tell one display from another."""
 
     model: str
     serial_number: str | None = None
@@ -91,11 +91,11 @@ class Identity:
 
     @property
     def needs_mac(self) -> bool:
-        """Return whether only the MAC tells it from others of its model."""
+        """Return whether only the MAC tells this display from others of its model."""
         return bool(self.mac) and (self.serial_is_shared or not self.serial_number)
 
     def matches(self, other: Identity) -> bool:
-        """Compare by the strongest mark that we hold."""
+        """Compare by MAC if that is needed, else by serial number and model, else by model."""
         if self.needs_mac:
             return self.mac == other.mac
         if self.serial_number:
@@ -118,7 +118,7 @@ class Reading[T]:
 
     value: T
     maximum: int = 0
-    # The op code does something and holds no value.
+    # True if the op code triggers an action and stores no value.
     momentary: bool = False
 
 
@@ -132,7 +132,7 @@ class SignalTiming:
 
 @dataclass(frozen=True, slots=True)
 class LockSettings:
-    """The one record that newer displays keep for key and IR lock."""
+    """The combined key and IR lock setting of newer displays (`CA32`)."""
 
     target: LockTarget
     level: LockLevel

@@ -1,4 +1,4 @@
-"""When the next request may go out on a wire."""
+"""Decide when the next request may be sent on a wire."""
 
 from collections.abc import Collection
 from typing import Any
@@ -9,29 +9,31 @@ from .peer import Peer
 # The manuals ask for "more than 600 ms".
 GAP = 0.61
 
-# Lets a doubled reply drain before a request that it could be taken to answer.
+# The least pause between two PIN commands of the same kind. A duplicate of the first reply then
+# arrives before it could be mistaken for the second reply.
 _ECHO_GUARD = 0.25
+# How long the full gap is kept after an unexpected failure, in seconds.
 _CAUTION = 15 * 60.0
-# Trouble straight after a short gap suggests that the display does need the long one.
-_CAUTION_AFTER_HURRY = 24 * 3600.0
+# A failure straight after a short gap suggests that the display does need the full gap.
+_CAUTION_AFTER_SHORT_GAP = 24 * 3600.0
 _TYPICAL_REPLY = 0.15
 
 
 class Pacer:
-    """Keeps the 600 ms gap, except where every display is known to need none."""
+    """The timer for the 600 ms gap, which is skipped only if no display on the wire needs it."""
 
     def __init__(self, peers: Collection[Peer], now: float) -> None:
-        """Watch a live collection of the wire's displays."""
+        """Initialize the pacer. `peers` must be a live view of the wire's displays."""
         self._peers = peers
         self._last_traffic = float("-inf")
         self._last_reply = ""
         self._cautious_until = 0.0
-        # Someone may have used the wire a moment ago, under another address.
+        # Start with a pause. Another link may have just used this wire under another address.
         self._rest_until = now + _TYPICAL_REPLY + GAP
         self._resting = False
-        self._hurried = False
+        self._last_gap_was_short = False
         self.reply_time = _TYPICAL_REPLY
-        # All the seconds for which exchanges have held the wire, gaps included.
+        # The total time for which exchanges have occupied the wire, gaps included, in seconds.
         self.time_used = 0.0
 
     def gap(self, now: float) -> float:
@@ -51,13 +53,13 @@ class Pacer:
 
     def note_request(self, command: Command[Any], now: float) -> None:
         """Note that a request goes out."""
-        self._hurried = now - self._last_traffic < GAP
+        self._last_gap_was_short = now - self._last_traffic < GAP
         self._last_traffic = now
         self._last_reply = command.reply
         self._resting = False
 
     def note_traffic(self, now: float) -> None:
-        """Note that bytes came in, wanted or not."""
+        """Note that bytes were received, whether or not they were a reply."""
         self._last_traffic = now
 
     def note_reply(self, seconds: float) -> None:
@@ -75,5 +77,5 @@ class Pacer:
 
     def note_trouble(self, now: float) -> None:
         """Go back to the full gap for a while."""
-        caution = _CAUTION_AFTER_HURRY if self._hurried else _CAUTION
+        caution = _CAUTION_AFTER_SHORT_GAP if self._last_gap_was_short else _CAUTION
         self._cautious_until = max(self._cautious_until, now + caution)

@@ -1,4 +1,4 @@
-"""What a link knows about one monitor ID."""
+"""The state that a link keeps for each monitor ID."""
 
 from typing import Any, NamedTuple
 
@@ -9,9 +9,10 @@ from .models import Identity, Reading
 SHORTEST_TIMEOUT = 1.2
 # Where NEC's SDK gives up.
 LONGEST_TIMEOUT = 7.0
-_MISSES_OF_THE_DEAD = 3
-# From being found by a flow to having an entry.
-_INTRODUCTION_HOLDS = 30.0
+_MISSES_UNTIL_DEAD = 3
+# Seconds for which an identity check by discovery stays valid. This covers the time from a config
+# flow finding a display to the set-up of its entry.
+_INTRODUCTION_LIFETIME = 30.0
 
 
 type Readings = dict[str, Reading[Any]]
@@ -25,13 +26,13 @@ class _Introduction(NamedTuple):
 
 
 class Peer:
-    """The timing and the standing of one display on its wire.
+    """The timing and contact state of one display on a wire.
 
-    Others read its fields and tell it what has happened. Only it writes them.
+    Other classes read the fields, and change them only through the methods.
     """
 
     def __init__(self, monitor_id: int) -> None:
-        """Assume the worst of its timing until it shows better."""
+        """Initialize the state. The display is assumed to need the gap until shown otherwise."""
         self.monitor_id = monitor_id
         self.history = History(monitor_id)
         self.users = 0
@@ -43,59 +44,59 @@ class Peer:
         self.timeout = SHORTEST_TIMEOUT
         self.heard = False
         self.misses = 0
-        # Counts the breaks after which another display might be answering, or a
-        # late reply might still come. Checking the identity settles both, because
-        # a display answers in order.
+        # Counts the breaks in contact. After a break, another display might be answering, or a late
+        # reply might still come. An identity check rules out both, because a display answers
+        # requests in order.
         self.epoch = 0
-        # A PIN went out and no reply has told the mode since.
+        # True if a command with a PIN was sent, and no reply has reported the secure mode since.
         self.mode_in_doubt = False
         self._was_in_doubt = False
-        # The reply pattern of the last request that it left unanswered.
-        self._owed: str | None = None
+        # The reply pattern of the last request that the display left unanswered.
+        self._overdue_pattern: str | None = None
         self._late_replies = 0
         self._unanswered: list[float] = []
         self._introduction: _Introduction | None = None
 
     @property
     def answering(self) -> bool:
-        """Return whether its last request got any reply."""
+        """Return whether the last request to the display got any reply."""
         return self.heard and not self.misses
 
     @property
     def dead(self) -> bool:
-        """Return whether retrying it would only hold up the others."""
-        return self.misses >= _MISSES_OF_THE_DEAD
+        """Return whether the display has missed so many replies that retries only delay others."""
+        return self.misses >= _MISSES_UNTIL_DEAD
 
     def join(self) -> None:
         """Count one more client."""
         self.users += 1
 
     def leave(self) -> None:
-        """Count one fewer."""
+        """Count one client fewer."""
         self.users -= 1
 
     def insist_on_gap(self, *, forced: bool) -> None:
-        """Keep the 600 ms gap whatever it shows of itself, or stop doing so."""
+        """Set whether the 600 ms gap is kept even if the display seems not to need it."""
         self.force_gap = forced
 
     def note_gap(self, *, needed: bool) -> None:
-        """Take a sign that it needs the 600 ms gap, or does not."""
+        """Record whether the display appears to need the 600 ms gap."""
         self.needs_gap = needed
 
     def note_power(self, *, asleep: bool) -> None:
-        """Take its word on its power."""
+        """Record whether the display reported standby."""
         self.asleep = asleep
 
     def hold(self, until: float) -> None:
-        """Have nothing sent to it before then."""
+        """Hold back all requests to the display until the given time."""
         self.hold_until = until
 
     def expect_start(self, until: float) -> None:
-        """Put up with its silence until then."""
+        """Mark the display as starting, so that silence is expected until the given time."""
         self.starting_until = until
 
     def note_started(self) -> None:
-        """Expect answers again."""
+        """Mark the start as over, so that answers are expected again."""
         self.starting_until = 0
 
     def note_request(self, now: float, *, carries_pin: bool) -> None:
@@ -105,37 +106,41 @@ class Peer:
         self.mode_in_doubt |= carries_pin
 
     def note_frame(self, now: float) -> None:
-        """Fit the timeout to how slow it is, which late replies show too."""
+        """Record any frame from the display, and adapt the timeout to its delay."""
         if asked := self._recent_requests(now):
-            patience = max(SHORTEST_TIMEOUT, 1.5 * (now - asked[0]), 0.9 * self.timeout)
-            self.timeout = min(patience, LONGEST_TIMEOUT)
+            timeout = max(SHORTEST_TIMEOUT, 1.5 * (now - asked[0]), 0.9 * self.timeout)
+            self.timeout = min(timeout, LONGEST_TIMEOUT)
         self._unanswered = []
         self.heard = True
         self.misses = 0
 
     def note_reply(self, reply_pattern: str) -> None:
-        """Note an answer. It answers in order, so no earlier one can follow."""
-        if self._owed != reply_pattern:
-            self._owed = None
+        """Record a reply. A display answers in order, so no earlier reply can still come.
+
+        If the overdue reply has the same pattern, this frame may be that reply, so one reply still
+        counts as overdue.
+        """
+        if self._overdue_pattern != reply_pattern:
+            self._overdue_pattern = None
 
     def note_busy(self) -> None:
-        """Note a BE, which means that the request has had no effect."""
-        if self._owed is None:
+        """Record a busy reply (BE), which means that the request had no effect."""
+        if self._overdue_pattern is None:
             self.mode_in_doubt = self._was_in_doubt
             self.hold_until = 0
         else:
-            # This may be the late reply, with ours still to come.
+            # The BE may answer an earlier request, and the current reply may still come.
             self.note_break()
 
     def note_miss(self, reply_pattern: str) -> None:
-        """Remember that a reply did not come, and may yet."""
+        """Record that a reply did not come in time, and may still arrive."""
         self.misses += 1
         self.note_break()
-        self._owed = reply_pattern
-        self._late_replies = min(self._late_replies + 1, _MISSES_OF_THE_DEAD)
+        self._overdue_pattern = reply_pattern
+        self._late_replies = min(self._late_replies + 1, _MISSES_UNTIL_DEAD)
 
     def note_break(self) -> None:
-        """Have it prove who it is before anything else is sent, queued or not."""
+        """Require an identity check before any further request, including queued requests."""
         self.epoch += 1
 
     def note_stranger(self) -> None:
@@ -144,23 +149,26 @@ class Peer:
         self.needs_gap = True
 
     def clear_doubt(self) -> None:
-        """Let `mode_in_doubt` speak only of what is sent from now on."""
+        """Reset `mode_in_doubt`, so that it reflects only requests sent from now on."""
         self.mode_in_doubt = False
 
     def note_introduction(self, identity: Identity, now: float, readings: Readings) -> None:
-        """Keep who it has just said that it is, and what else it has told, for its next client."""
+        """Keep an identity that was just read, and any readings, for the display's next client."""
         self._introduction = _Introduction(identity, self.epoch, now, readings)
 
     def take_introduction(self, identity: Identity, now: float) -> Readings | None:
-        """Return those readings, once, if it is this display and there has been no break."""
+        """Return the readings kept by `note_introduction`, and forget them.
+
+        Return None if they are too old, belong to another display, or precede a break in contact.
+        """
         made, self._introduction = self._introduction, None
-        holds = made and made.epoch == self.epoch and now - made.time < _INTRODUCTION_HOLDS
+        holds = made and made.epoch == self.epoch and now - made.time < _INTRODUCTION_LIFETIME
         return made.readings if made and holds and identity.matches(made.identity) else None
 
     def takes_late_reply(self) -> bool:
-        """Return whether a stray frame can be one of the replies that did not come in time."""
-        owed, self._late_replies = self._late_replies, max(self._late_replies - 1, 0)
-        return bool(owed)
+        """Return whether an unmatched frame can be a late reply, and if so count it as received."""
+        expected, self._late_replies = self._late_replies, max(self._late_replies - 1, 0)
+        return bool(expected)
 
     def _recent_requests(self, now: float) -> list[float]:
         return [sent for sent in self._unanswered if now - sent <= LONGEST_TIMEOUT]

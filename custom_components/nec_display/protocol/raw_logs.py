@@ -1,7 +1,8 @@
 """Keep the bytes of our own ports out of serialx's debug log.
 
-A key's reply echoes the key, which may be a digit of the PIN. It arrives in pieces of any
-size, so no pattern could pick it out. Other users of serialx keep their log.
+The reply to a remote key press echoes the key, which may be a digit of the PIN. The reply arrives
+in pieces of any size, so no pattern could pick it out. The log output for other users of serialx is
+not affected.
 """
 
 from collections.abc import Iterator
@@ -9,14 +10,14 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 import logging
 
-# A filter sees only the records of the logger that it is on.
+# A filter does not apply to child loggers, so each logger that dumps bytes is listed.
 _LOGGERS = ("serialx.descriptor_transport", "serialx.platforms.serial_rfc2217")
 _IS_OURS = ContextVar("is_nec_port", default=False)
 
 
 @contextmanager
 def withheld() -> Iterator[None]:
-    """Cover what runs inside, and the callbacks and tasks that it sets up."""
+    """Suppress byte dumps in this context, and in the callbacks and tasks that it sets up."""
     token = _IS_OURS.set(True)
     try:
         yield

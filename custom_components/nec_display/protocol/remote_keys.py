@@ -10,22 +10,23 @@ LONGEST_HOLD = 25
 
 # What the SDK sends for an ordinary press.
 _REPEATS = 3
-# No source times a repeat. An infrared remote sends about ten a second.
+# The repeat rate is not documented. An infrared remote sends about ten repeats a second.
 _REPEATS_PER_SECOND = 10
 
 
 class Key(NamedTuple):
-    """A key, and what pressing it may bring about."""
+    """A key of the remote control, and the possible effects of pressing it."""
 
     code: int
-    # It may open or work a menu or a PIN prompt, and so reach security and the resets.
+    # True if the key may open or operate a menu or a PIN prompt, and so reach the security settings
+    # and the resets.
     works_menu: bool = False
     wait: float = 0
     changes: tuple[Parameter, ...] = ()
 
 
 class PowerKey(Enum):
-    """The power command stands in for these: it is known to work, and can be checked."""
+    """The power keys. The power command is sent instead: it is known to work and checkable."""
 
     POWER = auto()
     POWER_ON = auto()
@@ -59,7 +60,8 @@ _BACKLIGHT = (Parameter(0x0010),)
 KEYS: dict[str, Key | PowerKey] = {
     **{key.name.lower(): key for key in PowerKey},
     **{name: Key(code, works_menu=True) for name, code in _MENU.items()},
-    # Nothing says what these two do in an open menu, where they could confirm or reset.
+    # The effect of these two keys in an open menu is not documented. They might confirm or reset
+    # something.
     "input": Key(0x01, works_menu=True, wait=INPUT_WAIT, changes=INPUT_SOURCES),
     "auto": Key(0x1C, works_menu=True, wait=INPUT_WAIT),
     **{name: Key(code, wait=INPUT_WAIT, changes=INPUT_SOURCES) for name, code in _INPUTS.items()},
@@ -76,7 +78,7 @@ KEYS: dict[str, Key | PowerKey] = {
 
 
 class _Press(Command[None]):
-    """Its reply echoes the key, which may be a digit of the PIN."""
+    """A key press command. Its `repr` hides the key, which may be a digit of the PIN."""
 
     __slots__ = ()
 
@@ -85,7 +87,7 @@ class _Press(Command[None]):
 
 
 def press(key: Key, hold: float = 0) -> Command[None]:
-    """Press a key for this many seconds, or briefly. Never send it a second time."""
+    """Return the command that presses a key for `hold` seconds, or briefly. Never retry it."""
     if not 0 <= hold <= LONGEST_HOLD:
         raise ValueError("A key cannot be held for that long")
     repeats = max(_REPEATS, round(hold * _REPEATS_PER_SECOND))

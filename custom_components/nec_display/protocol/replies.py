@@ -1,4 +1,4 @@
-"""Turn the text of a reply into a value. A parser raises ValueError on nonsense."""
+"""Parsers for the text of replies. A parser raises ValueError if the text is malformed."""
 
 from datetime import datetime
 import re
@@ -42,13 +42,13 @@ def name(text: str) -> str:
         decoded = bytes.fromhex(text.rstrip("\0 ")).partition(b"\0")[0].rstrip(b"\xff")
     except ValueError:
         return _printable(text)
-    # Plain "C431" is valid hex too, but not of anything printable.
+    # A plain name such as "C431" is valid hex too, but does not decode to printable text.
     is_hex = re.fullmatch(b"[ -~]*", decoded)
     return _printable(decoded.decode() if is_hex else text)
 
 
 def serial_number(text: str) -> str | None:
-    """Return None for the blanks or filler of a display that has no number."""
+    """Read the serial number. Return None if the display sends only blanks or filler."""
     serial = name(text)
     return serial if len(set(serial)) > 1 else None
 
@@ -85,7 +85,7 @@ def lock_reply(text: str) -> LockReply:
 
 
 def secure_mode(text: str) -> SecureMode:
-    """Read the mode. More than one field could be a status first, so it is refused."""
+    """Read the mode. A longer reply is refused, because its first field could be a status."""
     (mode,) = _fields(text, 1)
     return SecureMode(mode)
 
@@ -108,7 +108,7 @@ def parameter(text: str) -> Reading[int]:
 
 
 def power_save(text: str) -> int:
-    """Read the mode. More than one field could be a result first, so it is refused."""
+    """Read the mode. A longer reply is refused, because its first field could be a result."""
     (mode,) = _fields(text, 1)
     return mode
 

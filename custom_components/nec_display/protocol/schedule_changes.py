@@ -1,4 +1,4 @@
-"""Which slot gets which timer, and in what order they are written."""
+"""Assign timers to schedule slots, and put the writes in a safe order."""
 
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
@@ -9,7 +9,10 @@ type Table = list[Timer | None]
 
 
 def with_added(held: Table, timers: Iterable[Timer], spare: Sequence[int] = ()) -> Table | None:
-    """Add what is not there yet to empty slots, then to spare ones. None if there are too few."""
+    """Return the table with the missing timers added, or None if there are too few slots.
+
+    Empty slots are filled first, and then the `spare` slots are overwritten.
+    """
     table, missing = list(held), []
     for timer in timers:
         twin = replace(timer, enabled=not timer.enabled)
@@ -29,7 +32,10 @@ def with_added(held: Table, timers: Iterable[Timer], spare: Sequence[int] = ()) 
 
 
 def with_only(held: Table, timers: Sequence[Timer], keep: Container[int]) -> Table | None:
-    """Leave nothing else enabled but the slots to keep. Disabled ones go only to make room."""
+    """Return a table with only these timers and the `keep` slots, or None if they do not fit.
+
+    Other timers that are disabled stay in the table, unless their slots are needed.
+    """
     slots = [slot for slot in range(len(held)) if slot not in keep]
     rest: Table = []
     for timer in (held[slot] for slot in slots):
@@ -43,14 +49,18 @@ def with_only(held: Table, timers: Sequence[Timer], keep: Container[int]) -> Tab
 
 
 def steps(held: Table, wanted: Table) -> list[tuple[int, Timer | None]]:
-    """Return the writes in an order that, cut short, leaves no on time without any off time."""
+    """Return the writes that turn `held` into `wanted`.
+
+    The order ensures that an interruption never leaves an on time without any off time.
+    """
     changed = [(slot, timer) for slot, timer in enumerate(wanted) if timer != held[slot]]
     if len(changed) == 1:
         return changed
     ranked: list[tuple[int, int, Timer | None]] = []
     for slot, timer in changed:
         if _only_turns_on(timer):
-            # The old one must not outlive its off time, nor the new one come before its own.
+            # Remove the old on timer before its off timer goes, and write the new on timer after
+            # its off timer is in place.
             ranked += [(0, slot, None)] * _only_turns_on(held[slot]) + [(2, slot, timer)]
         elif _only_turns_on(held[slot]):
             ranked.append((0, slot, timer))

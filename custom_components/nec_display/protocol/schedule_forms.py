@@ -1,4 +1,4 @@
-"""What a schedule slot holds, and the three forms that it has on the wire."""
+"""The content of a schedule slot, and its encoding in the three generations of commands."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ _NO_TIME = (0x18, 0x3C)
 _NO_DATE = (0x64, 0x0D, 0x20)
 _DAILY, _ENABLED = 0x01, 0x04
 _ON, _OFF, _RESTART = 1, 2, 4
-# The usual input code, and the oldest form's own. 0 keeps the last input.
+# Maps the usual input codes to those of the oldest form. Input 0 keeps the last input.
 _OLDEST_INPUTS = {0: 7, 0x03: 0, 0x01: 1, 0x02: 2, 0x0C: 3, 0x05: 4, 0x07: 5}
 
 
@@ -35,7 +35,7 @@ _FLAGS = dict(zip(Repeat, (0x02, 0x08, 0x10, 0x20, 0x40, 0), strict=True))
 
 @dataclass(frozen=True, slots=True)
 class Timer:
-    """What one slot does, whatever its form."""
+    """The content of one schedule slot, independent of its encoding."""
 
     on: dt.time | None = None
     off: dt.time | None = None
@@ -43,18 +43,18 @@ class Timer:
     days: int = 0
     repeat: Repeat = Repeat.WEEKLY
     date: dt.date | None = None
-    # 0 keeps the last one.
+    # The input to select at power-on. 0 keeps the last input.
     input: int = 0
     enabled: bool = True
-    # The name and time of an event that is neither on nor off. It is only ever read.
+    # The name and time of an event that is neither on nor off. Such events are never written.
     other: tuple[str, dt.time] | None = None
-    # Some displays ignore it, and may then report anything.
+    # Not compared, because some displays ignore the picture mode and may report any value.
     picture_mode: int = field(default=0, compare=False)
 
 
 @dataclass(frozen=True, slots=True)
 class Form:
-    """One generation's commands. A record is the fields after the slot's number."""
+    """One generation of schedule commands. A record is the fields after the slot number."""
 
     read_code: int
     size: int
@@ -73,7 +73,7 @@ class Form:
         return Command(f"C2{code}{slot:02X}{record.hex().upper()}", f"C3{code}", replies.success)
 
     def enable(self, slot: int, record: bytes, *, enabled: bool) -> Command[None]:
-        """Switch a slot and change nothing else. An M has no command for that."""
+        """Enable or disable a slot. The newest form has no such command, and rewrites the slot."""
         if self.pairs:
             return Command(f"C215{slot:02X}{enabled:02X}", "C315", replies.success)
         flags = record[5] & ~_ENABLED | _ENABLED * enabled
@@ -87,7 +87,7 @@ class Form:
         """Return the record of a timer, or of an empty slot."""
         timer = timer or Timer(enabled=False)
         source = _OLDEST_INPUTS[timer.input] if self.has_own_inputs else timer.input
-        # Every day is written as weekly too, since an M751 has no daily.
+        # A timer for every day is also written as weekly, because an M751 has no daily type.
         middle = (source, timer.days, _FLAGS[timer.repeat] | _ENABLED * timer.enabled)
         if self.pairs:
             fields = (*_time_fields(timer.on), *_time_fields(timer.off), *middle)
@@ -98,7 +98,7 @@ class Form:
         return bytes((*event, *middle, 0, *date)).ljust(self.size, b"\0")
 
     def decode(self, record: bytes) -> Timer | None:
-        """Return None for a slot that has no time."""
+        """Return the timer in a record, or None for a slot that has no time."""
         if self.pairs:
             times, rest = {_ON: _time(*record[:2]), _OFF: _time(*record[2:4])}, record[4:]
         else:

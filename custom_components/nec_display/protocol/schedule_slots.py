@@ -1,4 +1,4 @@
-"""Find a display's form of schedule, read its slots, and write one."""
+"""Find out which schedule commands a display has, and read and write its slots."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from .sources import Query, first_supported
 MOST_SLOTS = 30
 
 _PAIR_SLOTS = 7
-# Behind polls: reading every slot of a chain takes minutes, and locks rely on polls.
+# Lower than polls: reading every slot of a chain takes minutes, and locks rely on polls.
 _PRIORITY = Priority.SETUP
 
 
@@ -34,7 +34,7 @@ class Slots:
         return [self.form.decode(record) for record in self.records]
 
     def source(self, slot: int) -> Query[bytes]:
-        """Return the way to read a slot."""
+        """Return the source that reads a slot."""
         return Query(self.form.read(slot))
 
     async def write(self, slot: int, timer: Timer | None) -> None:
@@ -48,9 +48,9 @@ class Slots:
         def is_applied(held: bytes) -> bool:
             return form.decode(held) == timer
 
-        # In line with the polls, which would else wait for all the slots.
+        # Read back at poll priority. Otherwise polls would wait until all slots are written.
         reading = await writing.write(
-            self.display, command, self.source(slot), is_applied, read_back=Priority.POLL
+            self.display, command, self.source(slot), is_applied, read_back_priority=Priority.POLL
         )
         self.records[slot] = reading.value
         if not is_applied(reading.value):
@@ -88,7 +88,8 @@ async def _read(display: Display, source: Query[bytes]) -> bytes:
 
 
 async def _look_for(display: Display, source: Query[bytes]) -> bytes | None:
-    # One request each time, where learning takes six: it may only have been busy then.
+    # Recheck a source that seemed unsupported, because the display may only have been busy. The
+    # recheck takes one request, where `learn` takes six.
     if display.lacks(source.key) and not await source.has_appeared(display, _PRIORITY):
         return None
     reading = await writing.retry_while_busy(display, partial(source.learn, display, _PRIORITY, 2))
@@ -98,7 +99,7 @@ async def _look_for(display: Display, source: Query[bytes]) -> bytes | None:
 async def _read_if_there(display: Display, source: Query[bytes]) -> bytes | None:
     if display.lacks(source.key):
         return None
-    # Not learned at once, which would store a key for every slot.
+    # Try a plain read first, because `learn` would store a capability key for every slot.
     with suppress(*UNCLEAR, UnsupportedError):
         return (await source.read(display, _PRIORITY, attempts=1)).value
     return await _look_for(display, source)

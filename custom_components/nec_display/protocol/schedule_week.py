@@ -1,4 +1,4 @@
-"""Turn the hours of a week into few timers."""
+"""Convert the hours of a week into a small number of timers."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Set as AbstractSet
@@ -10,7 +10,7 @@ from .schedule_forms import EVERY_DAY, Timer
 DAY = 24 * 60
 WEEK = 7 * DAY
 
-# When it turns on and off, in minutes from Monday's midnight.
+# When the display turns on and off, in minutes since 00:00 on Monday.
 type Block = tuple[int, int]
 type _Event = tuple[int, time | None, time | None]
 
@@ -25,7 +25,7 @@ def blocks_of(minutes: AbstractSet[int]) -> list[Block]:
 
 
 def timers_for(blocks: Iterable[Block], *, pairs: bool) -> list[Timer]:
-    """Return timers for these blocks, with equal times on several days in one."""
+    """Return timers for these blocks. Days that have the same times share one timer."""
     apart: list[_Event] = []
     together: list[_Event] = []
     for on, off in blocks:
@@ -38,9 +38,9 @@ def timers_for(blocks: Iterable[Block], *, pairs: bool) -> list[Timer]:
 
 
 def paired(timers: list[Timer]) -> list[Timer]:
-    """Join an on and an off time of the same days, where that can mean only one thing.
+    """Join an on timer and an off timer of the same days, where the result is unambiguous.
 
-    No manual says on which day an off time falls that is earlier than its on time.
+    If the off time is earlier than the on time, no manual says on which day it falls.
     """
     result = list(timers)
     for first in timers:

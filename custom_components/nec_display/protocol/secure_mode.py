@@ -1,4 +1,4 @@
-"""Read and write SECURE MODE, around the PIN prompt and two-mode displays."""
+"""Read and write SECURE MODE, allowing for the PIN prompt and for displays with two modes."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,7 +18,7 @@ from .families import family_of
 from .models import LockReply, Pin, Priority, SecureMode
 from .sources import SECURE_MODE
 
-# Keys in the record of what a display supports.
+# Capability keys, as used in `Support`.
 FOUR_MODES = "four_modes"
 ENABLE_WRITE = "CA0C01"
 
@@ -37,12 +37,12 @@ class SecureModeControl:
 
     @property
     def readable(self) -> bool:
-        """Return whether the display is known to tell its mode when asked."""
+        """Return whether the display is known to support reading its mode."""
         return self._display.support.has(SECURE_MODE.key)
 
     @property
     def unreadable(self) -> bool:
-        """Return whether the display is known not to."""
+        """Return whether the display is known not to support reading its mode."""
         return self._display.lacks(SECURE_MODE.key)
 
     @property
@@ -53,17 +53,19 @@ class SecureModeControl:
     async def read(
         self, priority: Priority = Priority.COMMAND, attempts: int = ATTEMPTS
     ) -> SecureMode | None:
-        """Return the mode in force, or None if this display cannot tell it."""
+        """Return the mode in force, or None if this display's mode cannot be read."""
         display = self._display
         if self.readable:
             reading = await SECURE_MODE.read(display, priority, self._limit(attempts))
-            # Only now: a stranger in its place may need the gap.
+            # Drop the 600 ms gap between packets only after a successful read. Another display may
+            # have taken this monitor ID, and may need the gap.
             display.peer.note_gap(needed=False)
             return self._note(reading.value)
         display.peer.note_gap(needed=True)
         if self.unreadable:
             return None
-        # Twice the usual evidence, unless its manual agrees: a mistake would leave the lock blind.
+        # Ask twice, unless the family's manual has no read command. After a wrong "unsupported",
+        # the lock could not read its mode.
         family = family_of(display.identity.model if display.identity else "")
         tries = self._limit(2) if family.may_tell_mode else 1
         learned = await SECURE_MODE.learn(display, priority, tries)
@@ -71,11 +73,11 @@ class SecureModeControl:
         return None if learned is None else self._note(learned.value)
 
     def forget_doubt(self) -> None:
-        """Let `mode_in_doubt` speak of the next write alone."""
+        """Reset `Peer.mode_in_doubt`, which says that an unanswered write may have set the mode."""
         self._display.peer.clear_doubt()
 
     async def send(self, mode: SecureMode, pin: Pin) -> LockReply:
-        """Send lock control in exactly one frame, and return its reply unjudged."""
+        """Send lock control in exactly one frame, and return the reply even if it is a refusal."""
         reply = await self._display.request_once(commands.lock_control(mode, pin))
         self._note(reply.mode)
         return reply
@@ -87,16 +89,16 @@ class SecureModeControl:
     async def ask_with(
         self, mode: SecureMode, wrong_pin: Pin, priority: Priority, attempts: int
     ) -> LockReply:
-        """Get the mode in force from the error for a wrong PIN. That may cause a lock-out."""
+        """Send a wrong PIN, to get the mode from the error reply. This may cause a lock-out."""
         command = commands.lock_control(mode, wrong_pin)
         reply = await self._display.request(command, priority, attempts=self._limit(attempts))
         self._note(reply.mode)
         return reply
 
     async def enter_pin(self, mode: SecureMode, pin: Pin) -> SecureMode:
-        """Send lock control once, and return the mode in force.
+        """Send lock control, and return the mode in force.
 
-        Given the mode in force, this checks the PIN and lifts a prompt.
+        If `mode` is already in force, this only checks the PIN and lifts any PIN prompt.
         """
         reply = await self._display.request(
             commands.lock_control(mode, pin), attempts=self._limit(ATTEMPTS)
@@ -138,7 +140,7 @@ class SecureModeControl:
     async def write_enable(
         self, mode: SecureMode, pin: Pin, *, or_enable: bool = False
     ) -> SecureMode:
-        """Set the mode with security enable write where there is one, else as `write`."""
+        """Set the mode with security enable write if the display has that, else use `write`."""
         if self._display.lacks(ENABLE_WRITE) or (current := await self.read()) is None:
             return await self.write(mode, pin, or_enable=or_enable)
         mode = self._keeping_administrator_lock(mode)
@@ -165,7 +167,10 @@ class SecureModeControl:
     async def _write_after_refusal(
         self, mode: SecureMode, pin: Pin, *, or_enable: bool
     ) -> SecureMode:
-        """Tell a missing mode from a wrong PIN or a passing fault, which look alike."""
+        """Find out why a mode was refused, by setting a mode that the display must have.
+
+        An unsupported mode, a wrong PIN and a temporary fault all look alike at first.
+        """
         basic = SecureMode.STARTUP if or_enable else self._reported
         if basic is None:
             raise UnsupportedError("The display refused the mode")
@@ -175,7 +180,7 @@ class SecureModeControl:
         except WrongPinError, NotAppliedError:
             pass
         except UNCLEAR:
-            # Shows that it is still listening, and which mode it is left in.
+            # This write shows that the display still answers, and leaves it in a known mode.
             await self._set(basic, pin)
         if basic is SecureMode.STARTUP and self._display.support.is_open(FOUR_MODES):
             self._display.support.note_lacks(FOUR_MODES)
@@ -203,5 +208,5 @@ class SecureModeControl:
         return mode
 
     def _limit(self, attempts: int) -> int:
-        """Try a sleeping display once: it may take security commands, or may not."""
+        """Allow one attempt in standby, where a display may not take security commands."""
         return 1 if self._display.asleep else attempts

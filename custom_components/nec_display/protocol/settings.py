@@ -19,26 +19,26 @@ from .families import opcodes, values
 from .models import LockLevel, LockSettings, LockTarget, Priority, Reading
 from .sources import CLOCK, INPUT, LOCK_SETTINGS, MAIN_INPUT, POWER_SAVE_MODE, Parameter, Source
 
-_GONE = (*writing.UNANSWERED, UnreachableError, WrongDisplayError)
+_OUT_OF_REACH = (*writing.UNANSWERED, UnreachableError, WrongDisplayError)
 
 
-async def write_value(display: Display, source: Source[int], *right: int) -> Reading[int]:
-    """Write the first of these values, which may read back as any of them."""
+async def write_value(display: Display, source: Source[int], *accepted: int) -> Reading[int]:
+    """Write the first value in `accepted`. Reading back any of them counts as success."""
     if isinstance(source, Parameter):
-        command = commands.set_parameter(source.opcode, right[0])
-        return await writing.write(display, command, source, right.__contains__)
+        command = commands.set_parameter(source.opcode, accepted[0])
+        return await writing.write(display, command, source, accepted.__contains__)
     assert source is POWER_SAVE_MODE
     return await writing.write(
-        display, commands.write_power_save(right[0]), source, right.__contains__
+        display, commands.write_power_save(accepted[0]), source, accepted.__contains__
     )
 
 
 async def write_parameter(display: Display, parameter: Parameter, value: int) -> Reading[int]:
-    """Set any op code. One that acts once is sent once, and its echo is returned."""
-    write = _act if parameter.opcode in opcodes.MOMENTARY else write_value
+    """Set any op code. A momentary op code is sent only once, and its echo is returned."""
+    write = _write_momentary if parameter.opcode in opcodes.MOMENTARY else write_value
     if not opcodes.may_cut_link(parameter.opcode, value):
         return await write(display, parameter, value)
-    # Silence afterwards is the write's doing only if there was none before.
+    # Check that the display answers now, so that later silence can be blamed on the write.
     await writing.retry_while_busy(display, display.require_awake)
     try:
         try:
@@ -47,13 +47,13 @@ async def write_parameter(display: Display, parameter: Parameter, value: int) ->
             await writing.retry_while_busy(display, display.read_power)
             raise
         await writing.retry_while_busy(display, display.read_power)
-    except _GONE as error:
+    except _OUT_OF_REACH as error:
         raise LinkCutError("The display is out of reach since the write") from error
     return reading
 
 
-async def _act(display: Display, parameter: Parameter, value: int) -> Reading[int]:
-    # A display that sleeps or starts would waste the one frame.
+async def _write_momentary(display: Display, parameter: Parameter, value: int) -> Reading[int]:
+    # The command is sent only once, and a display that is in standby or starting would miss it.
     await writing.retry_while_busy(display, display.require_awake)
     try:
         echo = await writing.send_once(display, commands.set_parameter(parameter.opcode, value))
@@ -63,7 +63,7 @@ async def _act(display: Display, parameter: Parameter, value: int) -> Reading[in
 
 
 async def find_input(display: Display) -> Parameter:
-    """Return the op code that tells the input, asking for the better one if that is open."""
+    """Return the op code for the input, after probing for the newer op code if needed."""
     if MAIN_INPUT.key not in display.support:
         await writing.retry_while_busy(
             display, partial(MAIN_INPUT.learn, display, Priority.COMMAND)
@@ -72,38 +72,42 @@ async def find_input(display: Display) -> Parameter:
 
 
 async def write_input(display: Display, code: int, *others: int) -> Reading[int]:
-    """Choose an input, by other codes if the first does not take. Return the one that shows."""
-    source, right = await find_input(display), (code, *others)
+    """Select an input, trying the other codes if the first fails. Return the current input.
+
+    On models where code 04 may mean HDMI 1, that is tried in place of `others`, and alone once it
+    has worked. If it selects DVI 2 instead, the display is switched back to its earlier input.
+    """
+    source, accepted = await find_input(display), (code, *others)
     # Read first: a needless change would cost the 10 s wait.
-    if (before := await writing.read(display, source)).value in right:
+    if (before := await writing.read(display, source)).value in accepted:
         return before
 
     async def choose(chosen: int) -> Reading[int]:
         setter = INPUT if chosen in values.ONLY_BY_OLD_INPUT else source
         command = commands.set_parameter(setter.opcode, chosen)
-        return await writing.write(display, command, source, (chosen, *right).__contains__)
+        return await writing.write(display, command, source, (chosen, *accepted).__contains__)
 
-    tries = list(right)
-    guesses = code == values.HDMI_1 and inputs.may_set_old_hdmi(display)
-    if guesses:
+    tries = list(accepted)
+    may_use_old_hdmi = code == values.HDMI_1 and inputs.may_set_old_hdmi(display)
+    if may_use_old_hdmi:
         known = display.support.has(inputs.SETS_OLD_HDMI)
         tries = [values.OLD_HDMI] if known else [code, values.OLD_HDMI]
     for chosen in tries[:-1]:
         with suppress(UnsupportedError):
-            if (reading := await choose(chosen)).value in right:
+            if (reading := await choose(chosen)).value in accepted:
                 return reading
     reading = await choose(tries[-1])
-    if guesses and reading.value == code:
+    if may_use_old_hdmi and reading.value == code:
         display.support.note_has(inputs.SETS_OLD_HDMI)
-    elif guesses and reading.value == values.OLD_HDMI:
-        # A model that we do not know, on which it is DVI 2 after all.
+    elif may_use_old_hdmi and reading.value == values.OLD_HDMI:
+        # On this unknown model, code 04 selects DVI 2 and not HDMI. Go back to the earlier input.
         display.support.note_lacks(inputs.SETS_OLD_HDMI)
         return await choose(before.value)
     return reading
 
 
 async def write_lock_record(display: Display, record: LockSettings) -> Reading[LockSettings]:
-    """Write the one record that newer displays keep for keys and remote."""
+    """Write the combined key and IR lock setting of newer displays."""
     command = commands.write_lock_settings(record)
 
     def is_applied(held: LockSettings) -> bool:
@@ -116,7 +120,7 @@ async def write_lock_record(display: Display, record: LockSettings) -> Reading[L
 async def write_lock_level(
     display: Display, target: LockTarget, level: LockLevel
 ) -> Reading[LockSettings]:
-    """Lock or free the keys or the remote, and leave the other as it is."""
+    """Lock or unlock either the keys or the remote, and leave the other as it is."""
     current = (await writing.read(display, LOCK_SETTINGS)).value
     other = LockTarget.REMOTE if target is LockTarget.KEYS else LockTarget.KEYS
     other_level = current.level_of(other)
@@ -139,6 +143,7 @@ async def write_clock(display: Display, now: datetime) -> None:
     """Set the clock to a local time, leaving the summer time setting as it is."""
     running = clock.running_from(now)
     shown, summer_time = (await writing.read(display, CLOCK)).value
-    # Set in the hour that comes twice, a display that has gone back could go back again.
+    # During the repeated hour at the end of summer time, leave a correct clock alone. If the clock
+    # were set then, the display could turn it back a second time.
     if not (now.fold and clock.is_right(shown, running())):
         await clock.write_time(display, running, flag=summer_time)

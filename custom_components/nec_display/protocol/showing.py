@@ -1,4 +1,4 @@
-"""Make a display show itself to somebody who stands in front of it."""
+"""Identify a display to somebody in front of it, by changing something visible."""
 
 import asyncio
 from contextlib import suppress
@@ -17,17 +17,17 @@ _BLINK = 0.7
 
 
 @dataclass(frozen=True)
-class Means:
-    """A setting whose change can be seen. No manual says that it goes back by itself."""
+class Indicator:
+    """A setting whose change can be seen. No manual says that it reverts by itself."""
 
     parameter: Parameter
     on: int
     off: int
-    # Too small to be noticed unless it blinks.
+    # True if the change is too small to be noticed unless it blinks.
     is_faint: bool = False
 
     def settled(self, value: int) -> int:
-        """Return a value as it can be written. On the screen, anything but shown is hidden."""
+        """Return a read value in a writable form. For screen text, all but `on` means `off`."""
         return value if self.is_faint or value == self.on else self.off
 
     def other_than(self, value: int) -> int:
@@ -35,50 +35,52 @@ class Means:
         return self.off if value == self.on else self.on
 
 
-# Best first. The remote's DISPLAY key is left out: it cannot be asked for beforehand or
-# undone, and on a locked display it may raise the PIN prompt.
-MEANS = (
+# Best first. The remote's DISPLAY key is left out. Its support cannot be probed, a press cannot be
+# undone, and on a locked display the key may bring up the PIN prompt.
+INDICATORS = (
     # Signal information on the screen.
-    Means(Parameter(0x02EA), on=2, off=1),
-    # The monitor ID on the screen, which only the SDK knows of.
-    Means(Parameter(0x1095), on=1, off=0),
+    Indicator(Parameter(0x02EA), on=2, off=1),
+    # The monitor ID on the screen. This op code is only in the SDK.
+    Indicator(Parameter(0x1095), on=1, off=0),
     # The power LED.
-    Means(Parameter(0x02BE), on=1, off=2, is_faint=True),
+    Indicator(Parameter(0x02BE), on=1, off=2, is_faint=True),
 )
-BY_KEY = {means.parameter.key: means for means in MEANS}
+BY_KEY = {indicator.parameter.key: indicator for indicator in INDICATORS}
 
 
-async def read(display: Display, means: Means) -> int:
-    """Return the value to go back to."""
-    return means.settled((await means.parameter.read(display, Priority.COMMAND)).value)
+async def read(display: Display, indicator: Indicator) -> int:
+    """Return the current value, to be restored afterwards."""
+    return indicator.settled((await indicator.parameter.read(display, Priority.COMMAND)).value)
 
 
-async def change(display: Display, means: Means, value: int) -> None:
+async def change(display: Display, indicator: Indicator, value: int) -> None:
     """Set a value, and raise unless the display holds it afterwards."""
-    if (await write_parameter(display, means.parameter, value)).value != value:
+    if (await write_parameter(display, indicator.parameter, value)).value != value:
         raise NotAppliedError("The display kept another value")
 
 
-async def put_back(display: Display, means: Means, value: int) -> Reading[int]:
-    """Write it whatever the display says that it holds: it may show more than it tells."""
-    # One that refused the change refuses this too, and is as it should be.
+async def put_back(display: Display, indicator: Indicator, value: int) -> Reading[int]:
+    """Restore a value. Always write it, because the screen may differ from what is reported."""
+    # A display that refused the change also refuses this write, and still has the right value.
     with suppress(UnsupportedError):
-        await display.request(commands.set_parameter(means.parameter.opcode, value))
-    reading = await means.parameter.read(display, Priority.COMMAND)
-    if means.settled(reading.value) != value:
+        await display.request(commands.set_parameter(indicator.parameter.opcode, value))
+    reading = await indicator.parameter.read(display, Priority.COMMAND)
+    if indicator.settled(reading.value) != value:
         raise NotAppliedError("The display kept another value")
     return reading
 
 
-async def keep_showing(display: Display, means: Means, before: int) -> None:
-    """Go on for the rest of the time, once the value has been changed from `before`."""
-    # What was on the screen already stands out only by coming and going.
-    if not (means.is_faint or before == means.on):
+async def keep_showing(display: Display, indicator: Indicator, before: int) -> None:
+    """Wait or blink for `SECONDS`, after the value has been changed from `before`."""
+    # Text that was already on the screen is only noticed if it blinks, like the LED.
+    if not (indicator.is_faint or before == indicator.on):
         await asyncio.sleep(SECONDS)
         return
     now = asyncio.get_running_loop().time
     end = now() + SECONDS
-    values = cycle((means.other_than(means.other_than(before)), means.other_than(before)))
+    values = cycle(
+        (indicator.other_than(indicator.other_than(before)), indicator.other_than(before))
+    )
     while now() < end:
         await asyncio.sleep(_BLINK)
-        await display.request(commands.set_parameter(means.parameter.opcode, next(values)))
+        await display.request(commands.set_parameter(indicator.parameter.opcode, next(values)))

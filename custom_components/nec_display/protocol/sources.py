@@ -1,4 +1,4 @@
-"""The things a display can be asked for, and finding out which of them it has."""
+"""The values that can be read from a display, and probing for those that it supports."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -19,14 +19,14 @@ _WORD = 0x10000
 
 
 class Source[T](ABC):
-    """One value of a display's, and the exchanges that read it."""
+    """A value that can be read from a display, and the requests that read it."""
 
     exchanges: ClassVar[int] = 1
 
     @property
     @abstractmethod
     def key(self) -> str:
-        """Return its name in the stored record of what a display supports."""
+        """Return the key of this source in the display's stored capabilities (`Support`)."""
 
     @property
     def in_standby(self) -> bool:
@@ -42,18 +42,18 @@ class Source[T](ABC):
     async def learn(
         self, display: Display, priority: Priority, attempts: int = 1
     ) -> Reading[T] | None:
-        """Read it, or return None once it is sure that the display lacks it.
+        """Read the value and record its support. Return None if the display surely lacks it.
 
-        BE and silence also come from a display that sleeps or starts. So it takes
-        two refusals, each followed by proof that the display is up. Without that
-        proof an error is raised and nothing is remembered.
+        BE and silence also come from a display that is in standby or starting. So "unsupported"
+        takes two refusals, each followed by proof that the display is on. Without that proof, an
+        error is raised and nothing is recorded.
         """
         for require_proof in (display.require_started, display.require_awake):
             try:
                 reading = await self.read(display, priority, attempts)
             except (*UNCLEAR, UnsupportedError):
                 if display.power is not PowerState.ON:
-                    # Far quicker than waiting for a sleeping display to show that it has started.
+                    # Check for standby first, because `require_started` is slow to fail then.
                     await display.require_awake(priority)
                 await require_proof(priority)
             else:
@@ -63,7 +63,7 @@ class Source[T](ABC):
         return None
 
     async def has_appeared(self, display: Display, priority: Priority = Priority.PROBE) -> bool:
-        """Ask once more for something that the display seemed to lack."""
+        """Try one read of a source that seemed unsupported, and return whether the read worked."""
         with suppress(*UNCLEAR, UnsupportedError):
             await self.read(display, priority, attempts=1)
             return True
@@ -96,7 +96,7 @@ class Query[T](Source[T]):
 
 @dataclass(frozen=True)
 class Parameter(Source[int]):
-    """An op code."""
+    """A value that is read and set through an op code."""
 
     opcode: int
 
@@ -129,7 +129,7 @@ class Chosen(Source[int]):
     async def read(
         self, display: Display, priority: Priority, attempts: int = ATTEMPTS
     ) -> Reading[int]:
-        """Choose and read as one unit. The value is signed."""
+        """Choose the sensor and read it, with no request in between. The value is signed."""
         reading = await display.request(
             commands.get_parameter(self.chooser + 1),
             priority,
@@ -141,7 +141,7 @@ class Chosen(Source[int]):
     async def learn(
         self, display: Display, priority: Priority, attempts: int = 1
     ) -> Reading[int] | None:
-        """Go by the chooser's maximum, as choosing a missing sensor is only echoed."""
+        """Probe by the chooser's maximum, because choosing a missing sensor gives no error."""
         chooser = Parameter(self.chooser)
         if self.number == 1 or chooser.key not in display.support:
             await chooser.learn(display, priority, attempts)
@@ -151,7 +151,7 @@ class Chosen(Source[int]):
         return None
 
     async def has_appeared(self, display: Display, priority: Priority = Priority.PROBE) -> bool:
-        """Ask the chooser, which is the one to know."""
+        """Read the chooser's maximum again, and return whether it includes this sensor."""
         chooser = Parameter(self.chooser)
         with suppress(*UNCLEAR, UnsupportedError):
             count = (await chooser.read(display, priority, attempts=1)).maximum
@@ -179,7 +179,7 @@ class LongCounter(Source[int]):
         high = await Parameter(self.high).read(display, priority, attempts)
         low = await Parameter(self.high + 1).read(display, priority, attempts)
         if low.value == 0:
-            # It may have carried between the two reads.
+            # The low word may have overflowed into the high word between the two reads.
             high = await Parameter(self.high).read(display, priority, attempts)
         return Reading(high.value * _WORD + low.value)
 

@@ -1,4 +1,4 @@
-"""The settings with which a display leaves the network when it is turned off."""
+"""Find settings that make a display leave the network in standby."""
 
 from .display import Display
 from .endpoint import TcpEndpoint
@@ -15,7 +15,10 @@ SETTINGS = {
 
 
 async def setting_that_drops_network(display: Display) -> str | None:
-    """Return the name of such a setting, if a display that is on and on the network has one."""
+    """Return the name of a setting that would make standby cut the link, or None.
+
+    Only TCP links are checked. The display must be on.
+    """
     if not isinstance(display.link.wire.endpoint, TcpEndpoint):
         return None
     for name, (source, unsafe) in SETTINGS.items():

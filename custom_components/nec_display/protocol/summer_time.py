@@ -1,4 +1,7 @@
-"""A display's summer time rule, whose digits are decimal in the manuals and hex in the SDK."""
+"""Read and write a display's summer time rule and switch.
+
+The rule's digits are decimal in the manuals and hex in the SDK, so both are handled.
+"""
 
 from contextlib import suppress
 
@@ -40,12 +43,12 @@ def set_rule(rule: Rule, base: int) -> Command[None]:
 
 
 def set_switch(*, on: bool) -> Command[None]:
-    """Have the display follow its rule, or not."""
+    """Turn the display's use of its summer time rule on or off."""
     return Command(f"CA0103{on:02X}", "CB0103", replies.success)
 
 
 def meanings(text: str) -> dict[int, Rule]:
-    """Return the rule that these digits are, for each base in which they are one."""
+    """Return the rule that the digits encode, for each base in which they are valid."""
     found = {}
     for base in (DECIMAL, HEX):
         with suppress(ValueError):
@@ -56,9 +59,10 @@ def meanings(text: str) -> dict[int, Rule]:
 
 
 async def write_rule(display: Display, held: str, rule: Rule) -> bool:
-    """Write it in the digits that the held rule shows, and return whether it took.
+    """Write a rule in the same base as the display's `held` rule, and return whether it took.
 
-    If those could be either, decimal goes first: read as hex, the month 10 is out of range.
+    If the base is unclear, decimal is tried first. A display that expects hex reads the month 10 as
+    16, which is out of range.
     """
 
     def is_applied(text: str) -> bool:

@@ -1,127 +1,130 @@
-"""What a display has and lacks, by its own word or by that of others of its kind."""
+"""Track which capabilities a display has, from its own answers or those of the same model."""
 
 from collections.abc import Iterator, Mapping, MutableMapping
 
-# As it is stored: the top of the range of each thing that it has, None for each that it lacks.
-type Words = dict[str, int | None]
+# The stored form, by capability key. The value is the maximum of a supported capability (0 if it
+# has no range), or None for an unsupported capability.
+type CapabilityMap = dict[str, int | None]
 
 
 class SharedCapabilities:
-    """What several displays have said."""
+    """The capabilities that displays of the same model have reported."""
 
     def __init__(self) -> None:
-        """Have heard nothing."""
-        self.words: Words = {}
+        """Start with no known capabilities."""
+        self.answers: CapabilityMap = {}
         self.changes = 0
 
-    def tell(self, key: str, top: int | None) -> None:
-        """Take a display's word. One that lacks a thing cannot take it from the others."""
-        if key not in self.words or (self.words[key] is None and top is not None):
-            self.words[key] = top
+    def add_answer(self, key: str, top: int | None) -> None:
+        """Record one display's answer. "Supported" replaces "unsupported", but not the reverse."""
+        if key not in self.answers or (self.answers[key] is None and top is not None):
+            self.answers[key] = top
             self.changes += 1
 
 
-_NOTHING = SharedCapabilities()
+_NOTHING_SHARED = SharedCapabilities()
 
 
 class Support(MutableMapping[str, int | None]):
-    """The questions go by its own word first, and then by what is borrowed.
+    """The capabilities of one display.
 
-    As a mapping it is its own words alone, which are all that is stored or passed on.
+    Queries such as `has` and `lacks` use the display's own answer if there is one, and otherwise
+    the shared capabilities ("borrowed" answers). The mapping interface covers only the display's
+    own answers, which are all that is stored or shared.
     """
 
-    __slots__ = ("_distrusted", "_hearsay", "_own")
+    __slots__ = ("_distrusted", "_own", "_shared")
 
-    def __init__(self, own: Words | None = None) -> None:
-        """Keep this very dict up to date."""
-        self._own: Words = {} if own is None else own
-        self._hearsay = _NOTHING
+    def __init__(self, own: CapabilityMap | None = None) -> None:
+        """Initialize the capabilities. `own` is updated in place, not copied."""
+        self._own: CapabilityMap = {} if own is None else own
+        self._shared = _NOTHING_SHARED
         self._distrusted: frozenset[str] = frozenset()
 
     @property
     def fingerprint(self) -> tuple[int, int, int]:
-        """Return something cheap that changes when a thing is settled or reopened."""
-        return len(self._own), self._hearsay.changes, len(self._distrusted)
+        """Return a cheap value that changes when a capability becomes known or is reopened."""
+        return len(self._own), self._shared.changes, len(self._distrusted)
 
     @property
     def borrows_any(self) -> bool:
-        """Return whether others have spoken of anything that it has not."""
-        return not self._hearsay.words.keys() <= self._own.keys()
+        """Return whether the shared capabilities hold a key that this display has not answered."""
+        return not self._shared.answers.keys() <= self._own.keys()
 
     @property
-    def borrowed(self) -> Words:
-        """Return what it goes by that only other displays have said."""
-        return {key: top for key, top in self._hearsay.words.items() if self.is_borrowed(key)}
+    def borrowed(self) -> CapabilityMap:
+        """Return the capabilities in use that only other displays have reported."""
+        return {key: top for key, top in self._shared.answers.items() if self.is_borrowed(key)}
 
     def has(self, key: str) -> bool:
-        """Return whether it is known to have this."""
-        return self._words_for(key).get(key) is not None
+        """Return whether the display is known to have a capability."""
+        return self._map_for(key).get(key) is not None
 
     def lacks(self, key: str) -> bool:
-        """Return whether it is known not to; False while that is open."""
-        return self._words_for(key).get(key, 0) is None
+        """Return whether the display is known to lack a capability; False if that is unknown."""
+        return self._map_for(key).get(key, 0) is None
 
     def own_answer(self, key: str) -> bool | None:
-        """Return whether it has this, by its own word alone; None if it has not said."""
+        """Return whether the display itself reported a capability; None if it has not answered."""
         return self._own[key] is not None if key in self._own else None
 
     def is_open(self, key: str) -> bool:
-        """Return whether nothing is known of this yet."""
-        return key not in self._words_for(key)
+        """Return whether nothing is known about a capability yet."""
+        return key not in self._map_for(key)
 
     def is_borrowed(self, key: str) -> bool:
-        """Return whether only other displays have spoken of this."""
+        """Return whether a capability is known only from other displays."""
         return key not in self._own and not self.is_open(key)
 
     def top_of(self, key: str) -> int | None:
-        """Return the top of a range, if it has this and it is one."""
-        return self._words_for(key).get(key) or None
+        """Return a capability's maximum, or None if it is unsupported, unknown or has no range."""
+        return self._map_for(key).get(key) or None
 
     def note_has(self, key: str, top: int = 0) -> None:
-        """Take its own word that it has this."""
+        """Record that the display itself has shown a capability."""
         self._own[key] = top
 
     def note_lacks(self, key: str) -> None:
-        """Take its own word that it does not."""
+        """Record that the display itself lacks a capability."""
         self._own[key] = None
 
     def confirm(self, key: str) -> None:
-        """Make a borrowed word its own, now that it has said the same."""
-        self._own[key] = self._words_for(key)[key]
+        """Record a borrowed answer as the display's own, after the display has answered alike."""
+        self._own[key] = self._map_for(key)[key]
 
     def reopen(self, key: str) -> None:
-        """Believe no one about this until the display itself has been asked."""
+        """Treat a capability as unknown, even if shared, until the display itself answers."""
         self._own.pop(key, None)
-        if key in self._hearsay.words:
+        if key in self._shared.answers:
             self._distrusted |= {key}
 
-    def borrow(self, hearsay: SharedCapabilities) -> None:
-        """Go by this, in place of any other, where it has no word of its own."""
-        self._hearsay, self._distrusted = hearsay, frozenset()
+    def borrow(self, shared: SharedCapabilities) -> None:
+        """Use these shared capabilities, instead of any earlier ones, for unanswered keys."""
+        self._shared, self._distrusted = shared, frozenset()
 
-    def _words_for(self, key: str) -> Mapping[str, int | None]:
-        return self._own if key in self._own or key in self._distrusted else self._hearsay.words
+    def _map_for(self, key: str) -> Mapping[str, int | None]:
+        return self._own if key in self._own or key in self._distrusted else self._shared.answers
 
     def __getitem__(self, key: str) -> int | None:
-        """Return its own word."""
+        """Return the display's own answer."""
         return self._own[key]
 
     def __setitem__(self, key: str, top: int | None) -> None:
-        """Replace its own word."""
+        """Replace the display's own answer."""
         self._own[key] = top
 
     def __delitem__(self, key: str) -> None:
-        """Forget its own word."""
+        """Forget the display's own answer."""
         del self._own[key]
 
     def __contains__(self, key: object) -> bool:
-        """Return whether it has spoken of this itself."""
+        """Return whether the display itself has answered for a key."""
         return key in self._own
 
     def __iter__(self) -> Iterator[str]:
-        """Go through all that it has spoken of."""
+        """Iterate over the keys for which the display itself has answered."""
         return iter(self._own)
 
     def __len__(self) -> int:
-        """Count its own words."""
+        """Return the number of the display's own answers."""
         return len(self._own)

@@ -1,4 +1,4 @@
-"""The writes that put a display in its place in a video wall, or take it out."""
+"""Plan the writes that place a display in a video wall (tile matrix), or take it out."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from .families.catalog import BEZEL, COLUMNS, COMPENSATED, POSITION, ROWS, TILED
 from .models import Reading
 from .sources import Parameter
 
-type Held = Mapping[Parameter, Reading[int]]
+type CurrentValues = Mapping[Parameter, Reading[int]]
 # A setting with the value to write, followed by any others that it may read back as.
 type Write = tuple[Parameter, tuple[int, ...]]
 
@@ -20,38 +20,43 @@ class Tile(NamedTuple):
     columns: int
     rows: int
     position: int
-    # None leaves it as it is.
+    # Whether bezel compensation is on. None leaves the setting as it is.
     compensated: bool | None = None
 
 
 def settings_for(tile: Tile | None) -> tuple[Parameter, ...]:
-    """Return what `writes_for` has to know."""
+    """Return the settings whose current values `writes_for` needs."""
     if tile is None:
         return (TILING,)
     return (TILING, COLUMNS, ROWS, POSITION, *(() if tile.compensated is None else (BEZEL,)))
 
 
-def writes_for(tile: Tile | None, held: Held, family: Family) -> list[Write]:
-    """Return what makes a display this tile, or none. It is empty if the display is so."""
+def writes_for(tile: Tile | None, held: CurrentValues, family: Family) -> list[Write]:
+    """Return the writes that are needed to show this tile, or to end tiling for None."""
     tiling = held[TILING]
     if tile is None:
-        return [] if tiling.value in TILED.off else [(TILING, ways_off(family, tiling.maximum))]
-    # The matrix goes on last, so that a failure on the way leaves a whole picture whole.
+        return [] if tiling.value in TILED.off else [(TILING, off_values(family, tiling.maximum))]
+    # Turn the matrix on last, so that an untiled display keeps its whole picture if a write fails.
     switches = [(TILING, TILED.on)]
     if tile.compensated is not None:
         switches.insert(0, (BEZEL, COMPENSATED.on if tile.compensated else COMPENSATED.off))
-    return _moves(tile, held) + [(s, right) for s, right in switches if held[s].value not in right]
+    return _layout_writes(tile, held) + [
+        (s, right) for s, right in switches if held[s].value not in right
+    ]
 
 
-def ways_off(family: Family, maximum: int) -> tuple[int, ...]:
-    """Return the values that end the matrix, with the one to write first."""
-    # A value that can only be set may not count towards the maximum.
+def off_values(family: Family, maximum: int) -> tuple[int, ...]:
+    """Return the values that mean "matrix off". The first is the value to write."""
+    # The value 3 (off, with no frame) can only be set, so the maximum may not include it.
     takes_frameless = family.draws_tile_frame or maximum >= TILED.off[0]
     return TILED.off if takes_frameless else TILED.off[::-1]
 
 
-def _moves(tile: Tile, held: Held) -> list[Write]:
-    """Keep the position within the wall at each step, since a display may insist on that."""
+def _layout_writes(tile: Tile, held: CurrentValues) -> list[Write]:
+    """Return the writes for the wall's size and the position.
+
+    The position stays within the wall after each write, because a display may require that.
+    """
     sides = {COLUMNS: tile.columns, ROWS: tile.rows}
     if any(0 < held[side].maximum < length for side, length in sides.items()):
         raise UnsupportedError("The wall is larger than the display allows")
@@ -61,5 +66,5 @@ def _moves(tile: Tile, held: Held) -> list[Write]:
     if not resize:
         return [] if held[POSITION].value == tile.position else place
     is_outside = held[POSITION].value > tile.columns * tile.rows
-    # A new size may move the position, so that comes last in any case.
+    # A new size may move the position, so the position is always written last.
     return (place if is_outside else []) + resize + place

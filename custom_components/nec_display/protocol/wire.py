@@ -1,4 +1,4 @@
-"""One request and its reply at a time, over a connection that is opened on demand."""
+"""Send requests and match their replies, over a connection that is opened on demand."""
 
 import asyncio
 from contextlib import suppress
@@ -21,45 +21,48 @@ from .frames import ALL_DISPLAYS, Frame, encode
 from .pacing import GAP, Pacer
 from .peer import LONGEST_TIMEOUT, Peer
 
-# A display that switches power or input may be slow to say so.
+# A display that is switching power or input may be slow to reply.
 _SWITCHING_TIMEOUT = 3.0
 _WAIT_MARGIN = 0.05
-_LAST_LOOK = 0.001
+_FINAL_READ_DELAY = 0.001
+# Seconds of silence after which the connection is reopened, while any display counts as alive.
 _LONGEST_SILENCE = 120.0
-# Leaves one retry to the connection that there is.
+# The same limit when no display is answering. It leaves time for one retry before reconnecting.
 _LONGEST_SILENCE_OF_ALL = LONGEST_TIMEOUT + 1
-# A display that takes one connection may turn the next away for about 2 s.
+# A display that allows only one connection may refuse the next for about 2 s.
 _REFUSAL_GRACE = 3.0
 _REFUSAL_RETRY = 0.5
-_TURNED_AWAY_WAIT = 2.0
+_REJECTED_WAIT = 2.0
 
 
 @dataclass(slots=True)
-class Flight:
-    """A request that is out, and what has come back."""
+class PendingRequest:
+    """A request that has been sent, and what has been received for it so far."""
 
     peer: Peer
     command: Command[Any]
     sent: float = 0
-    over: asyncio.Event = field(default_factory=asyncio.Event)
+    done: asyncio.Event = field(default_factory=asyncio.Event)
     replies: list[Frame] = field(default_factory=list)
     noise: bool = False
-    # When the last reply to an earlier request came, which this one had to wait behind.
-    its_turn: float = 0
+    # When a late reply to an earlier request last arrived. A display answers in order, so this
+    # request's timeout starts again then.
+    late_reply_at: float = 0
 
 
 class Wire:
-    """Credits each frame to its request, or to none."""
+    """A socket or serial port that matches each received frame to its request, if any."""
 
     def __init__(self, endpoint: Endpoint) -> None:
-        """Open nothing yet."""
+        """Initialize the wire without connecting."""
         self.endpoint = endpoint
         self.peers: dict[int, Peer] = {}
         self._now = asyncio.get_running_loop().time
         self.pacer = Pacer(self.peers.values(), self._now())
         self._connection: Connection | None = None
-        # At most one for each display, and only the latest holds the wire.
-        self._flights: dict[int, Flight] = {}
+        # At most one request for each display. Only the latest blocks the wire; the others wait for
+        # overdue replies.
+        self._pending: dict[int, PendingRequest] = {}
         self._silent_since: float | None = None
         self._refused_since: float | None = None
         self._heard_on_connection = False
@@ -70,7 +73,7 @@ class Wire:
         return self._connection is not None and not self._connection.ended
 
     async def connect(self) -> None:
-        """Have a connection, replacing one that seems to lead nowhere."""
+        """Open the connection if needed, and replace a connection that seems dead."""
         if self.connected and not self._seems_dead():
             return
         await self.disconnect()
@@ -97,51 +100,51 @@ class Wire:
 
     def awaits(self, peer: Peer) -> bool:
         """Return whether a reply from this display is still being waited for."""
-        return peer.monitor_id in self._flights
+        return peer.monitor_id in self._pending
 
     async def survey(self, peer: Peer, command: Command[Any]) -> set[int]:
         """Send a request to all displays and return the IDs that answered."""
-        return {frame.monitor_id for frame in self._end(await self.fly(peer, command))}
+        return {frame.monitor_id for frame in self._end(await self.send(peer, command))}
 
-    async def fly(self, peer: Peer, command: Command[Any]) -> Flight:
-        """Send a request, and return once it is answered or has had its share of the wire.
+    async def send(self, peer: Peer, command: Command[Any]) -> PendingRequest:
+        """Send a request, and return once it is answered or the display's timeout has passed.
 
-        Its reply is still taken until `land` is called.
+        A late reply is still accepted until `finish` is called.
         """
         assert self._connection
-        flight = self._flights[peer.monitor_id] = Flight(peer, command)
+        pending = self._pending[peer.monitor_id] = PendingRequest(peer, command)
         timeout = max(peer.timeout, _SWITCHING_TIMEOUT if command.wait else 0)
         try:
             try:
                 self._connection.send(encode(peer.monitor_id, command.kind, command.text))
             finally:
-                self._note_sent(flight)
-            await self.wait_for(flight, timeout)
+                self._note_sent(pending)
+            await self.wait_for(pending, timeout)
         except BaseException:
-            # Even though we were cut short, the display may still be answering.
-            self.pacer.rest(flight.sent + timeout)
+            # The wait was interrupted, but the display may still be answering.
+            self.pacer.rest(pending.sent + timeout)
             with suppress(NecError):
-                self._end(flight)
+                self._end(pending)
             raise
-        self.pacer.note_use(flight.sent, self._now())
-        if not flight.replies:
-            self.pacer.rest(flight.sent + timeout)
-        return flight
+        self.pacer.note_use(pending.sent, self._now())
+        if not pending.replies:
+            self.pacer.rest(pending.sent + timeout)
+        return pending
 
-    async def wait_for(self, flight: Flight, seconds: float) -> None:
-        """Give a request this long, from when the display can have turned to it."""
-        while not flight.over.is_set():
-            if (left := max(flight.sent, flight.its_turn) + seconds - self._now()) <= 0:
-                # If our own process has stalled, the reply may be there unread.
-                await asyncio.sleep(_LAST_LOOK)
+    async def wait_for(self, pending: PendingRequest, seconds: float) -> None:
+        """Wait up to `seconds` for a reply, counted from the send or from the last late reply."""
+        while not pending.done.is_set():
+            if (left := max(pending.sent, pending.late_reply_at) + seconds - self._now()) <= 0:
+                # If our own process has stalled, the reply may have arrived but not been read yet.
+                await asyncio.sleep(_FINAL_READ_DELAY)
                 return
             with suppress(TimeoutError):
                 async with asyncio.timeout(left):
-                    await flight.over.wait()
+                    await pending.done.wait()
 
-    def land(self, flight: Flight) -> Any:
+    def finish(self, pending: PendingRequest) -> Any:
         """Stop waiting, and return the value of the reply."""
-        peer, command, frame = flight.peer, flight.command, self._end(flight)[0]
+        peer, command, frame = pending.peer, pending.command, self._end(pending)[0]
         if _is_busy(frame):
             self.pacer.rest()
             peer.note_busy()
@@ -153,82 +156,83 @@ class Wire:
             peer.hold(until=0)
             raise
 
-    def _note_sent(self, flight: Flight) -> None:
-        """Count from after the write, since our own process may stall before it."""
-        flight.sent = now = self._now()
-        self.pacer.note_request(flight.command, now)
-        flight.peer.note_request(now, carries_pin=flight.command.carries_pin)
+    def _note_sent(self, pending: PendingRequest) -> None:
+        """Start the timers after the write, because our own process may stall before the write."""
+        pending.sent = now = self._now()
+        self.pacer.note_request(pending.command, now)
+        pending.peer.note_request(now, carries_pin=pending.command.carries_pin)
         if self._silent_since is None:
             self._silent_since = now
 
-    def _end(self, flight: Flight) -> list[Frame]:
-        peer, command = flight.peer, flight.command
-        del self._flights[peer.monitor_id]
+    def _end(self, pending: PendingRequest) -> list[Frame]:
+        peer, command = pending.peer, pending.command
+        del self._pending[peer.monitor_id]
         if command.wait:
             peer.hold(until=self._now() + command.wait + _WAIT_MARGIN)
-        request, seconds = f"{command.kind} {command.text}", self._now() - flight.sent
-        for frame in flight.replies:
+        request, seconds = f"{command.kind} {command.text}", self._now() - pending.sent
+        for frame in pending.replies:
             peer.history.record(request, _text(frame), seconds)
             self.pacer.note_reply(seconds)
-        if flight.replies:
-            return flight.replies
-        peer.history.record(request, "noise" if flight.noise else None, seconds)
+        if pending.replies:
+            return pending.replies
+        peer.history.record(request, "noise" if pending.noise else None, seconds)
         peer.note_miss(command.reply)
-        if flight.over.is_set():
+        if pending.done.is_set():
             raise ConnectionLostError("The connection ended before the reply")
-        if flight.noise:
+        if pending.noise:
             raise BadReplyError("No intact reply came")
         raise NoAnswerError("The display did not answer")
 
     def _on_data(self, frames: list[Frame]) -> None:
         now = self._now()
         self.pacer.note_traffic(now)
-        if self._flights and not frames:
-            next(reversed(self._flights.values())).noise = True
+        if self._pending and not frames:
+            next(reversed(self._pending.values())).noise = True
         for frame in frames:
             self._silent_since = None
             self._heard_on_connection = True
             if sender := self.peers.get(frame.monitor_id):
                 sender.note_frame(now)
                 sender.history.note_header(swapped=frame.swapped_header)
-            flight = self._flights.get(frame.monitor_id) or self._flights.get(ALL_DISPLAYS)
-            if flight and _take(flight, frame):
+            pending = self._pending.get(frame.monitor_id) or self._pending.get(ALL_DISPLAYS)
+            if pending and _accept_reply(pending, frame):
                 continue
             self.pacer.rest()
             if sender:
                 sender.history.record(None, _text(frame), 0)
-                if sender.takes_late_reply() and flight:
-                    flight.its_turn = now
+                if sender.takes_late_reply() and pending:
+                    pending.late_reply_at = now
 
     def _on_end(self) -> None:
         for peer in self.peers.values():
             peer.note_break()
-        # A display that takes one connection needs a moment to free it.
-        turned_away = self._flights and not self._heard_on_connection
-        self.pacer.rest(self._now() + (_TURNED_AWAY_WAIT if turned_away else GAP))
-        for flight in self._flights.values():
-            flight.over.set()
+        # A display that allows only one connection needs a moment to free it.
+        was_rejected = self._pending and not self._heard_on_connection
+        self.pacer.rest(self._now() + (_REJECTED_WAIT if was_rejected else GAP))
+        for pending in self._pending.values():
+            pending.done.set()
 
     def _seems_dead(self) -> bool:
         """Spot a connection whose other end lost power without closing it."""
         if self._silent_since is None:
             return False
-        # Dead displays on a chain must not cost the live ones their connection.
+        # Wait longer while any display answers, so that dead displays on a chain do not cause
+        # reconnects for the live displays.
         any_alive = any(peer.answering for peer in self.peers.values() if peer.users)
         limit = _LONGEST_SILENCE if any_alive else _LONGEST_SILENCE_OF_ALL
         return self._now() - self._silent_since > limit
 
 
-def _take(flight: Flight, frame: Frame) -> bool:
-    """Give the frame to the request if it is its reply."""
-    to_all = flight.peer.monitor_id == ALL_DISPLAYS
-    if flight.over.is_set() or not (to_all or frame.monitor_id == flight.peer.monitor_id):
+def _accept_reply(pending: PendingRequest, frame: Frame) -> bool:
+    """Add the frame to the request's replies if it matches, and return whether it did."""
+    to_all = pending.peer.monitor_id == ALL_DISPLAYS
+    if pending.done.is_set() or not (to_all or frame.monitor_id == pending.peer.monitor_id):
         return False
-    if not (_is_busy(frame) or flight.command.is_answered_by(frame)):
+    if not (_is_busy(frame) or pending.command.is_answered_by(frame)):
         return False
-    flight.replies.append(frame)
+    pending.replies.append(frame)
     if not to_all:
-        flight.over.set()
+        pending.done.set()
     return True
 
 

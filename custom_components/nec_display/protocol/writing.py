@@ -1,4 +1,4 @@
-"""Get a write through a poor link, and do nothing twice that was done."""
+"""Write reliably over a poor link, without repeating a write that has taken effect."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -22,10 +22,11 @@ from .errors import (
 from .models import PowerState, Priority, Reading
 from .sources import Source
 
-# After one of these, the display may or may not have done what it was asked.
+# After these errors, the display may or may not have carried out the request.
 UNANSWERED = (NoAnswerError, BadReplyError, ConnectionLostError)
 
-# A real M551 was busy for the last 15 s of its start, and inputs can take 8 s more.
+# A real M551 was busy for the last 15 s of its start, and a display can refuse a change of input
+# for 8 s longer than that.
 _LONGEST_BUSY = 30.0
 _BUSY_RETRY = 2.0
 
@@ -43,11 +44,11 @@ async def write[T](
     source: Source[T],
     is_applied: Callable[[T], bool],
     *,
-    read_back: Priority = Priority.COMMAND,
+    read_back_priority: Priority = Priority.COMMAND,
 ) -> Reading[T]:
-    """Send a write, and return what the display holds afterwards, since a reply only echoes.
+    """Send a write, and read the value back, because the reply only echoes the request.
 
-    With no reply, it is sent again only if reading back shows that it did not take.
+    If no reply comes, the write is repeated only if the value read back shows that it failed.
     """
     attempts = ATTEMPTS
     while True:
@@ -57,7 +58,7 @@ async def write[T](
             attempts -= 1
             if display.peer.dead:
                 raise
-            reading = await read(display, source, read_back)
+            reading = await read(display, source, read_back_priority)
             if reading.momentary:
                 raise UnconfirmedError("The display did not confirm it") from error
             if is_applied(reading.value):
@@ -67,24 +68,24 @@ async def write[T](
         else:
             if isinstance(echo, Reading) and echo.momentary:
                 return echo
-            return await read(display, source, read_back)
+            return await read(display, source, read_back_priority)
 
 
 async def send_once[T](display: Display, command: Command[T]) -> T:
-    """Send one frame, after any wait that is running."""
+    """Send one frame, once the display is ready after a change of power or input."""
     await display.wait_until_ready()
     return await display.request_once(command)
 
 
 async def retry_while_busy[T](display: Display, ask: Callable[[], Awaitable[T]]) -> T:
-    """Outlast a busy spell, and raise AsleepError for a refusal that standby accounts for."""
+    """Call `ask` again while the display is busy. Raise AsleepError if it fails in standby."""
     now = asyncio.get_running_loop().time
     give_up: float | None = None
     while True:
         try:
             return await ask()
         except (*UNCLEAR, UnsupportedError) as error:
-            if await _says_it_sleeps(display):
+            if await _reports_standby(display):
                 raise AsleepError("The display is in standby") from error
             give_up = give_up or now() + _LONGEST_BUSY
             if not isinstance(error, BusyError) or now() >= give_up:
@@ -92,7 +93,7 @@ async def retry_while_busy[T](display: Display, ask: Callable[[], Awaitable[T]])
         await asyncio.sleep(_BUSY_RETRY)
 
 
-async def _says_it_sleeps(display: Display) -> bool:
+async def _reports_standby(display: Display) -> bool:
     if not display.peer.dead:
         with suppress(*UNCLEAR):
             return await display.read_power() is not PowerState.ON

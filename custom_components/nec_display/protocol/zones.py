@@ -1,4 +1,4 @@
-"""A time zone's summer time, as the kind of rule that a display can hold."""
+"""Convert a time zone's summer time into the kind of rule that a display can hold."""
 
 from calendar import monthrange
 from collections.abc import Iterator
@@ -9,14 +9,14 @@ from typing import NamedTuple
 LAST_WEEK = 5
 
 _SHIFTS = {timedelta(hours=1): 0, timedelta(minutes=30): 1}
-# Enough for a date to fall on every weekday, which tells "fourth" from "last".
+# Enough years for a date to fall on every weekday, which tells the fourth week from the last.
 _YEARS = 12
 _MINUTE = timedelta(minutes=1)
 _FORTNIGHT = 14 * 24 * 60
 
 
 class Change(NamedTuple):
-    """When the clock is shifted, by the time that it shows until then."""
+    """The yearly moment of a clock change, in the local time before the change."""
 
     month: int
     week: int
@@ -27,7 +27,7 @@ class Change(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """In the south, the start is later in the year than the end."""
+    """A summer time rule. In the southern hemisphere, `start` is later in the year than `end`."""
 
     start: Change
     end: Change
@@ -40,7 +40,7 @@ def rule_of(zone: tzinfo, year: int) -> Rule | None:
     by_shift: dict[timedelta, list[datetime]] = {}
     for shown, shift in _changes(zone, year):
         by_shift.setdefault(shift, []).append(shown)
-    # By offsets, since some zones call their winter the exception.
+    # Go by UTC offsets and not by `dst()`, because some zones define winter as the exception.
     forward = max(by_shift, default=timedelta())
     if forward not in _SHIFTS or by_shift.keys() != {forward, -forward}:
         return None

@@ -1,4 +1,4 @@
-"""Check typed codes, and decide who may change the security mode with which PIN."""
+"""Check and count typed codes, and keep the stored PIN up to date."""
 
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ from ..const import CONF_FORMER_PINS, CONF_PIN_REFUSED
 from ..errors import failure
 from ..policy import Goal, Options
 from ..protocol import Pin
-from ..storage.entry import after_refusal, taken, usable_pin
+from ..storage.entry import usable_pin, with_accepted_pin, with_next_pin
 from ..texts import parse_pin
 from .events import SecurityEvent
 from .state import SecurityState
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Access:
-    """Checks codes, and guards the stored PIN."""
+    """The checks on one display's typed codes, and the upkeep of its stored PIN."""
 
     def __init__(self, device: NecDevice, state: SecurityState) -> None:
         """Work from the PIN and the options in the device's config entry."""
@@ -31,30 +31,42 @@ class Access:
         self._store = device.store
         self._throttle = device.store.record.throttle
         self._state = state
+        self._cached_for_data: object = None
+        self._stored_pin: Pin | None = None
 
     @property
     def stored_pin(self) -> Pin | None:
         """Return the stored PIN, unless there is none or it was refused."""
-        return usable_pin(self._entry.data)
+        # The PIN is cached, because one lock request reads it often. Home Assistant replaces an
+        # entry's data and never changes it in place, so comparing identities detects a change.
+        if (data := self._entry.data) is not self._cached_for_data:
+            self._cached_for_data, self._stored_pin = data, usable_pin(data)
+        return self._stored_pin
 
     def require_stored_pin(self) -> Pin:
-        """Return the stored PIN, or say why there is none."""
+        """Return the stored PIN, or raise an error that says why none can be used."""
         self.require_pin_was_given()
         if pin := self.stored_pin:
             return pin
         raise failure("pin_refused", self._device.name)
 
     def require_pin_was_given(self) -> None:
-        """Refuse if no PIN is stored, and ask again for a new one if it was refused."""
+        """Raise if no PIN is stored. If the stored PIN was refused, start reauthentication."""
         if CONF_PIN not in self._entry.data:
             lacks_security = self._state.observed.lacks_security
             raise failure("no_security" if lacks_security else "no_pin", self._device.name)
         if self.stored_pin is None:
-            # The earlier request for a new PIN may have been dismissed.
+            # The owner may have dismissed the earlier reauthentication flow.
             self._entry.async_start_reauth(self._hass)
 
     def check_code(self, goal: Goal, code: str | None) -> Pin | bool:
-        """Return a code that only the display can judge, or else whether the right one came."""
+        """Check a caller's code against the stored PIN.
+
+        Return True if the code matches. Return False if there is no code, or if a lock ignores it,
+        as it does under `unlock_requires_pin` or during a pause, when a PIN is stored. Return the
+        code itself, for the display to check, if no usable PIN is stored, or if it differs and
+        `unlock_requires_pin` is off. Raise if the code is refused.
+        """
         stored = self.stored_pin
         guarded = self._state.options.unlock_requires_pin
         ignored = goal is Goal.LOCK and (guarded or self._throttle.minutes_left)
@@ -73,14 +85,16 @@ class Access:
         return typed
 
     def require_no_pause(self, goal: Goal) -> None:
-        """Refuse a typed code during a pause, except for locking."""
+        """Raise while codes are paused after too many wrong codes, unless the goal is to lock."""
         if goal is not Goal.LOCK and (minutes := self._throttle.minutes_left):
             raise failure("codes_paused", self._device.name, minutes=str(minutes))
 
-    def require_may_work_menu(self) -> None:
-        """Refuse keys that could try PINs on the screen uncounted, or walk to a reset.
+    def require_menu_keys_allowed(self) -> None:
+        """Raise if the remote's menu keys must not be sent.
 
-        The mode is no guide: it may be assumed, and a reset is refused in any mode.
+        Those keys could try PINs on the screen without being counted, or navigate to a factory
+        reset. The display's mode is not considered, because it may be only assumed, and because
+        `unlock_requires_pin` forbids a reset even of an unlocked display.
         """
         if self._state.options.unlock_requires_pin:
             raise failure("menu_keys_refused", self._device.name)
@@ -88,42 +102,42 @@ class Access:
 
     @callback
     def async_note_right_code(self) -> None:
-        """End the count of wrong codes."""
+        """Reset the count of wrong codes."""
         if self._throttle.wrong_codes:
             self._throttle.note_right()
             self._store.async_save_soon()
 
     @callback
-    def async_note_unproven_code(self) -> None:
-        """Count a code that got an error, even if standby may account for that."""
+    def async_count_wrong_code(self) -> None:
+        """Count a code as wrong, with no event. A refusal in standby gets only this."""
         self._throttle.note_wrong()
         self._store.async_save_soon()
 
     @callback
     def async_note_wrong_code(self) -> HomeAssistantError:
         """Count and announce a wrong code, and return the error for it."""
-        self.async_note_unproven_code()
+        self.async_count_wrong_code()
         self._state.event_sender.async_fire(SecurityEvent.WRONG_CODE)
         return failure("wrong_code", self._device.name)
 
     @callback
-    def async_note_pin_taken(self, pin: Pin) -> None:
-        """Forget the PINs that the display had before this one."""
+    def async_note_pin_accepted(self, pin: Pin) -> None:
+        """Forget the fallback PINs, now that the display has accepted this PIN."""
         if CONF_FORMER_PINS in self._entry.data:
-            data = taken(self._entry.data, pin)
+            data = with_accepted_pin(self._entry.data, pin)
             self._hass.config_entries.async_update_entry(self._entry, data=data)
 
     @callback
     def async_fall_back(self, refused: Pin) -> bool:
-        """Return whether another PIN is stored in place of one that was only offered."""
-        if (data := after_refusal(self._entry.data, refused)) is None:
+        """Replace a refused PIN with the next fallback PIN, and return whether there was one."""
+        if (data := with_next_pin(self._entry.data, refused)) is None:
             return False
         self._hass.config_entries.async_update_entry(self._entry, data=data)
         return True
 
     @callback
     def async_note_pin_refused(self) -> None:
-        """Retire the stored PIN, across restarts too, and ask for a new one."""
+        """Mark the stored PIN as refused in the config entry, and start reauthentication."""
         data = {**self._entry.data, CONF_PIN_REFUSED: True}
         self._hass.config_entries.async_update_entry(self._entry, data=data)
         self._entry.async_start_reauth(self._hass)
@@ -137,5 +151,5 @@ def default_code(lock: RegistryEntry | None) -> str | None:
 
 
 def has_forbidden_default(options: Options, lock: RegistryEntry | None) -> bool:
-    """Return whether this lock would give anyone the PIN that the options ask for."""
+    """Return whether the lock has a default code, which would defeat `unlock_requires_pin`."""
     return options.unlock_requires_pin and bool(default_code(lock))

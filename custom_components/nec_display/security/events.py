@@ -1,4 +1,4 @@
-"""Tell automations what happened to a display, once they are listening."""
+"""Fire a display's security events, but not before automations are listening."""
 
 import asyncio
 from collections.abc import Callable
@@ -14,9 +14,9 @@ from homeassistant.util.signal_type import SignalType
 from ..const import DOMAIN, EVENT_CHANGED_AT_DISPLAY
 from ..storage.entry import NecConfigEntry, lock_entity_id
 
-# Older releases attach automations only just after they have started.
+# Older Home Assistant releases attach automations only just after start-up has finished.
 _AFTER_START = 2.0
-# They also make one state of two events in the same millisecond.
+# Those releases also merge two events in the same millisecond into one state change.
 _BETWEEN_EVENTS = 0.01
 
 
@@ -30,28 +30,28 @@ class SecurityEvent(StrEnum):
     PROMPT_LIFTED = "prompt_lifted"
 
 
-# Every display's events, each with its entry.
-ANY_DISPLAY = SignalType[NecConfigEntry, str, dict[str, str]](f"{DOMAIN}_event")
+# The signal that carries every display's events to the groups, with the display's config entry.
+ANY_DISPLAY_SIGNAL = SignalType[NecConfigEntry, str, dict[str, str]](f"{DOMAIN}_event")
 
 
 class EventSender:
-    """Holds events back while Home Assistant starts."""
+    """The sender of one display's events. It queues them while Home Assistant starts."""
 
     def __init__(self, hass: HomeAssistant, entry: NecConfigEntry) -> None:
-        """Start holding, unless Home Assistant is running."""
+        """Queue events from now on, unless Home Assistant is already running."""
         self._hass = hass
         self._entry = entry
         self.signal = SignalType[SecurityEvent, dict[str, str]](f"{DOMAIN}_{entry.entry_id}_event")
-        self._held: list[Callable[[], None]] | None = None
+        self._queued: list[Callable[[], None]] | None = None
         if hass.state is not CoreState.running:
-            self._held = []
+            self._queued = []
             entry.async_on_unload(async_at_started(hass, self._on_started))
 
     @callback
     def async_fire(self, event: SecurityEvent, **details: str) -> None:
-        """Fire the event entity."""
+        """Send an event to the display's event entity and to the groups."""
         self._send(partial(async_dispatcher_send, self._hass, self.signal, event, details))
-        to_groups = (ANY_DISPLAY, self._entry, event, details)
+        to_groups = (ANY_DISPLAY_SIGNAL, self._entry, event, details)
         self._send(partial(async_dispatcher_send, self._hass, *to_groups))
 
     @callback
@@ -62,18 +62,18 @@ class EventSender:
         self._send(partial(fire, EVENT_CHANGED_AT_DISPLAY, data, context=context))
 
     def _send(self, fire: Callable[[], None]) -> None:
-        if self._held is None:
+        if self._queued is None:
             fire()
         else:
-            self._held.append(fire)
+            self._queued.append(fire)
 
     @callback
     def _on_started(self, _hass: HomeAssistant) -> None:
-        self._entry.async_create_background_task(self._hass, self._async_release(), "announce")
+        self._entry.async_create_background_task(self._hass, self._async_send_queued(), "announce")
 
-    async def _async_release(self) -> None:
+    async def _async_send_queued(self) -> None:
         await asyncio.sleep(_AFTER_START)
-        while self._held:
-            self._held.pop(0)()
+        while self._queued:
+            self._queued.pop(0)()
             await asyncio.sleep(_BETWEEN_EVENTS)
-        self._held = None
+        self._queued = None

@@ -90,7 +90,7 @@ class SecurityExecutor:
         if state.observed.keys.are_locked and not state.observed.asleep:
             await self.keys.async_poll()
             # One of our own steps may have freed the keys during that read.
-            if state.observed.keys.are_locked and self.keys.seem_freed:
+            if state.observed.keys.are_locked and self.keys.appear_unlocked:
                 self.async_update_observed()
                 state.async_announce_keys_freed()
 
@@ -101,9 +101,9 @@ class SecurityExecutor:
         if (traits := traits_of(self._display, observed.traits.family_modes)) != observed.traits:
             observed = events.traits_learned(observed, traits)
         observed = events.power_seen(observed, asleep=self._display.asleep)
-        if observed.pin_stands and self._access.stored_pin is None:
-            observed = events.pin_changed(observed)
-        if observed.keys.are_locked and self.keys.seem_freed:
+        if observed.has_usable_pin and self._access.stored_pin is None:
+            observed = events.pin_unusable(observed)
+        if observed.keys.are_locked and self.keys.appear_unlocked:
             observed = events.keys_changed(observed, Keys.FREED)
         if observed != self._state.observed:
             self._state.async_set_observed(observed)
@@ -117,7 +117,7 @@ class SecurityExecutor:
     def _check_for_missed_restart(self) -> None:
         was_broken = self._display.peer.epoch != self._answered_epoch
         if was_broken or self._now() - self._answered_at > _LONGEST_GAP:
-            self._state.async_set_observed(events.unwatched(self._state.observed))
+            self._state.async_set_observed(events.restart_suspected(self._state.observed))
 
     def _note_answered(self) -> None:
         self._answered_at, self._answered_epoch = self._now(), self._display.peer.epoch
@@ -144,13 +144,15 @@ class SecurityExecutor:
 
     # Running an attempt
 
-    def begin_attempt(self, *, asked: bool, typed: bool = False) -> None:
-        """Reset the count of tries. If a caller has `asked`, also retry what failed in standby."""
+    def begin_attempt(self, *, requested: bool, typed: bool = False) -> None:
+        """Reset the count of tries. For a caller's request, also retry what failed in standby."""
         self.async_update_observed()
         self._check_for_missed_restart()
-        observed = events.asked(self._state.observed) if asked else self._state.observed
+        observed = events.requested(self._state.observed) if requested else self._state.observed
         is_fresh = self.has_read_mode_within(self.poll_is_fresh_for)
-        self._state.async_set_observed(events.began(observed, poll_is_fresh=is_fresh, typed=typed))
+        self._state.async_set_observed(
+            events.attempt_began(observed, poll_is_fresh=is_fresh, typed=typed)
+        )
 
     def next_step(self, desired: DesiredState) -> Step:
         """Return the policy's next step towards the desired state."""
@@ -166,7 +168,7 @@ class SecurityExecutor:
             if (step := self.next_step(desired)).action.is_verdict:
                 return step
             if self._display.ready:
-                await self.async_execute(step, code, for_lock=desired.adding is not None)
+                await self.async_execute(step, code, for_lock=desired.lock_request is not None)
             else:
                 # Much can change during this wait, so the step is then decided again.
                 await self._display.wait_until_ready()
@@ -186,12 +188,12 @@ class SecurityExecutor:
                 await self._async_execute_without_pin(step.action, for_lock=for_lock)
         except NecError as error:
             self._note_failure(step.action, error)
-        if step.action is Action.WRITE and state.observed.attempt.pin_taken:
+        if step.action is Action.WRITE and state.observed.attempt.pin_accepted:
             # An accepted write reports the mode and leaves no prompt, whatever was missed before.
             self._note_answered()
             self._note_mode_reported()
             assert pin
-            self._access.async_note_pin_taken(pin)
+            self._access.async_note_pin_accepted(pin)
         if not code:
             self._update_stored_pin(pin)
 
@@ -200,7 +202,7 @@ class SecurityExecutor:
         observed, reason = self._state.observed, reason_for(error)
         may_pass = isinstance(error, (*UNCLEAR, ConnectionLostError))
         if may_pass and action in _TRIES_USED and not self._display.peer.dead:
-            observed = events.unclear(observed, reason, tries=_TRIES_USED[action])
+            observed = events.unclear_reply(observed, reason, tries=_TRIES_USED[action])
         else:
             observed = events.out_of_reach(observed, reason)
         self._state.async_set_observed(observed)
@@ -208,7 +210,7 @@ class SecurityExecutor:
     def _update_stored_pin(self, used: Pin | None) -> None:
         """Replace a stored PIN that the display has refused with a former one, or retire it."""
         state, access = self._state, self._access
-        is_refused = not state.observed.pin_stands and access.stored_pin
+        is_refused = not state.observed.has_usable_pin and access.stored_pin
         if is_refused and not (used and access.async_fall_back(used)):
             access.async_note_pin_refused()
         # A former PIN has taken its place, or the owner has entered a new one meanwhile.
@@ -227,7 +229,7 @@ class SecurityExecutor:
                 await self._async_write_enable(mode, pin)
             elif (reply := await self._control.send(mode, pin)).accepted:
                 now = dt_util.utcnow()
-                state.async_set_observed(events.pin_taken(state.observed, reply.mode, now))
+                state.async_set_observed(events.pin_accepted(state.observed, reply.mode, now))
             else:
                 await self._async_note_refusal(reply.mode)
         finally:
@@ -250,7 +252,7 @@ class SecurityExecutor:
     async def _async_note_refusal(self, reported: SecureMode) -> None:
         state = self._state
         ended = events.write_ended(state.observed, maybe_taken=False)
-        state.async_set_observed(events.told(ended, reported))
+        state.async_set_observed(events.mode_reported(ended, reported))
         # A display in standby may give the same error as for a wrong PIN, so its power is read.
         # If it was asleep before, it is not read, because it may have been woken just now.
         if not state.observed.asleep:
@@ -270,7 +272,9 @@ class SecurityExecutor:
         with suppress(*UNCLEAR):
             reported = await self._control.read()
         observed = events.enable_written(state.observed, answered=answered)
-        state.async_set_observed(observed if reported is None else events.told(observed, reported))
+        state.async_set_observed(
+            observed if reported is None else events.mode_reported(observed, reported)
+        )
 
     # Other steps
 
@@ -287,7 +291,7 @@ class SecurityExecutor:
             case Action.SAVE_KEYS:
                 may_be_ours = state.observed.keys is Keys.UNKNOWN
                 await self._async_change_keys(
-                    partial(self.keys.async_note_values, state.context, may_be_ours=may_be_ours)
+                    partial(self.keys.async_save_values, state.context, may_be_ours=may_be_ours)
                 )
                 await state.async_save()
             case Action.LOCK_KEYS:
@@ -313,20 +317,20 @@ class SecurityExecutor:
                 await self._display.require_started()
         now, asleep = dt_util.utcnow(), self._display.asleep
         state.async_set_observed(
-            events.checked(state.observed, now, asleep=asleep, for_lock=for_lock)
+            events.power_checked(state.observed, now, asleep=asleep, for_lock=for_lock)
         )
 
     async def _async_change_keys(self, work: Callable[[], Awaitable[Keys]]) -> None:
-        obeyed: bool | None
+        applied: bool | None
         try:
             keys = await work()
         except UnsupportedError:
-            keys, obeyed = Keys.SAVED if self._store.record.keys_before else Keys.UNTOUCHED, False
+            keys, applied = Keys.SAVED if self._store.record.keys_before else Keys.UNTOUCHED, False
         else:
             # Saving the old values is only the first half of locking the keys.
-            obeyed = None if keys is Keys.SAVED else True
+            applied = None if keys is Keys.SAVED else True
         state = self._state
-        state.async_set_observed(events.keys_changed(state.observed, keys, obeyed=obeyed))
+        state.async_set_observed(events.keys_changed(state.observed, keys, applied=applied))
 
     async def _async_return_to_standby(self) -> None:
         state = self._state

@@ -1,4 +1,4 @@
-"""The key and IR locks, as a stand-in for the control lock that a two-mode display lacks."""
+"""Lock a display's keys and IR remote, in place of the control lock that it lacks."""
 
 from functools import partial
 from itertools import count
@@ -14,22 +14,25 @@ if TYPE_CHECKING:
 
 
 class KeyLocks:
-    """Each method returns how the locks then stand, or raises the client's errors."""
+    """One display's key and IR locks, as the option `lock_keys` uses them.
+
+    The methods that save, lock or restore return the new `Keys` state, or raise a client error.
+    """
 
     def __init__(self, device: NecDevice) -> None:
-        """Keep the owner's values in the device's record."""
+        """Initialize the key locks of a device."""
         self._display = device.display
         self._controls = device.controls
         self._values = device.values
         self._store = device.store
         self._record = device.store.record
         self._polls = count()
-        # For each lock that its select has locked: who asked, and the value before that.
+        # For each lock that was set through its select entity: the context, and the value before.
         self._locked_by_select: dict[str, tuple[Context, key_locks.Fields | None]] = {}
 
     @property
-    def seem_freed(self) -> bool:
-        """Return whether a lock that we set was last read as anything else."""
+    def appear_unlocked(self) -> bool:
+        """Return whether any lock that we set was last read as not locked."""
         for key in self._record.keys_before:
             source = key_locks.SOURCES[key]
             value = self._values.value(source)
@@ -38,11 +41,11 @@ class KeyLocks:
         return False
 
     def holds(self, source: Source[Any]) -> bool:
-        """Return whether this is one of the locks that an unlock will put back."""
+        """Return whether the source is one of the locks that an unlock will restore."""
         return source.key in self._record.keys_before
 
     async def async_poll(self) -> None:
-        """Read one of the locks that we hold, each in its turn, to keep a poll short."""
+        """Read one of the locks that we have set. Polls rotate through them, to stay short."""
         held = [key_locks.SOURCES[key] for key in self._record.keys_before]
         await self._values.async_read(held[next(self._polls) % len(held)], Priority.POLL)
 
@@ -54,15 +57,19 @@ class KeyLocks:
             before = None if value is None else key_locks.fields_of(value)
             self._locked_by_select[source.key] = context, before
 
-    async def async_note_values(self, context: Context | None, *, may_be_ours: bool) -> Keys:
-        """Store the values that unlocking will put back, which must be the owner's and not ours.
+    async def async_save_values(self, context: Context | None, *, may_be_ours: bool) -> Keys:
+        """Store the values that an unlock will restore. They must be the owner's, not ours.
 
-        `context` is that of the request, and `may_be_ours` says that an older record was lost.
+        `context` is the request's context. `may_be_ours` says that an older record was lost, so we
+        may have set the locks that are found.
         """
         sources = await key_locks.find(self._display)
-        values = {s: self._before_scene(s, await self._async_read(s), context) for s in sources}
+        values = {
+            s: self._value_before_scene(s, await self._async_read(s), context) for s in sources
+        }
         all_locked = all(key_locks.is_locked(source, each) for source, each in values.items())
-        # An owner may keep the remote locked for good, but not the remote and the keys together.
+        # An owner may keep the remote locked permanently, but not both the remote and the keys. If
+        # all are locked, use the owner's values from the last time, or else the unlocked values.
         if all_locked and (may_be_ours or key_locks.covers_both(set(sources))):
             last_own = self._record.own_keys
             values = {s: last_own.get(s.key) or key_locks.unlocked(s, v) for s, v in values.items()}
@@ -70,30 +77,34 @@ class KeyLocks:
         self._store.async_save_soon(keys_before=own, own_keys=dict(own))
         return Keys.SAVED if sources else Keys.UNTOUCHED
 
-    def _before_scene(
+    def _value_before_scene(
         self, source: Source[Any], found: key_locks.Fields, context: Context | None
     ) -> key_locks.Fields:
-        """Return the value from before a scene or script that locks both this and the display."""
+        """Return the owner's value of a lock.
+
+        A scene or script may have set the lock's select just before it locked the display. The
+        owner's value is then the value from before that scene, not the value that was `found`.
+        """
         chosen_in, before = self._locked_by_select.get(source.key, (None, None))
         if chosen_in is None or chosen_in != context:
             return found
         return before or key_locks.unlocked(source, found)
 
     async def async_lock(self) -> Keys:
-        """Lock all that there is."""
+        """Set every key and IR lock that the display has."""
         before = {key_locks.SOURCES[key]: old for key, old in self._record.keys_before.items()}
         await self._async_set({s: key_locks.locked(s, old) for s, old in before.items()})
         return Keys.LOCKED if key_locks.covers_both(set(before)) else Keys.PARTLY_LOCKED
 
     async def async_restore(self) -> Keys:
-        """Put back the owner's values."""
+        """Restore the owner's values."""
         before = self._record.keys_before
         await self._async_set({key_locks.SOURCES[key]: old for key, old in before.items()})
         self._store.async_save_soon(keys_before={})
         return Keys.UNTOUCHED
 
     async def _async_set(self, wanted: dict[Source[Any], key_locks.Fields]) -> None:
-        """Set every one that will be set, even if another will not."""
+        """Write each lock that differs. If one is refused, write the rest and then raise."""
         refused = False
         for source, fields in wanted.items():
             try:

@@ -76,7 +76,9 @@ class SecurityManager:
     def lock_is_overdue(self) -> bool:
         """Return whether a request that adds protection has been pending for too long."""
         state = self.state
-        if not (state.desired.adding or protects(state.desired, state.observed, state.options)):
+        if not (
+            state.desired.lock_request or protects(state.desired, state.observed, state.options)
+        ):
             return False
         latest = state.desired.latest
         return bool(latest and dt_util.utcnow() - latest.since >= _OVERDUE_AFTER)
@@ -177,7 +179,7 @@ class SecurityManager:
         if not has_read_mode:
             observed = state.observed
             expected = not (observed.asleep or observed.is_mode_unreadable(state.options))
-            state.async_set_observed(events.not_told(observed, expected=expected))
+            state.async_set_observed(events.mode_not_reported(observed, expected=expected))
         await self.executor.async_poll_keys()
         if self._is_idle:
             await self._device.check_session.standby.async_after_poll()
@@ -196,7 +198,7 @@ class SecurityManager:
         self.state.async_set_observed(events.out_of_reach(self.state.observed, reason))
         if not self._is_idle:
             return
-        if (step := self.executor.next_step(self.state.desired)).action is Action.REFUSE_SETTING:
+        if (step := self.executor.next_step(self.state.desired)).action is Action.REFUSE_MODE:
             await self._async_conclude(step)
 
     @callback
@@ -259,13 +261,13 @@ class SecurityManager:
             async with self.attempt_lock:
                 self._must_restart_attempt = False
                 self._answer(self._take_superseded_callers())
-                self.executor.begin_attempt(asked=bool(self._callers))
+                self.executor.begin_attempt(requested=bool(self._callers))
                 while verdict := await self.executor.async_run(
                     lambda: None if self._must_restart_attempt else self.state.desired
                 ):
                     await self._async_conclude(verdict)
                     # After a refused mode, a lock that was asked for as well is still to be tried.
-                    if verdict.action is not Action.REFUSE_SETTING:
+                    if verdict.action is not Action.REFUSE_MODE:
                         break
 
     async def _async_conclude(self, verdict: Step) -> None:
@@ -292,12 +294,12 @@ class SecurityManager:
                     state.event_sender.async_fire(
                         SecurityEvent.PENDING_APPLIED, request=request.goal.value
                     )
-        only_setting = verdict.action is Action.REFUSE_SETTING
-        dropped = before.setting if only_setting else before.latest
-        if (only_setting or verdict.action is Action.REFUSE) and dropped and dropped.deferred:
+        only_mode = verdict.action is Action.REFUSE_MODE
+        dropped = before.mode_request if only_mode else before.latest
+        if (only_mode or verdict.action is Action.REFUSE) and dropped and dropped.deferred:
             state.async_announce_lapse(dropped, verdict.reason)
-        outcome = self._outcome_of(verdict, assumed=not observed.certain)
-        answered = self._take_callers(lambda goal: not (only_setting and goal.only_adds))
+        outcome = self._outcome_of(verdict, assumed=not observed.mode_just_reported)
+        answered = self._take_callers(lambda goal: not (only_mode and goal.only_adds))
         return [(caller, outcome) for caller in answered]
 
     def _take_superseded_callers(self) -> list[tuple[_Caller, Outcome]]:
@@ -305,10 +307,10 @@ class SecurityManager:
         state, answers = self.state, []
         for caller in self._take_callers(lambda goal: not state.desired.holds(goal, state.options)):
             step = self.executor.next_step(DesiredState().merge(caller.request, state.options))
-            if step.action is not Action.DONE or not state.observed.attempt.pin_taken:
+            if step.action is not Action.DONE or not state.observed.attempt.pin_accepted:
                 step = Step(Action.REFUSE, reason="superseded")
             else:
-                state.async_set_desired(state.desired.without_met(caller.request.goal))
+                state.async_set_desired(state.desired.without_completed_mode(caller.request.goal))
             answers.append((caller, self._outcome_of(step)))
         return answers
 
@@ -347,19 +349,22 @@ class SecurityManager:
         return self._failed("not_loaded") if task.cancelled() else task.result()
 
     async def _async_try_code(
-        self, request: Request, code: Pin, context: Context, follows: Request | None
+        self, request: Request, code: Pin, context: Context, accepted_before: Request | None
     ) -> Outcome:
-        """Let the display judge a typed code. It replaces a pending request only if it works."""
+        """Let the display judge a typed code. It replaces a pending request only if it works.
+
+        If `accepted_before` is no longer the last accepted request, this one is superseded.
+        """
         state = self.state
         async with self.attempt_lock:
             self.access.require_no_pause(request.goal)
-            if self._last_accepted is not follows:
+            if self._last_accepted is not accepted_before:
                 return self._failed("superseded")
             trial = state.desired.merge(request, state.options)
             state.async_set_trial(trial, context)
             try:
                 verdict = await self._async_attempt_once(trial, code)
-                if verdict.action is Action.DONE and self._last_accepted is follows:
+                if verdict.action is Action.DONE and self._last_accepted is accepted_before:
                     state.async_set_desired(DesiredState())
                     self._tell_opening_hours(request)
             finally:
@@ -372,20 +377,20 @@ class SecurityManager:
     def _count_code(self, verdict: Step) -> Outcome:
         """Count a typed code as right or wrong, and return the outcome of its request."""
         observed = self.state.observed
-        if observed.attempt.pin_taken:
+        if observed.attempt.pin_accepted:
             self.access.async_note_right_code()
         elif observed.attempt.pin_denied and not observed.asleep:
             return Outcome.failed(self.access.async_note_wrong_code())
         elif observed.attempt.pin_denied:
-            self.access.async_note_unproven_code()
+            self.access.async_count_wrong_code()
         if verdict.action is Action.WAIT:
             return self._failed("code_not_kept")
-        return self._outcome_of(verdict, assumed=not observed.certain)
+        return self._outcome_of(verdict, assumed=not observed.mode_just_reported)
 
     async def _async_enter_pin(self) -> Outcome:
         async with self.attempt_lock:
             # Whoever presses the button has reason to think that a prompt is showing.
-            self.state.async_set_observed(events.unwatched(self.state.observed))
+            self.state.async_set_observed(events.restart_suspected(self.state.observed))
             request = Request(Goal.ENTER_PIN, dt_util.utcnow())
             verdict = await self._async_attempt_once(DesiredState(request))
         if verdict.action is Action.DONE:
@@ -394,7 +399,7 @@ class SecurityManager:
 
     async def _async_attempt_once(self, desired: DesiredState, code: Pin | None = None) -> Step:
         state = self.state
-        self.executor.begin_attempt(asked=True, typed=code is not None)
+        self.executor.begin_attempt(requested=True, typed=code is not None)
         verdict = await self.executor.async_run(lambda: desired, code)
         assert verdict
         state.async_set_observed(policy.settle(desired, state.observed, state.options, verdict)[1])

@@ -1,4 +1,4 @@
-"""Options that a display's owner is offered, or is given, for what the display turns out to be."""
+"""Suggest or preset options once it is known what kind of display an entry has."""
 
 from homeassistant.const import CONF_MODEL
 from homeassistant.core import HomeAssistant, callback
@@ -11,7 +11,7 @@ from ..storage.entry import NecConfigEntry, preset_options
 from ..storage.issues import Issue, async_set_issue
 
 BUTTONS_FREE = "buttons_free"
-# The entries that the one issue is about.
+# The IDs of the entries that the `buttons_free` issue is about.
 OFFERED: HassKey[set[str]] = HassKey(f"{DOMAIN}_{BUTTONS_FREE}")
 
 
@@ -19,7 +19,7 @@ OFFERED: HassKey[set[str]] = HassKey(f"{DOMAIN}_{BUTTONS_FREE}")
 def async_offer_lock_keys(
     hass: HomeAssistant, entry: NecConfigEntry, observed: ObservedState, options: Options
 ) -> None:
-    """Count the display in or out of the issue that offers `lock_keys`."""
+    """Offer `lock_keys` in a repair issue if the display has two modes and the option is off."""
     if not observed.two_mode or options.lock_keys:
         async_withdraw_offer(hass, entry)
         return
@@ -36,7 +36,11 @@ def async_offer_lock_keys(
 
 @callback
 def async_withdraw_offer(hass: HomeAssistant, entry: NecConfigEntry) -> None:
-    """Delete the issue only with its last display: that also forgets that it was ignored."""
+    """Remove the display from the issue that offers `lock_keys`.
+
+    The issue is deleted only with its last display, because deleting it also forgets that the owner
+    has ignored it.
+    """
     offered = hass.data.get(OFFERED, set())
     if offered == {entry.entry_id}:
         ir.async_delete_issue(hass, DOMAIN, BUTTONS_FREE)
@@ -44,8 +48,8 @@ def async_withdraw_offer(hass: HomeAssistant, entry: NecConfigEntry) -> None:
 
 
 @callback
-def async_preset_late(hass: HomeAssistant, entry: NecConfigEntry, mode: int) -> None:
-    """Do what set-up would have done, had the display been awake."""
+def async_apply_due_preset(hass: HomeAssistant, entry: NecConfigEntry, mode: int) -> None:
+    """Preset the options that the config flow could not, because the display was asleep."""
     preset = preset_options(entry.data[CONF_MODEL], mode)
     if preset and CONF_UNLOCKED_MODE not in entry.options:
         hass.config_entries.async_update_entry(entry, options={**entry.options, **preset})

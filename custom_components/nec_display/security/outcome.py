@@ -1,4 +1,4 @@
-"""What became of a request."""
+"""The outcome of a request to one display."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -18,17 +18,17 @@ class Result(StrEnum):
 
 @dataclass(frozen=True)
 class Outcome:
-    """A result, with the reason unless it is done."""
+    """A request's result, with the reason if the request is not done."""
 
     result: Result
     reason: str | None = None
     error: HomeAssistantError | None = None
-    # Done on the display's last word, with nothing sent.
+    # Nothing was sent: the request counts as done because of the last reported mode.
     assumed: bool = False
-    # What else the action's response says of this display.
+    # Further fields for this display in the action's response.
     details: JsonObjectType | None = None
 
     @classmethod
     def failed(cls, error: HomeAssistantError) -> Outcome:
-        """Return the outcome that a translated error stands for."""
+        """Return the failed outcome for a translated error."""
         return cls(Result.FAILED, error.translation_key, error)

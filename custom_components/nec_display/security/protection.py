@@ -1,4 +1,4 @@
-"""One word for how well a display, or a group of them, is protected."""
+"""Compute the state of the `protection` sensor for a display or a group."""
 
 from collections.abc import Iterable
 from enum import StrEnum
@@ -47,14 +47,14 @@ def protection_of(
         return Protection.PENDING
     if answers is None or (mode := observed.mode) is None:
         return Protection.UNCONFIRMED
-    # The display acts on a write before its reply comes.
-    if observed.writing is not None:
-        mode &= observed.writing
+    # The display applies a write before it replies, so count only the bits that the write keeps.
+    if observed.mode_being_sent is not None:
+        mode &= observed.mode_being_sent
     if not options.is_locked(mode, observed.two_mode):
         return Protection.UNLOCKED
     if not (mode & CONTROL or observed.keys is Keys.LOCKED):
         return Protection.STARTUP_ONLY
-    is_confirmed = observed.confirmed or observed.writing is not None
+    is_confirmed = observed.confirmed or observed.mode_being_sent is not None
     return (
         Protection.LOCKED
         if is_confirmed and not observed.is_mode_unreadable(options)

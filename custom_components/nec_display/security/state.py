@@ -18,7 +18,7 @@ from ..protocol.sources import SECURE_MODE
 from ..storage.entry import options_of, usable_pin
 from ..storage.writer import SAVE_DELAY
 from .events import EventSender, SecurityEvent
-from .offers import async_offer_lock_keys, async_preset_late
+from .offers import async_apply_due_preset, async_offer_lock_keys
 
 if TYPE_CHECKING:
     from ..device import NecDevice
@@ -37,17 +37,17 @@ class SecurityState:
         store = self._store = device.store
         self.event_sender = EventSender(hass, entry)
         self.options = options_of(entry.options)
-        self.desired, saved = store.record.desired, store.record.memory
+        self.desired, saved = store.record.desired, store.record.saved_observation
         # A request that a restore has dropped is announced once the event entity exists.
         self._not_restored: Request | None = None
         if store.is_restored:
             LOGGER.info("The stored state of %s has come from a backup or a copy", entry.title)
             desired, saved = policy.after_restore(self.desired, saved, self.options)
-            self._not_restored = None if desired.setting else self.desired.setting
+            self._not_restored = None if desired.mode_request else self.desired.mode_request
             self.desired = desired
         family_modes = device.family.modes if device.family.has_security else 1
         traits = traits_of(device.display, family_modes)
-        observed = events.started(saved, traits, pin_stands=usable_pin(entry.data) is not None)
+        observed = events.started(saved, traits, has_usable_pin=usable_pin(entry.data) is not None)
         self.observed = policy.after_start(observed, self.options, is_restored=store.is_restored)
         _store_traits(device.display, self.observed.traits)
         # What a typed code is being tried for. The entities show it, but it is never stored.
@@ -57,7 +57,9 @@ class SecurityState:
         self._listeners: list[Callable[[], None]] = []
         self._saving = asyncio.Lock()
         self._save_timer: asyncio.TimerHandle | None = None
-        store.async_save_soon(desired=self.desired, memory=self.observed.memory)
+        store.async_save_soon(
+            desired=self.desired, saved_observation=self.observed.saved_observation
+        )
 
         # All security entities listen to `changed_signal`. Only the lock also shows a request's
         # progress, so a change of that alone goes to `progress_signal` and costs one state write.
@@ -116,9 +118,9 @@ class SecurityState:
     def async_note_read(self, mode: SecureMode) -> None:
         """Take over a mode that came from a read, and not from the reply to a write."""
         if self._store.record.preset_due and not self.observed.unanswered:
-            async_preset_late(self._hass, self._entry, mode)
+            async_apply_due_preset(self._hass, self._entry, mode)
             self.options = options_of(self._entry.options)
-        self.async_set_observed(events.told(self.observed, mode))
+        self.async_set_observed(events.mode_reported(self.observed, mode))
 
     @contextmanager
     def without_wrong_pins(self) -> Iterator[None]:
@@ -155,9 +157,9 @@ class SecurityState:
 
     def _store_observed(self) -> None:
         store, mode = self._store, self.observed.mode
-        before, memory = store.record.memory, self.observed.memory
-        if memory != before:
-            store.async_save_soon(memory=memory)
+        before, saved_observation = store.record.saved_observation, self.observed.saved_observation
+        if saved_observation != before:
+            store.async_save_soon(saved_observation=saved_observation)
             # A crash must not bring back a lock that the display has just reported as gone.
             if mode is not None and (before.mode or 0) & ~mode:
                 self._entry.async_create_task(self._hass, store.async_save(), "save")

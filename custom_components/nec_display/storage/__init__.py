@@ -1,1 +1,1 @@
-"""What is kept about a display: its entry, and a record in a file of its own."""
+"""A display's stored data: its config entry, its record file, its device and its issues."""

@@ -1,4 +1,4 @@
-"""Read and change what a config entry holds, for a display or a group."""
+"""Read and change the data and options of a display's or a group's config entry."""
 
 from collections.abc import Container, Mapping
 from typing import TYPE_CHECKING, Any, TypeIs
@@ -43,9 +43,18 @@ if TYPE_CHECKING:
 type NecConfigEntry = ConfigEntry[NecDevice]
 type NecGroupConfigEntry = ConfigEntry[GroupTracker]
 type AnyNecConfigEntry = NecConfigEntry | NecGroupConfigEntry
+type Data = Mapping[str, Any]
+
+CONF_GROUP = "group"
+CONF_DISPLAYS = "displays"
+CONF_EXCLUDE = "exclude"
+CONF_SKIP_UNLOCKABLE = "skip_unlockable"
+
+GROUP_LOCK_KEY = "group_lock"
 
 PLACE_KEYS = (CONF_HOST, CONF_PORT, CONF_DEVICE, CONF_MONITOR_ID)
 IDENTITY_KEYS = (CONF_MODEL, CONF_SERIAL_NUMBER, CONF_MAC, CONF_SERIAL_SHARED)
+PIN_KEYS = (CONF_PIN, CONF_PIN_REFUSED, CONF_PIN_INHERITED, CONF_FORMER_PINS)
 
 
 def options_of(options: Mapping[str, Any]) -> Options:
@@ -62,7 +71,10 @@ def options_of(options: Mapping[str, Any]) -> Options:
 
 
 def preset_options(model: str, mode: int) -> dict[str, str]:
-    """Keep a start-up lock that a new display has on, unless that may be its only lock."""
+    """Return the options with which unlocking keeps a new display's start-up lock on.
+
+    There are none if the start-up lock is off, or may be the display's only lock.
+    """
     has_more = mode > SecureMode.STARTUP or (families.family_of(model).modes or 0) > 2
     return {CONF_UNLOCKED_MODE: "startup"} if mode & SecureMode.STARTUP and has_more else {}
 
@@ -74,24 +86,24 @@ def display_entries(hass: HomeAssistant) -> list[NecConfigEntry]:
 
 
 def endpoint_of(data: Mapping[str, Any]) -> Endpoint:
-    """Return where the display's wire begins."""
+    """Return the serial port or the TCP address through which the display is reached."""
     if CONF_DEVICE in data:
         return SerialEndpoint(data[CONF_DEVICE])
     return TcpEndpoint(data[CONF_HOST], data[CONF_PORT])
 
 
 def place_of(data: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the data that says where the display is: its wire and its monitor ID."""
+    """Return the data that says where the display is: its endpoint and its monitor ID."""
     return {key: data[key] for key in PLACE_KEYS if key in data}
 
 
 def without(data: Mapping[str, Any], keys: Container[str]) -> dict[str, Any]:
-    """Return the rest of the data."""
+    """Return a copy of the data without these keys."""
     return {key: value for key, value in data.items() if key not in keys}
 
 
 def identity_of(data: Mapping[str, Any]) -> Identity:
-    """Return who the display was when it was added, or adopted."""
+    """Return the identity of the display that the entry belongs to."""
     serial, is_shared = data.get(CONF_SERIAL_NUMBER), data.get(CONF_SERIAL_SHARED, False)
     return Identity(data[CONF_MODEL], serial, data.get(CONF_MAC), is_shared)
 
@@ -112,14 +124,6 @@ def lock_entity_id(hass: HomeAssistant, entry: NecConfigEntry) -> str | None:
     """Return the entity ID of the display's lock, if it has been registered."""
     unique_id = entity_unique_id(entry, LOCK_KEY)
     return er.async_get(hass).async_get_entity_id(Platform.LOCK, DOMAIN, unique_id)
-
-
-CONF_GROUP = "group"
-CONF_DISPLAYS = "displays"
-CONF_EXCLUDE = "exclude"
-CONF_SKIP_UNLOCKABLE = "skip_unlockable"
-
-GROUP_LOCK_KEY = "group_lock"
 
 
 def is_group(entry: AnyNecConfigEntry) -> TypeIs[NecGroupConfigEntry]:
@@ -143,46 +147,47 @@ def group_lock_id(hass: HomeAssistant, entry: NecGroupConfigEntry) -> str | None
     return er.async_get(hass).async_get_entity_id(Platform.LOCK, DOMAIN, unique_id)
 
 
-PIN_KEYS = (CONF_PIN, CONF_PIN_REFUSED, CONF_PIN_INHERITED, CONF_FORMER_PINS)
-
-type Data = Mapping[str, Any]
-
-
-def own(data: Data) -> list[str]:
-    """Return the PINs that this display may have, or had last; the likeliest first."""
+def candidate_pins(data: Data) -> list[str]:
+    """Return the PINs that this display may have, or had last, with the likeliest first."""
     if CONF_PIN not in data or data.get(CONF_PIN_INHERITED):
         return []
     return [data[CONF_PIN], *data.get(CONF_FORMER_PINS, ())]
 
 
-def given(data: Data, pin: Pin | None) -> dict[str, Any]:
-    """Store what the owner says this display's PIN is, or forget it."""
+def with_pin(data: Data, pin: Pin | None) -> dict[str, Any]:
+    """Return the data with the PIN that the owner has entered, or with no PIN for None."""
     return without(data, PIN_KEYS) | ({CONF_PIN: pin.digits} if pin else {})
 
 
-def offered(data: Data, pin: Pin) -> dict[str, Any]:
-    """Put first the new PIN of a display that had the same old one."""
-    standing = own(data)[1:] if data.get(CONF_PIN_REFUSED) else own(data)
-    return _in_order(data, [pin.digits, *(digits for digits in standing if digits != pin.digits)])
+def with_offered_pin(data: Data, pin: Pin) -> dict[str, Any]:
+    """Return the data with a PIN to try first, and the display's own PINs as fallbacks.
+
+    The PIN is the new PIN of another display that had the same old PIN as this display.
+    """
+    fallbacks = candidate_pins(data)[1:] if data.get(CONF_PIN_REFUSED) else candidate_pins(data)
+    return _with_pins(data, [pin.digits, *(digits for digits in fallbacks if digits != pin.digits)])
 
 
-def taken(data: Data, pin: Pin) -> Data:
-    """Note that the display has accepted a PIN."""
+def with_accepted_pin(data: Data, pin: Pin) -> Data:
+    """Return the data without the fallback PINs, if the display has accepted the first PIN."""
     return without(data, (CONF_FORMER_PINS,)) if data.get(CONF_PIN) == pin.digits else data
 
 
-def after_refusal(data: Data, pin: Pin) -> dict[str, Any] | None:
+def with_next_pin(data: Data, pin: Pin) -> dict[str, Any] | None:
     """Return the data with the next PIN to try, or None if there is none."""
-    rest = [digits for digits in own(data) if digits != pin.digits]
-    return _in_order(data, rest) if rest else None
+    rest = [digits for digits in candidate_pins(data) if digits != pin.digits]
+    return _with_pins(data, rest) if rest else None
 
 
-def inherited(data: Data) -> dict[str, Any]:
-    """Keep the PIN from a display that takes the entry over, until the owner gives one."""
+def with_inherited_pin(data: Data) -> dict[str, Any]:
+    """Return the data for a replacement display, with the old display's PIN marked unusable.
+
+    The replacement is sent no PIN until the owner enters one.
+    """
     marks = {CONF_PIN_REFUSED: True, CONF_PIN_INHERITED: True} if CONF_PIN in data else {}
     return without(data, (CONF_FORMER_PINS,)) | marks
 
 
-def _in_order(data: Data, pins: list[str]) -> dict[str, Any]:
+def _with_pins(data: Data, pins: list[str]) -> dict[str, Any]:
     first, *former = pins
-    return given(data, Pin(first)) | ({CONF_FORMER_PINS: former} if former else {})
+    return with_pin(data, Pin(first)) | ({CONF_FORMER_PINS: former} if former else {})

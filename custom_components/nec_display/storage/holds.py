@@ -1,11 +1,14 @@
-"""A display's holds in its stored record, and the closings that version 1.2 stored instead."""
+"""Convert a display's opening-hours state (`HoldState`) to and from JSON.
+
+Version 1.2 of the record stored "closings" instead, which are converted when they are loaded.
+"""
 
 from datetime import UTC, datetime
 from typing import Any
 
 from ..hours.holds import TAG_PREFIX, Hold, HoldState, KeptLocked, LockTask, PowerTask, TurnedOffBy
 from ..protocol import standby
-from .json import checked, flag, optional, text, utc_time
+from .json import flag, optional, require_type, text, utc_time
 
 # Version 1.2 did not store when a tag closed or opened.
 _LONG_AGO = datetime(2000, 1, 1, tzinfo=UTC)
@@ -61,14 +64,14 @@ def _load_hold(stored: dict[str, Any]) -> Hold:
         since=utc_time(stored["since"]),
         turns_off=flag(stored["turns_off"]),
         keeps_locked=optional(KeptLocked, stored["keeps_locked"]),
-        relock_after=checked(int, stored["relock_after"]),
+        relock_after=require_type(int, stored["relock_after"]),
         target=optional(text, stored["target"]),
         active=flag(stored["active"]),
     )
 
 
 def load_closings(closings: dict[str, Any]) -> HoldState:
-    """Make holds of version 1.2's closings."""
+    """Convert the closings of a version 1.2 record to holds."""
     holds, opened, any_turned_off, any_failed = {}, {}, False, False
     for tag, closing in closings.items():
         in_force, locked, turned_off = (

@@ -1,4 +1,4 @@
-"""The repair issues: one of each kind, which lists the displays that it is about."""
+"""Raise repair issues. There is one issue of each kind, which lists the affected displays."""
 
 from enum import StrEnum
 from itertools import islice
@@ -12,12 +12,12 @@ from ..texts import escape_markdown
 from .entry import AnyNecConfigEntry, NecConfigEntry
 from .registry import name_of
 
-# Also bounds the work for each display that joins or leaves.
+# The most displays that an issue names. This also limits the cost of each update of the issue.
 _MOST_LISTED = 100
 
 
 class Issue(StrEnum):
-    """Their IDs and translation keys."""
+    """The kinds of issue. Each value is both the issue's ID and its translation key."""
 
     LOCK_PENDING = "lock_pending"
     WRONG_DISPLAY = "wrong_display"
@@ -26,7 +26,7 @@ class Issue(StrEnum):
     NOT_SAVED = "not_saved"
 
 
-# Each issue's lines, by entry ID.
+# For each issue, the Markdown line that names each affected display, by entry ID.
 _LINES: HassKey[dict[Issue, dict[str, str]]] = HassKey(f"{DOMAIN}_issues")
 
 
@@ -39,14 +39,14 @@ def entries_with(hass: HomeAssistant, issue: Issue) -> list[NecConfigEntry]:
 def async_set_issue(
     hass: HomeAssistant, entry: AnyNecConfigEntry, issue: Issue, *, present: bool
 ) -> None:
-    """Count a display in or out of an issue."""
+    """Add a display to an issue, or remove it."""
     lines = _lines(hass, issue)
     if present:
-        is_news = entry.entry_id not in lines
+        is_new = entry.entry_id not in lines
         lines[entry.entry_id] = f"- {escape_markdown(name_of(hass, entry))}"
         _publish(hass, issue, lines)
-        # Having ignored one display's trouble must not hide the next one's.
-        if is_news and len(lines) > 1:
+        # An issue that was ignored for one display must be shown again for the next display.
+        if is_new and len(lines) > 1:
             ir.async_ignore_issue(hass, DOMAIN, issue, ignore=False)
     elif lines.pop(entry.entry_id, None):
         _publish(hass, issue, lines)

@@ -1,4 +1,7 @@
-"""One file for what many displays must have on disk at once, until their own files follow."""
+"""Save the urgent changes of many displays in one file, with a single write.
+
+Each display's changes form a note. A note is needed until the display's own file has been written.
+"""
 
 import asyncio
 from contextlib import suppress
@@ -17,16 +20,19 @@ type Note = dict[str, Any]
 
 
 class Journal:
-    """Holds a note for each entry whose own file is behind, and has no file while none is."""
+    """The notes of the entries whose own files are out of date. Without notes, it has no file."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        """Read nothing yet."""
+        """Initialize an empty journal."""
         self._file = Store[dict[str, Note]](hass, VERSION, KEY, private=True, atomic_writes=True)
         self._lock = asyncio.Lock()
         self.notes: dict[str, Note] = {}
 
     async def async_load(self) -> None:
-        """Read the file. The witnesses mark the records whose notes are lost."""
+        """Read the file.
+
+        If a note is lost, its record has an outdated restore marker, and is treated as a backup.
+        """
         try:
             stored = await self._file.async_load() or {}
             self.notes = {key: note for key, note in stored.items() if isinstance(note, dict)}
@@ -38,13 +44,17 @@ class Journal:
         self.notes |= notes
         return await self._async_write()
 
-    async def async_retire(self, entry_id: str) -> None:
-        """Drop a note that its record has caught up with. In the file it does no harm."""
+    async def async_drop_note(self, entry_id: str) -> None:
+        """Drop an entry's note, once the entry's own file is up to date.
+
+        The journal file changes only when the last note goes. An outdated note in the file is
+        harmless, because its revision is not newer than the record's.
+        """
         if self.notes.pop(entry_id, None) is not None and not self.notes:
             await self._async_write()
 
     async def async_erase(self, entry_id: str) -> None:
-        """Leave no word of an entry in the file."""
+        """Remove an entry's note, and rewrite the file at once."""
         self.notes.pop(entry_id, None)
         await self._async_write()
 

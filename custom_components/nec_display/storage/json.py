@@ -8,24 +8,27 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 
-DAMAGE = (AttributeError, KeyError, TypeError, ValueError)
+# The errors that reading malformed JSON data raises.
+MALFORMED = (AttributeError, KeyError, TypeError, ValueError)
+# The errors that loading a damaged file, or a file of an unknown version, raises.
+UNREADABLE = (*MALFORMED, NotImplementedError, HomeAssistantError)
 
 
-def checked[T](kind: type[T], value: object) -> T:
-    """Return a value of this type."""
+def require_type[T](kind: type[T], value: object) -> T:
+    """Return the value, or raise TypeError if it is not of this type."""
     if not isinstance(value, kind):
         raise TypeError
     return value
 
 
 def flag(value: object) -> bool:
-    """Return true or false."""
-    return checked(bool, value)
+    """Return the value, which must be a boolean."""
+    return require_type(bool, value)
 
 
 def text(value: object) -> str:
-    """Return a string."""
-    return checked(str, value)
+    """Return the value, which must be a string."""
+    return require_type(str, value)
 
 
 def utc_time(value: str) -> datetime:
@@ -36,9 +39,6 @@ def utc_time(value: str) -> datetime:
 def optional[T](read: Callable[[Any], T], value: object) -> T | None:
     """Return None for null, and otherwise what `read` makes of the value."""
     return None if value is None else read(value)
-
-
-UNREADABLE = (*DAMAGE, NotImplementedError, HomeAssistantError)
 
 
 async def async_save_checked(file: Store[dict[str, Any]], data: dict[str, Any]) -> bool:

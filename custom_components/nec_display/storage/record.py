@@ -1,4 +1,4 @@
-"""A display's record, and its form on disk."""
+"""Define the record that is stored for each display, and convert it to and from JSON."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -12,64 +12,15 @@ from ..hours.holds import HoldState, after_always
 from ..policy import ChangedBy, DesiredState, Goal, Keys, Request, SavedObservation
 from ..policy.transitions import moved_back
 from ..protocol import SecureMode, key_locks, showing
-from ..protocol.support import Words
+from ..protocol.support import CapabilityMap
 from .holds import dump_holds, load_closings, load_holds
-from .json import DAMAGE, checked, flag, text, utc_time
+from .json import MALFORMED, flag, require_type, text, utc_time
 
 _FREE_TRIES = 5
 _LONGEST_PAUSE_MINUTES = 60
 
 
-@dataclass
-class Throttle:
-    """The fifth wrong code pauses codes for a minute; each one after doubles that."""
-
-    wrong_codes: int = 0
-    last_wrong: datetime | None = None
-
-    @property
-    def minutes_left(self) -> int:
-        """Return the rest of the pause, rounded up; 0 when codes are taken."""
-        if self.last_wrong is None or self.wrong_codes < _FREE_TRIES:
-            return 0
-        doublings = min(self.wrong_codes - _FREE_TRIES, _LONGEST_PAUSE_MINUTES)
-        pause = min(1 << doublings, _LONGEST_PAUSE_MINUTES)
-        passed = max(0, (dt_util.utcnow() - self.last_wrong) / timedelta(minutes=1))
-        return max(0, ceil(pause - passed))
-
-    def note_wrong(self) -> None:
-        """Count a wrong code."""
-        self.wrong_codes += 1
-        self.last_wrong = dt_util.utcnow()
-
-    def note_right(self) -> None:
-        """Start afresh."""
-        self.wrong_codes = 0
-        self.last_wrong = None
-
-
-class KeptName(NamedTuple):
-    """A name that the display gave, and whether it is the owner's or the factory's."""
-
-    text: str
-    is_custom: bool
-
-
-def dump_names(names: dict[int, KeptName]) -> dict[str, Any]:
-    """Return the record's field, which is left out while it is empty."""
-    stored = {f"{code:02X}": name._asdict() for code, name in names.items()}
-    return {"input_names": stored} if stored else {}
-
-
-def load_names(stored: dict[str, Any]) -> dict[int, KeptName]:
-    """Return the names, or raise for damage as the record's other readers do."""
-    names = {int(code, 16): KeptName(**name) for code, name in stored.items()}
-    if not all(isinstance(text, str) and isinstance(flag, bool) for text, flag in names.values()):
-        raise TypeError
-    return names
-
-
-# Version 1.1 lacks these.
+# Defaults for the fields that a version 1.1 record lacks.
 NEW_IN_1_2: dict[str, Any] = {
     "other_mode_bits": 0,
     "pending_beneath": None,
@@ -95,33 +46,73 @@ _OPTIONAL: dict[str, Any] = {
 
 
 @dataclass
-class Record:
-    """The stored state. It holds no PIN and no code."""
+class Throttle:
+    """The count of wrong codes, which slows down guessing.
 
-    support: Words = field(default_factory=dict)
+    The fifth wrong code pauses codes for a minute. Each further one doubles the pause, up to an
+    hour.
+    """
+
+    wrong_codes: int = 0
+    last_wrong: datetime | None = None
+
+    @property
+    def minutes_left(self) -> int:
+        """Return the minutes left of the pause, rounded up, or 0 if codes are accepted."""
+        if self.last_wrong is None or self.wrong_codes < _FREE_TRIES:
+            return 0
+        doublings = min(self.wrong_codes - _FREE_TRIES, _LONGEST_PAUSE_MINUTES)
+        pause = min(1 << doublings, _LONGEST_PAUSE_MINUTES)
+        passed = max(0, (dt_util.utcnow() - self.last_wrong) / timedelta(minutes=1))
+        return max(0, ceil(pause - passed))
+
+    def note_wrong(self) -> None:
+        """Count a wrong code."""
+        self.wrong_codes += 1
+        self.last_wrong = dt_util.utcnow()
+
+    def note_right(self) -> None:
+        """Reset the count after a right code."""
+        self.wrong_codes = 0
+        self.last_wrong = None
+
+
+class StoredInputName(NamedTuple):
+    """An input name read from the display, and whether the owner set it or it is the default."""
+
+    text: str
+    is_custom: bool
+
+
+@dataclass
+class Record:
+    """Everything that is stored for a display outside its config entry, with no PIN or code."""
+
+    support: CapabilityMap = field(default_factory=dict)
     firmware: str | None = None
     inputs: tuple[int, ...] = ()
-    memory: SavedObservation = field(default_factory=SavedObservation)
+    saved_observation: SavedObservation = field(default_factory=SavedObservation)
     desired: DesiredState = field(default_factory=DesiredState)
     throttle: Throttle = field(default_factory=Throttle)
     # The key and IR locks as they were before we locked them.
     keys_before: dict[str, key_locks.Fields] = field(default_factory=dict)
-    # The same values from the last time that we locked them, which an unlock does not clear.
+    # A copy of `keys_before` from the last time that we locked the keys. An unlock does not clear
+    # it.
     own_keys: dict[str, key_locks.Fields] = field(default_factory=dict)
     hours: HoldState = field(default_factory=HoldState)
-    # Set-up could not read the mode, so it could not preset the options by it.
+    # The config flow could not read the mode, so `preset_options` has yet to be applied.
     preset_due: bool = False
-    # A check turned the display off then, and has yet to turn it on.
+    # When a display check put the display in standby, if the check has yet to turn it on again.
     put_to_sleep_at: datetime | None = None
-    # The settings as they were before the display was made to show itself.
+    # The settings that identifying the display has changed, with the values to restore.
     to_put_back: dict[str, int] = field(default_factory=dict)
     restore_marker: str | None = None
-    input_names: dict[int, KeptName] = field(default_factory=dict)
-    # Counts the urgent saves, which tells whether the file or the journal has the later one.
+    input_names: dict[int, StoredInputName] = field(default_factory=dict)
+    # The number of urgent saves. It shows whether the file or the journal has the newer state.
     revision: int = 0
 
     def move_times_back(self, now: datetime, by: timedelta) -> None:
-        """Move the times that `policy` and `hours` do not hold back with the system clock."""
+        """Adjust for a clock that was set back. `policy` and `hours` move their own times."""
         if self.throttle.last_wrong:
             self.throttle.last_wrong = moved_back(self.throttle.last_wrong, now, by)
         if self.put_to_sleep_at:
@@ -132,7 +123,7 @@ class RecordChanges(TypedDict, total=False):
     """The fields that code outside `storage` replaces, always through `RecordStore`."""
 
     inputs: tuple[int, ...]
-    memory: SavedObservation
+    saved_observation: SavedObservation
     desired: DesiredState
     keys_before: dict[str, key_locks.Fields]
     own_keys: dict[str, key_locks.Fields]
@@ -152,26 +143,95 @@ def dump(record: Record) -> dict[str, Any]:
 
 
 def dump_note(record: Record) -> dict[str, Any]:
-    """Return the record for the journal: without defaults, or what can be learned again."""
-    return {name: value for name, value in _dump_state(record).items() if value != _BLANK[name]}
+    """Return the record as a journal note, without defaults or data that can be read again."""
+    return {name: value for name, value in _dump_state(record).items() if value != _DEFAULTS[name]}
 
 
 def load_note(record: Record, note: dict[str, Any]) -> tuple[Record, bool]:
-    """Return the record as a note has it, and whether all of that could be read."""
-    return load(dump(record) | _BLANK | note)
+    """Return the record with a journal note applied, and whether the note was intact."""
+    return load(dump(record) | _DEFAULTS | note)
+
+
+def load(stored: dict[str, Any]) -> tuple[Record, bool]:
+    """Return a record of the fields that can be read, and whether all of them could be."""
+    values: dict[str, Any] = {}
+    stored, intact = _OPTIONAL | stored, True
+    for name, read in _READERS.items():
+        try:
+            if stored[name] is not None:
+                values[name] = read(stored[name])
+        except MALFORMED:
+            intact = False
+    values["other_bits"] = values.pop("other_mode_bits", 0)
+    # The state of the keys must agree with `keys_before`. Without those values, there is nothing to
+    # restore.
+    if values.get("keys_before"):
+        values.setdefault("keys", Keys.SAVED)
+    elif values.get("keys") is not Keys.UNKNOWN:
+        values["keys"] = Keys.UNTOUCHED
+    saved_observation = SavedObservation(
+        **{name: values.pop(name) for name in SavedObservation._fields if name in values}
+    )
+    requests = (values.pop(name, None) for name in ("pending_beneath", "pending"))
+    parts = {request.goal.only_adds: request for request in requests if request}
+    restore_marker = values.pop("witness", None)
+    desired, hours = (
+        DesiredState(parts.get(False), parts.get(True)),
+        values.pop("hours", HoldState()),
+    )
+    if (closings := values.pop("closings", None)) and (closings.holds or closings.opened):
+        # A manual unlock during closed hours ends a tag's hold, but version 1.2 did not store such
+        # an unlock. So it is inferred from the lock state.
+        was_unlocked = saved_observation.mode is not None and not (
+            saved_observation.locked_by_us or desired.lock_request
+        )
+        hours = after_always(closings) if was_unlocked and not closings.lock_task else closings
+    hours = hours._replace(locked_by_hand=values.pop("locked_by_hand", False))
+    return Record(
+        saved_observation=saved_observation,
+        desired=desired,
+        hours=hours,
+        restore_marker=restore_marker,
+        **values,
+    ), intact
+
+
+def dump_names(names: dict[int, StoredInputName]) -> dict[str, Any]:
+    """Return the input names as a JSON field, or an empty dict if there are none."""
+    stored = {f"{code:02X}": name._asdict() for code, name in names.items()}
+    return {"input_names": stored} if stored else {}
+
+
+def load_names(stored: dict[str, Any]) -> dict[int, StoredInputName]:
+    """Read the stored input names. Malformed data raises one of `MALFORMED`."""
+    names = {int(code, 16): StoredInputName(**name) for code, name in stored.items()}
+    if not all(isinstance(text, str) and isinstance(flag, bool) for text, flag in names.values()):
+        raise TypeError
+    return names
+
+
+def load_key_values(saved: dict[str, Any]) -> dict[str, key_locks.Fields]:
+    """Read the values of the key and IR locks."""
+    return {key_locks.SOURCES[key].key: _numbers(fields) for key, fields in saved.items()}
 
 
 def _dump_state(record: Record) -> dict[str, Any]:
-    memory, desired, last_wrong = record.memory, record.desired, record.throttle.last_wrong
+    saved_observation, desired, last_wrong = (
+        record.saved_observation,
+        record.desired,
+        record.throttle.last_wrong,
+    )
     return {
-        "mode": None if memory.mode is None else SecureMode(memory.mode).name.lower(),
-        "other_mode_bits": memory.other_bits,
-        "changed_by": memory.changed_by and memory.changed_by.value,
-        "locked_by_us": memory.locked_by_us,
-        "keys": memory.keys.value,
-        "woken_by_us": memory.woken_by_us,
+        "mode": None
+        if saved_observation.mode is None
+        else SecureMode(saved_observation.mode).name.lower(),
+        "other_mode_bits": saved_observation.other_bits,
+        "changed_by": saved_observation.changed_by and saved_observation.changed_by.value,
+        "locked_by_us": saved_observation.locked_by_us,
+        "keys": saved_observation.keys.value,
+        "woken_by_us": saved_observation.woken_by_us,
         "pending": _dump_request(desired.latest),
-        "pending_beneath": _dump_request(desired.adding and desired.setting),
+        "pending_beneath": _dump_request(desired.lock_request and desired.mode_request),
         "throttle": last_wrong
         and {"wrong_codes": record.throttle.wrong_codes, "last_wrong": last_wrong.isoformat()},
         "keys_before": {key: list(fields) for key, fields in record.keys_before.items()},
@@ -187,47 +247,6 @@ def _dump_state(record: Record) -> dict[str, Any]:
     }
 
 
-def load(stored: dict[str, Any]) -> tuple[Record, bool]:
-    """Return all that can be read, and whether that was everything."""
-    values: dict[str, Any] = {}
-    stored, intact = _OPTIONAL | stored, True
-    for name, read in _READERS.items():
-        try:
-            if stored[name] is not None:
-                values[name] = read(stored[name])
-        except DAMAGE:
-            intact = False
-    values["other_bits"] = values.pop("other_mode_bits", 0)
-    # The values to put back are what counts; without them there is nothing to undo.
-    if values.get("keys_before"):
-        values.setdefault("keys", Keys.SAVED)
-    elif values.get("keys") is not Keys.UNKNOWN:
-        values["keys"] = Keys.UNTOUCHED
-    memory = SavedObservation(
-        **{name: values.pop(name) for name in SavedObservation._fields if name in values}
-    )
-    requests = (values.pop(name, None) for name in ("pending_beneath", "pending"))
-    parts = {request.goal.only_adds: request for request in requests if request}
-    restore_marker = values.pop("witness", None)
-    desired, hours = (
-        DesiredState(parts.get(False), parts.get(True)),
-        values.pop("hours", HoldState()),
-    )
-    if (closings := values.pop("closings", None)) and (closings.holds or closings.opened):
-        # Version 1.2 did not store a manual unlock in the night, which ends a tag's hold.
-        was_unlocked = memory.mode is not None and not (memory.locked_by_us or desired.adding)
-        hours = after_always(closings) if was_unlocked and not closings.lock_task else closings
-    hours = hours._replace(locked_by_hand=values.pop("locked_by_hand", False))
-    return Record(
-        memory=memory, desired=desired, hours=hours, restore_marker=restore_marker, **values
-    ), intact
-
-
-def load_key_values(saved: dict[str, Any]) -> dict[str, key_locks.Fields]:
-    """Read the values of the key and IR locks."""
-    return {key_locks.SOURCES[key].key: _numbers(fields) for key, fields in saved.items()}
-
-
 def _dump_request(request: Request | None) -> dict[str, Any] | None:
     if request is None:
         return None
@@ -241,13 +260,13 @@ def _dump_request(request: Request | None) -> dict[str, Any] | None:
 
 
 def _word(value: object) -> int:
-    if (number := checked(int, value)) not in range(0x10000):
+    if (number := require_type(int, value)) not in range(0x10000):
         raise ValueError
     return number
 
 
 def _numbers(values: list[object]) -> tuple[int, ...]:
-    return tuple(checked(int, value) for value in values)
+    return tuple(require_type(int, value) for value in values)
 
 
 def _request(stored: dict[str, Any]) -> Request:
@@ -255,14 +274,15 @@ def _request(stored: dict[str, Any]) -> Request:
     return Request(Goal(stored["goal"]), since, authorised, deferred=True)
 
 
+# The function that validates and converts each stored field.
 _READERS: dict[str, Callable[[Any], object]] = {
     "support": lambda support: {
-        key: None if top is None else checked(int, top) for key, top in support.items()
+        key: None if top is None else require_type(int, top) for key, top in support.items()
     },
     "firmware": text,
     "inputs": _numbers,
     "mode": lambda name: SecureMode[name.upper()].value,
-    "other_mode_bits": lambda bits: checked(int, bits) & SecureMode.ADMINISTRATOR,
+    "other_mode_bits": lambda bits: require_type(int, bits) & SecureMode.ADMINISTRATOR,
     "changed_by": ChangedBy,
     "locked_by_us": flag,
     "keys": Keys,
@@ -270,7 +290,7 @@ _READERS: dict[str, Callable[[Any], object]] = {
     "pending": _request,
     "pending_beneath": _request,
     "throttle": lambda throttle: Throttle(
-        checked(int, throttle["wrong_codes"]), utc_time(throttle["last_wrong"])
+        require_type(int, throttle["wrong_codes"]), utc_time(throttle["last_wrong"])
     ),
     "keys_before": load_key_values,
     "own_keys": load_key_values,
@@ -284,7 +304,8 @@ _READERS: dict[str, Callable[[Any], object]] = {
     },
     "witness": text,
     "input_names": load_names,
-    "revision": lambda count: checked(int, count),
+    "revision": lambda count: require_type(int, count),
 }
 
-_BLANK = _dump_state(Record())
+# The default values, which a journal note leaves out.
+_DEFAULTS = _dump_state(Record())

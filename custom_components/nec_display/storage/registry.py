@@ -1,4 +1,4 @@
-"""Keep a display's device, and its entry, up to date with what it says of itself."""
+"""Keep a display's device registry entry and config entry up to date with what it reports."""
 
 from homeassistant.const import CONF_MAC
 from homeassistant.core import HomeAssistant, callback
@@ -10,7 +10,7 @@ from .record import Record
 
 
 def identifiers(entry: NecConfigEntry) -> set[tuple[str, str]]:
-    """Return what the device registry knows the display by."""
+    """Return the display's identifiers in the device registry."""
     return {(DOMAIN, str(entry.unique_id))}
 
 
@@ -49,7 +49,10 @@ def async_note_details(
     firmware: str | None,
     mac: str | None,
 ) -> None:
-    """Store a firmware version or MAC that is news. New firmware may support other things."""
+    """Store a new firmware version or MAC address.
+
+    New firmware may support other commands, so the stored capabilities are then cleared.
+    """
     new_firmware = firmware not in (None, record.firmware)
     new_mac = mac not in (None, entry.data.get(CONF_MAC))
     if new_firmware:

@@ -1,7 +1,7 @@
-"""Tell a record that came back from a backup from one that has only sat out a restart.
+"""Detect that a record was restored from a backup, and has not just been through a restart.
 
-The witness is an empty file in the cache folder, which backups leave out. The record
-holds the file's stamp, and that includes its change time, which no copy can keep.
+The restore marker is an empty file in the cache folder, which backups leave out. The record stores
+the marker's stamp. The stamp includes the file's change time, which no copy can preserve.
 """
 
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ _DAY = 86_400 * 10**9
 
 
 def stamp(restore_marker: Path) -> str | None:
-    """Return the witness's stamp, or None if it is not there."""
+    """Return the marker's stamp, or None if the marker does not exist."""
     with suppress(OSError):
         status = restore_marker.stat()
         return f"{status.st_mtime_ns}/{status.st_ctime_ns}"
@@ -23,8 +23,8 @@ def stamp(restore_marker: Path) -> str | None:
 
 
 def renew(restore_marker: Path) -> str | None:
-    """Outdate every copy of the record that exists, and return the new stamp."""
-    # Two renewals can fall within one tick of the file system's clock.
+    """Give the marker a new stamp and return it. Existing copies of the record no longer match."""
+    # The time is random, because two renewals can fall within one tick of the file system's clock.
     modified = time.time_ns() - randrange(_DAY)
     with suppress(OSError):
         try:
@@ -36,12 +36,12 @@ def renew(restore_marker: Path) -> str | None:
     return stamp(restore_marker)
 
 
-def renew_all(witnesses: Iterable[Path]) -> list[str | None]:
-    """Renew each, and return the new stamps."""
-    return [renew(restore_marker) for restore_marker in witnesses]
+def renew_all(restore_markers: Iterable[Path]) -> list[str | None]:
+    """Renew each marker, and return the new stamps."""
+    return [renew(restore_marker) for restore_marker in restore_markers]
 
 
 def remove(restore_marker: Path) -> None:
-    """Delete the witness."""
+    """Delete the marker."""
     with suppress(OSError):
         restore_marker.unlink()

@@ -1,6 +1,7 @@
-"""Load and save a display's record.
+"""Load, save and remove a display's record.
 
-If the display is added again, its next unlock can then free them.
+If a display is removed while we have its keys locked, the keys' earlier values are kept in a shared
+file. If the display is added again, its next unlock can then restore those values.
 """
 
 import asyncio
@@ -26,11 +27,18 @@ from .writer import Writer, async_get_writer
 
 VERSION, MINOR_VERSION = 1, 3
 
-# What a flow has learned, by unique ID, until the new entry takes it over.
+# The record that a config flow has prepared, by unique ID, until the new entry loads it.
 FIRST_RECORDS: HassKey[dict[str | None, Record]] = HassKey(f"{DOMAIN}_first_records")
+
+REMOVED_KEYS_KEY = f"{DOMAIN}.removed_keys"
+_REMOVED_KEYS_VERSION = 1
+
+_LOCK: HassKey[asyncio.Lock] = HassKey(REMOVED_KEYS_KEY)
 
 
 class _MigratingStore(Store[dict[str, Any]]):
+    """A store that adds the fields that an older record lacks."""
+
     async def _async_migrate_func(
         self, old_major_version: int, old_minor_version: int, old_data: dict[str, Any]
     ) -> dict[str, Any]:
@@ -40,7 +48,10 @@ class _MigratingStore(Store[dict[str, Any]]):
 
 
 class RecordStore:
-    """Keeps what it can of a damaged record, and knows one that came from a backup."""
+    """The storage of one display's record.
+
+    It keeps the readable parts of a damaged record, and detects a record that came from a backup.
+    """
 
     _writer: Writer
 
@@ -59,11 +70,12 @@ class RecordStore:
         self._closed = False
         self.record = Record()
         self.is_restored = False
-        # The last write failed, so a restart would lose what has changed since the one before.
+        # True if the last write failed. A restart would then lose the changes since the last
+        # success.
         self.write_failed = False
 
     async def async_load(self) -> None:
-        """Read what is on disk, or take over what the flow learned."""
+        """Read the record from disk, or take the record that the config flow has prepared."""
         self._writer = await async_get_writer(self._hass)
         await self._writer.async_release(self.entry_id)
         first_records = self._hass.data.get(FIRST_RECORDS, {})
@@ -84,30 +96,34 @@ class RecordStore:
     @callback
     def async_save_soon(self, **changes: Unpack[RecordChanges]) -> None:
         """Change these fields of the record, and write whatever has changed in a second or so."""
-        vars(self.record).update(changes)
+        fields = vars(self.record)
+        is_changed = any(fields[name] != value for name, value in changes.items())
+        fields.update(changes)
         if self._closed or self.write_failed or self._writer.is_due(self):
             return
-        if dump(self.record) != self._written:
+        # Comparing the whole record is slow, and is needed only for what was changed in place.
+        if is_changed or dump(self.record) != self._written:
             self._writer.async_write_soon(self)
 
     async def async_save(self, **changes: Unpack[RecordChanges]) -> None:
         """Change these fields, and return once the record is on disk and older backups are stale.
 
-        What the display supports may follow later. Check `write_failed` before relying on it.
+        The display's capabilities may be written later. A failed write does not raise, so check
+        `write_failed` before relying on the save.
         """
         vars(self.record).update(changes)
         if not self._closed:
             await self._writer.async_commit(self)
 
     async def async_close(self) -> None:
-        """Save for the last time: the file now belongs to the entry's next set-up."""
+        """Save for the last time. Later saves are ignored, as the next set-up owns the file."""
         self._closed = True
         await self._writer.async_release(self.entry_id)
         await self.async_write()
         async_set_issue(self._hass, self._entry, Issue.NOT_SAVED, present=False)
 
     async def async_remove(self) -> None:
-        """Delete all that is stored."""
+        """Delete the display's stored data, except for key values that have yet to be restored."""
         self._writer = writer = await async_get_writer(self._hass)
         await writer.async_release(self.entry_id)
         with suppress(ConfigEntryError):
@@ -120,22 +136,26 @@ class RecordStore:
         await self._hass.async_add_executor_job(restore_marker.remove, self.restore_marker)
 
     async def async_write(self) -> None:
-        """Bring the file up to date. This is for the writer to call."""
+        """Bring the file up to date. Outside this class, only `Writer` should call this."""
         journal = self._writer.journal
         async with self._writing:
             if (data := dump(self.record)) != self._written or self._closed:
                 self._written = data
                 self._set_write_failed(failed=not await async_save_checked(self._file, data))
-            # While Home Assistant is stopping it postpones writes, so the note is still needed.
+            # Home Assistant postpones writes while it stops, so the journal note is still needed
+            # then.
             is_postponed = self._hass.state is CoreState.stopping
             is_current = self._written.get("revision") == self.record.revision
             if is_current and not is_postponed:
-                await journal.async_retire(self.entry_id)
+                await journal.async_drop_note(self.entry_id)
 
     async def _async_take_over_removed_keys(self) -> None:
         record = self.record
         if keys := await async_swap_removed_keys(self._hass, str(self._entry.unique_id), {}):
-            record.keys_before, record.memory = keys, record.memory._replace(keys=Keys.SAVED)
+            record.keys_before, record.saved_observation = (
+                keys,
+                record.saved_observation._replace(keys=Keys.SAVED),
+            )
 
     def _set_write_failed(self, *, failed: bool) -> None:
         was_failing, self.write_failed = self.write_failed, failed
@@ -151,7 +171,7 @@ class RecordStore:
             self.async_save_soon()
 
     async def _async_read_file(self) -> bool:
-        """Return whether it was intact."""
+        """Load the record from its file, and return whether the file was intact."""
         try:
             if (stored := await self._file.async_load()) is None:
                 return True
@@ -167,10 +187,10 @@ class RecordStore:
         return intact
 
     def _read_note(self) -> bool:
-        """Take over a note that is newer than the file, and return whether it was intact."""
+        """Apply a journal note that is newer than the file. Return whether the note was intact."""
         if (note := self._writer.journal.notes.get(self.entry_id)) is None:
             return True
-        # The next write retires it.
+        # Force the next write, which drops the note from the journal.
         self._written = {}
         noted, intact = load_note(self.record, note)
         if noted.revision > self.record.revision:
@@ -178,21 +198,13 @@ class RecordStore:
         return intact
 
 
-REMOVED_KEYS_KEY = f"{DOMAIN}.removed_keys"
-_REMOVED_KEYS_VERSION = 1
-
-_LOCK: HassKey[asyncio.Lock] = HassKey(REMOVED_KEYS_KEY)
-
-
-@singleton(_LOCK)
-def _lock(_hass: HomeAssistant) -> asyncio.Lock:
-    return asyncio.Lock()
-
-
 async def async_swap_removed_keys(
     hass: HomeAssistant, unique_id: str, values: dict[str, Fields]
 ) -> dict[str, Fields]:
-    """Store these values for a display, or none if they are empty, and return the former ones."""
+    """Replace the key values kept for a removed display, and return the former values.
+
+    Empty `values` delete what is kept for the display.
+    """
     file = Store[dict[str, Any]](
         hass, _REMOVED_KEYS_VERSION, REMOVED_KEYS_KEY, private=True, atomic_writes=True
     )
@@ -207,3 +219,8 @@ async def async_swap_removed_keys(
         elif former:
             await (file.async_save(stored) if stored else file.async_remove())
         return former
+
+
+@singleton(_LOCK)
+def _lock(_hass: HomeAssistant) -> asyncio.Lock:
+    return asyncio.Lock()

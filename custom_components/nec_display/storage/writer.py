@@ -1,4 +1,8 @@
-"""Write all displays' records: together where that is urgent, and one by one where it is not."""
+"""Schedule the writes of all displays' records.
+
+Urgent saves that come at the same time share one write to the journal. Other saves are delayed, and
+then written to each display's own file, one at a time.
+"""
 
 import asyncio
 from datetime import datetime
@@ -16,13 +20,13 @@ from . import restore_marker
 from .journal import Journal
 from .record import Record, dump_note
 
-# Long enough for the replies to a request to be in.
+# The delay of a save that is not urgent. It is long enough for a request's replies to arrive.
 SAVE_DELAY = 1.0
 _RETRY_DELAY = 30.0
 
 
 class RecordFile(Protocol):
-    """A record with a file and a witness of its own."""
+    """What the writer needs of a `RecordStore`."""
 
     entry_id: str
     record: Record
@@ -34,7 +38,10 @@ class RecordFile(Protocol):
 
 
 class Writer:
-    """Its tasks are never cancelled, as a write would go on in its thread."""
+    """The write queue that all displays share.
+
+    Its tasks are never cancelled, because a cancelled write would continue in its thread.
+    """
 
     def __init__(self, hass: HomeAssistant, journal: Journal) -> None:
         """Start with nothing to write."""
@@ -42,35 +49,35 @@ class Writer:
         self.journal = journal
         self._urgent: dict[str, RecordFile] = {}
         self._latest_commit: asyncio.Task[None] | None = None
-        # With the time of each one's turn, earliest first.
+        # The files that wait for a delayed write, each with its due time, earliest first.
         self._due: dict[str, tuple[RecordFile, float]] = {}
-        self._catching_up = asyncio.Lock()
+        self._due_lock = asyncio.Lock()
         self._cancel_timer: CALLBACK_TYPE | None = None
         self._failed: dict[str, RecordFile] = {}
         self._cancel_retry: CALLBACK_TYPE | None = None
         hass.bus.async_listen_once(EVENT_HOMEASSISTANT_FINAL_WRITE, self._async_final_write)
 
     def is_due(self, file: RecordFile) -> bool:
-        """Return whether the file is waiting for a turn."""
+        """Return whether a delayed write of the file is scheduled."""
         return file.entry_id in self._due
 
     @callback
     def async_write_soon(self, file: RecordFile) -> None:
-        """Give the file a turn."""
+        """Schedule a delayed write of the file, unless one is scheduled already."""
         if not self.is_due(file):
             self._due[file.entry_id] = file, self._hass.loop.time() + SAVE_DELAY
             self._set_timer()
 
     @callback
     def async_retry_later(self, file: RecordFile) -> None:
-        """Write a file again whose write has failed."""
+        """Schedule a retry for a file whose write has failed."""
         self._failed[file.entry_id] = file
         if not self._cancel_retry:
             job = HassJob(self._async_on_retry_timer, cancel_on_shutdown=True)
             self._cancel_retry = async_call_later(self._hass, _RETRY_DELAY, job)
 
     async def async_commit(self, file: RecordFile) -> None:
-        """Return once the record is on disk, in one write with all that ask at about this time."""
+        """Return once the record is on disk. Saves at about the same time share one write."""
         if not self._urgent:
             commit = self._async_commit(after=self._latest_commit)
             self._latest_commit = self._hass.async_create_task(commit, eager_start=False)
@@ -79,7 +86,7 @@ class Writer:
         await asyncio.shield(self._latest_commit)
 
     async def async_release(self, entry_id: str) -> None:
-        """Return once nothing more will be written for an entry."""
+        """Wait for the urgent writes, and cancel the entry's delayed write and its retry."""
         if self._latest_commit:
             await asyncio.wait([self._latest_commit])
         self._due.pop(entry_id, None)
@@ -90,14 +97,16 @@ class Writer:
     async def _async_commit(self, after: asyncio.Task[None] | None) -> None:
         if after and not after.done():
             await asyncio.wait([after])
-        # A request to many displays reaches a few more of them at each turn of the loop.
-        asking = 0
-        while asking < len(self._urgent):
-            asking = len(self._urgent)
+        # Wait until no more saves arrive. A request to many displays reaches a few more of them in
+        # each iteration of the event loop.
+        waiting = 0
+        while waiting < len(self._urgent):
+            waiting = len(self._urgent)
             await asyncio.sleep(0)
         files, self._urgent = list(self._urgent.values()), {}
 
-        # The witnesses go first: if the write then fails, the old records pass for backups.
+        # The restore markers are renewed before the write. If the write fails, the old records look
+        # like restored backups, and their lock state is not trusted.
         paths = [file.restore_marker for file in files]
         stamps = await self._hass.async_add_executor_job(restore_marker.renew_all, paths)
         for file, stamp in zip(files, stamps, strict=True):
@@ -117,7 +126,10 @@ class Writer:
         await self._async_retry_failed()
 
     async def _async_retry_failed(self) -> None:
-        """Stop at the first failure, so that a full disk logs one error and not one per display."""
+        """Retry the failed writes.
+
+        Stop at the first failure, so that a full disk logs one error and not one for each display.
+        """
         while self._failed:
             file = self._failed.pop(next(iter(self._failed)))
             await file.async_write()
@@ -126,9 +138,9 @@ class Writer:
 
     def _set_timer(self) -> None:
         if self._due and not self._cancel_timer:
-            _, turn = next(iter(self._due.values()))
+            _, due_at = next(iter(self._due.values()))
             job = HassJob(self._async_on_timer, cancel_on_shutdown=True)
-            self._cancel_timer = async_call_later(self._hass, turn - self._hass.loop.time(), job)
+            self._cancel_timer = async_call_later(self._hass, due_at - self._hass.loop.time(), job)
 
     def _end_timer(self) -> None:
         if self._cancel_timer:
@@ -137,22 +149,23 @@ class Writer:
 
     async def _async_on_timer(self, _now: datetime) -> None:
         try:
-            await self._async_catch_up(until=self._hass.loop.time())
+            await self._async_write_due(until=self._hass.loop.time())
         finally:
             self._end_timer()
             if self._hass.state is not CoreState.stopping:
                 self._set_timer()
 
     async def _async_final_write(self, _event: Event) -> None:
-        await self._async_catch_up(until=float("inf"))
+        await self._async_write_due(until=float("inf"))
         await self._async_retry_failed()
 
-    async def _async_catch_up(self, until: float) -> None:
-        async with self._catching_up:
-            # While it is stopping, Home Assistant puts every write off until the final one.
+    async def _async_write_due(self, until: float) -> None:
+        """Write the files that are due by this time on the event loop's clock."""
+        async with self._due_lock:
+            # While Home Assistant stops, it postpones every write until its final write event.
             while self._due and self._hass.state is not CoreState.stopping:
-                file, turn = next(iter(self._due.values()))
-                if turn > until:
+                file, due_at = next(iter(self._due.values()))
+                if due_at > until:
                     return
                 del self._due[file.entry_id]
                 await file.async_write()
@@ -163,7 +176,7 @@ WRITER: HassKey[Writer] = HassKey(f"{DOMAIN}_writer")
 
 @singleton(WRITER, async_=True)
 async def async_get_writer(hass: HomeAssistant) -> Writer:
-    """Return the one writer, with the journal that the last run has left."""
+    """Return the shared writer. The first call loads the journal that the last run left."""
     journal = Journal(hass)
     await journal.async_load()
     return Writer(hass, journal)

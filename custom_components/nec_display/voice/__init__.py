@@ -1,4 +1,4 @@
-"""Lock, unlock and power a display by its name."""
+"""Voice control: lock, unlock and switch a display by name, by Assist or a language model."""
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import intent
@@ -15,7 +15,7 @@ from .triggers import SentenceTrigger
 
 
 async def async_setup(hass: HomeAssistant) -> None:
-    """Offer the lock tool, and attach the sentences if Assist is ever loaded."""
+    """Register the lock intent, and attach the sentence trigger when Assist is loaded."""
     async_setup_model_turns(hass)
     intent.async_register(hass, LockIntent())
     async_when_setup(hass, ASSIST, _async_start_sentences)
@@ -33,6 +33,9 @@ async def _async_start_sentences(hass: HomeAssistant, _component: str) -> None:
 
 
 async def _async_check_llm_platform(hass: HomeAssistant, _component: str) -> None:
-    """Import our `llm` platform, which the guards need. Home Assistant only logs its failure."""
+    """Import the integration's `llm` platform, so that a failure raises a repair issue.
+
+    The guards depend on that platform, and Home Assistant itself would only log the failure.
+    """
     with failure_raises_repair(hass, Part.VOICE):
         await async_import_module(hass, f"{__name__.rpartition('.')[0]}.llm")

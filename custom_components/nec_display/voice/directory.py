@@ -1,4 +1,7 @@
-"""The displays and groups, with every name and place that they go by."""
+"""Collect and index the names, areas and floors by which a user can refer to a display.
+
+The module also turns lists of names into compact templates for Assist.
+"""
 
 import asyncio
 from collections import defaultdict
@@ -31,15 +34,65 @@ from ..storage.entry import (
     lock_entity_id,
 )
 
+ASSIST = "conversation"
+# The word that follows the device's name in the media player's entity ID.
+SCREEN_ENDING = " screen"
+
+_ENGLISH_LOCK_ENDING = " lock"
+_PLAYER_KEY = "screen"
+_BATCH_SIZE = 50
+
 _WORD = re.compile(r"[^\W_]+")
 _SYNTAX = re.compile(r"[][(){}<>|;\\]")
 _ALL = ("all of the ", "all the ", "all ")
-# Assist drops these from the edges of the words that it hears.
+# Assist strips these marks from both ends of each word that it hears.
 _EDGE_MARKS = ".,:;!?¡¿…—–。，：；！？"  # noqa: RUF001
 
 
+@dataclass(frozen=True, eq=False)
+class VoiceTarget:
+    """A display or group that a user can name. A group's `player_id` is empty."""
+
+    title: str
+    lock_id: str
+    player_id: str
+    names: frozenset[str]
+    # Further names, which count only if no display has the same name in `names`.
+    fallback_names: frozenset[str]
+    # The words after the title in the lock's name, in Home Assistant's language and in English.
+    lock_endings: frozenset[str]
+    area_id: str | None
+    places: frozenset[str]
+    group: NecGroupConfigEntry | None = None
+
+    def is_lock_name(self, name: str) -> bool:
+        """Return whether a name's key refers to the lock, as "foyer lock" does."""
+        return name != key_of(self.title) and name.endswith(tuple(self.lock_endings))
+
+
+class Directory:
+    """An index of displays and groups, by the keys of their names, areas and floors."""
+
+    def __init__(self, displays: Iterable[VoiceTarget]) -> None:
+        """Index the displays."""
+        self.displays = list(displays)
+        own: defaultdict[str, list[VoiceTarget]] = defaultdict(list)
+        fallback: defaultdict[str, list[VoiceTarget]] = defaultdict(list)
+        for display in self.displays:
+            for index, names in ((own, display.names), (fallback, display.fallback_names)):
+                for key in set(map(key_of, names)) - {""}:
+                    index[key].append(display)
+        self.by_name = dict(fallback | own)
+        self.places = {key_of(place) for d in self.displays for place in d.places} - {""}
+
+    def find(self, name: str, place: str | None) -> list[VoiceTarget]:
+        """Return the displays of this name, in this area or on this floor if one is given."""
+        named = self.by_name.get(name, [])
+        return [d for d in named if not place or place in map(key_of, d.places)]
+
+
 def key_of(text: str) -> str:
-    """Return the words alone, so that case and punctuation make no difference."""
+    """Return a text's lookup key: its words alone, so that case and punctuation are ignored."""
     return " ".join(_WORD.findall(unicodedata.normalize("NFC", text).casefold()))
 
 
@@ -52,22 +105,25 @@ def spellings_of(name: str) -> set[str]:
 
 
 def ways_to_say_all(name: str) -> set[str]:
-    """Return "all the displays" and the like for "All displays": the article is inside the name."""
+    """Return variants such as "all the displays" for a name such as "All displays".
+
+    The wordings allow an article only before a name, and here it comes inside the name.
+    """
     key = key_of(name)
     rest = next((key.removeprefix(way) for way in _ALL if key.startswith(way)), None)
     return {way + rest for way in _ALL} if rest else set()
 
 
 def any_of(texts: Iterable[str]) -> str:
-    """Return a template that matches just these texts.
+    """Return a template that matches exactly these texts.
 
-    Assist tries alternatives one by one in the event loop, so common beginnings are shared.
+    Assist tries alternatives one by one in the event loop, so common prefixes are factored out.
     """
     return _branches(sorted(set(texts)))
 
 
 def any_name(spellings: Iterable[str], endings: Iterable[str]) -> str:
-    """Return the same as `any_of`, but shorter where many names differ only by these endings."""
+    """Return a template as `any_of` does, with these common endings factored out as well."""
     endings_of: defaultdict[str, set[str]] = defaultdict(set)
     for text in spellings:
         ending = next((ending for ending in endings if text.endswith(ending)), "")
@@ -78,79 +134,20 @@ def any_name(spellings: Iterable[str], endings: Iterable[str]) -> str:
     return f"({'|'.join(any_of(stems[ending]) + ending for ending in sorted(stems))})"
 
 
-def _branches(texts: list[str]) -> str:
-    shared = commonprefix(texts)  # noqa: RUF071
-    escaped = _SYNTAX.sub(r"\\\g<0>", shared)
-    rests = [text[len(shared) :] for text in texts if text != shared]
-    if not rests:
-        return escaped
-    choices = "|".join(_branches(list(same)) for _, same in groupby(rests, lambda rest: rest[0]))
-    return f"{escaped}[{choices}]" if len(rests) < len(texts) else f"{escaped}({choices})"
-
-
-ASSIST = "conversation"
-# What follows the device's name in the player's entity ID.
-SCREEN_ENDING = " screen"
-
-_ENGLISH_LOCK_ENDING = " lock"
-_PLAYER_KEY = "screen"
-_AT_ONCE = 50
-
-
-@dataclass(frozen=True, eq=False)
-class Display:
-    """One display or group, as a speaker knows it. A group has no player."""
-
-    title: str
-    lock_id: str
-    player_id: str
-    names: frozenset[str]
-    # These give way to another display's own name.
-    spare_names: frozenset[str]
-    # What follows the title in the lock's name: in the home's language, and in English.
-    lock_endings: frozenset[str]
-    area_id: str | None
-    places: frozenset[str]
-    group: NecGroupConfigEntry | None = None
-
-    def is_only_the_locks(self, name: str) -> bool:
-        """Return whether the key of one of its names is about the lock, and not the display."""
-        return name != key_of(self.title) and name.endswith(tuple(self.lock_endings))
-
-
-class Directory:
-    """Finds displays by the keys of names and places."""
-
-    def __init__(self, displays: Iterable[Display]) -> None:
-        """Index the displays."""
-        self.displays = list(displays)
-        own: defaultdict[str, list[Display]] = defaultdict(list)
-        spare: defaultdict[str, list[Display]] = defaultdict(list)
-        for display in self.displays:
-            for index, names in ((own, display.names), (spare, display.spare_names)):
-                for key in set(map(key_of, names)) - {""}:
-                    index[key].append(display)
-        self.by_name = dict(spare | own)
-        self.places = {key_of(place) for d in self.displays for place in d.places} - {""}
-
-    def find(self, name: str, place: str | None) -> list[Display]:
-        """Return the displays of this name, in this area or on this floor if one is given."""
-        named = self.by_name.get(name, [])
-        return [d for d in named if not place or place in map(key_of, d.places)]
-
-
-async def unhurried[T](items: Iterable[T]) -> AsyncIterator[T]:
-    """Yield the items, and let the event loop run in between."""
-    for batch in batched(items, _AT_ONCE, strict=False):
+async def iterate_in_batches[T](items: Iterable[T]) -> AsyncIterator[T]:
+    """Yield the items, and let the event loop run after each batch."""
+    for batch in batched(items, _BATCH_SIZE, strict=False):
         for item in batch:
             yield item
         await asyncio.sleep(0)
 
 
-async def async_read_displays(hass: HomeAssistant, assistant: str) -> list[Display]:
-    """Return the displays and groups of which the assistant may know the lock or the player."""
+async def async_read_displays(hass: HomeAssistant, assistant: str) -> list[VoiceTarget]:
+    """Return the displays and groups whose lock or media player is exposed to the assistant."""
     entries: list[AnyNecConfigEntry] = [*display_entries(hass), *group_entries(hass)]
-    return [d async for entry in unhurried(entries) if (d := _describe(hass, entry, assistant))]
+    return [
+        d async for entry in iterate_in_batches(entries) if (d := _describe(hass, entry, assistant))
+    ]
 
 
 @callback
@@ -168,7 +165,17 @@ def player_entity_id(hass: HomeAssistant, entry: AnyNecConfigEntry) -> str | Non
     return er.async_get(hass).async_get_entity_id(Platform.MEDIA_PLAYER, DOMAIN, unique_id)
 
 
-def _describe(hass: HomeAssistant, entry: AnyNecConfigEntry, assistant: str) -> Display | None:
+def _branches(texts: list[str]) -> str:
+    shared = commonprefix(texts)  # noqa: RUF071
+    escaped = _SYNTAX.sub(r"\\\g<0>", shared)
+    rests = [text[len(shared) :] for text in texts if text != shared]
+    if not rests:
+        return escaped
+    choices = "|".join(_branches(list(same)) for _, same in groupby(rests, lambda rest: rest[0]))
+    return f"{escaped}[{choices}]" if len(rests) < len(texts) else f"{escaped}({choices})"
+
+
+def _describe(hass: HomeAssistant, entry: AnyNecConfigEntry, assistant: str) -> VoiceTarget | None:
     registry = er.async_get(hass)
     group = entry if is_group(entry) else None
     lock_id = (group_lock_id(hass, entry) if is_group(entry) else lock_entity_id(hass, entry)) or ""
@@ -187,15 +194,15 @@ def _describe(hass: HomeAssistant, entry: AnyNecConfigEntry, assistant: str) -> 
     lock_endings = {_ENGLISH_LOCK_ENDING}
     if lock and lock.original_name:
         lock_endings.add(f" {key_of(lock.original_name)}")
-    spare_names = {first_name, *(title + ending for ending in (SCREEN_ENDING, *lock_endings))}
+    fallback_names = {first_name, *(title + ending for ending in (SCREEN_ENDING, *lock_endings))}
     if group:
-        spare_names.update(*map(ways_to_say_all, names))
-    return Display(
+        fallback_names.update(*map(ways_to_say_all, names))
+    return VoiceTarget(
         title=title,
         lock_id=lock_id,
         player_id=player_id,
         names=names,
-        spare_names=frozenset(spare_names),
+        fallback_names=frozenset(fallback_names),
         lock_endings=frozenset(lock_endings),
         area_id=area_id,
         places=_places(hass, area_id),

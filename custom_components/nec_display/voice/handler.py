@@ -1,4 +1,4 @@
-"""Carry out a spoken request within exposure and permissions, and word the reply."""
+"""Check a spoken request against exposure and permissions, carry it out, and build the reply."""
 
 import asyncio
 from collections.abc import Coroutine, Mapping
@@ -17,8 +17,8 @@ from ..const import DOMAIN, LOGGER
 from ..groups.state import GroupState, member_state_of
 from ..storage.entry import NecGroupConfigEntry
 from ..targets import members_of, members_to_lock
-from .directory import Display, async_is_exposed
-from .language import POWER_ASKS, Ask, Language
+from .directory import VoiceTarget, async_is_exposed
+from .language import POWER_COMMANDS, Language, VoiceCommand
 
 _FAILURES = {
     "cannot_lock",
@@ -32,9 +32,25 @@ _FAILURES = {
     "not_understood",
 }
 
+# Seconds to wait for the result before replying. The request continues after that.
+_REPLY_TIMEOUT = 5
 
-class Share(NamedTuple):
-    """How many of a group's displays an answer is about, and the name of the first."""
+_REFUSALS = {
+    VoiceCommand.LOCK: "cannot_lock",
+    VoiceCommand.UNLOCK: "cannot_unlock",
+    VoiceCommand.IS_LOCKED: "unknown",
+    VoiceCommand.IS_UNLOCKED: "unknown",
+    VoiceCommand.TURN_ON: "cannot_switch",
+    VoiceCommand.TURN_OFF: "cannot_switch",
+}
+_QUESTIONS = {
+    VoiceCommand.IS_LOCKED: LockState.LOCKED,
+    VoiceCommand.IS_UNLOCKED: LockState.UNLOCKED,
+}
+
+
+class AffectedMembers(NamedTuple):
+    """How many of a group's displays a reply is about, and the name of the first of them."""
 
     some: int
     total: int
@@ -42,17 +58,17 @@ class Share(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Answer:
-    """An outcome, which is a key of each language's replies."""
+class VoiceReply:
+    """The reply to a request, in no language yet. `outcome` is a key of `Language.replies`."""
 
     outcome: str
     name: str = ""
     reason: str | None = None
-    # For a question that has an answer.
+    # Whether the reply starts with "yes" or "no". None means neither.
     yes: bool | None = None
-    # For a group. The reason is then that of the first display.
-    share: Share | None = None
-    # Beside those that failed, some have the request pending.
+    # Set only for a group. `reason` is then the reason of the first affected display.
+    affected: AffectedMembers | None = None
+    # True if the request failed for some of a group's displays, and is pending for others.
     others_wait: bool = False
 
     @property
@@ -61,14 +77,14 @@ class Answer:
         return self.outcome in _FAILURES
 
     def spoken_in(self, language: Language) -> str:
-        """Return the reply."""
+        """Return the text of the reply in a language."""
         reply = language.replies[self.outcome].format(name=self.name)
         if self.yes is not None:
             reply = language.replies["yes" if self.yes else "no"].format(answer=reply)
         parts = [reply]
-        if self.share:
-            share = language.replies["one_of" if self.share.some == 1 else "some_of"]
-            parts.append(share.format(**self.share._asdict()))
+        if self.affected:
+            affected = language.replies["one_of" if self.affected.some == 1 else "some_of"]
+            parts.append(affected.format(**self.affected._asdict()))
         if self.reason:
             parts.append(language.reasons.get(self.reason, language.reasons["other"]))
         if self.others_wait:
@@ -76,23 +92,9 @@ class Answer:
         return (" " if language.spaced else "").join(parts)
 
 
-# Seconds that a speaker is kept waiting. The request goes on after that.
-_PATIENCE = 5
-
-_REFUSALS = {
-    Ask.LOCK: "cannot_lock",
-    Ask.UNLOCK: "cannot_unlock",
-    Ask.IS_LOCKED: "unknown",
-    Ask.IS_UNLOCKED: "unknown",
-    Ask.TURN_ON: "cannot_switch",
-    Ask.TURN_OFF: "cannot_switch",
-}
-_QUESTIONS = {Ask.IS_LOCKED: LockState.LOCKED, Ask.IS_UNLOCKED: LockState.UNLOCKED}
-
-
 @dataclass(frozen=True)
 class Speaker:
-    """Who asks, and from where."""
+    """The origin of a request: the assistant, the user's context and the device that heard it."""
 
     assistant: str
     context: Context
@@ -109,137 +111,147 @@ class Speaker:
 
 
 async def async_handle_request(
-    hass: HomeAssistant, ask: Ask, named: list[Display], speaker: Speaker
-) -> Answer:
-    """Act on the one display that is meant. With any doubt about which, do nothing."""
+    hass: HomeAssistant, command: VoiceCommand, named: list[VoiceTarget], speaker: Speaker
+) -> VoiceReply:
+    """Act on the display that is meant. If the name is ambiguous, do nothing."""
     if not named:
-        return Answer("no_display")
-    if ask in POWER_ASKS:
+        return VoiceReply("no_display")
+    if command in POWER_COMMANDS:
         if all(each.group for each in named):
-            return Answer("say_lock", named[0].title)
+            return VoiceReply("say_lock", named[0].title)
         named = [each for each in named if not each.group]
-    entity_ids = {d: d.player_id if ask in POWER_ASKS else d.lock_id for d in named}
+    entity_ids = {d: d.player_id if command in POWER_COMMANDS else d.lock_id for d in named}
     meant = [d for d in named if async_is_exposed(hass, speaker.assistant, entity_ids[d])]
     if not meant:
-        return Answer(_REFUSALS[ask], named[0].title, "not_exposed")
+        return VoiceReply(_REFUSALS[command], named[0].title, "not_exposed")
     if len(meant) > 1:
         here = speaker.area_id(hass)
         meant = [display for display in meant if here and display.area_id == here]
     if len(meant) != 1:
-        return Answer("several")
+        return VoiceReply("several")
 
     display = meant[0]
-    policy = POLICY_READ if ask in _QUESTIONS else POLICY_CONTROL
+    policy = POLICY_READ if command in _QUESTIONS else POLICY_CONTROL
     if not await async_permitted(hass, speaker.context, [entity_ids[display]], policy):
-        return Answer(_REFUSALS[ask], display.title, "not_allowed")
-    if ask in _QUESTIONS:
-        return _tell_state(hass, display, _QUESTIONS[ask])
-    if ask in POWER_ASKS:
-        work, meanwhile = _async_switch(hass, ask, display, speaker.context), "switching"
+        return VoiceReply(_REFUSALS[command], display.title, "not_allowed")
+    if command in _QUESTIONS:
+        return _state_reply(hass, display, _QUESTIONS[command])
+    if command in POWER_COMMANDS:
+        work, meanwhile = _async_switch(hass, command, display, speaker.context), "switching"
     else:
-        work, meanwhile = _async_secure(hass, ask, display, speaker.context), f"{ask}ing"
-    return await _async_wait_briefly(hass, work) or Answer(meanwhile, display.title)
+        work, meanwhile = (
+            _async_lock_or_unlock(hass, command, display, speaker.context),
+            f"{command}ing",
+        )
+    return await _async_wait_briefly(hass, work) or VoiceReply(meanwhile, display.title)
 
 
-def _tell_state(hass: HomeAssistant, display: Display, asked: LockState) -> Answer:
+def _state_reply(hass: HomeAssistant, display: VoiceTarget, asked: LockState) -> VoiceReply:
     if display.group:
-        return tell_state(hass, display.group, display.title, asked)
+        return _group_state_reply(hass, display.group, display.title, asked)
     state = hass.states.get(display.lock_id)
     if state and state.state in (LockState.LOCKING, LockState.UNLOCKING):
-        return Answer(state.state, display.title, yes=False if asked is LockState.LOCKED else None)
+        return VoiceReply(
+            state.state, display.title, yes=False if asked is LockState.LOCKED else None
+        )
     if state is None or state.state not in (LockState.LOCKED, LockState.UNLOCKED):
-        return Answer("unknown", display.title)
+        return VoiceReply("unknown", display.title)
     prefix = "assumed_" if state.attributes.get(ATTR_ASSUMED_STATE) else ""
-    return Answer(prefix + state.state, display.title, yes=state.state == asked)
+    return VoiceReply(prefix + state.state, display.title, yes=state.state == asked)
 
 
-async def _async_secure(
-    hass: HomeAssistant, ask: Ask, display: Display, context: Context
-) -> Answer:
-    # Unlike the lock's own actions, ours reach an unavailable display and add no default code.
+async def _async_lock_or_unlock(
+    hass: HomeAssistant, command: VoiceCommand, display: VoiceTarget, context: Context
+) -> VoiceReply:
+    # Call the integration's own action. Unlike `lock.lock` and `lock.unlock`, it reaches an
+    # unavailable display, and it does not add the lock's default code.
     target = {ATTR_ENTITY_ID: display.lock_id}
     try:
         response: Any = await hass.services.async_call(
-            DOMAIN, ask.value, target, blocking=True, context=context, return_response=True
+            DOMAIN, command.value, target, blocking=True, context=context, return_response=True
         )
     except Unauthorized:
-        return Answer(_REFUSALS[ask], display.title, "not_allowed")
+        return VoiceReply(_REFUSALS[command], display.title, "not_allowed")
     except HomeAssistantError as error:
-        return Answer(_REFUSALS[ask], display.title, error.translation_key or "other")
+        return VoiceReply(_REFUSALS[command], display.title, error.translation_key or "other")
     if display.group:
-        return tell_outcome(hass, display.group, display.title, ask, response["displays"])
+        return _group_outcome_reply(
+            hass, display.group, display.title, command, response["displays"]
+        )
     outcome = response["displays"][display.lock_id]
     if outcome["result"] == "done":
-        return Answer(f"assumed_{ask}ed" if outcome.get("assumed") else f"{ask}ed", display.title)
-    said = f"{ask}ing" if outcome["result"] == "pending" else _REFUSALS[ask]
-    return Answer(said, display.title, outcome["reason"])
+        return VoiceReply(
+            f"assumed_{command}ed" if outcome.get("assumed") else f"{command}ed", display.title
+        )
+    said = f"{command}ing" if outcome["result"] == "pending" else _REFUSALS[command]
+    return VoiceReply(said, display.title, outcome["reason"])
 
 
 async def _async_switch(
-    hass: HomeAssistant, ask: Ask, display: Display, context: Context
-) -> Answer:
-    # The action would skip an unavailable player, and still succeed.
+    hass: HomeAssistant, command: VoiceCommand, display: VoiceTarget, context: Context
+) -> VoiceReply:
+    # Check first, because the action would skip an unavailable player and still succeed.
     if (state := hass.states.get(display.player_id)) is None or state.state == STATE_UNAVAILABLE:
-        return Answer(_REFUSALS[ask], display.title, "unreachable")
+        return VoiceReply(_REFUSALS[command], display.title, "unreachable")
     target = {ATTR_ENTITY_ID: display.player_id}
     try:
         await hass.services.async_call(
-            Platform.MEDIA_PLAYER, ask.value, target, blocking=True, context=context
+            Platform.MEDIA_PLAYER, command.value, target, blocking=True, context=context
         )
     except HomeAssistantError as error:
-        return Answer(_REFUSALS[ask], display.title, error.translation_key or "other")
-    return Answer("on" if ask is Ask.TURN_ON else "off", display.title)
+        return VoiceReply(_REFUSALS[command], display.title, error.translation_key or "other")
+    return VoiceReply("on" if command is VoiceCommand.TURN_ON else "off", display.title)
 
 
 async def _async_wait_briefly(
-    hass: HomeAssistant, work: Coroutine[Any, Any, Answer]
-) -> Answer | None:
+    hass: HomeAssistant, work: Coroutine[Any, Any, VoiceReply]
+) -> VoiceReply | None:
     task = hass.async_create_background_task(work, f"{DOMAIN} voice request")
-    if (await asyncio.wait([task], timeout=_PATIENCE))[0]:
+    if (await asyncio.wait([task], timeout=_REPLY_TIMEOUT))[0]:
         return task.result()
     task.add_done_callback(_log_late_failure)
     return None
 
 
-def _log_late_failure(task: asyncio.Task[Answer]) -> None:
+def _log_late_failure(task: asyncio.Task[VoiceReply]) -> None:
     if not task.cancelled() and (answer := task.result()).failed:
         LOGGER.warning("A spoken request for %s failed later: %s", answer.name, answer.reason)
 
 
-def tell_state(
+def _group_state_reply(
     hass: HomeAssistant, group: NecGroupConfigEntry, title: str, asked: LockState
-) -> Answer:
+) -> VoiceReply:
     """Answer whether the group is locked, or unlocked."""
     state = GroupState(member_state_of(hass, member) for member in members_to_lock(hass, group))
     if not state.members:
-        return Answer("unknown", title, "no_displays")
+        return VoiceReply("unknown", title, "no_displays")
     if state.is_uniform:
         prefix = "assumed_" if state.assumed else ""
-        return Answer(prefix + state.state, title, yes=state.state is asked)
-    share = Share(len(state.not_locked), len(state.members), state.not_locked[0].name)
+        return VoiceReply(prefix + state.state, title, yes=state.state is asked)
+    affected = AffectedMembers(len(state.not_locked), len(state.members), state.not_locked[0].name)
     if state.may_be_locked:
-        return Answer("unknown", title, share=share)
-    # Neither yes nor no is true of whether it is unlocked.
+        return VoiceReply("unknown", title, affected=affected)
+    # A partly locked group gets "no" for "is it locked?", but neither word for "is it unlocked?".
     yes = False if asked is LockState.LOCKED else None
-    return Answer("not_all_locked", title, yes=yes, share=share)
+    return VoiceReply("not_all_locked", title, yes=yes, affected=affected)
 
 
-def tell_outcome(
+def _group_outcome_reply(
     hass: HomeAssistant,
     group: NecGroupConfigEntry,
     title: str,
-    ask: Ask,
+    command: VoiceCommand,
     outcomes: Mapping[str, Any],
-) -> Answer:
-    """Report the worst that an action's response holds, and that the rest was done or waits."""
+) -> VoiceReply:
+    """Return the reply for a group: the worst result among its displays, and how the rest went."""
     results = {outcome["result"] for outcome in outcomes.values()}
-    refusal = f"partly_{ask}ed" if "done" in results else f"cannot_{ask}"
+    refusal = f"partly_{command}ed" if "done" in results else f"cannot_{command}"
     others_wait = {"failed", "pending"} <= results
-    for result, said in (("failed", refusal), ("pending", f"{ask}ing")):
+    for result, said in (("failed", refusal), ("pending", f"{command}ing")):
         if locks := [lock for lock, outcome in outcomes.items() if outcome["result"] == result]:
             names = {member.lock_id: member.name for member in members_of(hass, group)}
-            share = Share(len(locks), len(outcomes), names.get(locks[0], locks[0]))
+            affected = AffectedMembers(len(locks), len(outcomes), names.get(locks[0], locks[0]))
             reason = outcomes[locks[0]]["reason"]
-            return Answer(said, title, reason, share=share, others_wait=others_wait)
+            return VoiceReply(said, title, reason, affected=affected, others_wait=others_wait)
     assumed = any(outcome["assumed"] for outcome in outcomes.values())
-    return Answer(f"assumed_{ask}ed" if assumed else f"{ask}ed", title)
+    return VoiceReply(f"assumed_{command}ed" if assumed else f"{command}ed", title)

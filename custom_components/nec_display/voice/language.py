@@ -1,15 +1,15 @@
-"""What must be known of a language to understand it and to reply in it."""
+"""The structure that holds one language's wordings and replies."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-# Stands for the display in a wording.
+# The placeholder for the display's name in a wording.
 NAME = "NAME"
 
 
-class Ask(StrEnum):
-    """What a sentence wants."""
+class VoiceCommand(StrEnum):
+    """What a sentence asks for."""
 
     LOCK = "lock"
     UNLOCK = "unlock"
@@ -19,32 +19,39 @@ class Ask(StrEnum):
     TURN_OFF = "turn_off"
 
 
-POWER_ASKS = (Ask.TURN_ON, Ask.TURN_OFF)
-LOCK_ASKS = tuple(ask for ask in Ask if ask not in POWER_ASKS)
+POWER_COMMANDS = (VoiceCommand.TURN_ON, VoiceCommand.TURN_OFF)
+LOCK_COMMANDS = tuple(command for command in VoiceCommand if command not in POWER_COMMANDS)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Language:
-    """One language. Templates have `(this|that)` and `[optional]`; a space matches a hyphen."""
+    """The wordings and replies of one language.
 
-    # What stands before or after NAME is never optional as a whole.
-    wordings: Mapping[Ask, tuple[str, ...]]
-    # Plain words, parted by "|", that may come between the parts of a sentence.
+    Templates use `(this|that)` for alternatives and `[word]` for optional parts. A space also
+    matches a hyphen.
+    """
+
+    # The templates for each command. The text before or after NAME is never optional as a whole.
+    wordings: Mapping[VoiceCommand, tuple[str, ...]]
+    # Plain words such as "please", separated by "|", that may come between a sentence's parts.
     fillers: str = ""
     article: str = ""
-    # "The lock of" and "'s lock", which only lock words may use.
+    # Words before and after the name, as in "the lock of" and "'s lock". They are accepted only in
+    # commands about the lock, not in power commands.
     lock_before: str = ""
     lock_after: str = ""
-    # Around the name of an area or floor.
+    # Words before and after the name of an area or floor.
     place_before: str = ""
     place_after: str = ""
+    # Whether the language puts spaces between words.
     spaced: bool = True
 
+    # Reply templates, mostly keyed by `VoiceReply.outcome`.
     replies: Mapping[str, str]
-    # By the reason in an action's response.
+    # Explanations, keyed by the `reason` in an action's response.
     reasons: Mapping[str, str]
 
-    def halves(self, ask: Ask) -> list[tuple[str, str]]:
-        """Return what stands before and after the name in each wording."""
-        parts = (wording.partition(NAME) for wording in self.wordings[ask])
+    def halves(self, command: VoiceCommand) -> list[tuple[str, str]]:
+        """Return the text before and after the name, for each wording of a command."""
+        parts = (wording.partition(NAME) for wording in self.wordings[command])
         return [(head.strip(), tail.strip()) for head, _, tail in parts]

@@ -7,14 +7,21 @@ from homeassistant.helpers import config_validation as cv, intent
 
 from .directory import ASSIST, Directory, async_read_displays, key_of
 from .handler import Speaker, async_handle_request
-from .language import Ask
+from .language import VoiceCommand
 from .languages import language_for
 
-_ACTIONS = {"lock": Ask.LOCK, "unlock": Ask.UNLOCK, "status": Ask.IS_LOCKED}
+_ACTIONS = {
+    "lock": VoiceCommand.LOCK,
+    "unlock": VoiceCommand.UNLOCK,
+    "status": VoiceCommand.IS_LOCKED,
+}
 
 
 class LockIntent(intent.IntentHandler):
-    """Lock, unlock or ask. Releases with no `llm` platform offer every intent as a tool."""
+    """The intent that locks or unlocks a display, or tells whether it is locked.
+
+    Home Assistant releases with no `llm` platform offer every registered intent as a tool.
+    """
 
     intent_type = "NecDisplayLock"
     description = (
@@ -30,7 +37,7 @@ class LockIntent(intent.IntentHandler):
     }
 
     async def async_handle(self, intent_obj: intent.Intent) -> intent.IntentResponse:
-        """Answer as a spoken sentence would be answered."""
+        """Handle the intent in the same way as a spoken sentence."""
         hass = intent_obj.hass
         slots = {k: v["value"] for k, v in self.async_validate_slots(intent_obj.slots).items()}
         assistant = intent_obj.assistant or ASSIST

@@ -8,17 +8,17 @@ from .table import find_heading, read
 
 __all__ = ["CONF_HOSTS", "Inventory", "Row", "read_inventory"]
 
-MOST_CHARACTERS = 500_000
-MOST_LINES = 5_000
+MAX_CHARACTERS = 500_000
+MAX_LINES = 5_000
 
 
 def read_inventory(text: str, port: int) -> Inventory:
-    """Return the displays in order and without repeats. `port` is for rows that have none."""
-    if len(text) > MOST_CHARACTERS:
+    """Return the displays in order and without repeats. `port` is the default port."""
+    if len(text) > MAX_CHARACTERS:
         raise FormError("list_too_long", CONF_HOSTS)
     all_lines = text.replace("\ufeff", "").splitlines()
     lines = [(number, line) for number, line in enumerate(all_lines, 1) if not is_blank(line)]
-    if len(lines) > MOST_LINES:
+    if len(lines) > MAX_LINES:
         raise FormError("list_too_long", CONF_HOSTS)
 
     inventory = Inventory(port)

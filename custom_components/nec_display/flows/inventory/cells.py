@@ -1,4 +1,4 @@
-"""Read one cell: addresses, a number, or a name."""
+"""Parse the cells of a pasted list or table: addresses, ranges, numbers and names."""
 
 from ipaddress import IPv4Address, ip_interface
 import re
@@ -10,11 +10,11 @@ from .. import FormError
 from ..addresses import DOTTED, parse_endpoint, parse_host
 
 CONF_HOSTS = "hosts"
-MOST_ADDRESSES = 1024
+MAX_ADDRESSES = 1024
 
 _BLANK = re.compile(r"""[-\s,;|"'=+:_*\u200b]*""")
 _COMMENT = re.compile(r"""[\s"]*(#|//)""")
-# "#1 Foyer" is a name, but "#192.0.2.1" is an address that was struck out.
+# "#1 Foyer" is a name, but "#192.0.2.1" is an address that was commented out.
 _NUMBERED = re.compile(r"""[\s"]*+#\d++(?!\w|[.:][\da-f:])""")
 HAS_ADDRESS = re.compile(rf"{DOTTED}|::")
 _ITEM = re.compile(r"""[^\s,;|、"']+""")
@@ -33,7 +33,7 @@ _NUMBER = re.compile(r"(?:id ?)?(\d{1,2}[.,' ]\d{3}|\d{1,5})(?:[.,]00?)?", re.IG
 _NOTHING = re.compile(
     r"[-\u2010-\u2015?.( ]*+(#?n[/.]?a|none|t\.?b\.?[acd]|unknown|dhcp)?[-?.) ]*+", re.IGNORECASE
 )
-# Invisible, but emoji and some scripts are spelled with them.
+# The zero-width joiners are kept in names, because emoji and some scripts need them.
 _JOINERS = "\u200c\u200d"
 
 
@@ -44,19 +44,19 @@ def row_error(key: str, line: int, item: str, **placeholders: str) -> FormError:
 
 
 def is_blank(line: str) -> bool:
-    """Return whether a line is an empty row or a rule."""
+    """Return whether a line is empty, or has only separators, as a horizontal rule does."""
     return bool(_BLANK.fullmatch(line))
 
 
 def is_comment(line: str) -> bool:
-    """Return whether a line is a remark, and not a numbered name with an address."""
+    """Return whether a line is a comment. A line such as "#1 Foyer 192.0.2.1" is not."""
     if _NUMBERED.match(line):
         return not any(map(is_surely_address, items(line)))
     return bool(_COMMENT.match(line))
 
 
 def is_numbered(line: str) -> bool:
-    """Return whether a line starts as "#1" does."""
+    """Return whether a line starts with a number such as "#1"."""
     return bool(_NUMBERED.match(line))
 
 
@@ -66,12 +66,12 @@ def is_nothing(cell: str) -> bool:
 
 
 def is_surely_address(item: str) -> bool:
-    """Return whether it is meant as an address. A bare word may be one, or a name."""
+    """Return whether an item is clearly an address. A bare word is not: it may be a name."""
     return bool(_SURELY_ADDRESS.match(item))
 
 
 def join_ranges(text: str) -> str:
-    """Return tidy text in which each range is one word."""
+    """Return the tidied text, with each address range written as `first-last` without spaces."""
     return _RANGE_MARK.sub(r"\1-", tidy(text))
 
 
@@ -81,22 +81,22 @@ def items(text: str) -> list[str]:
 
 
 def expand(item: str, port: int, *, in_table: bool) -> list[TcpEndpoint]:
-    """Return what a host, range or block stands for, or raise ValueError."""
+    """Return the endpoints of a host, a range or a CIDR block, or raise ValueError."""
     try:
         if span := _RANGE.fullmatch(item):
             stem = "" if "." in span[2] else span[1].rpartition(".")[0] + "."
             first, last = (int(IPv4Address(parse_host(end))) for end in (span[1], stem + span[2]))
             if last < first:
                 raise ValueError("The range runs backwards")
-            require_few(last - first + 1)
+            require_within_limit(last - first + 1)
             return [TcpEndpoint(str(IPv4Address(n)), port) for n in range(first, last + 1)]
         if block := _BLOCK.fullmatch(item):
             interface = ip_interface(f"{parse_host(block[1])}/{block[2]}")
             network = interface.network
-            # A table gives a display's own address with its netmask.
+            # In a table, "192.0.2.7/24" is one display's address with its netmask, not a block.
             if in_table and interface.ip != network.network_address:
                 return [TcpEndpoint(str(interface.ip), port)]
-            require_few(network.num_addresses)
+            require_within_limit(network.num_addresses)
             return [TcpEndpoint(str(host), port) for host in network.hosts()]
         return [parse_endpoint(item, port)]
     except FormError as error:
@@ -105,8 +105,8 @@ def expand(item: str, port: int, *, in_table: bool) -> list[TcpEndpoint]:
         raise ValueError("Not an address") from None
 
 
-def require_few(count: int, most: int = MOST_ADDRESSES) -> None:
-    """Refuse a list that stands for too many displays."""
+def require_within_limit(count: int, most: int = MAX_ADDRESSES) -> None:
+    """Raise a form error if the text expands to too many addresses."""
     if count > most:
         raise FormError("too_many_addresses", CONF_HOSTS)
 

@@ -1,4 +1,4 @@
-"""What a column holds, by its heading in English or six other languages."""
+"""Work out what a table's columns hold from their titles, in English or six other languages."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -8,15 +8,15 @@ import unicodedata
 from ...texts import tidy
 from .cells import is_comment, row_error
 
-_LONGEST = 60
-_MOST_COLUMNS = 200
+_LONGEST_TITLE = 60
+_MAX_COLUMNS = 200
 
 
 class Role(Enum):
-    """The kinds of column."""
+    """What a column holds."""
 
     ADDRESS = auto()
-    # An address, but not the display's.
+    # The address of something other than the display, such as a gateway or a player.
     FOREIGN = auto()
     PORT = auto()
     MONITOR_ID = auto()
@@ -50,18 +50,22 @@ _SWITCH = re.compile(r"switch|patch|\bsw\b|commutat|conmutador|スイッチ", re
 
 
 def _bare(term: str) -> str:
+    """Return a pattern for the term with optional filler words around it."""
     return f"{_FILLER}{term}{_FILLER}"
 
 
 def _own(term: str) -> str:
+    """Return a pattern for the term together with a word for a display, as in "Screen IP"."""
     return f"({_DISPLAY}s?){{1,2}}{_bare(term)}|{_bare(term)}{_DISPLAY}s?"
 
 
 def _named(term: str) -> str:
+    """Return a pattern for the term with an optional "name" or "number", as in "Room no"."""
     return f"({_NAME}|{_NUMBER})?{_bare(term)}s?({_NAME}|{_NUMBER})?"
 
 
-# The first match counts, and of two columns with one role the earlier match is read.
+# The kinds of title, each with its role and pattern. A title is of the first kind that matches. If
+# two columns have the same role, the one whose kind comes first here is read.
 _KINDS = {
     "own IP": (Role.ADDRESS, _own(_IP)),
     "IP": (Role.ADDRESS, _bare(_IP)),
@@ -86,7 +90,8 @@ _KINDS = {
     "some host": (Role.ADDRESS, None),
     "displays": (Role.ADDRESS, "displays|screens|monitors"),
 }
-# These need the spaces: "Management IP" is an address, and "Zip" is none.
+# These kinds are matched with the spaces kept, because they depend on whole words. "Management IP"
+# is an address, but "Zip" is not.
 _WORDS = {
     "some IP": re.compile(r"(\w+ )*ip(v[46])?s?( ?add?r\w*)?( \d)?"),
     "some host": re.compile(r"(\w+ )+(host ?(name)?|address)s?"),
@@ -95,11 +100,12 @@ _PATTERNS = {kind: re.compile(pattern) for kind, (_, pattern) in _KINDS.items() 
 
 
 def kind_of(title: str) -> str | None:
-    """Return the first of the kinds that fits a heading."""
-    if not 0 < len(title := title.strip()) <= _LONGEST:
+    """Return the first key of `_KINDS` that matches a column's title."""
+    if not 0 < len(title := title.strip()) <= _LONGEST_TITLE:
         return None
     text = tidy(title).casefold()
-    # "IP (player)" is foreign, and "Port (optional)" is a port.
+    # Try the whole title first, so that "IP (player)" is not the display's address. Then drop the
+    # brackets, so that "Port (optional)" is a port.
     return _kind_of(text) or _kind_of(text.partition("(")[0])
 
 
@@ -119,7 +125,7 @@ def _kind_of(text: str) -> str | None:
 
 @dataclass
 class Heading:
-    """A row of titles."""
+    """A line of the text, read as a row of column titles."""
 
     line: int
     separator: str
@@ -127,18 +133,18 @@ class Heading:
 
     def __post_init__(self) -> None:
         """Work out what each column holds."""
-        self.kinds = [kind_of(title) for title in self.titles[:_MOST_COLUMNS]]
+        self.kinds = [kind_of(title) for title in self.titles[:_MAX_COLUMNS]]
         self.roles = [_KINDS[kind][0] for kind in self.kinds if kind]
 
     @property
     def is_sure(self) -> bool:
-        """Return whether no title and no row of data would look like this."""
+        """Return whether the line is certainly a heading, and not a caption or a row of data."""
         has_address = Role.ADDRESS in self.roles and "displays" not in self.kinds
         return has_address and len(self.roles) > 1
 
     @property
-    def is_remark(self) -> bool:
-        """Return whether it begins as a remark does, and not with a column headed "#"."""
+    def is_comment(self) -> bool:
+        """Return whether the line starts as a comment. A first column titled "#" is no comment."""
         return is_comment(self.titles[0]) and self.titles[0].strip() != "#"
 
     @property
@@ -147,11 +153,11 @@ class Heading:
         return any(map(_SWITCH.search, self.titles))
 
     def is_only(self, role: Role) -> bool:
-        """Return whether it has one column, with this role."""
+        """Return whether the heading has only one column, and that column has this role."""
         return self.roles == [role] and sum(bool(title.strip()) for title in self.titles) == 1
 
     def column(self, role: Role) -> int | None:
-        """Return the column that has the best claim to a role."""
+        """Return the index of the best column for a role. Two equally good ones are an error."""
         for kind in (kind for kind, (its_role, _) in _KINDS.items() if its_role is role):
             found = [column for column, its_kind in enumerate(self.kinds) if its_kind == kind]
             if len(found) > 1:

@@ -9,9 +9,9 @@ from .rows import Inventory
 
 _SEPARATOR = re.compile(r"[\t,;|、]")
 _CELL = re.compile(r' *+"([^"]*+)"|([^\t,;|、]+)')
-_REMARK = re.compile(r"\s(#|//)")
+_INLINE_COMMENT = re.compile(r"\s(#|//)")
 _HOST_WORD = re.compile(r"(?!\d+$)[\w.-]+")
-# A number or a MAC address may be many things, but it is no name.
+# Text that is not accepted as a display's name: a number or a MAC address.
 _NO_NAME = re.compile(r"[\d\W]+|([\da-f]{2}[-:]){5}[\da-f]{2}", re.IGNORECASE)
 
 
@@ -19,18 +19,18 @@ class _Line(NamedTuple):
     number: int
     text: str
     addresses: list[str]
-    # Each cell, or run of words, that is not surely an address.
+    # Each cell, or run of words, that is not clearly an address.
     others: list[str]
 
     @property
     def may_be_hosts(self) -> bool:
-        """Return whether it could be a list of hosts, separated in one way."""
+        """Return whether the line could be a list of hosts with one kind of separator."""
         words = self.others if _SEPARATOR.search(self.text) else " ".join(self.others).split()
         return all(map(_HOST_WORD.fullmatch, words)) and not self.text.endswith(":")
 
     @property
     def is_title(self) -> bool:
-        """Return whether it is words, where a host name would be one word."""
+        """Return whether the line is a caption: no address, and a phrase or a final colon."""
         is_phrase = any(" " in other for other in self.others) or self.text.endswith(":")
         return is_phrase and not self.addresses
 
@@ -58,11 +58,11 @@ def read(lines: list[tuple[int, str]], inventory: Inventory) -> None:
 
 def _parse(number: int, text: str) -> _Line:
     text = cells.join_ranges(text)
-    # After an address "#" starts a remark, but "Screen #2" is a name.
-    if (remark := _REMARK.search(text)) and any(
-        map(cells.is_surely_address, cells.items(text[: remark.start()])[-1:])
+    # After an address, "#" starts a comment. Elsewhere it can be part of a name: "Screen #2".
+    if (comment := _INLINE_COMMENT.search(text)) and any(
+        map(cells.is_surely_address, cells.items(text[: comment.start()])[-1:])
     ):
-        text = text[: remark.start()]
+        text = text[: comment.start()]
     line = _Line(number, text, [], [])
     for quoted, plain in _CELL.findall(text):
         words = (quoted or plain).split()

@@ -1,4 +1,4 @@
-"""What a list or table was read as."""
+"""The result of reading a pasted list or table."""
 
 from typing import NamedTuple
 import unicodedata
@@ -7,34 +7,35 @@ from ...protocol import TcpEndpoint
 from . import cells
 
 LONGEST_NAME = 100
-# Ranges that overlap add nothing, but each costs the time to spell it out.
-_MOST_WITH_REPEATS = 16 * cells.MOST_ADDRESSES
+# A limit on addresses that counts repeats too. Overlapping ranges add no displays, but expanding
+# them still takes time.
+_MAX_WITH_REPEATS = 16 * cells.MAX_ADDRESSES
 
 
 class Row(NamedTuple):
-    """One display."""
+    """One display in the pasted text."""
 
     line: int
     endpoint: TcpEndpoint
     monitor_id: int | None = None
     name: str | None = None
     area: str | None = None
-    # A column headed just "ID" may as well count the rows.
+    # False if the column is titled just "ID", because such a column may hold row numbers.
     id_is_sure: bool = False
 
 
 class Inventory:
-    """The displays, and the lines that gave none."""
+    """The displays in a pasted text, and the lines and columns that were not used."""
 
     def __init__(self, port: int) -> None:
-        """Start empty, with the port for rows that have none."""
+        """Start empty. `port` is the default for rows that give no port."""
         self.port = port
-        # Whether more than addresses was read, which the owner should then check.
+        # Whether the text has more than addresses. If so, the user reviews how it was read.
         self.is_table = False
         self.left_out: list[tuple[int, str]] = []
         self.ignored_columns: list[str] = []
         self._rows: dict[tuple[TcpEndpoint, int], Row] = {}
-        self._spelled_out = 0
+        self._expanded_count = 0
 
     @property
     def rows(self) -> list[Row]:
@@ -56,7 +57,7 @@ class Inventory:
         name: str | None = None,
         area: str | None = None,
     ) -> None:
-        """Add what one line stands for. A name for several displays is numbered."""
+        """Add the displays of one line. If several share the line's name, each gets a number."""
         name, area = (_checked(line, text) for text in (name, area))
         endpoints = [each for item in items for each in self._expand(line, item, port)]
         for count, endpoint in enumerate(endpoints, 1):
@@ -70,8 +71,8 @@ class Inventory:
             raise cells.row_error("invalid_list_item", line, item) from None
         if port and endpoints[0].port != port:
             raise cells.row_error("two_ports", line, item)
-        self._spelled_out += len(endpoints)
-        cells.require_few(self._spelled_out, _MOST_WITH_REPEATS)
+        self._expanded_count += len(endpoints)
+        cells.require_within_limit(self._expanded_count, _MAX_WITH_REPEATS)
         return endpoints
 
     def _put(self, row: Row) -> None:
@@ -83,7 +84,7 @@ class Inventory:
                     "same_place", row.line, row.endpoint.host, other_line=str(first.line)
                 )
         self._rows[key] = first._replace(name=first.name or row.name, area=first.area or row.area)
-        cells.require_few(len(self._rows))
+        cells.require_within_limit(len(self._rows))
 
 
 def _checked(line: int, text: str | None) -> str | None:

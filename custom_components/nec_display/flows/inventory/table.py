@@ -1,4 +1,4 @@
-"""Read a table that has a heading."""
+"""Read a pasted table that has a heading: find the heading, split the rows, read the columns."""
 
 from collections.abc import Iterator
 import csv
@@ -13,23 +13,40 @@ from .rows import Inventory
 
 _SEPARATORS = "\t;,|\uff1b\uff0c、"
 
+WIDE_GAP, GAP = "  ", " "
+_END = "\0"
+_DITTOS = {*'"\u201c\u201d\u201e\u2033\u3003', "''", '-"-', "ditto", "idem", "同上"}
+
+_HIGHEST_PORT = 0xFFFF
+_TELNET = 23
+# A column titled "Port" may hold the sockets of a network switch, not TCP ports. Those are numbered
+# below 100 on a single switch, and in hundreds on a stack of switches.
+_SWITCH_PORTS, _STACK_PORTS = 100, 1000
+
+# A row of a table: the number of the line on which it starts, and its cells.
+type TableRow = tuple[int, list[str]]
+
 
 def find_heading(lines: list[tuple[int, str]]) -> tuple[int, Heading | None]:
-    """Return the first sure heading, or else the likeliest one above the first address."""
+    """Return the heading, if there is one, and its index in `lines`.
+
+    The first line that is certainly a heading wins. Otherwise the likeliest line above the first
+    address is taken.
+    """
     best: tuple[int, Heading | None] = (0, None)
     best_score, above_addresses = (False, 0, False), True
     for index, (number, line) in enumerate(lines):
         if HAS_ADDRESS.search(line):
             above_addresses &= cells.is_comment(line)
             continue
-        for heading in _values(number, line):
-            in_place = above_addresses or not heading.is_remark
+        for heading in _candidate_headings(number, line):
+            in_place = above_addresses or not heading.is_comment
             if heading.is_sure and heading.separator != GAP and in_place:
                 return index, heading
             has_address = Role.ADDRESS in heading.roles
             score = (has_address, len(heading.roles), "displays" not in heading.kinds)
             fits = has_address or len(heading.roles) > 1 or heading.is_only(Role.FOREIGN)
-            if fits and score > best_score and above_addresses and not heading.is_remark:
+            if fits and score > best_score and above_addresses and not heading.is_comment:
                 best, best_score = (index, heading), score
     return best
 
@@ -37,13 +54,13 @@ def find_heading(lines: list[tuple[int, str]]) -> tuple[int, Heading | None]:
 def read(heading: Heading, lines: list[str], inventory: Inventory) -> None:
     """Add the rows below a heading. A further heading starts a further table."""
     inventory.is_table = True
-    rows: list[Record] = []
+    rows: list[TableRow] = []
     for number, row in read_records(lines, heading.line, heading.separator, len(heading.titles)):
         text = " ".join(row)
         if cells.is_blank(text):
             continue
         other = Heading(number, heading.separator, [] if HAS_ADDRESS.search(text) else row)
-        if other.is_sure and not other.is_remark:
+        if other.is_sure and not other.is_comment:
             Columns(heading, rows).read(inventory)
             heading, rows = other, []
         else:
@@ -51,32 +68,11 @@ def read(heading: Heading, lines: list[str], inventory: Inventory) -> None:
     Columns(heading, rows).read(inventory)
 
 
-def _values(number: int, line: str) -> Iterator[Heading]:
-    """Yield the line as a heading, by each separator that it may have."""
-    separators = [each for each in _SEPARATORS if each in line]
-    if not separators and WIDE_GAP in line.strip():
-        separators = [WIDE_GAP]
-    for separator in separators or ["\t"]:
-        heading = Heading(number, separator, split(line, separator))
-        yield heading
-    # "Display IP" is one title, and "Name IP" is two.
-    if not separators and heading.kinds[:1] in ([None], ["some IP"], ["some host"]):
-        heading = Heading(number, GAP, line.split())
-        if heading.is_sure and len(set(heading.roles)) == len(heading.titles):
-            yield heading
-
-
-_HIGHEST_PORT = 0xFFFF
-_TELNET = 23
-# A switch has fewer sockets than this, and a stack of them numbers its own in hundreds.
-_SWITCH_PORTS, _STACK_PORTS = 100, 1000
-
-
 class Columns:
-    """Decides which columns to believe, by their titles and by what they hold."""
+    """One table's rows, with the column to read for each role, chosen by title and content."""
 
-    def __init__(self, heading: Heading, records: list[Record]) -> None:
-        """Refuse a heading that has no address, or two columns for one thing."""
+    def __init__(self, heading: Heading, records: list[TableRow]) -> None:
+        """Choose the columns. Raise a form error if none has addresses, or two share a role."""
         self._heading = heading
         self._records = without_dittos(records)
         self._at: dict[Role, int | None] = {
@@ -94,7 +90,7 @@ class Columns:
             self._at[Role.MONITOR_ID] = None
 
     def read(self, inventory: Inventory) -> None:
-        """Add the displays, and note the lines and columns that gave nothing."""
+        """Add the displays to the inventory, and note the lines and columns that are unused."""
         used = {*self._at.values(), self._host}
         titles = (title.strip() for n, title in enumerate(self._heading.titles) if n not in used)
         inventory.ignored_columns += filter(None, titles)
@@ -127,13 +123,17 @@ class Columns:
         return [cells.number(cell, highest) or 0 for cell in column if not cells.is_nothing(cell)]
 
     def _ports_are_sockets(self) -> bool:
+        """Return whether the "Port" column holds the sockets of a network switch."""
         ports = set(self._numbers(Role.PORT, _HIGHEST_PORT))
         if self._heading.has_switch:
             return any(port < _STACK_PORTS for port in ports)
         return bool(ports - {_TELNET}) and all(0 < port < _SWITCH_PORTS for port in ports)
 
     def _ids_are_something_else(self) -> bool:
-        """Return whether they are asset numbers, or count rows that each have their own wire."""
+        """Return whether the "ID" column holds asset or row numbers, and not monitor IDs.
+
+        IDs that run 1, 2, 3 are taken for row numbers only if no two rows share an address.
+        """
         ids = self._numbers(Role.MONITOR_ID, MONITOR_IDS[-1])
         port = self._at[Role.PORT]
         wires = {(*self._addresses(row), cell_of(row, port).strip()) for row in self._displays}
@@ -141,7 +141,7 @@ class Columns:
         return 0 in ids or (counts and len(wires) == len(self._displays))
 
     def _addresses(self, row: list[str]) -> list[str]:
-        """Return nothing for a remark, a subheading or a display that has no address yet."""
+        """Return a row's addresses. A comment, a subheading or an unfilled row has none."""
         text = _text(row)
         if cells.is_comment(text) and not cells.is_numbered(text):
             return []
@@ -162,18 +162,6 @@ class Columns:
         raise cells.row_error("row_port" if role is Role.PORT else "row_monitor_id", line, cell)
 
 
-def _text(row: list[str]) -> str:
-    return ", ".join(filter(None, map(str.strip, row)))
-
-
-WIDE_GAP, GAP = "  ", " "
-_END = "\0"
-_DITTOS = {*'"\u201c\u201d\u201e\u2033\u3003', "''", '-"-', "ditto", "idem", "同上"}
-
-# The number of the line that it starts on, and the cells.
-type Record = tuple[int, list[str]]
-
-
 def split(line: str, separator: str) -> list[str]:
     """Return the cells of one line."""
     if separator in (GAP, WIDE_GAP):
@@ -186,7 +174,7 @@ def split(line: str, separator: str) -> list[str]:
         return [line]
 
 
-def read_records(lines: list[str], after: int, separator: str, width: int) -> Iterator[Record]:
+def read_records(lines: list[str], after: int, separator: str, width: int) -> Iterator[TableRow]:
     """Yield the rows below a heading of `width` columns. A cell in quotes may span lines."""
     numbered = enumerate(lines[after:], after + 1)
     for number, line in numbered:
@@ -201,14 +189,14 @@ def read_records(lines: list[str], after: int, separator: str, width: int) -> It
                 row = next(csv.reader(source, delimiter=separator, skipinitialspace=True))
             except csv.Error:
                 raise cells.row_error("open_quote", number, line) from None
-            if any(_has_swallowed(cell, separator, width) for cell in row):
+            if any(_has_merged_cells(cell, separator, width) for cell in row):
                 raise cells.row_error("open_quote", number, line)
             yield number, row
 
 
-def without_dittos(records: list[Record]) -> list[Record]:
+def without_dittos(records: list[TableRow]) -> list[TableRow]:
     """Return the rows with the value above in place of each ditto mark."""
-    filled: list[Record] = []
+    filled: list[TableRow] = []
     above: list[str] = []
     for number, row in records:
         values = [
@@ -226,13 +214,32 @@ def cell_of(row: list[str], column: int | None) -> str:
     return row[column] if column is not None and column < len(row) else ""
 
 
+def _candidate_headings(number: int, line: str) -> Iterator[Heading]:
+    """Yield the line as a heading, once for each separator that it may use."""
+    separators = [each for each in _SEPARATORS if each in line]
+    if not separators and WIDE_GAP in line.strip():
+        separators = [WIDE_GAP]
+    for separator in separators or ["\t"]:
+        heading = Heading(number, separator, split(line, separator))
+        yield heading
+    # "Display IP" is one title, and "Name IP" is two.
+    if not separators and heading.kinds[:1] in ([None], ["some IP"], ["some host"]):
+        heading = Heading(number, GAP, line.split())
+        if heading.is_sure and len(set(heading.roles)) == len(heading.titles):
+            yield heading
+
+
+def _text(row: list[str]) -> str:
+    return ", ".join(filter(None, map(str.strip, row)))
+
+
 def _quotes_are_dittos(row: list[str], width: int) -> bool:
     quoted = {cell.strip() for cell in row if '"' in cell}
     return len(row) >= width and quoted == {'"'}
 
 
-def _has_swallowed(cell: str, separator: str, width: int) -> bool:
-    """Return whether a stray quotation mark has taken other cells or rows into this cell."""
+def _has_merged_cells(cell: str, separator: str, width: int) -> bool:
+    """Return whether a stray quotation mark has merged other cells or rows into this cell."""
     if "\n" not in cell:
         return cell.strip(" ").startswith(separator) and cell.strip(" ").endswith(separator)
     if _END in cell:

@@ -1,4 +1,4 @@
-"""What the manuals say, as data. Whatever a display answers overrules it."""
+"""Data from the manuals about each family of displays."""
 
 from .series import UNKNOWN, Family, family_of
 

@@ -1,4 +1,4 @@
-"""Every setting and reading by name, with each generation's source for it, best first."""
+"""Every setting and reading by name, with its source in each generation, best source first."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from .values import Names
 
 
 class Scale(NamedTuple):
-    """A value stands for `offset + step * value`."""
+    """The scale of a numeric setting. A raw value stands for `offset + step * value`."""
 
     offset: int = 0
     step: int = 1
@@ -19,7 +19,7 @@ class Scale(NamedTuple):
 
 
 class Toggle(NamedTuple):
-    """The values that are on and those that are off. The first of each is the one to write."""
+    """The raw values that mean on and off. The first value of each is the value to write."""
 
     on: tuple[int, ...]
     off: tuple[int, ...]
@@ -27,7 +27,7 @@ class Toggle(NamedTuple):
 
 type Scales = Mapping[Source[Any], Scale]
 type Toggles = Mapping[Source[Any], Toggle]
-type Choices = Mapping[Source[Any], Names]
+type ChoiceTables = Mapping[Source[Any], Names]
 type Measures = Mapping[Source[Any], Callable[[Any], float | str | None]]
 
 POWER_ON_DELAY = Parameter(0x02D8)
@@ -54,30 +54,30 @@ POWER_SAVE: Toggles = {
     POWER_SAVE_MODE: Toggle(on=(0, 1), off=(2,)),
 }
 
-KEY_LOCK: Choices = {
+KEY_LOCK: ChoiceTables = {
     Parameter(0x116A): values.LOCK,
     LOCK_SETTINGS: values.LOCK_RECORD,
     Parameter(0x00FB): values.OLD_KEY_LOCK,
 }
-IR_LOCK: Choices = {
+IR_LOCK: ChoiceTables = {
     Parameter(0x10D4): values.LOCK,
     LOCK_SETTINGS: values.LOCK_RECORD,
     Parameter(0x023F): values.OLD_IR_LOCK,
 }
-PICTURE_MODE: Choices = {Parameter(0x021A): values.PICTURE_MODES}
-ASPECT: Choices = {Parameter(0x0270): values.ASPECTS}
-GAMMA: Choices = {Parameter(0x0268): values.GAMMAS}
-AUDIO_INPUT: Choices = {Parameter(0x022E): values.AUDIO_INPUTS}
-SURROUND: Choices = {Parameter(0x0234): values.SURROUND}
-LINE_OUT: Choices = {Parameter(0x1081): values.LINE_OUT}
-OPTION_SLOT_POWER: Choices = {Parameter(0x1041): values.OPTION_SLOT_POWER}
-AUTO_BRIGHTNESS_MODES: Choices = {_AUTO_BRIGHTNESS: values.AUTO_BRIGHTNESS_MODES}
-POWER_SAVE_MODES: Choices = {POWER_SAVE_MODE: values.POWER_SAVE_MODES}
+PICTURE_MODE: ChoiceTables = {Parameter(0x021A): values.PICTURE_MODES}
+ASPECT: ChoiceTables = {Parameter(0x0270): values.ASPECTS}
+GAMMA: ChoiceTables = {Parameter(0x0268): values.GAMMAS}
+AUDIO_INPUT: ChoiceTables = {Parameter(0x022E): values.AUDIO_INPUTS}
+SURROUND: ChoiceTables = {Parameter(0x0234): values.SURROUND}
+LINE_OUT: ChoiceTables = {Parameter(0x1081): values.LINE_OUT}
+OPTION_SLOT_POWER: ChoiceTables = {Parameter(0x1041): values.OPTION_SLOT_POWER}
+AUTO_BRIGHTNESS_MODES: ChoiceTables = {_AUTO_BRIGHTNESS: values.AUTO_BRIGHTNESS_MODES}
+POWER_SAVE_MODES: ChoiceTables = {POWER_SAVE_MODE: values.POWER_SAVE_MODES}
 
 COLUMNS, ROWS, POSITION = Parameter(0x02D0), Parameter(0x02D1), Parameter(0x02D2)
 TILING, BEZEL = Parameter(0x02D3), Parameter(0x02D5)
 LONGEST_SIDE = 10
-# 3 comes first because 1 can leave a frame on the screen.
+# Off is written as 3, because 1 can leave a frame on the screen.
 TILED = Toggle(on=(2,), off=(3, 1))
 COMPENSATED = Toggle(on=(2,), off=(1,))
 
@@ -99,12 +99,12 @@ def _hours(minutes: int) -> float:
 LIGHT_LEVEL = Parameter(0x02B4)
 
 TEMPERATURES: dict[int, Measures] = {n: {Chosen(0x0278, n): _halves} for n in range(1, 7)}
-# Choices 4 and 5 are groups of these three.
+# Fan numbers 4 and 5 are left out, because they are groups of fans 1 to 3.
 FANS: dict[int, Measures] = {n: {Chosen(0x027A, n): values.FAN_STATES.get} for n in range(1, 4)}
 HOURS_ON: Measures = {LongCounter(0x11FE): _hours, Parameter(0x00FF): _halves}
 HOURS_TOTAL: Measures = {LongCounter(0x11FA): _hours, Parameter(0x00FA): _halves}
 CARBON_SAVED: Measures = {Parameter(0x1011): int}
 CARBON_USED: Measures = {Parameter(0x1027): int}
-# The second of each is the sensor's raw level.
+# In both of these tables, the second source is the sensor's raw level.
 AMBIENT_LIGHT: Measures = {LIGHT_LEVEL: int, Parameter(0x02B5): int}
 PRESENCE: Measures = {Parameter(0x114C): {1: 0, 2: 1}.get, Parameter(0x1076): int}

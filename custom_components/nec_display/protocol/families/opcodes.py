@@ -1,4 +1,4 @@
-"""The op codes that do more than store a value. They count for every model."""
+"""The op codes that do more than store a value. These tables apply to every model."""
 
 INPUT = 0x0060
 MAIN_INPUT = 0x1106
@@ -9,10 +9,11 @@ _MENU_RESET = 0x02CB
 _SAVE_OR_RESTORE = 0x00B0
 _SAVE = 1
 
-# P401 and M/ME xx1 give no figure, so they get that of the others.
+# Seconds to wait after a write. The P401 and M/ME xx1 manuals give no figure, so the figure from
+# the other manuals is used for them too.
 WAITS = dict.fromkeys((INPUT, MAIN_INPUT, 0x0273, _AUTO_SETUP, _MENU_RESET), SWITCH_WAIT)
 
-# They do something and hold no value.
+# These op codes trigger an action and store no value.
 MOMENTARY = frozenset({
     _AUTO_SETUP, 0x0276, _MENU_RESET,
     0x008B, 0x02E5, 0x02E6, 0x10BD, 0x10C2, 0x10C3, 0x1179, 0x11DB, 0x11DC, 0x11E0, 0x11E1,
@@ -24,10 +25,10 @@ MOMENTARY = frozenset({
 # Each family numbers its menus differently, so no value of the menu reset is safe.
 _RESETS = frozenset({0x0004, _SAVE_OR_RESTORE, _MENU_RESET, 0x02E4})
 
-# Monitor ID, control port, and the resets of ID and address.
+# Any write to these may cut the link: monitor ID, control port, and the resets of ID and address.
 _ALWAYS_CUT = frozenset({0x023E, 0x103E, 0x10BD, 0x10BF})
 _CUTTING_VALUES = {
-    # ECO standby and LAN power off: these bite at the next standby.
+    # ECO standby and LAN power off. These cut the link at the next standby.
     0x029A: (2,),
     0x10D3: (1,),
     # LAN off and PC control off.
@@ -41,7 +42,7 @@ _CUTTING_VALUES = {
 
 
 def may_clear_mode(opcode: int, value: int) -> bool:
-    """Return whether a write is a reset that could take the secure mode with it."""
+    """Return whether a write is a reset that could also clear the secure mode."""
     return opcode in _RESETS and (opcode, value) != (_SAVE_OR_RESTORE, _SAVE)
 
 

@@ -1,4 +1,4 @@
-"""Where each series differs from the rest."""
+"""The families of displays, and how each family differs from the defaults."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -11,46 +11,55 @@ from .values import Names, only
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """A series of displays. What is left out is as for a model that is not known."""
+    """A series of displays. The defaults are those for an unknown model."""
 
     name: str
-    # Matches the model name.
+    # A regular expression that matches the model name.
     pattern: str
-    # How many secure modes it has; with 8, the mode has a bit for administrator settings.
+    # The number of secure modes. With 8, the mode has a bit for administrator settings.
     modes: int | None
+    # False if the manual has no security command at all.
     has_security: bool = True
-    # False where its manual has no command that reads the secure mode.
+    # False if the manual has no command that reads the secure mode.
     may_tell_mode: bool = True
-    # Where two codes share a name, the first is tried first.
+    # The input codes to offer if the display does not list its own. Where two codes share a name,
+    # the first is tried first.
     inputs: tuple[int, ...] = ()
+    # The names that differ from the standard ones, by input code.
     input_names: Names = field(default_factory=dict)
+    # True if HDMI 1 may have to be selected with the code 04, though it reads back as 11.
     may_set_hdmi_with_04: bool = False
-    # The values that its manual lists, by the key of the setting's source.
+    # The values that the manual lists, by the key of the setting's source.
     choices: Mapping[str, Names] = field(default_factory=dict)
+    # The self-diagnosis codes that have another meaning in this family.
     diagnoses: Names = field(default_factory=dict)
+    # True if the manual gives the ambient light reading in lux.
     light_in_lux: bool = False
-    # False only where its whole manual is known, and has none.
+    # False only if the whole manual is known and has no tile matrix. The display is then not asked.
     may_tile: bool = True
-    # Ending the tile matrix with 1 draws a frame.
+    # True if turning the tile matrix off with the value 1 draws a frame.
     draws_tile_frame: bool = False
-    # False where its manual has no command for the rule of summer time, or for its switch.
+    # False if the manual has no command for the summer time rule, or for the summer time switch.
     may_have_summer_rule: bool = True
     may_have_summer_switch: bool = True
-    # Its manual gives the older schedule commands, so those are tried first.
+    # True if the manual gives the older schedule commands, which are then tried first.
     has_old_schedules: bool = False
-    # The fewest and the most schedule slots that it has with the newer commands, if known.
+    # The lowest and highest number of schedule slots with the newer commands, if known.
     schedule_slots: tuple[int, int] | None = None
-    # False where its manual lacks the commands that name any input, or the one that is showing.
+    # False if the manual lacks the commands that name an input by code, or name the current input.
     may_name_any_input: bool = True
     may_name_showing_input: bool = True
-    # Its manual lists the command that presses the remote's keys.
+    # True if the manual lists the command that presses the remote's keys.
     has_remote_keys: bool = False
+    # True if it has a power save mode, but the manual leaves open whether that can be read.
+    may_hide_power_save_mode: bool = False
 
 
 _PICTURE, _ASPECT, _SURROUND, _AUTO_BRIGHTNESS = "021A", "0270", "0234", "022D"
 _KEYS, _REMOTE, _SLOT_POWER, _POWER_SAVE = "00FB", "023F", "1041", "CA0B00"
 
-# A range that only one of the tables fits tells which it is, whatever the model.
+# Value names by setting key and reported maximum. Where a maximum fits only one table, that table
+# is used for every model.
 CHOICES_BY_MAXIMUM: Mapping[tuple[str, int], Names] = {(_SLOT_POWER, 1): values.OFF_OR_ON}
 
 _STANDBY_POWER = dict.fromkeys((0x70, 0x71), "standby_power")
@@ -136,8 +145,9 @@ FAMILIES = (
         choices={_PICTURE: _M_PICTURE_MODES, _ASPECT: only(values.ASPECTS, 1, 2, 3, 4, 0x0B)},
         diagnoses=_M_DIAGNOSES,
         schedule_slots=(10, 10),
+        may_hide_power_save_mode=True,
     ),
-    # The last three are from summaries of their manuals.
+    # Pxx6, MExx2 and Exx8 are based on summaries of their manuals.
     Family("Pxx6", r"P\d\d6|M\d\d2", modes=4),
     Family(
         "MExx2",
@@ -159,7 +169,7 @@ FAMILIES = (
         choices={
             _PICTURE: only(values.PICTURE_MODES, 3, 4, 8, 0x17, 0x18, 0x1B, 0x1D),
             _ASPECT: only(values.ASPECTS, 1, 2, 4, 7),
-            # Its "mode 2" has the value that locks the other families.
+            # This family's "mode 2" has the value that means locked in the other families.
             _KEYS: {**values.OLD_KEY_LOCK, 2: "mode_1"},
             _REMOTE: {**only(values.OLD_IR_LOCK, 1, 4), 5: "mode_1"},
         },

@@ -1,11 +1,14 @@
-"""Tell an input's factory name from an owner's. No command does, and no manual lists them."""
+"""Guess whether an input's name is the factory name or was set by the owner.
+
+No command reports that, and no manual lists the factory names.
+"""
 
 import re
 
 from . import values
 from .series import FAMILIES
 
-# What a socket may be called besides its standard name, by the letters of that.
+# Other factory names that an input may have, keyed by the letters of its standard name.
 _ALSO_CALLED = {
     "displayport": ("dport", "dp", "minidp"),
     "vga": ("rgb", "dsub", "pc", "analog", "computer", "ypbpr"),
@@ -23,17 +26,17 @@ _ALSO_CALLED = {
     "preset": ("multi",),
 }
 _PLACEHOLDERS = ("", "in", "input", "source", "none", "noname", "default", "na")
-# Anything shorter turns up inside ordinary words.
+# A shorter spelling is not searched for inside a name, because it occurs in ordinary words.
 _SHORTEST_PART = 3
 
 
-def squashed(name: str) -> str:
+def normalized(name: str) -> str:
     """Return a name without the case, spaces and signs in which spellings differ."""
     return re.sub("[^a-z0-9]", "", name.lower())
 
 
 _STANDARD = frozenset(
-    squashed(name)
+    normalized(name)
     for name in (
         *values.INPUTS.values(),
         *values.INPUT_ALIASES,
@@ -43,12 +46,16 @@ _STANDARD = frozenset(
 
 
 def is_standard(name: str) -> bool:
-    """Return whether it spells the standard name of any input."""
-    return (plain := squashed(name)) in _STANDARD or bool(re.fullmatch("input[0-9a-f]{2}", plain))
+    """Return whether a name is a spelling of any input's standard name."""
+    return (plain := normalized(name)) in _STANDARD or bool(re.fullmatch("input[0-9a-f]{2}", plain))
 
 
 def may_be_factory(name: str, standard: str) -> bool:
-    """Return True in any doubt: a factory name that passed would change `source` unasked."""
+    """Return whether a name may be the factory name of the input called `standard`.
+
+    In doubt, return True. A factory name that was taken for the owner's would change the media
+    player's `source`, although the owner renamed nothing.
+    """
     letters, own = _letters(name), _letters(standard)
     # An input with no standard name has nothing to compare with.
     if letters in _PLACEHOLDERS or own.startswith("input") or is_standard(name):

@@ -12,15 +12,15 @@ INPUTS = {
     0x0A: "TV", 0x09: "TV", 0x14: "USB", 0x0D: "Option", 0x87: "Media player",
     0x88: "Compute module", 0x84: "Preset 1", 0x85: "Preset 2", 0x86: "Preset 3",
 }  # fmt: skip
-# As they are printed on a display that has one, or two, of the kind.
+# Other names for inputs, as printed on displays that have one or two inputs of a kind.
 INPUT_ALIASES = {
     "HDMI": "HDMI 1", "DisplayPort": "DisplayPort 1", "DVI 1": "DVI",
     "Video": "Video 1", "Component": "Component 1",
 }  # fmt: skip
 HDMI_1 = 0x11
-# It sets HDMI on a P401, and DVI 2 on an X-UHD.
+# This input code selects HDMI on a P401, and DVI 2 on an X-UHD.
 OLD_HDMI = 0x04
-# No source lists these for 1106.
+# These inputs are set with op code 0060, because no document lists them for op code 1106.
 ONLY_BY_OLD_INPUT = frozenset({0x01, 0x02, 0x05, 0x06, 0x07, 0x09, 0x0A, 0x0C, 0x0E, 0x13, 0x14})
 
 PICTURE_MODES = {

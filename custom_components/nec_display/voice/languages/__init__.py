@@ -1,4 +1,4 @@
-"""The languages, by their codes."""
+"""The languages that voice control supports, keyed by language code."""
 
 from ..language import Language
 from .de import GERMAN

@@ -1,6 +1,6 @@
 """German."""
 
-from ..language import Ask, Language
+from ..language import Language, VoiceCommand
 
 _SHUT = "(sperr|schließ|schliess)[e]"
 _MAKE = "mach[e|t]"
@@ -12,25 +12,25 @@ _UNLOCKED = "entriegelt|entsperrt|aufge(sperrt|schlossen)|offen"
 
 GERMAN = Language(
     wordings={
-        Ask.LOCK: (
+        VoiceCommand.LOCK: (
             f"({_SHUT}|{_LOCK}) NAME",
             f"{_SHUT} NAME (ab|zu)",
             f"{_MAKE} NAME zu",
             f"NAME ({_LOCK}|zu[machen])",
         ),
-        Ask.UNLOCK: (
+        VoiceCommand.UNLOCK: (
             f"({_UNLOCK}) NAME",
             f"({_SHUT}|{_MAKE}) NAME auf",
             f"NAME ({_UNLOCK}|auf[machen])",
         ),
-        Ask.IS_LOCKED: (f"ist NAME ({_LOCKED}|zu|nicht ({_UNLOCKED}))",),
-        Ask.IS_UNLOCKED: (f"ist NAME ({_UNLOCKED}|nicht ({_LOCKED}))",),
-        Ask.TURN_ON: (
+        VoiceCommand.IS_LOCKED: (f"ist NAME ({_LOCKED}|zu|nicht ({_UNLOCKED}))",),
+        VoiceCommand.IS_UNLOCKED: (f"ist NAME ({_UNLOCKED}|nicht ({_LOCKED}))",),
+        VoiceCommand.TURN_ON: (
             f"({_SWITCH}) NAME (ein|an)",
             "(aktivier[e|en]|starte) NAME",
             "NAME ((ein|an)[schalten|machen]|aktivier[e|en])",
         ),
-        Ask.TURN_OFF: (
+        VoiceCommand.TURN_OFF: (
             f"({_SWITCH}) NAME (aus|ab)",
             "(deaktivier[e|en]|stoppe) NAME",
             "NAME ((aus|ab)[schalten|machen]|deaktivier[e|en])",

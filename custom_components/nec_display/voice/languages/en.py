@@ -1,6 +1,6 @@
 """English."""
 
-from ..language import Ask, Language
+from ..language import Language, VoiceCommand
 
 _IS = "(is|are)[ there]|did i leave|have i left"
 _WHETHER = "(check|tell me|do you know) (if|whether)"
@@ -10,16 +10,19 @@ _TURN = "turn|switch|power|flip|flick|shut|put|bring|change"
 
 ENGLISH = Language(
     wordings={
-        Ask.LOCK: ("(lock[ up| down]|relock|secure) NAME", "lock NAME (up|down)"),
-        Ask.UNLOCK: ("unlock NAME",),
-        Ask.IS_LOCKED: (f"({_IS}) NAME ({_LOCKED})", f"{_WHETHER} NAME is ({_LOCKED})"),
-        Ask.IS_UNLOCKED: (f"({_IS}) NAME ({_UNLOCKED})", f"{_WHETHER} NAME is ({_UNLOCKED})"),
-        Ask.TURN_ON: (
+        VoiceCommand.LOCK: ("(lock[ up| down]|relock|secure) NAME", "lock NAME (up|down)"),
+        VoiceCommand.UNLOCK: ("unlock NAME",),
+        VoiceCommand.IS_LOCKED: (f"({_IS}) NAME ({_LOCKED})", f"{_WHETHER} NAME is ({_LOCKED})"),
+        VoiceCommand.IS_UNLOCKED: (
+            f"({_IS}) NAME ({_UNLOCKED})",
+            f"{_WHETHER} NAME is ({_UNLOCKED})",
+        ),
+        VoiceCommand.TURN_ON: (
             f"(({_TURN}) on|power up|activate|enable|wake[ up]) NAME",
             f"({_TURN}) NAME [to |back ]on",
             "NAME [to ]on",
         ),
-        Ask.TURN_OFF: (
+        VoiceCommand.TURN_OFF: (
             f"(({_TURN}) off|(power|shut) down|deactivate|disable) NAME",
             f"({_TURN}) NAME [to |back ]off",
             "(power|shut) NAME down",

@@ -1,6 +1,6 @@
 """Spanish."""
 
-from ..language import Ask, Language
+from ..language import Language, VoiceCommand
 
 _DO = "(a|e|á|ar)"
 _THE = "el|la|los|las"
@@ -13,27 +13,27 @@ _UNLOCKED = "(desbloquead|abiert)(o|a)[s]"
 
 SPANISH = Language(
     wordings={
-        Ask.LOCK: (
+        VoiceCommand.LOCK: (
             f"(bloque{_DO}|({_CLOSE})[ con {_BOLT}[ de]]) NAME",
             f"({_CLOSE}|ech{_DO}|pon[er]) {_THE_BOLT} NAME",
             f"({_CLOSE}) NAME con {_BOLT}",
         ),
-        Ask.UNLOCK: (
+        VoiceCommand.UNLOCK: (
             f"(desbloque{_DO}|abr(e|a|í|ir)[ {_THE_BOLT}]) NAME",
             f"quit{_DO} {_THE_BOLT} NAME",
         ),
-        Ask.IS_LOCKED: (
+        VoiceCommand.IS_LOCKED: (
             f"({_IS}) NAME {_LOCKED}",
             f"({_IS}) {_LOCKED} NAME",
             f"NAME ({_IS}) {_LOCKED}",
         ),
-        Ask.IS_UNLOCKED: (
+        VoiceCommand.IS_UNLOCKED: (
             f"({_IS}) NAME {_UNLOCKED}",
             f"({_IS}) {_UNLOCKED} NAME",
             f"NAME ({_IS}) {_UNLOCKED}",
         ),
-        Ask.TURN_ON: (f"((enciend|encend|prend)(e|a|é|er)|(activ|conect){_DO}) NAME",),
-        Ask.TURN_OFF: (f"(apag(a|ue|á|ar)|des(activ|conect){_DO}) NAME",),
+        VoiceCommand.TURN_ON: (f"((enciend|encend|prend)(e|a|é|er)|(activ|conect){_DO}) NAME",),
+        VoiceCommand.TURN_OFF: (f"(apag(a|ue|á|ar)|des(activ|conect){_DO}) NAME",),
     },
     fillers=(
         "por favor|porfa|gracias|ahora|me|puedes|podés|podría|podrías|te importa|le importa|"

@@ -1,6 +1,6 @@
 """French."""
 
-from ..language import Ask, Language
+from ..language import Language, VoiceCommand
 
 _IS = "(est|sont)[-][[ ](il|elle)[s]]"
 _ENDING = "[e][er][é][ée][s]"
@@ -8,16 +8,18 @@ _KEY = "à cl(é|ef)"
 
 FRENCH = Language(
     wordings={
-        Ask.LOCK: (
+        VoiceCommand.LOCK: (
             "(verrouill|bloqu|barr)e[r|z] NAME",
             f"ferme[r|z] {_KEY} NAME",
             f"ferme[r|z] NAME {_KEY}",
         ),
-        Ask.UNLOCK: ("d(é|e)(verrouill|bloqu|barr)e[r|z] NAME",),
-        Ask.IS_LOCKED: (f"NAME {_IS} ((verrouill|bloqu){_ENDING}|ferm{_ENDING} {_KEY})",),
-        Ask.IS_UNLOCKED: (f"NAME {_IS} d(é|e)(verrouill|bloqu){_ENDING}",),
-        Ask.TURN_ON: ("((allum|activ|démarr)e[r|z]|ouvr(e|ez|ir)) NAME",),
-        Ask.TURN_OFF: ("((é|e)tei(ns|nt|ndre|gnez)|(désactiv|arrêt|stopp|coup|ferm)e[r|z]) NAME",),
+        VoiceCommand.UNLOCK: ("d(é|e)(verrouill|bloqu|barr)e[r|z] NAME",),
+        VoiceCommand.IS_LOCKED: (f"NAME {_IS} ((verrouill|bloqu){_ENDING}|ferm{_ENDING} {_KEY})",),
+        VoiceCommand.IS_UNLOCKED: (f"NAME {_IS} d(é|e)(verrouill|bloqu){_ENDING}",),
+        VoiceCommand.TURN_ON: ("((allum|activ|démarr)e[r|z]|ouvr(e|ez|ir)) NAME",),
+        VoiceCommand.TURN_OFF: (
+            "((é|e)tei(ns|nt|ndre|gnez)|(désactiv|arrêt|stopp|coup|ferm)e[r|z]) NAME",
+        ),
     },
     fillers=(
         "s'il te plaît|s'il vous plaît|stp|svp|merci|please|est ce que|peux tu|tu peux|"

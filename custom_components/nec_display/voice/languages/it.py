@@ -1,6 +1,6 @@
 """Italian."""
 
-from ..language import Ask, Language
+from ..language import Language, VoiceCommand
 
 _THE = "il|lo|la|i|gli|le|l'"
 _JOINED = "(ne|de|a|su)[l|llo|lla|ll'|i|gli|lle]"
@@ -11,20 +11,23 @@ _OFF = "spe(gn|ng)(i|ere)|disattiva[re]"
 
 ITALIAN = Language(
     wordings={
-        Ask.LOCK: ("(blocca[re]|chiud(i|ere))[ a chiave] NAME", "chiud(i|ere) NAME a chiave"),
-        Ask.UNLOCK: ("(sblocca[re]|apri[re]|schiud(i|ere)) NAME",),
-        Ask.IS_LOCKED: (
+        VoiceCommand.LOCK: (
+            "(blocca[re]|chiud(i|ere))[ a chiave] NAME",
+            "chiud(i|ere) NAME a chiave",
+        ),
+        VoiceCommand.UNLOCK: ("(sblocca[re]|apri[re]|schiud(i|ere)) NAME",),
+        VoiceCommand.IS_LOCKED: (
             f"({_IS}) NAME {_LOCKED}",
             f"({_IS}) {_LOCKED} NAME",
             f"NAME ({_IS}) {_LOCKED}",
         ),
-        Ask.IS_UNLOCKED: (
+        VoiceCommand.IS_UNLOCKED: (
             f"({_IS}) NAME {_UNLOCKED}",
             f"({_IS}) {_UNLOCKED} NAME",
             f"NAME ({_IS}) {_UNLOCKED}",
         ),
-        Ask.TURN_ON: ("(accend(i|ere)|attiva[re]|avvia[re]) NAME",),
-        Ask.TURN_OFF: (f"({_OFF}) NAME", f"NAME ({_OFF})"),
+        VoiceCommand.TURN_ON: ("(accend(i|ere)|attiva[re]|avvia[re]) NAME",),
+        VoiceCommand.TURN_OFF: (f"({_OFF}) NAME", f"NAME ({_OFF})"),
     },
     fillers=(
         "per favore|per piacere|grazie|ora|adesso|mi|ci|puoi|potresti|potreste|dimmi|dirmi|dire|"

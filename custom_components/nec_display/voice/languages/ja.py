@@ -1,6 +1,6 @@
 """Japanese."""
 
-from ..language import Ask, Language
+from ..language import Language, VoiceCommand
 
 _PLEASE = "て[ください|下さい|くれる|くれますか]"
 _DO = f"(し({_PLEASE}|なさい|ろ)|する|お願い[します])"
@@ -11,26 +11,26 @@ _BOLT = "(鍵|カギ|ロック)"
 
 JAPANESE = Language(
     wordings={
-        Ask.LOCK: (
+        VoiceCommand.LOCK: (
             f"NAME{_OBJECT}(ロック|施錠)[{_DO}]",
             f"NAME(に|の){_BOLT}[を](かけ|掛け|閉め)({_PLEASE}|なさい|る)",
         ),
-        Ask.UNLOCK: (
+        VoiceCommand.UNLOCK: (
             f"NAME{_OBJECT}(アンロック|ロック解除|解錠|開錠)[{_DO}]",
             f"NAMEの{_BOLT}[を](解除[{_DO}]|(開け|外し)({_PLEASE}|なさい))",
         ),
-        Ask.IS_LOCKED: (
+        VoiceCommand.IS_LOCKED: (
             f"NAME{_TOPIC}(ロック|施錠)((され|し){_IS}|(中|済み)[ですか])",
             f"NAME(は|に|の){_BOLT}[が|は](かかっ|掛かっ|閉まっ){_IS}",
         ),
-        Ask.IS_UNLOCKED: (
+        VoiceCommand.IS_UNLOCKED: (
             f"NAME{_TOPIC}(アンロック|ロック解除|解錠|開錠)され{_IS}",
             f"NAME(は|の){_BOLT}[が|は](開い|解除され){_IS}",
         ),
-        Ask.TURN_ON: (
+        VoiceCommand.TURN_ON: (
             f"NAME[の電源]{_OBJECT}((つけ|点け|入れ)({_PLEASE}|なさい|る|ろ)|(オンに|起動|点灯){_DO})",
         ),
-        Ask.TURN_OFF: (
+        VoiceCommand.TURN_OFF: (
             f"NAME[の電源]{_OBJECT}((消し|切っ){_PLEASE}|消しなさい|(オフに|停止|消灯){_DO})",
         ),
     },

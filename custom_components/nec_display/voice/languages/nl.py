@@ -1,6 +1,6 @@
 """Dutch."""
 
-from ..language import Ask, Language
+from ..language import Language, VoiceCommand
 
 _DO = "doe|zet|draai|haal|maak|schakel|verander|mag|mogen"
 _DOING = "(doen|zetten|draaien|halen|maken)"
@@ -13,14 +13,14 @@ _UNLOCKED = "van [het ]slot|ontgrendeld|open|geopend"
 
 DUTCH = Language(
     wordings={
-        Ask.LOCK: (
+        VoiceCommand.LOCK: (
             "(vergrendel|blokkeer|sluit) NAME",
             "sluit NAME af",
             f"({_DO}) NAME ({_TO_LOCKED})",
             f"NAME (({_TO_LOCKED})[[ ]{_DOING}]|vergrendelen|blokkeren|[af]sluiten)",
         ),
-        # "Open" alone is left out: it is English too, where it does not mean unlock.
-        Ask.UNLOCK: (
+        # "Open" alone is left out, because it is also an English word that does not mean unlock.
+        VoiceCommand.UNLOCK: (
             f"(ontgrendel|deblokkeer|open [het |de |een ]{_LOCK}[ van]) NAME",
             f"open NAME {_LOCK}",
             f"NAME {_LOCK} open",
@@ -28,14 +28,14 @@ DUTCH = Language(
             f"({_DO}) NAME ({_TO_UNLOCKED}|open)",
             f"NAME ({_TO_UNLOCKED}[ {_DOING}]|open[ ]{_DOING}|openen|ontgrendelen|deblokkeren)",
         ),
-        Ask.IS_LOCKED: (f"({_IS}) NAME ({_LOCKED})",),
-        Ask.IS_UNLOCKED: (f"({_IS}) NAME ({_UNLOCKED}|niet ({_LOCKED}))",),
-        Ask.TURN_ON: (
+        VoiceCommand.IS_LOCKED: (f"({_IS}) NAME ({_LOCKED})",),
+        VoiceCommand.IS_UNLOCKED: (f"({_IS}) NAME ({_UNLOCKED}|niet ({_LOCKED}))",),
+        VoiceCommand.TURN_ON: (
             f"({_DO}) NAME aan",
             "schakel NAME in",
             f"NAME (aan[[ ]{_DOING}]|in[ ]schakelen)",
         ),
-        Ask.TURN_OFF: (f"({_DO}) NAME uit", f"NAME uit[[ ]({_DOING}|schakelen)]"),
+        VoiceCommand.TURN_OFF: (f"({_DO}) NAME uit", f"NAME uit[[ ]({_DOING}|schakelen)]"),
     },
     fillers=(
         "alsjeblieft|alstublieft|ajb|aub|graag|even|nu|nog|weer|voor me|voor mij|ik wil|kun je|"

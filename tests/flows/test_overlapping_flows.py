@@ -1,3 +1,5 @@
+"""A display that is added while another flow is open."""
+
 from custom_components.nec_display.const import DOMAIN
 from simulator import SimulatedDisplay
 from tests.building import place_of

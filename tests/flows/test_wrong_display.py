@@ -9,7 +9,7 @@ from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers import area_registry as ar, device_registry as dr
 from homeassistant.setup import async_setup_component
 
-from .test_chores import change_pin
+from .test_new_pin import change_pin
 from simulator import SimulatedDisplay
 from tests.building import POLL
 
@@ -53,7 +53,8 @@ async def test_a_new_display_takes_over_all_but_the_pin(site, hass):
     assert (device.model, device.serial_number) == ("M751", new.serial_number)
     assert device.connections == {("mac", bytes.fromhex(new.mac).hex(":"))}
 
-    # It never had the old PIN, so it neither gets the others' new one nor gives them its own.
+    # The new display never had the old PIN, so it neither gets the others' new PIN nor gives them
+    # its own.
     await change_pin(site, neighbour, "1235")
     await site.submit(screen.reauth_flows[0], pin="0000")
     await asyncio.sleep(POLL)
@@ -127,7 +128,7 @@ async def test_two_displays_that_changed_places(site, hass, names_stay):
     await second.lock()
     await asyncio.sleep(POLL)
     panels[0].monitor_id, panels[1].monitor_id = 2, 1
-    # Only this one notices.
+    # Only the first entry is reloaded, so only that entry notices the swap.
     await first.reload()
     assert (first.issues, second.issues) == ({"wrong_display"}, set())
     assert (await repair(hass, names_stay=names_stay))["type"] is FlowResultType.CREATE_ENTRY

@@ -1,7 +1,10 @@
-"""The three options that close holes which the hardware leaves."""
+"""The `lock_keys` option, which locks the keys and the remote of a two-mode display."""
 
 import asyncio
+from copy import deepcopy
 from dataclasses import replace
+from pathlib import Path
+import shutil
 
 import pytest
 
@@ -9,8 +12,8 @@ from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 
-from custom_components.nec_display.security import executor
-from simulator import FAMILIES, OFF, ON, Fault, Quirks, SimulatedDisplay
+from simulator import FAMILIES, SimulatedDisplay
+from simulator.person import Person
 from tests.building import LEARNING, POLL, fails_with
 
 KEYS, REMOTE = 0x116A, 0x10D4
@@ -158,119 +161,14 @@ async def test_one_repair_offers_the_key_lock(site, hass):
     assert offer(hass) is None
 
 
-@pytest.mark.parametrize("standby", ["busy", "silent", "error"])
-@pytest.mark.parametrize("family", ["P401", "X-UHD", "M551"])
-async def test_sleeping_display_is_woken_locked_and_put_back(site, family, standby):
-    panel = SimulatedDisplay(family, quirks=Quirks(security_in_standby=standby))
-    screen = await site.add(panel, wake_to_lock=True)
-    await screen.sleep()
-    assert await screen.action("lock") == ("done", None)
-    assert (bool(panel.mode), panel.power, screen.state()) == (True, OFF, "locked")
-    assert await screen.action("unlock") == ("pending", "asleep")
-    assert len(screen.chain.texts("C203D6")) == 2
-
-
-async def test_display_that_locks_asleep_or_is_locked_is_not_woken(site):
-    obeys = SimulatedDisplay(quirks=Quirks(security_in_standby="answers"))
-    screens = [await site.add(each, wake_to_lock=True) for each in (obeys, "P401", "M751")]
-    await asyncio.gather(screens[1].lock(), screens[2].lock())
-    for screen in screens:
-        await screen.sleep()
-        await screen.lock()
-        assert (bool(screen.panel.mode), screen.chain.texts("C203D6")) == (True, [])
-
-
-@pytest.mark.parametrize("after", [0.5, 1, 10, 29, 30.5, 32])
-async def test_crash_does_not_leave_it_on(site, hass_storage, after):
-    screen = await site.add(wake_to_lock=True)
-    await screen.sleep()
-    locking = asyncio.create_task(screen.action("lock"))
-    await asyncio.sleep(after)
-    disk = dict(hass_storage)
-    async with screen.down():
-        hass_storage.update(disk)
-    await locking
-    await asyncio.sleep(4 * POLL)
-    assert (screen.panel.mode, screen.panel.power) == (2, OFF)
-
-
-async def test_display_that_somebody_turns_off_meanwhile_is_owed_nothing(site):
-    screen = await site.add(wake_to_lock=True)
-    await screen.sleep()
-    locking = asyncio.create_task(screen.lock())
-    while not screen.panel.mode:
-        await asyncio.sleep(0.05)
-    screen.panel.turn_off()
-    await locking
-    await screen.wake()
-    assert (screen.panel.power, screen.chain.texts("C203D6")) == (ON, ["C203D60001"])
-
-
-async def test_owner_who_turns_it_on_meanwhile_keeps_it_on(site):
-    screen = await site.add(wake_to_lock=True)
-    await screen.sleep()
-    locking = asyncio.create_task(screen.lock())
-    await asyncio.sleep(10)
-    await asyncio.gather(screen.call("screen", "turn_on"), locking)
-    await asyncio.sleep(POLL)
-    assert (screen.panel.mode, screen.panel.power) == (2, ON)
-
-
-async def test_display_that_will_not_lock_awake_either_goes_back_to_sleep(site):
-    screen = await site.add(wake_to_lock=True)
-    await screen.select("both")
+async def test_backup_does_not_show_the_keys_as_locked(site, hass, hass_storage):
+    screen = await site.add("C431", settle=LEARNING, lock_keys=True)
+    await screen.lock()
+    await asyncio.sleep(5)
+    backup = deepcopy(hass_storage)
     await screen.unlock()
-    await screen.sleep()
-    screen.chain.inject(*[Fault.BUSY] * 20, on="C21D")
-    assert (await screen.action("lock"))[0] == "pending"
-    screen.chain.stop_injecting()
-    await asyncio.sleep(10 * 60)
-    assert (screen.panel.power, len(screen.chain.texts("C203D6"))) == (OFF, 2)
-    await asyncio.sleep(7 * 60)
-    assert (screen.panel.mode, screen.panel.power) == (2, OFF)
-
-
-@pytest.mark.parametrize("family", ["P401", "M551"])
-async def test_wrong_pin_lets_a_blind_display_be_kept_locked(site, family):
-    screen = await site.add(family, read_by_wrong_pin=True, keep_locked=True, settle=POLL)
-    panel, events = screen.panel, screen.watch_events()
-    assert (screen.state(), screen.attributes().get("assumed_state")) == ("unlocked", None)
-    assert panel.pin not in panel.pins_received
-    await screen.lock()
-    panel.mode = 0
-    await asyncio.sleep(POLL + 5)
-    assert (bool(panel.mode), events) == (True, ["unlocked_at_display"])
-
-    await screen.sleep()
-    panel.pins_received.clear()
-    await asyncio.sleep(10 * POLL)
-    assert panel.pins_received == []
-    await screen.wake()
-    await screen.lock()
-    assert panel.pin not in panel.pins_received
-    assert (screen.reauth_flows, screen.entry.data.get("pin_refused")) == ([], None)
-
-
-@pytest.mark.parametrize(("family", "option"), [("M551", False), ("X-UHD", True)])
-async def test_no_wrong_pin_is_sent_unasked_or_without_need(site, family, option):
-    screen = await site.add(family, read_by_wrong_pin=option)
-    await screen.lock()
-    await asyncio.sleep(10 * POLL)
-    assert screen.panel.wrong_pins == 0
-
-
-async def test_wrong_pin_that_becomes_the_right_one_opens_nothing(site, monkeypatch):
-    guesses = iter((1234, 4821))
-    monkeypatch.setattr(executor, "randbelow", lambda _: next(guesses))
-    screen = await site.add(SimulatedDisplay("M551", mode=3), read_by_wrong_pin=True)
-    screen.panel.pin = "4821"
-    screen.panel.pins_received.clear()
-    await asyncio.sleep(10 * POLL)
-    assert (screen.panel.mode, screen.panel.pins_received) == (3, ["4821"])
-    assert (len(screen.reauth_flows), screen.attributes()["assumed_state"]) == (1, True)
-
-
-@pytest.mark.parametrize("option", ["wake_to_lock", "read_by_wrong_pin"])
-async def test_options_that_need_a_stored_pin_say_so(site, option):
-    screen = await site.add(pin=None)
-    assert (await screen.set_options(**{option: True}))["errors"] == {"base": "needs_stored_pin"}
+    async with screen.down():
+        hass_storage.update(backup)
+        shutil.rmtree(Path(hass.config.cache_path()))
+    assert Person(screen.panel).can_use_buttons
+    assert screen.attributes()["guards"] == "nothing"

@@ -1,3 +1,5 @@
+"""Locking and voice from end to end, on a real Home Assistant."""
+
 import asyncio
 import json
 import os

@@ -51,7 +51,7 @@ async def test_option_that_it_lacks_leaves_no_entity_behind(site):
     del panel.parameters[SCREEN_MUTE]
     second = await site.add(panel, settle=POLL)
     assert "screen_mute" not in second.entities
-    # Nobody reads a disabled entity, so that waits for its turn.
+    # A disabled entity is not read, so the missing op code is found only once it is enabled.
     await second.enable("aspect")
     assert "aspect" not in second.entities
     assert (first.state("screen_mute"), "aspect" in first.entities) == ("off", True)
@@ -61,7 +61,7 @@ async def test_option_that_it_lacks_leaves_no_entity_behind(site):
     await until(lambda: "aspect" in second.entities, 2 * 3600, step=300)
 
 
-async def test_borrowed_words_are_checked_in_time_and_only_then_stored(site):
+async def test_shared_capabilities_are_checked_in_time_and_only_then_stored(site):
     first = await site.add(settle=LEARNING)
     panel = SimulatedDisplay()
     del panel.parameters[CONTRAST]

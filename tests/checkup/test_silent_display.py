@@ -1,3 +1,5 @@
+"""Checking a display that stops answering."""
+
 from itertools import count
 
 from .checking import add, check
