@@ -143,3 +143,32 @@ async def test_deleted_area_inside_a_group_fails_the_closing_and_the_rest_is_loc
     with fails_with("displays_failed"):
         data = {"entity_id": outer.lock_id, "tag": "x"}
         await hass.services.async_call(DOMAIN, "close_up", data, True)
+
+
+async def test_restart_does_not_extend_a_pending_opening(home):
+    screen = await home.site.add()
+    await screen.action("close_up", tag="x")
+    await screen.port.stop()
+    await screen.action("open_up", tag="x")
+    await home.restart("07:00")
+    await home.at("09:00")
+    await screen.port.start()
+    await asyncio.sleep(SETTLE)
+    assert seen(screen) == LOCKED_ON
+
+
+async def test_restart_locks_nothing_for_a_tag_until_its_automation_asks(home):
+    screen = await home.site.add()
+    await screen.action("close_up", tag="x")
+    async with home.down():
+        screen.panel.mode = 0
+    assert seen(screen) == OPEN
+    assert await screen.action("close_up", tag="x", only_if_missed=True) == DONE
+
+
+async def test_group_leaves_out_what_cannot_be_locked(home):
+    screen, _ = await home.site.add(), await home.site.add("Exx8", pin=None)
+    group = await add_group(home.site)
+    for action in ("close_up", "open_up", "lock", "unlock"):
+        tag = {"tag": "x"} if "_" in action else {}
+        assert await group.results(action, **tag) == {screen.lock_id: DONE}

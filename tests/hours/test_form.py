@@ -128,3 +128,7 @@ async def test_offer_is_made_for_displays_outside_the_hours_and_can_be_declined(
     await asyncio.sleep(1)
     assert (result["type"], result["reason"]) == (FlowResultType.ABORT, "no_hours")
     assert hass.config_entries.flow.async_progress() == []
+
+
+async def test_relock_may_take_a_whole_day(home):
+    assert (await home.group(relock_after=1440)).entry.options["relock_after"] == 1440

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 import pytest
 
 from homeassistant.config_entries import ConfigEntryDisabler
-from homeassistant.helpers import area_registry as ar, entity_registry as er
+from homeassistant.helpers import area_registry as ar, entity_registry as er, issue_registry as ir
 
 from .home import CLOSED, HOURS, LOCKED_ON, OPEN, OPEN_OFF, SETTLE, seen
 from simulator import POWER_SAVE, Fault, Quirks, SimulatedDisplay
@@ -595,3 +595,37 @@ async def test_second_group_does_not_free_what_the_first_left_locked(
     await home.at("12:00")
     await home.at("13:00")
     assert seen(screen) == expected
+
+
+async def test_power_off_is_tried_again_with_polling_disabled(home, hass):
+    screen = await home.site.add()
+    hass.config_entries.async_update_entry(screen.entry, pref_disable_polling=True)
+    await screen.reload()
+    await home.group(switch_power=True)
+    screen.chain.inject(*[Fault.BUSY] * 100, on="C203D6")
+    await home.at("21:00")
+    screen.chain.stop_injecting()
+    await asyncio.sleep(SETTLE)
+    assert seen(screen) == CLOSED
+
+
+async def test_opening_waits_through_an_outage_of_more_than_half_a_day(home):
+    screen = await home.site.add()
+    await home.group()
+    await home.at("21:00")
+    await screen.port.stop()
+    await home.at("08:00")
+    await home.at("20:15")
+    await screen.port.start()
+    await asyncio.sleep(SETTLE)
+    assert seen(screen) == OPEN
+
+
+async def test_deleted_group_leaves_no_issue_about_the_disk(home, hass, caplog):
+    group = await home.group()
+    home.disk_is_full = True
+    await home.at("21:00", wait=5)
+    assert ir.async_get(hass).async_get_issue("nec_display", "not_saved")
+    await hass.config_entries.async_remove(group.entry.entry_id)
+    assert ir.async_get(hass).async_get_issue("nec_display", "not_saved") is None
+    caplog.clear()

@@ -235,3 +235,12 @@ async def test_switching_on_does_not_end_keep_locked(site):
     await screen.call("security_enable", "turn_on")
     await asyncio.sleep(POLL)
     assert screen.panel.mode == 3
+
+
+async def test_unlock_with_a_typed_code_ends_keep_locked(site):
+    screen = await site.add(keep_locked=True)
+    await screen.lock()
+    screen.panel.pin = "9999"
+    await screen.unlock(code="9999")
+    await asyncio.sleep(2 * POLL)
+    assert (screen.state(), screen.reauth_flows) == ("unlocked", [])

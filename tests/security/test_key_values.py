@@ -93,3 +93,27 @@ async def test_lock_record_may_drop_the_fields_that_its_mode_ignores(site):
     assert await screen.action("lock") == ("done", None)
     assert await screen.action("unlock") == ("done", None)
     assert Person(panel).can_use_buttons
+
+
+async def test_scene_does_not_lose_a_custom_ir_lock(screen):
+    screen.panel.parameters[REMOTE] = 3
+    await screen.reload()
+    await asyncio.sleep(LEARNING)
+    await screen.call("ir_lock", "select_option", scene := Context(), option="locked")
+    await screen.lock(context=scene)
+    await screen.unlock()
+    assert locks_of(screen) == (FREE, 3)
+
+
+async def test_old_values_are_on_disk_before_a_key_is_locked(screen, hass_storage):
+    on_disk = []
+
+    def note_record(request):
+        if request.kind == "E":
+            record = hass_storage[f"nec_display.{screen.entry.entry_id}"]["data"]
+            on_disk.append(record["keys_before"])
+
+    screen.chain.on_request = note_record
+    screen.panel.reply_delay = 0.01
+    await screen.lock()
+    assert on_disk == [{"116A": [FREE], "10D4": [FREE]}] * 2

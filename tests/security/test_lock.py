@@ -302,3 +302,32 @@ async def test_crash_does_not_bring_back_a_lock_that_was_just_seen_gone(site, ha
     async with screen.down():
         hass_storage.update(disk)
     assert screen.state() == "unlocked"
+
+
+async def test_enable_write_that_is_not_answered_is_not_taken_for_supported(site):
+    screen = await site.add()
+    screen.chain.inject(Fault.LOST_REQUEST, on="CA0C01")
+    await screen.call("security_enable", "turn_on")
+    support = screen.entry.runtime_data.display.support
+    assert (screen.panel.mode, support.has("CA0C01")) == (2, False)
+
+
+@pytest.mark.parametrize(("gap", "pins_sent"), [(5, 1), (60, 0)])
+async def test_long_gap_between_polls_may_hide_a_restart(site, clock, gap, pins_sent):
+    screen = await site.add("P401", settle=LEARNING)
+    await screen.lock()
+    screen.panel.pins_received.clear()
+    clock.stall(gap)
+    await asyncio.sleep(POLL)
+    await screen.lock()
+    assert len(screen.panel.pins_received) == pins_sent
+
+
+@pytest.mark.parametrize("entity", ["security_enable", "security_mode"])
+async def test_switch_and_select_open_no_neighbour_that_has_taken_the_id(site, entity):
+    ours, neighbour = (SimulatedDisplay("X-UHD", number, mode=2) for number in (1, 2))
+    port = await site.wires.serial(ours, neighbour)
+    screen = await site.add(ours, port=port, settle=LEARNING)
+    ours.monitor_id, neighbour.monitor_id = 2, 1
+    await (screen.select("off") if entity == "security_mode" else screen.call(entity, "turn_off"))
+    assert (ours.mode, neighbour.mode) == (2, 2)

@@ -78,3 +78,20 @@ async def test_display_that_will_not_lock_awake_either_goes_back_to_sleep(site):
     assert (screen.panel.power, len(screen.chain.texts("C203D6"))) == (OFF, 2)
     await asyncio.sleep(7 * 60)
     assert (screen.panel.mode, screen.panel.power) == (2, OFF)
+
+
+async def test_crash_after_standby_does_not_turn_off_what_somebody_has_turned_on(home):
+    screen = await home.site.add(wake_to_lock=True)
+    await screen.sleep()
+    screen.chain.inject(*[Fault.BUSY] * 1000, on="C21D")
+    await screen.lock()
+    # At the second try the pending lock is on disk already, so only the standby is saved.
+    await asyncio.sleep(14 * 60)
+    async with asyncio.timeout(10 * 60):
+        while len(screen.chain.texts("C203D60004")) < 2:
+            await asyncio.sleep(0.2)
+    await asyncio.sleep(0.4)
+    async with home.down(crash=True):
+        screen.chain.stop_injecting()
+        screen.panel.turn_on()
+    assert (screen.panel.mode, screen.panel.power) == (2, ON)

@@ -49,6 +49,7 @@ def assert_has_the_closing_of_1_2(record):
     [(source, hold)] = record["hours"]["holds"].items()
     assert source == "tag:automation.after_hours"
     assert (hold["active"], hold["keeps_locked"], hold["turns_off"]) == (True, "by_hand", True)
+    assert (hold["relock_after"], hold["target"]) == (0, None)
     assert record["hours"]["turned_off_by"] == "closing"
 
 
@@ -213,3 +214,11 @@ async def test_diagnostics_show_the_exchanges_but_no_pin_or_address(site, hass, 
     text = json_dumps(report).lower()
     for secret in ("7391", "07030901", "3337333333393331", "127.0", "by-id", "d49234", "d4:92"):
         assert secret not in text
+
+
+async def test_start_writes_no_record_that_is_unchanged(home, hass_storage):
+    screen = await home.site.add(settle=LEARNING)
+    key = f"nec_display.{screen.entry.entry_id}"
+    async with home.down(wait=10):
+        written = hass_storage[key]
+    assert hass_storage[key] is written

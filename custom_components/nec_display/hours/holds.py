@@ -146,9 +146,9 @@ class Period(NamedTuple):
 
     closed: bool
     since: datetime
-    switch_power: bool = False
-    unlock_at_opening: bool = True
-    relock_after: int = 0
+    switch_power: bool
+    unlock_at_opening: bool
+    relock_after: int
     # False if an opening and a closing could both pass unnoticed while Home Assistant is down.
     is_exact: bool = True
 

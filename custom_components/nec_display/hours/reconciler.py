@@ -434,7 +434,7 @@ class Reconciler:
 
     def _end_power_off(self, progress: Progress) -> None:
         progress.power_error = None
-        if progress is self.progress and self.state.power_task is PowerTask.OFF:
+        if self.state.power_task is PowerTask.OFF:
             self._store(self.state._replace(power_task=None))
 
     def _retry_power_later(self, progress: Progress, reason: str) -> None:
