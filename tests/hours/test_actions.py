@@ -172,3 +172,14 @@ async def test_group_leaves_out_what_cannot_be_locked(home):
     for action in ("close_up", "open_up", "lock", "unlock"):
         tag = {"tag": "x"} if "_" in action else {}
         assert await group.results(action, **tag) == {screen.lock_id: DONE}
+
+
+async def test_closing_that_is_done_or_pending_is_not_missed(home):
+    done, pending = await home.site.add(), await home.site.add()
+    await pending.sleep()
+    for screen in (done, pending):
+        await screen.action("close_up", tag="x")
+        assert await screen.action("close_up", tag="x", only_if_missed=True) == (
+            "skipped",
+            "no_change",
+        )

@@ -629,3 +629,27 @@ async def test_deleted_group_leaves_no_issue_about_the_disk(home, hass, caplog):
     await hass.config_entries.async_remove(group.entry.entry_id)
     assert ir.async_get(hass).async_get_issue("nec_display", "not_saved") is None
     caplog.clear()
+
+
+async def test_closing_does_not_trust_an_assumed_lock_after_standby(home):
+    screen = await home.site.add("M551", lock_mode="both")
+    await home.group(unlock_at_opening=False)
+    await home.at("21:00")
+    await home.at("08:00")
+    await screen.sleep()
+    await screen.wake()
+    assert Person(screen.panel).change_mode("1234", 0)
+    await home.at("21:00")
+    assert (screen.panel.mode, home.report) == (3, "")
+
+
+async def test_display_that_is_turned_on_late_is_left_with_no_prompt(home):
+    panel = SimulatedDisplay(mode=1, quirks=Quirks(security_in_standby="answers"))
+    screen = await home.site.add(panel)
+    await home.group(switch_power=True)
+    await home.at("21:00")
+    screen.chain.inject(*[Fault.BUSY] * 100, on="C203D6")
+    await home.at("08:00")
+    screen.chain.stop_injecting()
+    await asyncio.sleep(SETTLE)
+    assert (panel.mode, Person(panel).sees_picture) == (1, True)

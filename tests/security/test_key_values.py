@@ -117,3 +117,11 @@ async def test_old_values_are_on_disk_before_a_key_is_locked(screen, hass_storag
     screen.panel.reply_delay = 0.01
     await screen.lock()
     assert on_disk == [{"116A": [FREE], "10D4": [FREE]}] * 2
+
+
+async def test_keys_of_a_display_that_was_added_locked_are_freed_by_its_first_unlock(site):
+    panel = SimulatedDisplay("C431", mode=1)
+    panel.parameters |= {KEYS: LOCKED, REMOTE: LOCKED}
+    screen = await site.add(panel, lock_keys=True)
+    await screen.unlock()
+    assert locks_of(screen) == (FREE, FREE)
