@@ -8,7 +8,7 @@ from typing import Any
 
 from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL, Platform
+from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL
 from homeassistant.core import (
     Context,
     HomeAssistant,
@@ -23,14 +23,14 @@ from homeassistant.exceptions import (
     Unauthorized,
     UnknownUser,
 )
-from homeassistant.helpers import config_validation as cv, entity_registry as er
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import VolDictType
 
-from .const import DOMAIN, LOGGER, PLAYER_KEY
+from .const import DOMAIN, LOGGER
 from .device import NecDevice
 from .errors import failure
 from .security import Outcome
-from .storage.entry import NecConfigEntry, entity_unique_id, is_group
+from .storage.entry import NecConfigEntry, is_group, player_entity_id
 from .storage.registry import name_of
 from .targets import Member, Targets, displays_in
 from .texts import ENGLISH, translated
@@ -77,9 +77,7 @@ async def async_require_control(
 
 async def async_may_switch_power(device: NecDevice, context: Context) -> bool:
     """Return whether the caller may control the media player, which switches the power."""
-    unique_id = entity_unique_id(device.config_entry, PLAYER_KEY)
-    player = er.async_get(device.hass).async_get_entity_id(Platform.MEDIA_PLAYER, DOMAIN, unique_id)
-    if player is None:
+    if (player := player_entity_id(device.hass, device.config_entry)) is None:
         return not context.user_id
     return bool(await async_permitted(device.hass, context, [player]))
 

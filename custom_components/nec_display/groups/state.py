@@ -83,17 +83,13 @@ class MemberState(NamedTuple):
 def member_state_of(hass: HomeAssistant, member: Member) -> MemberState:
     """Return a member's current state."""
     entry, state = member.entry, hass.states.get(member.lock_id)
+    is_disabled = entry.disabled_by or member.is_disabled
     if entry.state is not ConfigEntryState.LOADED:
-        is_disabled = entry.disabled_by or member.is_disabled
         status = MemberStatus.DISABLED if is_disabled else MemberStatus.NOT_LOADED
         return MemberState(member.lock_id, member.name, status)
     protection = entry.runtime_data.protection
     if member.is_disabled or state is None or state.state == STATE_UNAVAILABLE:
-        status = (
-            MemberStatus.DISABLED
-            if entry.disabled_by or member.is_disabled
-            else MemberStatus.UNAVAILABLE
-        )
+        status = MemberStatus.DISABLED if is_disabled else MemberStatus.UNAVAILABLE
         return MemberState(member.lock_id, member.name, status, protection=protection)
     status = MemberStatus(state.state) if state.state in MemberStatus else MemberStatus.UNKNOWN
     if status is MemberStatus.LOCKING and entry.data.get(CONF_PIN_REFUSED):

@@ -70,8 +70,8 @@ async def _async_close_up(call: ServiceCall) -> ServiceResponse:
     # The displays that were in a deleted area, floor or label are not locked, so report a failure.
     outcomes = {part: Outcome.failed(failure("not_found", part)) for part in targets.deleted}
     if not (outcomes and targets.is_empty):
-        close = partial(_async_close, await _async_target_to_follow(call, targets))
-        outcomes |= await async_run_on_targets(call, targets, partial(close, call))
+        close = partial(_async_close, await _async_target_to_follow(call, targets), call)
+        outcomes |= await async_run_on_targets(call, targets, close)
     return action_response(call, outcomes)
 
 

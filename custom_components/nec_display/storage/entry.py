@@ -32,6 +32,7 @@ from ..const import (
     CONF_WAKE_TO_LOCK,
     DOMAIN,
     LOCK_KEY,
+    PLAYER_KEY,
 )
 from ..policy import Options
 from ..protocol import Endpoint, Identity, Pin, SecureMode, SerialEndpoint, TcpEndpoint, families
@@ -118,6 +119,12 @@ def usable_pin(data: Mapping[str, Any]) -> Pin | None:
 def entity_unique_id(entry: AnyNecConfigEntry, key: str) -> str:
     """Return the unique ID of one of the display's entities."""
     return f"{entry.unique_id}_{key}"
+
+
+def player_entity_id(hass: HomeAssistant, entry: AnyNecConfigEntry) -> str | None:
+    """Return the entity ID of the display's media player, if it has been registered."""
+    unique_id = entity_unique_id(entry, PLAYER_KEY)
+    return er.async_get(hass).async_get_entity_id(Platform.MEDIA_PLAYER, DOMAIN, unique_id)
 
 
 def lock_entity_id(hass: HomeAssistant, entry: NecConfigEntry) -> str | None:

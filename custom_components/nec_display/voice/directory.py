@@ -13,7 +13,6 @@ import re
 import unicodedata
 
 from homeassistant.components.homeassistant.exposed_entities import async_should_expose
-from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import (
     area_registry as ar,
@@ -22,16 +21,15 @@ from homeassistant.helpers import (
     floor_registry as fr,
 )
 
-from ..const import DOMAIN
 from ..storage.entry import (
     AnyNecConfigEntry,
     NecGroupConfigEntry,
     display_entries,
-    entity_unique_id,
     group_entries,
     group_lock_id,
     is_group,
     lock_entity_id,
+    player_entity_id,
 )
 
 ASSIST = "conversation"
@@ -39,7 +37,6 @@ ASSIST = "conversation"
 SCREEN_ENDING = " screen"
 
 _ENGLISH_LOCK_ENDING = " lock"
-_PLAYER_KEY = "screen"
 _BATCH_SIZE = 50
 
 _WORD = re.compile(r"[^\W_]+")
@@ -157,12 +154,6 @@ def async_is_exposed(hass: HomeAssistant, assistant: str, entity_id: str | None)
     if entity is None or entity.disabled:
         return False
     return async_should_expose(hass, assistant, entity.entity_id)
-
-
-def player_entity_id(hass: HomeAssistant, entry: AnyNecConfigEntry) -> str | None:
-    """Return the entity ID of the display's player, if it has been registered."""
-    unique_id = entity_unique_id(entry, _PLAYER_KEY)
-    return er.async_get(hass).async_get_entity_id(Platform.MEDIA_PLAYER, DOMAIN, unique_id)
 
 
 def _branches(texts: list[str]) -> str:

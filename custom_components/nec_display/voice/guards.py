@@ -22,8 +22,7 @@ from homeassistant.helpers.script import script_stack_cv
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
-from ..storage.entry import NecConfigEntry, lock_entity_id
-from .directory import player_entity_id
+from ..storage.entry import NecConfigEntry, lock_entity_id, player_entity_id
 
 _TURNS: HassKey[deque[str]] = HassKey(f"{DOMAIN}_model_turns")
 _TURNS_KEPT = 256
