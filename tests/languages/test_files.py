@@ -1,10 +1,13 @@
 """Every language has every text, in a form that Home Assistant can show."""
 
 from collections import Counter
+import json
+from pathlib import Path
 import re
 
 import pytest
 
+from homeassistant.components import lock
 from homeassistant.util import slugify
 
 from .files import ENGLISH, OTHERS, TEXTS
@@ -47,6 +50,17 @@ SAME = {
 ENGLISH_WORDS = re.compile(
     r"\b(the|and|with|that|this|cannot|locked|your|from|which)\b", re.IGNORECASE
 )
+
+# Synonyms of the glossary's terms, which no text may use.
+OTHER_TERMS = {
+    "en": r"at the panel|asleep|sleeping|the keys and",
+    "de": r"sperr(t|en|bar)|entsperr|am Gerät",
+    "es": r"bloqueo puesto|aparato",
+    "fr": r"bloqu|serrure|sur l'appareil",
+    "it": r"apparecchio|sorgente",
+    "ja": r"ロック[をが]?解除|ロック(し[^か]|され|する|でき|済み)",
+    "nl": r"blokkee?r|op slot|toestel",
+}
 
 # Home Assistant's own menu items, as its frontend has them.
 MENUS = ("Reconfigure", "Configure", "Devices & services")
@@ -177,6 +191,30 @@ def test_headings_that_the_texts_suggest_are_understood(language):
     table = f"{heading} | x\nBar | Hall | 127.0.0.2 | 7000 | 3 | x".replace(" | ", "\t")
     [row] = read_inventory(table, 7142).rows
     assert (row.name, row.area, row.endpoint.port, row.monitor_id) == ("Bar", "Hall", 7000, 3)
+
+
+@pytest.mark.parametrize("language", TEXTS)
+def test_words_for_the_lock_are_home_assistants(language):
+    path = Path(lock.__file__).with_name("translations") / f"{language}.json"
+    if not path.exists():
+        pytest.skip("This Home Assistant has no translation files")
+    theirs = json.loads(path.read_text(encoding="utf-8"))["entity_component"]["_"]
+    texts = TEXTS[language]
+    assert texts["entity.lock.security_lock.name"] == theirs["name"]
+    for state in ("locked", "unlocked"):
+        # Italian gives both genders, as in "Bloccato/a".
+        word = theirs["state"][state].partition("/")[0]
+        assert {text for key, text in texts.items() if key.endswith(f".state.{state}")} == {word}
+        # A spoken sentence inflects the word, so only its stem is compared.
+        stem = word.casefold().removesuffix("済み").removesuffix("o")
+        assert stem in LANGUAGES[language].replies[state]
+
+
+@pytest.mark.parametrize("language", OTHER_TERMS)
+def test_one_thing_has_one_term(language):
+    voice = LANGUAGES[language]
+    texts = (*TEXTS[language].values(), *voice.replies.values(), *voice.reasons.values())
+    assert [text for text in texts if re.search(OTHER_TERMS[language], text, re.IGNORECASE)] == []
 
 
 def test_every_diagnosis_has_its_text():

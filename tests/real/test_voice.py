@@ -31,8 +31,8 @@ async def test_lock_words_lock_and_power_words_power(instance, wires):
         return await say("is the lobby display locked?") == "No, Lobby display is unlocked."
 
     await until(knows_the_name)
-    assert await say("Lobby displayをロックして", "ja") == "Lobby displayはロックされています。"
-    assert await say("mach bitte das Lobby display auf", "de") == "Lobby display ist entsperrt."
+    assert await say("Lobby displayをロックして", "ja") == "Lobby displayは施錠されています。"
+    assert await say("mach bitte das Lobby display auf", "de") == "Lobby display ist entriegelt."
     assert await say("lock the lobby display") == "Lobby display is locked."
     await say("turn off the lobby display lock")
     await say("turn off the lobby display")

@@ -75,8 +75,7 @@ async def test_unlock_that_needs_the_pin_is_refused_despite_a_default_code(lobby
         "I could not unlock Lobby display. That needs its PIN, which cannot be given by voice."
     )
     assert await assist.say("Lobby displayを解錠して", "ja") == (
-        "Lobby displayのロックを解除できませんでした。"
-        "暗証番号が必要ですが、音声では入力できません。"
+        "Lobby displayを解錠できませんでした。暗証番号が必要ですが、音声では入力できません。"
     )
     assert lobby.panel.mode == LOCKED
 

@@ -93,6 +93,13 @@ async def test_home_assistants_own_lock_sentences(lobby, assist):
             assert lobby.panel.power == ON
 
 
+async def test_japanese_words_on_home_assistants_buttons_and_states(lobby, assist):
+    for verb, state in (("施錠", "locked"), ("解錠", "unlocked")):
+        assert await assist.say(f"Lobby displayを{verb}", "ja") == reply("ja", state)
+        said = await assist.say(f"Lobby displayは{verb}済みですか", "ja")
+        assert said == f"はい、{reply('ja', state)}"
+
+
 async def test_reply_is_in_the_language_of_the_request(lobby, assist):
     assert await assist.say("lobby display verriegeln", "de-CH") == reply("de", "locked")
     # Galician is not one of our seven languages, but shares this sentence with Spanish.

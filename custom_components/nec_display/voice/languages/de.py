@@ -47,32 +47,32 @@ GERMAN = Language(
     place_before="(in|an|auf|bei|von)[ d(er|ie|as|en|em|es)]|im|am|beim|vom|d(er|ie|as|en|em|es)",
     place_after="s|geschoss",
     replies={
-        "locked": "{name} ist gesperrt.",
-        "unlocked": "{name} ist entsperrt.",
+        "locked": "{name} ist verriegelt.",
+        "unlocked": "{name} ist entriegelt.",
         "yes": "Ja, {answer}",
         "no": "Nein, {answer}",
-        "assumed_locked": "{name} war zuletzt gesperrt, kann das aber gerade nicht bestätigen.",
-        "assumed_unlocked": "{name} war zuletzt entsperrt, kann das aber gerade nicht bestätigen.",
-        "locking": "{name} ist noch nicht gesperrt. Ich warte auf das Display.",
-        "unlocking": "{name} wird entsperrt. Ich warte auf das Display.",
-        "unknown": "Ich weiß nicht, ob {name} gesperrt ist.",
-        "not_all_locked": "{name} ist nicht vollständig gesperrt.",
+        "assumed_locked": "{name} war zuletzt verriegelt, kann das aber gerade nicht bestätigen.",
+        "assumed_unlocked": "{name} war zuletzt entriegelt, kann das aber gerade nicht bestätigen.",
+        "locking": "{name} ist noch nicht verriegelt. Ich warte auf das Display.",
+        "unlocking": "{name} wird entriegelt. Ich warte auf das Display.",
+        "unknown": "Ich weiß nicht, ob {name} verriegelt ist.",
+        "not_all_locked": "{name} ist nicht vollständig verriegelt.",
         "one_of": "Das betrifft ein Display von {total}: {first}.",
         "some_of": "Das betrifft {some} von {total} Displays, zum Beispiel {first}.",
         "partly_locked": (
-            "Ich habe einen Teil von {name} gesperrt, konnte den Rest aber nicht sperren."
+            "Ich habe einen Teil von {name} verriegelt, konnte den Rest aber nicht verriegeln."
         ),
         "partly_unlocked": (
-            "Ich habe einen Teil von {name} entsperrt, konnte den Rest aber nicht entsperren."
+            "Ich habe einen Teil von {name} entriegelt, konnte den Rest aber nicht entriegeln."
         ),
         "others_wait": "Bei mindestens einem weiteren Display steht der Auftrag noch aus.",
-        "cannot_lock": "Ich konnte {name} nicht sperren.",
-        "cannot_unlock": "Ich konnte {name} nicht entsperren.",
+        "cannot_lock": "Ich konnte {name} nicht verriegeln.",
+        "cannot_unlock": "Ich konnte {name} nicht entriegeln.",
         "on": "{name} ist eingeschaltet.",
         "off": "{name} ist ausgeschaltet.",
         "switching": "Ich warte darauf, dass {name} schaltet.",
         "cannot_switch": "Ich konnte {name} nicht schalten.",
-        "say_lock": "Ich habe nichts geändert. Sag für {name} sperren oder entsperren.",
+        "say_lock": "Ich habe nichts geändert. Sag für {name} verriegeln oder entriegeln.",
         "several": "Mehrere Displays heißen so. Ich habe nichts getan. Nenne auch den Bereich.",
         "no_display": "Ich habe kein solches Display gefunden.",
         "not_understood": "Das habe ich nicht verstanden und nichts geändert.",
@@ -96,7 +96,7 @@ GERMAN = Language(
         "codes_paused": "Es wurden zu viele falsche Codes versucht.",
         "code_not_kept": "Die Änderung wurde nicht bestätigt. Versuche es, wenn es an ist.",
         "mode_refused": "Das Display hat diesen Sicherheitsmodus nicht angenommen.",
-        "two_mode_conflict": "Es hat nur die Startsperre, die laut Optionen als entsperrt gilt.",
+        "two_mode_conflict": "Es hat nur die Startsperre, die laut Optionen als entriegelt gilt.",
         "not_saved": "Home Assistant konnte nicht auf seinen Datenträger schreiben.",
         "keys_refused": (
             "Der Sicherheitsmodus ist gesetzt, aber Tasten oder Fernbedienung folgten nicht."

@@ -43,16 +43,16 @@ SPANISH = Language(
     place_before=f"((en|de)[ ({_THE})]|del|{_THE})[ planta| piso]|planta|piso",
     place_after="planta|piso",
     replies={
-        "locked": "{name} tiene el bloqueo puesto.",
-        "unlocked": "{name} está sin bloquear.",
+        "locked": "{name} está bloqueada.",
+        "unlocked": "{name} está desbloqueada.",
         "yes": "Sí, {answer}",
         "no": "No, {answer}",
-        "assumed_locked": "{name} tenía el bloqueo puesto, pero ahora no puede confirmarlo.",
-        "assumed_unlocked": "{name} estaba sin bloquear, pero ahora no puede confirmarlo.",
+        "assumed_locked": "{name} estaba bloqueada, pero ahora no puede confirmarlo.",
+        "assumed_unlocked": "{name} estaba desbloqueada, pero ahora no puede confirmarlo.",
         "locking": "{name} aún no se ha bloqueado. Estoy esperando a la pantalla.",
         "unlocking": "{name} se está desbloqueando. Estoy esperando a la pantalla.",
-        "unknown": "No sé si {name} tiene el bloqueo puesto.",
-        "not_all_locked": "{name} no tiene el bloqueo puesto del todo.",
+        "unknown": "No sé si {name} está bloqueada.",
+        "not_all_locked": "{name} no está bloqueada del todo.",
         "one_of": "Afecta a una pantalla de {total}: {first}.",
         "some_of": "Afecta a {some} pantallas de {total}, como {first}.",
         "partly_locked": "He bloqueado parte de {name}, pero no he podido bloquear el resto.",
@@ -91,7 +91,7 @@ SPANISH = Language(
         "code_not_kept": "No ha confirmado el cambio. Inténtalo cuando esté encendida.",
         "mode_refused": "No ha aceptado ese modo de seguridad.",
         "two_mode_conflict": (
-            "Solo tiene bloqueo de arranque, que sus opciones cuentan como sin bloquear."
+            "Solo tiene bloqueo de arranque, que sus opciones cuentan como desbloqueada."
         ),
         "not_saved": "Home Assistant no ha podido escribir en su disco.",
         "keys_refused": (

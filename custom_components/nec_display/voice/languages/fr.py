@@ -75,7 +75,9 @@ FRENCH = Language(
         "no_security": "Il n'a pas de protection par code PIN.",
         "no_displays": "Le groupe ne contient aucun écran.",
         "no_pin": "Aucun code PIN n'est enregistré.",
-        "pin_refused": "Il a refusé le PIN enregistré. Saisissez le nouveau dans Home Assistant.",
+        "pin_refused": (
+            "Il a refusé le code PIN enregistré. Saisissez le nouveau dans Home Assistant."
+        ),
         "code_required": "Il faut son code PIN, qui ne peut pas être donné à la voix.",
         "invalid_code": "Le code n'a pas quatre chiffres.",
         "wrong_code": "Le code est incorrect.",
