@@ -22,6 +22,7 @@ from .polling.values import Every
 from .protocol import Source
 from .protocol.sources import first_supported
 from .storage.entry import entity_unique_id
+from .texts import without_explanation
 
 
 class NecEntity(CoordinatorEntity[NecCoordinator]):
@@ -39,6 +40,12 @@ class NecEntity(CoordinatorEntity[NecCoordinator]):
         self._attr_unique_id = entity_unique_id(entry, description.key)
         self._attr_device_info = device.device_info
         self.family = device.family
+
+    @property
+    def suggested_object_id(self) -> str | None:
+        """Return the name without its explanation, which would make a long entity ID."""
+        name = super().suggested_object_id
+        return name and without_explanation(name)
 
     @property
     def shown_sources(self) -> Collection[Source[Any]]:

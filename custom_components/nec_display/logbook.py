@@ -11,7 +11,7 @@ from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.core import Event, HomeAssistant, callback
 
 from .const import DOMAIN, EVENT_CHANGED_AT_DISPLAY
-from .texts import translated
+from .texts import translated, without_explanation
 
 
 @callback
@@ -24,8 +24,9 @@ def async_describe_events(
     @callback
     def describe(event: Event) -> dict[str, str]:
         language, change = hass.config.language, f"common.changed_to_{event.data['mode']}"
+        name = translated(hass, language, "entity.select.security_mode.name")
         return {
-            LOGBOOK_ENTRY_NAME: translated(hass, language, "entity.select.security_mode.name"),
+            LOGBOOK_ENTRY_NAME: without_explanation(name),
             LOGBOOK_ENTRY_MESSAGE: translated(hass, language, change),
             LOGBOOK_ENTRY_ENTITY_ID: event.data[ATTR_ENTITY_ID],
         }

@@ -39,6 +39,11 @@ def escape_markdown(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
 
 
+def without_explanation(name: str) -> str:
+    """Return an entity's name without the explanation in brackets that may end it."""
+    return re.sub(r" \(.*\)$|（.*）$", "", name)
+
+
 def translated(hass: HomeAssistant, language: str, key: str) -> str:
     """Return the text of a key such as `common.each_display`, with its placeholders unfilled."""
     category, full_key = key.partition(".")[0], f"component.{DOMAIN}.{key}"

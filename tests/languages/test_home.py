@@ -14,7 +14,7 @@ from .files import OTHERS, TEXTS
 from custom_components.nec_display import logbook
 from custom_components.nec_display.const import DOMAIN, EVENT_CHANGED_AT_DISPLAY
 from custom_components.nec_display.protocol import SecureMode
-from tests.building import LEARNING
+from tests.building import LEARNING, POLL
 from tests.groups.groups import add_group
 
 
@@ -64,12 +64,35 @@ async def test_new_entities_of_a_home_in_another_language(site, hass, language):
         if key not in ("security_lock", "screen"):
             name = texts[f"entity.{entity.domain}.{entity.translation_key}.name"]
             # No entity ID needed a numbered suffix to tell it from another.
-            ending = slugify(name.format(number=key[-1]))
+            ending = slugify(name.partition(" (")[0].format(number=key[-1]))
             assert entity.entity_id == f"{entity.domain}.{device}_{ending}"
 
     await group.lock()
     await asyncio.sleep(5)
     assert (screen.panel.mode, group.state(), group.not_locked) == (2, "locked", {})
+
+
+# The endings that earlier releases gave to the IDs of the entities whose names have an explanation.
+EXPLAINED = ("security_enable", "security_mode", "key_lock", "ir_lock")
+ENDINGS = {
+    "en": "security security_mode key_lock ir_lock",
+    "de": "sicherheit sicherheitsmodus tastensperre ir_sperre",
+    "es": "seguridad modo_de_seguridad bloqueo_de_teclas bloqueo_ir",
+    "fr": "securite mode_de_securite verrouillage_des_touches verrouillage_ir",
+    "it": "sicurezza modalita_di_sicurezza blocco_tasti blocco_ir",
+    "ja": "security security_mode key_lock ir_lock",
+    "nl": "beveiliging beveiligingsmodus toetsvergrendeling ir_vergrendeling",
+}
+
+
+@pytest.mark.parametrize("language", TEXTS)
+async def test_explanation_in_a_name_stays_out_of_the_entity_id(site, hass, language):
+    hass.config.language = language
+    screen = await site.add("M751", settle=POLL)
+    for key, ending in zip(EXPLAINED, ENDINGS[language].split(), strict=True):
+        entity = screen.entities[key]
+        assert entity.original_name.endswith((")", "）"))
+        assert entity.entity_id == f"{entity.domain}.{slugify(screen.device.name)}_{ending}"
 
 
 def described(hass, mode):
@@ -86,6 +109,9 @@ async def test_logbook_is_in_the_language_of_the_home(site, hass):
     said = {mode: described(hass, mode) for mode in SecureMode if mode <= SecureMode.BOTH}
     assert said[SecureMode.CONTROL] == "Sicherheitsmodus wurde am Display auf Bediensperre gestellt"
     assert len({text for text in said.values() if " wurde am Display " in text}) == 4
+
+    await switch_to(hass, "ja")
+    assert described(hass, SecureMode.OFF).startswith("セキュリティモード ")
 
     # A language that we do not have, before and after it is loaded.
     hass.config.language = "sv"
