@@ -119,7 +119,7 @@ def test_only_a_peer_writes_its_fields():
 
 def test_root_holds_what_home_assistant_loads_by_name():
     by_name = {*PLATFORMS, "__init__", "config_flow", "diagnostics", "llm", "logbook", "repairs"}
-    by_name |= {"services"}
+    by_name |= {"recorder", "services"}
     shared = {"const", "coordinator", "device", "entity", "errors", "reload_cache", "targets"}
     shared |= {"batch", "optional_parts", "texts"}
     assert {path.stem for path in COMPONENT.glob("*.py")} == by_name | shared

@@ -31,7 +31,7 @@ async def switch_to(hass, language):
     await asyncio.sleep(10)
 
 
-async def test_entity_ids_and_units_outlast_a_change_of_language(site, hass):
+async def test_entity_ids_outlast_a_change_of_language(site, hass):
     screen = await site.add("M751", name="Lobby", settle=LEARNING)
     await screen.enable()
     group = await add_group(site, "All displays")
@@ -44,8 +44,6 @@ async def test_entity_ids_and_units_outlast_a_change_of_language(site, hass):
         assert set(hass.states.async_entity_ids()) == set(before.values())
         name = TEXTS[language]["entity.select.security_mode.name"]
         assert screen.attributes("security_mode")["friendly_name"] == f"Lobby {name}"
-        # A translated unit would break the sensor's long-term statistics.
-        assert group.attributes("not_locked")["unit_of_measurement"] == "displays"
 
 
 @pytest.mark.parametrize("language", OTHERS)

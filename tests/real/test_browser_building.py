@@ -127,14 +127,14 @@ async def make_a_group(user):
 async def lock_the_group(user, api, rows):
     await user.go(demo.DASHBOARD)
     await expect(user.tile("All displays")).to_contain_text("Unlocked", timeout=20_000)
-    await expect(user.tile("Not locked")).to_have_text("Not locked 20 displays")
+    await expect(user.tile("Not locked")).to_have_text("Not locked 20")
     await expect(user.page.locator("hui-markdown-card li")).to_have_count(20)
     await user.see("Tea & *cake* | <b>2</b>: unlocked", "group-open")
     assert not any(row.panel.mode for row in rows)
     await user.press("Lock", user.tile("All displays"))
     await expect(user.tile("All displays")).to_contain_text("Locked", timeout=90_000)
     assert [row.panel.mode for row in rows] == [min(2, r.panel.family.highest_mode) for r in rows]
-    await expect(user.tile("Not locked")).to_have_text("Not locked 0 displays")
+    await expect(user.tile("Not locked")).to_have_text("Not locked 0")
     assert (await api.attributes(NOT_LOCKED))["total"] == 20
 
 
@@ -212,7 +212,7 @@ async def open_one_of_four(user, api, rows):
     await expect(user.button("Lock", group)).to_be_disabled(timeout=30_000)
     await api.call("nec_display.unlock", entity_id=await lock_of(api, "Wall B"))
     await expect(group).to_contain_text("Unlocked")
-    await expect(user.tile("Not locked")).to_contain_text("Not locked 1 display")
+    await expect(user.tile("Not locked")).to_have_text("Not locked 1")
     await expect(user.page.locator("hui-markdown-card li")).to_have_text(["Wall B: unlocked"])
     await user.see("Not locked", "group-mixed")
     await expect(user.button("Unlock", group)).to_be_enabled()
