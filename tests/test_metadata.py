@@ -13,7 +13,7 @@ import yaml
 from homeassistant.helpers import selector
 
 from custom_components.nec_display import PLATFORMS, errors
-from custom_components.nec_display.flows import many, probe
+from custom_components.nec_display.flows import probe
 from custom_components.nec_display.optional_parts import Part
 from custom_components.nec_display.security.offers import BUTTONS_FREE
 from custom_components.nec_display.storage.issues import Issue
@@ -187,10 +187,6 @@ def test_every_flow_message_has_its_text():
     shown = first_arguments("show", "_async_ask_for_display", "_async_ask_for_chain")
     assert shown | keyword_values("step_id", nodes) - {"init", "confirm"} == config["step"].keys()
     assert first_arguments("_progress") == config["progress"].keys()
-    assert config["step"]["offer_hours"]["description"] == config["abort"]["report"]
-    assert (
-        set(re.findall("{(.*?)}", config["abort"]["report"])) == many.report_placeholders({}).keys()
-    )
     assert {key.removeprefix("others_") for key in TEXTS["options"]["error"]} <= strings_in(
         TREES[COMPONENT / "flows" / "options.py"]
     ) | first_arguments("FormError")

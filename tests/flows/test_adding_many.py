@@ -1,6 +1,7 @@
 """Chain scans, address lists and DHCP."""
 
 import asyncio
+import re
 
 import pytest
 
@@ -8,14 +9,22 @@ from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers.service_info.dhcp import DhcpServiceInfo
 
 from custom_components.nec_display.const import DOMAIN
+from custom_components.nec_display.flows.report import AddResult
 from simulator import Fault, SimulatedDisplay
 from tests.building import POLL, place_of
+from tests.languages.files import ENGLISH
 
 
 def report(result):
+    """Return the displays that the report lists under each heading, by the heading's result."""
     assert result["reason"] == "report"
-    rows = result["description_placeholders"]
-    return {k: v.replace("\\", "") for k, v in rows.items() if v and not k.endswith("_count")}
+    placeholders = result["description_placeholders"]
+    headings = {
+        ENGLISH[f"common.report_{each}"].format(count=placeholders[f"{each}_count"]): each.value
+        for each in AddResult
+    }
+    items = re.findall(r"^- \*\*(.*)\*\*\n  (.*)", placeholders["report"], re.MULTILINE)
+    return {headings[heading]: names.replace("\\", "") for heading, names in items}
 
 
 def offered(form):

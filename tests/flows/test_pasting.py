@@ -52,10 +52,8 @@ async def test_table_is_shown_then_added_with_names_and_areas(site, hass):
         "rows": f"| 3 | Foyer | LOBBY | 127\\.0\\.0\\.1 | {chain.port} | 3 |\n"
         f"| 4 | Menu | mensa | 127\\.0\\.0\\.1 | {chain.port} | 7 |\n"
         f"| 6 | \\<b\\>\\| | Bar | 127\\.0\\.0\\.1 | {lone.port} |  |",
-        "left_out_count": "2",
-        "left_out": "- 1: Screens\n- 5: Bar\\, Spare",
-        "ignored_count": "1",
-        "ignored": "\\<i\\>",
+        "unused": "- **Lines that were left out: 2**\n  1: Screens\n  5: Bar\\, Spare\n"
+        "- **Columns that were ignored: 1**\n  \\<i\\>",
     }
     form = await site.submit(form, go_back=True)
     assert (suggested(form)["hosts"], chain.connections_made) == (text, 0)
@@ -201,9 +199,9 @@ async def test_pasted_display_gets_one_style_of_entity_id(site, hass):
 
 async def test_list_with_an_unfinished_address_is_shown_first(site):
     form = await site.submit(await site.open("network_list"), hosts="127.0.0.1\n127.0.0.x")
-    assert (form["step_id"], form["description_placeholders"]["left_out"]) == (
+    assert (form["step_id"], form["description_placeholders"]["unused"]) == (
         "review",
-        "- 2: 127\\.0\\.0\\.x",
+        "- **Lines that were left out: 1**\n  2: 127\\.0\\.0\\.x",
     )
 
 

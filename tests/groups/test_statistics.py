@@ -49,7 +49,9 @@ async def test_statistics_continue_without_the_unit(
         assert await hass.config_entries.async_reload(group.entry.entry_id)
         await asyncio.sleep(0.1)
         assert "unit_of_measurement" not in group.attributes("not_locked")
-        assert await recorder_mock.async_add_executor_job(statistics.validate_statistics, hass) == {}
+        assert (
+            await recorder_mock.async_add_executor_job(statistics.validate_statistics, hass) == {}
+        )
         await recorder_mock.async_add_executor_job(statistics.update_statistics_issues, hass)
         await compile_period(1)
         await compile_period(2)

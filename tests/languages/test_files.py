@@ -33,7 +33,7 @@ LITERAL = re.compile(r"[A-Z]{2,}(?: [A-Z]{2,})+|\d+(?:\.\d+){3}|0x\w+|\w+://|Nec
 
 # Texts that are rightly the same as in English: names, and each language's own words.
 NAMES = re.compile(
-    r"\{name\}|Home Assistant|sRGB|L\*|BT\.1886|HDR \(\w+\)|[\d.:]+"
+    r"\{(name|report)\}|Home Assistant|sRGB|L\*|BT\.1886|HDR \(\w+\)|[\d.:]+"
     r"|(HDMI|DisplayPort|SpectraView) \d"
 )
 SAME = {
@@ -215,6 +215,13 @@ def test_one_thing_has_one_term(language):
     voice = LANGUAGES[language]
     texts = (*TEXTS[language].values(), *voice.replies.values(), *voice.reasons.values())
     assert [text for text in texts if re.search(OTHER_TERMS[language], text, re.IGNORECASE)] == []
+
+
+@pytest.mark.parametrize("language", TEXTS)
+def test_every_end_of_adding_points_to_the_dashboard(language):
+    texts = TEXTS[language]
+    endings = {text.splitlines()[-1] for key, text in texts.items() if ".create_entry." in key}
+    assert endings == {texts["common.report_dashboard"]}
 
 
 def test_every_diagnosis_has_its_text():

@@ -108,8 +108,9 @@ async def paste_and_review(user, rows):
 
 
 async def read_the_report(user):
-    await user.see("No answer, not added: 0", "report")
-    await user.see("Added and ready: 18")
+    await user.see("Added and ready: 18", "report")
+    await user.see("and 13 more")
+    await expect(user.page.get_by_text("not added")).to_have_count(0)
     # The M551 and the P401 cannot report their mode.
     await user.see("lock once to check the PIN: 2")
 

@@ -9,6 +9,7 @@ from homeassistant.helpers.entity_component import async_update_entity
 
 from simulator import FAMILIES, Fault, Quirks, SimulatedDisplay
 from tests.building import LEARNING, POLL, fails_with
+from tests.flows.test_adding_many import report
 
 ASSUMED = {"result": "done", "reason": None, "assumed": True}
 CONFIRMED = ASSUMED | {"assumed": False}
@@ -112,8 +113,10 @@ async def test_start_up_lock_of_a_new_display_outlasts_the_first_morning(
 async def test_report_on_many_says_which_keep_their_start_up_lock(site):
     port = await site.wires.serial(SimulatedDisplay(mode=2), SimulatedDisplay(monitor_id=2, mode=3))
     form = await site.submit(await site.open("serial_chain"), device=port.device, last_id=2)
-    rows = (await site.submit(form, pin="1234"))["description_placeholders"]
-    assert (rows["added_count"], rows["startup_kept"]) == ("2", "ID 2")
+    assert report(await site.submit(form, pin="1234")) == {
+        "added": "ID 1, ID 2",
+        "startup_kept": "ID 2",
+    }
 
 
 @pytest.mark.parametrize(("options", "mode"), [({}, 1), ({"unlocked_mode": "off"}, 0)])

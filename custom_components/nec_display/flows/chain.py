@@ -14,9 +14,10 @@ from ..storage.entry import endpoint_of
 from . import FormError, forms
 from .addresses import KnownHosts
 from .forms import CONF_DISPLAYS
-from .many import AddManyDisplaysFlow, AddResult, Searches
+from .many import AddManyDisplaysFlow, Searches
 from .probe import form_errors, no_answer
 from .recognise import async_find_on_chain
+from .report import AddResult
 
 # Seconds for which the models from a scan are trusted. If the form is left open for longer, the
 # displays may have changed places, so their models are read again.
@@ -93,7 +94,7 @@ class ChainFlow(AddManyDisplaysFlow):
         If every display refused the PIN, ask for the PIN again, so that no new scan is needed.
         """
         if self._picked and all(
-            each == {AddResult.WRONG_PIN} for each in self._add_results.values()
+            each.results == {AddResult.WRONG_PIN} for each in self._outcomes.values()
         ):
             return self._show_pick(self._picked, FormError("wrong_pin", CONF_PIN))
         return await super().async_step_report()

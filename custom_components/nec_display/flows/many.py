@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Coroutine, Mapping
-from enum import StrEnum
 import re
 from typing import Any
 
@@ -18,11 +17,11 @@ from ..protocol import Endpoint
 from ..storage.entry import NecConfigEntry, display_entries, group_entries, identity_of
 from ..storage.registry import async_set_area, name_of, registry_entry_of
 from ..targets import left_out_of, members_of
-from ..texts import escape_markdown
 from . import FormError
 from .base import BaseFlow
 from .probe import FoundDisplay
 from .recognise import async_entry_of
+from .report import AddOutcome, AddResult, async_report_placeholders
 
 # The key under which an import flow gets its `FoundDisplay`.
 FOUND = "found"
@@ -37,21 +36,6 @@ REPORT = "report"
 type Searches = dict[str, Callable[[], Awaitable[FoundDisplay]]]
 
 
-class AddResult(StrEnum):
-    """A result of adding a display. Each value names a row and a placeholder of the report."""
-
-    ADDED = "added"
-    # The display's start-up lock was on, so its options keep that lock on after an unlock.
-    STARTUP_KEPT = "startup_kept"
-    # The display was added, but its PIN could not be checked.
-    UNCHECKED = "unchecked"
-    NO_SECURITY = "no_security"
-    # The display already had an entry.
-    KNOWN = "known"
-    WRONG_PIN = "wrong_pin"
-    NO_ANSWER = "no_answer"
-
-
 class AddManyDisplaysFlow(BaseFlow):
     """The base for the parts of the config flow that add many displays.
 
@@ -59,7 +43,8 @@ class AddManyDisplaysFlow(BaseFlow):
     """
 
     _task: asyncio.Task[None]
-    _add_results: dict[str, set[AddResult]]
+    # The outcome for each display, by its label in the report.
+    _outcomes: dict[str, AddOutcome]
 
     async def async_step_add(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Show the progress of adding."""
@@ -67,9 +52,10 @@ class AddManyDisplaysFlow(BaseFlow):
 
     async def async_step_report(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Report the result for each display, and offer opening hours if a display has none."""
-        placeholders, next_flow = report_placeholders(self._add_results), None
+        placeholders, next_flow = await async_report_placeholders(self.hass, self._outcomes), None
         is_any_new = any(
-            {AddResult.ADDED, AddResult.UNCHECKED} & v for v in self._add_results.values()
+            {AddResult.ADDED, AddResult.UNCHECKED} & each.results
+            for each in self._outcomes.values()
         )
         if is_any_new and self._has_display_without_hours():
             offer = await self.hass.config_entries.flow.async_init(
@@ -122,8 +108,7 @@ class AddManyDisplaysFlow(BaseFlow):
     async def _async_add_in_parallel(
         self, wires: Mapping[Endpoint, Searches], labels: Mapping[str, str]
     ) -> None:
-        add_results: dict[str, set[AddResult]] = {}
-        known_as: dict[str, str | None] = {}
+        outcomes: dict[str, AddOutcome] = {}
         waiting = iter(wires.items())
 
         async def work() -> None:
@@ -131,16 +116,13 @@ class AddManyDisplaysFlow(BaseFlow):
                 # Holding the link keeps the connection open from one display to the next.
                 async with async_get_pool(self.hass).hold(endpoint):
                     for key, search in searches.items():
-                        add_results[key], known_as[key] = await async_add(self.hass, search())
-                        self.async_update_progress(len(add_results) / len(labels))
+                        outcomes[key] = await async_add(self.hass, search())
+                        self.async_update_progress(len(outcomes) / len(labels))
 
         async with asyncio.TaskGroup() as tasks:
             for _ in range(_WIRES_AT_ONCE):
                 tasks.create_task(work())
-        self._add_results = {
-            f"{label} = {known_as[key]}" if known_as[key] else label: add_results[key]
-            for key, label in labels.items()
-        }
+        self._outcomes = {label: outcomes[key] for key, label in labels.items()}
 
     def _start(self, work: Coroutine[None, None, None]) -> None:
         # The task is not started eagerly, because a flow must show progress before it finishes.
@@ -155,35 +137,16 @@ class AddManyDisplaysFlow(BaseFlow):
         return self.async_show_progress_done(next_step_id=next_step_id)
 
 
-async def async_add(
-    hass: HomeAssistant, finding: Awaitable[FoundDisplay]
-) -> tuple[set[AddResult], str | None]:
-    """Await the search for a display, and add the display.
-
-    Return its rows in the report and, if it had been added before, the name that it has.
-    """
+async def async_add(hass: HomeAssistant, finding: Awaitable[FoundDisplay]) -> AddOutcome:
+    """Await the search for a display, and add the display."""
     try:
         found = await finding
     except FormError as error:
-        return {AddResult.WRONG_PIN if error.key == "wrong_pin" else AddResult.NO_ANSWER}, None
+        return AddOutcome(
+            {AddResult.WRONG_PIN if error.key == "wrong_pin" else AddResult.NO_ANSWER}
+        )
     # Closing the dialog must not leave an entry half set up.
-    is_new, known_as = await asyncio.shield(hass.async_create_task(_async_import(hass, found)))
-    if not is_new:
-        return {AddResult.KNOWN}, known_as
-    if found.lacks_security:
-        return {AddResult.ADDED, AddResult.NO_SECURITY}, None
-    added = AddResult.UNCHECKED if found.pin_unchecked else AddResult.ADDED
-    return ({added, AddResult.STARTUP_KEPT} if found.options else {added}), None
-
-
-def report_placeholders(add_results: dict[str, set[AddResult]]) -> dict[str, str]:
-    """Return the report's placeholders: for each result, a count and the displays' labels."""
-    rows: dict[str, str] = {}
-    for add_result in AddResult:
-        labels = [label for label, results in add_results.items() if add_result in results]
-        rows[f"{add_result}_count"] = str(len(labels))
-        rows[add_result] = escape_markdown(", ".join(labels))
-    return rows
+    return await asyncio.shield(hass.async_create_task(_async_import(hass, found)))
 
 
 @callback
@@ -212,11 +175,16 @@ def _has_default_title(entry: NecConfigEntry) -> bool:
     )
 
 
-async def _async_import(hass: HomeAssistant, found: FoundDisplay) -> tuple[bool, str | None]:
-    """Create the entry in an import flow. Return whether the display was new, and its name."""
+async def _async_import(hass: HomeAssistant, found: FoundDisplay) -> AddOutcome:
+    """Create the entry in an import flow, unless the display already has one."""
     result = await hass.config_entries.flow.async_init(
         DOMAIN, context={"source": SOURCE_IMPORT}, data={FOUND: found}
     )
     entry = result.get("result") or await async_entry_of(hass, found)
     async_set_name_and_area(hass, entry, found.name, found.area)
-    return result["type"] is FlowResultType.CREATE_ENTRY, name_of(hass, entry) if entry else None
+    if result["type"] is not FlowResultType.CREATE_ENTRY:
+        return AddOutcome({AddResult.KNOWN}, name_of(hass, entry) if entry else None)
+    if found.lacks_security:
+        return AddOutcome({AddResult.ADDED, AddResult.NO_SECURITY})
+    added = AddResult.UNCHECKED if found.pin_unchecked else AddResult.ADDED
+    return AddOutcome({added, AddResult.STARTUP_KEPT} if found.options else {added})

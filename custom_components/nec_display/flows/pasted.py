@@ -16,6 +16,7 @@ from .inventory import CONF_HOSTS, Inventory, Row, read_inventory
 from .many import AddManyDisplaysFlow, Searches
 from .probe import FoundDisplay, OtherMonitorIdError
 from .recognise import async_find
+from .report import async_list_unused
 
 _FIELDS = forms.HOSTS | forms.PORT | forms.PIN
 
@@ -54,7 +55,13 @@ class PastedFlow(AddManyDisplaysFlow):
         """Show how each row was read."""
         if user_input is None:
             return self.show(
-                "review", forms.GO_BACK, None, None, **_review_placeholders(self._inventory)
+                "review",
+                forms.GO_BACK,
+                None,
+                None,
+                count=str(len(self._inventory.rows)),
+                rows=_review_table(self._inventory),
+                unused=await async_list_unused(self.hass, self._inventory),
             )
         if user_input.get(forms.CONF_GO_BACK):
             return self.show("network_list", _FIELDS, self._pasted, None)
@@ -109,20 +116,11 @@ def _label(row: Row, usual_port: int) -> str:
     return f"{row.name} ({label})" if row.name else label
 
 
-def _review_placeholders(inventory: Inventory) -> dict[str, str]:
-    """Return the review step's placeholders: Markdown rows, and the unused lines and columns."""
+def _review_table(inventory: Inventory) -> str:
+    """Return the rows of the review step's Markdown table."""
     cells = (
         (row.line, row.name, row.area, row.endpoint.host, row.endpoint.port, row.monitor_id)
         for row in inventory.rows
     )
-    rows = [" | ".join(escape_markdown(str(cell or "")) for cell in row) for row in cells]
-    left_out = [f"- {line}: {escape_markdown(text[:80])}" for line, text in inventory.left_out]
-    ignored = [title[:80] for title in dict.fromkeys(inventory.ignored_columns)]
-    return {
-        "count": str(len(rows)),
-        "rows": "\n".join(f"| {row} |" for row in rows),
-        "left_out_count": str(len(left_out)),
-        "left_out": "\n".join(left_out),
-        "ignored_count": str(len(ignored)),
-        "ignored": escape_markdown(", ".join(ignored)),
-    }
+    rows = (" | ".join(escape_markdown(str(cell or "")) for cell in row) for row in cells)
+    return "\n".join(f"| {row} |" for row in rows)

@@ -161,7 +161,9 @@ class GroupFlow(_GroupForm, ConfigFlow):
             return self._show_group(user_input, error)
         if entry:
             return self.async_update_reload_and_abort(entry, title=title, options=options)
-        return self.async_create_entry(title=title, data={CONF_GROUP: True}, options=options)
+        return self.async_create_entry(
+            title=title, data={CONF_GROUP: True}, options=options, description="group"
+        )
 
     def _new_values(self) -> dict[str, Any]:
         """Return a new group's defaults.
