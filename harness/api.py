@@ -40,6 +40,17 @@ def hours_closed_between(closing: datetime, opening: datetime) -> dict[str, str]
     return {field: f"{time.astimezone(UTC):%H:%M:%S}" for field, time in times.items()}
 
 
+def _take_fields(schema: list[dict[str, Any]], values: dict[str, Any]) -> dict[str, Any]:
+    """Remove the form's fields from `values`, and return them nested in the form's sections."""
+    taken = {}
+    for field in schema:
+        if field.get("type") == "expandable":
+            taken[field["name"]] = _take_fields(field["schema"], values)
+        elif field["name"] in values:
+            taken[field["name"]] = values.pop(field["name"])
+    return taken
+
+
 class Api:
     """A logged-in administrator. WebSocket commands go one at a time."""
 
@@ -142,12 +153,16 @@ class Api:
         return str(result["result"]["entry_id"])
 
     async def set_options(self, entry_id: str, **options: Any) -> None:
-        """Change an entry's options."""
+        """Change an entry's options, which are given flat even if the form has sections."""
         path = "config/config_entries/options/flow"
-        form = await self.http("POST", path, {"handler": entry_id})
-        result = await self.http("POST", f"{path}/{form['flow_id']}", options)
-        if result.get("errors"):
-            raise ApiError(result["errors"])
+        result = await self.http("POST", path, {"handler": entry_id})
+        while result["type"] == "form":
+            entered = _take_fields(result["data_schema"], options)
+            result = await self.http("POST", f"{path}/{result['flow_id']}", entered)
+            if result.get("errors"):
+                raise ApiError(result["errors"])
+        if options:
+            raise ApiError(f"The form has no {', '.join(options)}")
 
     async def entities(self, entry_id: str) -> dict[str, dict[str, Any]]:
         """Return an entry's registered entities, by translation key."""

@@ -7,7 +7,7 @@ import pytest
 
 from homeassistant.config_entries import SOURCE_USER
 from homeassistant.core import callback
-from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.data_entry_flow import FlowResultType, section
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr, entity_registry as er, issue_registry as ir
 from homeassistant.helpers.event import async_track_state_change_event
@@ -132,10 +132,18 @@ class Screen:
         assert await self.hass.config_entries.async_setup(self.entry.entry_id)
         await asyncio.sleep(8)
 
+    async def options_form(self):
+        return await self.hass.config_entries.options.async_init(self.entry.entry_id)
+
     async def set_options(self, **options):
-        flows = self.hass.config_entries.options
-        form = await flows.async_init(self.entry.entry_id)
-        result = await flows.async_configure(form["flow_id"], options)
+        """Enter flat options in each step of the options flow, and return its result or error."""
+        result = await self.options_form()
+        while result["type"] is FlowResultType.FORM and not result["errors"]:
+            entered = take_fields(result["data_schema"], options)
+            result = await self.hass.config_entries.options.async_configure(
+                result["flow_id"], entered
+            )
+        assert result.get("errors") or not options, f"The form has no {list(options)}"
         await asyncio.sleep(8)
         return result
 
@@ -193,7 +201,8 @@ class Site:
         """Add a display, set its options, wait `settle` seconds and return its `Screen`.
 
         `panel` is a `SimulatedDisplay` or the name of a family. Without `port`, the display gets a
-        LAN port of its own.
+        LAN port of its own. An option that the form leaves out is stored directly, as an earlier
+        release could have done.
         """
         if isinstance(panel, str):
             panel = SimulatedDisplay(panel)
@@ -205,6 +214,12 @@ class Site:
         if name:
             dr.async_get(self.hass).async_update_device(screen.device.id, name_by_user=name)
         if options:
+            form = await screen.options_form()
+            self.hass.config_entries.options.async_abort(form["flow_id"])
+            hidden = {key: options.pop(key) for key in options.keys() - fields_of(form)}
+            self.hass.config_entries.async_update_entry(
+                screen.entry, options=screen.entry.options | hidden
+            )
             assert (await screen.set_options(**options))["type"] is FlowResultType.CREATE_ENTRY
         await asyncio.sleep(settle)
         return screen
@@ -219,6 +234,26 @@ def place_of(port):
     if isinstance(port, LanPort):
         return {"host": port.host, "port": port.port}
     return {"device": port.device}
+
+
+def take_fields(schema, values):
+    """Remove the schema's fields from `values`, and return them nested in its sections."""
+    return {
+        str(key): take_fields(field.schema, values)
+        if isinstance(field, section)
+        else values.pop(key)
+        for key, field in schema.schema.items()
+        if isinstance(field, section) or key in values
+    }
+
+
+def fields_of(form):
+    """Return the names of a form's fields, including those inside sections."""
+    return {
+        str(name)
+        for key, field in form["data_schema"].schema.items()
+        for name in (field.schema.schema if isinstance(field, section) else [key])
+    }
 
 
 def suggested(form):

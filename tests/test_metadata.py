@@ -185,7 +185,10 @@ def test_every_flow_message_has_its_text():
     nodes = [node for tree in flows for node in ast.walk(tree)]
     assert keyword_values("reason", nodes) | from_core == {*config["abort"], *repair["abort"]}
     shown = first_arguments("show", "_async_ask_for_display", "_async_ask_for_chain")
-    assert shown | keyword_values("step_id", nodes) - {"init", "confirm"} == config["step"].keys()
+    assert (
+        shown | keyword_values("step_id", nodes) - {"init", "for_others", "confirm"}
+        == config["step"].keys()
+    )
     assert first_arguments("_progress") == config["progress"].keys()
     assert {key.removeprefix("others_") for key in TEXTS["options"]["error"]} <= strings_in(
         TREES[COMPONENT / "flows" / "options.py"]
@@ -193,17 +196,18 @@ def test_every_flow_message_has_its_text():
 
 
 async def test_every_field_is_labelled_and_explained(site, hass):
-    screen = await site.add()
+    screen, _ = await site.add(), await site.add()
     menu = await hass.config_entries.flow.async_init("nec_display", context={"source": "user"})
     assert set(menu["menu_options"]) == TEXTS["config"]["step"]["user"]["menu_options"].keys()
-    forms = [("config", await site.open(step)) for step in menu["menu_options"]]
-    forms.append(("options", await hass.config_entries.options.async_init(screen.entry.entry_id)))
-    for section, form in forms:
-        step = TEXTS[section]["step"][form["step_id"]]
+    forms = [await site.open(step) for step in menu["menu_options"]]
+    steps = [(TEXTS["config"]["step"][form["step_id"]], form["data_schema"]) for form in forms]
+    sections = TEXTS["options"]["step"]["init"]["sections"]
+    parts = (await screen.options_form())["data_schema"].schema
+    assert parts.keys() == sections.keys()
+    steps += [(sections[name], part.schema) for name, part in parts.items()]
+    for texts, schema in steps:
         assert (
-            set(map(str, form["data_schema"].schema))
-            <= step["data"].keys()
-            == step["data_description"].keys()
+            set(map(str, schema.schema)) <= texts["data"].keys() == texts["data_description"].keys()
         )
 
 

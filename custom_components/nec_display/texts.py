@@ -41,7 +41,8 @@ def escape_markdown(text: str) -> str:
 
 def without_explanation(name: str) -> str:
     """Return an entity's name without the explanation in brackets that may end it."""
-    return re.sub(r" \(.*\)$|（.*）$", "", name)
+    # Japanese has full-width brackets.
+    return re.sub(r" \(.*\)$|\uff08.*\uff09$", "", name)
 
 
 def translated(hass: HomeAssistant, language: str, key: str) -> str:

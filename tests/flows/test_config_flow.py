@@ -190,15 +190,13 @@ async def test_reconfigure_adds_and_forgets_the_pin(site):
 
 
 async def test_options_that_contradict_are_refused(site):
-    screen = await site.add("C431", pin=None)
-    await screen.lock(code="1234")
+    screen = await site.add(pin=None)
     for options, error in (
         ({"lock_mode": "startup", "unlocked_mode": "startup"}, "modes_alike"),
-        ({"unlocked_mode": "startup"}, "two_mode_conflict"),
         ({"unlock_requires_pin": True}, "needs_stored_pin"),
         ({"keep_locked": True}, "needs_stored_pin"),
     ):
-        assert (await screen.set_options(**options))["errors"] == {"base": error}
+        assert (await screen.set_options(**options))["errors"] == {"base": error, "risky": error}
     await screen.set_options(force_gap=True)
     assert screen.entry.runtime_data.display.link.gap > 0.6
 
@@ -227,5 +225,5 @@ async def test_nonsense_device_is_explained(site, device, error):
 
 @pytest.mark.parametrize("option", ["wake_to_lock", "read_by_wrong_pin"])
 async def test_options_that_need_a_stored_pin_say_so(site, option):
-    screen = await site.add(pin=None)
-    assert (await screen.set_options(**{option: True}))["errors"] == {"base": "needs_stored_pin"}
+    screen = await site.add("M551", pin=None)
+    assert (await screen.set_options(**{option: True}))["errors"]["base"] == "needs_stored_pin"

@@ -110,7 +110,7 @@ async def test_adding_displays_ends_by_offering_opening_hours(home, hass):
     signage.mode = 2
     left_out = hass.states.async_entity_ids("lock")[1:]
     result = await site.submit(form, **suggested(form), **HOURS, leave_out=left_out)
-    assert result["description"] is None
+    assert result["description"] == "group"
     await home.at("21:00")
     assert (office.mode, Group(hass, result["result"]).total) == (2, 1)
     assert seen(later := await site.add()) == LOCKED_ON

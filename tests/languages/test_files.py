@@ -150,7 +150,7 @@ def test_nothing_is_left_in_english(language):
 @pytest.mark.parametrize("language", OTHERS)
 def test_messages_name_options_actions_and_menus_by_their_labels(language):
     texts = TEXTS[language]
-    options = {ENGLISH[k]: texts[k] for k in texts if k.startswith("options.step.init.data.")}
+    options = {ENGLISH[k]: texts[k] for k in texts if re.match(r"options.step.init.*\.data\.", k)}
     names = {ENGLISH[k]: texts[k] for k in texts if re.fullmatch(r"services\.\w+_up\.name", k)}
     names |= dict(zip(MENUS, MENUS_IN[language], strict=True))
     cited = [
@@ -222,6 +222,15 @@ def test_every_end_of_adding_points_to_the_dashboard(language):
     texts = TEXTS[language]
     endings = {text.splitlines()[-1] for key, text in texts.items() if ".create_entry." in key}
     assert endings == {texts["common.report_dashboard"]}
+
+
+@pytest.mark.parametrize("language", TEXTS)
+def test_both_steps_of_the_options_describe_an_option_alike(language):
+    def fields(step):
+        pattern = re.compile(rf"options\.step\.{step}\.(data\w*\.(?!apply_to)\w+)")
+        return {m[1]: text for key, text in TEXTS[language].items() if (m := pattern.match(key))}
+
+    assert fields(r"init\.sections\.\w+") == fields("for_others") != {}
 
 
 def test_every_diagnosis_has_its_text():

@@ -126,7 +126,7 @@ async def change_options(user, instance, panel):
     await user.go("config/integrations/integration/nec_display")
     await user.press("Configure", user.entry("Lobby display"))
     await user.text("Start-up and control lock").click()
-    await user.see("Keep locked", "options")
+    await user.see("Options for Lobby display", "options")
     await user.press("Submit")
     await user.press("Finish")
     for action in ("unlock", "lock"):

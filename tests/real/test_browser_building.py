@@ -160,15 +160,22 @@ async def reload_and_change_options(user, api, rows):
 
     await user.press("Configure", user.entry("Lobby display"))
     await user.switch("Keep locked")
+    await user.text("Apply to other displays").click()
     await user.page.locator("ha-selector-device ha-picker-field").click()
     await user.pick("Corridor display")
     await user.see("Apply to all displays", "apply-to")
+    await user.press("Submit")
+    # The corridor's M551 has an option that the lobby's display lacks.
+    await user.see("Options for the other displays", "for-others")
     await user.press("Submit")
     await user.press("Finish")
     assert await kept_locked(api) == {"Lobby display", "Corridor display"}
 
     await user.press("Configure", user.entry("Lobby display"))
+    await user.text("Apply to other displays").click()
     await user.switch("Apply to all displays")
+    await user.press("Submit")
+    await user.see("Options for the other displays")
     await user.press("Submit")
     await user.press("Finish")
     assert await kept_locked(api) == {row.name for row in rows}
@@ -242,6 +249,7 @@ async def kept_locked(api):
     for name, entry_id in (await entry_ids(api)).items():
         form = await api.http("POST", path, {"handler": entry_id})
         await api.http("DELETE", f"{path}/{form['flow_id']}")
-        if any(f["name"] == "keep_locked" and f["default"] for f in form["data_schema"]):
+        fields = (field for part in form["data_schema"] for field in part.get("schema", ()))
+        if any(field["name"] == "keep_locked" and field["default"] for field in fields):
             names.add(name)
     return names

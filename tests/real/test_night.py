@@ -173,7 +173,9 @@ async def test_nights_in_the_demo(instance, wires, monkeypatch):
         for family in families_with_security():
             if all(panel.family is not FAMILIES[family] for panel in panels.values()):
                 panel = SimulatedDisplay(family, pin=demo.PIN)
-                await home.add(panel, await wires.lan(panel), lock_mode="both")
+                # The form of a display with only the start-up lock has no `lock_mode`.
+                options = {"lock_mode": "both"} if panel.family.highest_mode > 1 else {}
+                await home.add(panel, await wires.lan(panel), **options)
         await live_through_two_nights(home)
 
 

@@ -92,7 +92,7 @@ async def test_replies_say_how_many_and_why(lobby, shop, assist, wing):
     assert await assist.say(UNLOCK) == (
         "I could not unlock West wing. This concerns one display of 2: Lobby display. "
         "That needs its PIN, which cannot be given by voice. "
-        "For at least one other display, the request is still waiting."
+        "For at least one other display, the request is still pending."
     )
     await lobby.unlock(code="1234")
     assert await assist.say("is the west wing unlocked") == (
