@@ -8,7 +8,6 @@ from datetime import UTC, datetime, timedelta
 from . import commands, summer_time, writing
 from .display import Display
 from .errors import NotAppliedError
-from .inputs import family_of_display
 from .models import Priority, Reading
 from .sources import CLOCK, Query, first_supported
 from .summer_time import RULE, SWITCH
@@ -107,7 +106,7 @@ async def read_summer_time_settings(
     display: Display, priority: Priority, *, flag: bool
 ) -> SummerTimeSettings:
     """Read the summer time settings that the display's family may have."""
-    family = family_of_display(display)
+    family = display.family
     rule = (
         await _read_if_supported(display, RULE, priority) if family.may_have_summer_rule else None
     )
@@ -119,7 +118,7 @@ async def read_summer_time_settings(
 
 async def has_time_server(display: Display, priority: Priority) -> bool:
     """Return whether the display sets its own clock from a time server."""
-    may_have = family_of_display(display).may_have_time_server
+    may_have = display.family.may_have_time_server
     return may_have and bool(await _read_if_supported(display, _TIME_SERVER, priority))
 
 

@@ -20,6 +20,7 @@ from .errors import (
     UnsupportedError,
     WrongDisplayError,
 )
+from .families import Family, family_of
 from .link import Link
 from .models import Identity, PowerState, Priority
 from .support import CapabilityMap, Support
@@ -50,6 +51,11 @@ class Display(Channel):
         self.power: PowerState | None = None
         self._on_since = 0.0
         self._start_lock = asyncio.Lock()
+
+    @property
+    def family(self) -> Family:
+        """Return the display's family, which is `UNKNOWN` until the display has been identified."""
+        return family_of(self.identity.model if self.identity else "")
 
     @property
     def asleep(self) -> bool:

@@ -6,7 +6,7 @@ from functools import cached_property
 import re
 
 from .display import Display
-from .families import Family, family_of, spellings, values
+from .families import Family, spellings, values
 from .sources import INPUT, INPUT_SOURCES, INPUTS, MAIN_INPUT, Parameter, first_supported
 
 # A capability key. Supported means that input code 04 has selected HDMI on this display, and
@@ -22,7 +22,7 @@ def source_of(display: Display) -> Parameter:
 def may_set_old_hdmi(display: Display) -> bool:
     """Return whether input code 04 may select HDMI. On some families, 04 selects DVI 2."""
     return (
-        family_of_display(display).may_set_hdmi_with_04
+        display.family.may_set_hdmi_with_04
         and first_supported(display, (MAIN_INPUT, INPUTS)) is None
         and not display.lacks(SETS_OLD_HDMI)
     )
@@ -45,7 +45,7 @@ class Inputs:
     @property
     def family(self) -> Family:
         """Return the display's family."""
-        return family_of_display(self.display)
+        return self.display.family
 
     @property
     def fitted(self) -> Sequence[int]:
@@ -128,8 +128,3 @@ class Inputs:
         by_1106 = self.family.inputs_only_by_1106
         codes = list(self.listed) or [code for code in expected if code <= top or code in by_1106]
         return [*codes, self.showing] if self.showing and self.showing not in codes else codes
-
-
-def family_of_display(display: Display) -> Family:
-    """Return the display's family, which is `UNKNOWN` until the display has been identified."""
-    return family_of(display.identity.model if display.identity else "")

@@ -8,7 +8,6 @@ from . import writing
 from .commands import Command
 from .display import Display
 from .errors import UNCLEAR, BusyError, NotAppliedError, UnsupportedError
-from .inputs import family_of_display
 from .models import Priority
 from .schedule_forms import NEW, OLD, OLDEST, Form, Timer, without_order
 from .sources import Query, first_supported
@@ -80,15 +79,14 @@ class Slots:
     def _in_both_lengths(self, write: Command[None]) -> dict[str, Command[None]]:
         """Return the long and the short request, with the one in the family's manual first."""
         requests = {_LONG_WRITE: write, _SHORT_WRITE: without_order(write)}
-        if family_of_display(self.display).has_short_schedule_write:
+        if self.display.family.has_short_schedule_write:
             return dict(reversed(requests.items()))
         return requests
 
 
 async def read_slots(display: Display) -> Slots | None:
     """Return every slot, or None if the display has no schedules."""
-    family = family_of_display(display)
-    forms = (OLD, OLDEST, NEW) if family.has_old_schedules else (NEW, OLD, OLDEST)
+    forms = (OLD, OLDEST, NEW) if display.family.has_old_schedules else (NEW, OLD, OLDEST)
     by_source = {Query(form.read(0)): form for form in forms}
     known = first_supported(display, by_source)
     for source in [known] if known else by_source:

@@ -19,7 +19,6 @@ from .errors import (
     UnsupportedError,
     WrongPinError,
 )
-from .families import family_of
 from .models import LockReply, Pin, Priority, SecureMode
 from .sources import SECURE_MODE
 
@@ -72,8 +71,7 @@ class SecureModeControl:
             return None
         # Ask twice, unless the family's manual has no read command. If a lost reply were taken for
         # "unsupported", the mode would no longer be read.
-        family = family_of(display.identity.model if display.identity else "")
-        tries = self._limit(2) if family.may_tell_mode else 1
+        tries = self._limit(2) if display.family.may_tell_mode else 1
         learned = await SECURE_MODE.learn(display, priority, tries)
         display.peer.note_gap(needed=learned is None)
         return None if learned is None else self._note(learned.value)

@@ -90,7 +90,7 @@ async def write_input(display: Display, code: int, *others: int) -> Reading[int]
     async def choose(chosen: int) -> Reading[int]:
         setter = INPUT if chosen in values.ONLY_BY_OLD_INPUT else source
         # A display may take a write of 1106 although it refuses to read that op code.
-        if chosen in inputs.family_of_display(display).inputs_only_by_1106:
+        if chosen in display.family.inputs_only_by_1106:
             setter = MAIN_INPUT
         command = commands.set_parameter(setter.opcode, chosen)
         return await writing.write(display, command, source, (chosen, *accepted).__contains__)
