@@ -175,6 +175,29 @@ async def test_clock_that_follows_a_time_server_is_left_alone(site, clock, caplo
     assert (writes(screen), caplog.text.count("follows a time server")) == ([], 1)
 
 
+@pytest.mark.parametrize("shows_right_time", [True, False])
+async def test_time_server_is_asked_about_once_a_day(site, clock, caplog, shows_right_time):
+    go_to(clock, JULY)
+    await site.hass.config.async_set_time_zone("Europe/Berlin")
+    panel = SimulatedDisplay("M751")
+    panel.uses_time_server = True
+    panel.clock = local() if shows_right_time else datetime(2020, 1, 1)
+    screen = await site.add(panel, keep_clock=True, settle=LEARNING)
+    screen.chain.log.clear()
+    for _ in range(24):
+        go_to(clock, dt_util.utcnow(), 60)
+        await asyncio.sleep(45)
+    # The clock (C211) is still read every hour. C21A reads the time server setting.
+    assert (len(screen.chain.texts("C211")), len(screen.chain.texts("C21A"))) == (24, 1)
+    assert writes(screen) == []
+    assert caplog.text.count("follows a time server") == (0 if shows_right_time else 1)
+
+    panel.uses_time_server, panel.clock = False, datetime(2020, 1, 1)
+    go_to(clock, dt_util.utcnow(), 24 * 60)
+    await asyncio.sleep(90)
+    assert is_right(panel)
+
+
 @pytest.mark.parametrize("ignores", [True, False])
 async def test_clock_that_does_not_keep_the_time_is_set_less_and_less_often(site, clock, ignores):
     screen = await kept(site, "P401")

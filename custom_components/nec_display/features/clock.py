@@ -1,7 +1,7 @@
 """The `keep_clock` option: check a display's clock regularly, and correct it."""
 
 import asyncio
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -51,6 +51,8 @@ class _ClockKeeper:
         self._check_interval = timedelta()
         # The day and time zone for which the summer time settings were last checked.
         self._summer_checked_for: tuple[object, ...] = ()
+        # The day on which the display last said that it follows a time server.
+        self._time_server_seen_on: date | None = None
         # The wait after a correction. It doubles for as long as corrections do not last.
         self._wait_after_correction = _CHECK_INTERVAL
         self._has_warned = False
@@ -88,24 +90,39 @@ class _ClockKeeper:
         shown, flag = (await CLOCK.read(display, Priority.PROBE)).value
         now = dt_util.now()
         is_right, today = clock.is_right(shown, now), (now.date(), now.tzinfo)
-        if not (is_right and self._summer_checked_for == today):
-            if await clock.has_time_server(display, Priority.PROBE):
-                if not is_right:
-                    self._warn_once("it follows a time server; check the time zone in its menu")
-                return _CHECK_INTERVAL
-            summer = await clock.read_summer_time_settings(display, Priority.PROBE, flag=flag)
-            if not (is_right and summer.matches_zone(now)):
-                if summer.must_wait(dt_util.now()):
-                    return _WAIT_NEAR_SUMMER_TIME_CHANGE
-                await self._controls.async_write(
-                    CLOCK, partial(clock.synchronize, display, summer, dt_util.now)
-                )
-                LOGGER.debug("The clock of %s was put right; it read %s", self._entry.title, shown)
-                self._summer_checked_for = today
-                return self._back_off()
-        self._summer_checked_for, self._has_warned = today, False
+        if is_right and self._summer_checked_for == today:
+            self._note_clock_is_right()
+            return _CHECK_INTERVAL
+        if await self._async_has_time_server(now.date()):
+            if not is_right:
+                self._warn_once("it follows a time server; check the time zone in its menu")
+            return _CHECK_INTERVAL
+        summer = await clock.read_summer_time_settings(display, Priority.PROBE, flag=flag)
+        if is_right and summer.matches_zone(now):
+            self._summer_checked_for = today
+            self._note_clock_is_right()
+            return _CHECK_INTERVAL
+        if summer.must_wait(dt_util.now()):
+            return _WAIT_NEAR_SUMMER_TIME_CHANGE
+        await self._controls.async_write(
+            CLOCK, partial(clock.synchronize, display, summer, dt_util.now)
+        )
+        LOGGER.debug("The clock of %s was put right; it read %s", self._entry.title, shown)
+        self._summer_checked_for = today
+        return self._back_off()
+
+    async def _async_has_time_server(self, day: date) -> bool:
+        """Return whether the display follows a time server. One that does is asked once a day."""
+        if self._time_server_seen_on == day:
+            return True
+        has_server = await clock.has_time_server(self._display, Priority.PROBE)
+        self._time_server_seen_on = day if has_server else None
+        return has_server
+
+    def _note_clock_is_right(self) -> None:
+        """Reset the warning and the wait after a correction."""
+        self._has_warned = False
         self._wait_after_correction = _CHECK_INTERVAL
-        return _CHECK_INTERVAL
 
     def _back_off(self) -> timedelta:
         """Return the wait after this correction, and double the wait after the next."""
