@@ -1,5 +1,6 @@
 """Find out which schedule commands a display has, and read and write its slots."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -58,15 +59,8 @@ class Slots:
         if form is NEW:
             requests = self._in_both_lengths(command)
             known = next(filter(display.support.has, requests), None)
-            # Until a length has worked, each gets one try. A display may refuse the wrong length
-            # with a busy reply, so a patient write of that would take half a minute.
-            for key in () if known else requests:
-                with suppress(*writing.UNANSWERED, BusyError, UnsupportedError):
-                    await writing.send_once(display, requests[key])
-                self.records[slot] = (await writing.read(display, source, Priority.POLL)).value
-                if is_applied(self.records[slot]):
-                    display.support.note_has(key)
-                    return
+            if known is None and await self._try_each_length(slot, requests, is_applied):
+                return
             command = requests[known or next(iter(requests))]
         # Read back at poll priority. Otherwise polls would wait until all slots are written.
         reading = await writing.write(
@@ -75,6 +69,24 @@ class Slots:
         self.records[slot] = reading.value
         if not is_applied(reading.value):
             raise NotAppliedError("The display kept another schedule")
+
+    async def _try_each_length(
+        self, slot: int, requests: dict[str, Command[None]], is_applied: Callable[[bytes], bool]
+    ) -> bool:
+        """Send each length once until one is applied, and record it. Return False if none is.
+
+        A display may refuse the wrong length with a busy reply, so a write with retries would take
+        half a minute.
+        """
+        display, source = self.display, self.source(slot)
+        for key, request in requests.items():
+            with suppress(*writing.UNANSWERED, BusyError, UnsupportedError):
+                await writing.send_once(display, request)
+            self.records[slot] = (await writing.read(display, source, Priority.POLL)).value
+            if is_applied(self.records[slot]):
+                display.support.note_has(key)
+                return True
+        return False
 
     def _in_both_lengths(self, write: Command[None]) -> dict[str, Command[None]]:
         """Return the long and the short request, with the one in the family's manual first."""
