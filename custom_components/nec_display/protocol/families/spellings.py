@@ -42,34 +42,32 @@ def without_case_or_spaces(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+# The standard name of every input, keyed by the normalized form of that name or of an alias.
 _STANDARD_NAMES = {
-    name: name
+    normalized(name): values.INPUT_ALIASES.get(name, name)
     for name in (
         *values.INPUTS.values(),
+        *values.INPUT_ALIASES,
         *(name for family in FAMILIES for name in family.input_names.values()),
     )
-} | values.INPUT_ALIASES
-_STANDARD = frozenset(map(normalized, _STANDARD_NAMES))
-
-
-def _without_separators(name: str) -> str:
-    return re.sub("[-_/]", "", without_case_or_spaces(name))
-
-
-_BY_SPELLING = {_without_separators(name): standard for name, standard in _STANDARD_NAMES.items()}
+}
+# An input with no standard name is called by its code, as in "Input 7E".
+_NAME_BY_CODE = re.compile("input([0-9a-f]{2})")
 
 
 def standard_spelling(name: str) -> str:
     """Return the standard name for a spelling such as "HDMI2". Other names come back unchanged."""
-    plain = _without_separators(name)
-    if by_code := re.fullmatch("input([0-9a-f]{2})", plain):
+    # `normalized` would drop too much here: "HDMI 1+" must not select HDMI 1.
+    plain = re.sub("[-_/]", "", without_case_or_spaces(name))
+    if by_code := _NAME_BY_CODE.fullmatch(plain):
         return f"Input {by_code[1].upper()}"
-    return _BY_SPELLING.get(plain, name)
+    return _STANDARD_NAMES.get(plain, name)
 
 
 def is_standard(name: str) -> bool:
     """Return whether a name is a spelling of any input's standard name."""
-    return (plain := normalized(name)) in _STANDARD or bool(re.fullmatch("input[0-9a-f]{2}", plain))
+    plain = normalized(name)
+    return plain in _STANDARD_NAMES or bool(_NAME_BY_CODE.fullmatch(plain))
 
 
 def may_be_factory(name: str, standard: str) -> bool:
