@@ -3,7 +3,9 @@
 import argparse
 import asyncio
 from contextlib import suppress
+import os
 from pathlib import Path
+from zlib import crc32
 
 from . import FAMILIES, Chain, LanPort, Request, SerialPort, SimulatedDisplay, replay
 
@@ -15,7 +17,22 @@ def build(arguments: argparse.Namespace) -> Chain:
     if arguments.replay:
         return replay.chain_of(replay.load(arguments.replay), arguments.pin)
     families = enumerate(arguments.family, 1)
-    return Chain(*(SimulatedDisplay(f, n, pin=arguments.pin) for n, f in families))
+    first = _first_number(arguments)
+    return Chain(
+        *(SimulatedDisplay(f, n, pin=arguments.pin, number=first + n) for n, f in families)
+    )
+
+
+def _first_number(arguments: argparse.Namespace) -> int:
+    """Return where the serial numbers start, which depends on the port or the pty.
+
+    So the displays of two simulators and of the demo differ, and a restarted simulator has the same
+    displays. The result stays within the 24 bits that a MAC address has room for.
+    """
+    if arguments.pty:
+        return 100 * (0x10000 + crc32(bytes(arguments.pty.absolute())) % 90_000)
+    # Port 0 picks a free port, so the process ID tells such simulators apart.
+    return 100 * int(arguments.port or 0x10000 + os.getpid() % 90_000)
 
 
 async def serve(chain: Chain, arguments: argparse.Namespace) -> None:

@@ -59,9 +59,14 @@ class SimulatedDisplay:
         pin: str = "1234",
         mode: int = 0,
         quirks: Quirks | None = None,
+        number: int | None = None,
     ) -> None:
-        """Create a display that is switched on, with a unique serial number and MAC address."""
-        number = next(_numbers)
+        """Create a display that is switched on.
+
+        `number` gives the serial number and the MAC address. By default it is unique in this
+        process.
+        """
+        number = number or next(_numbers)
         self.family = FAMILIES[family] if isinstance(family, str) else family
         self.quirks = quirks or Quirks()
         self.monitor_id = monitor_id

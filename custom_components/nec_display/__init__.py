@@ -26,6 +26,7 @@ from .storage.entry import AnyNecConfigEntry, endpoint_of, identity_of, is_group
 from .storage.issues import Issue, async_set_issue
 from .storage.registry import async_register_device
 from .storage.store import RecordStore
+from .storage.walls import WALLS, WallStore
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = (
@@ -43,7 +44,9 @@ PLATFORMS = (
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Start the opening hours, register the actions, and set up voice and blueprints."""
+    """Start the opening hours, register the actions, and set up the optional parts."""
+    hass.data[WALLS] = WallStore(hass)
+    await hass.data[WALLS].async_load()
     hass.data[HOURS] = HoursManager(hass)
     hass.data[HOURS].async_start()
     async_setup_services(hass)
@@ -92,6 +95,9 @@ async def async_remove_entry(hass: HomeAssistant, entry: AnyNecConfigEntry) -> N
         return
     async_drop_reload_cache(hass, entry)
     await RecordStore(hass, entry).async_remove()
+    # The integration is not set up if all of its entries are disabled.
+    if walls := hass.data.get(WALLS):
+        walls.async_set(entry.entry_id, None)
     async_withdraw_offer(hass, entry)
     for issue in Issue:
         async_set_issue(hass, entry, issue, present=False)

@@ -39,8 +39,7 @@ BINARY_SENSORS = (
         key="problem",
         sources=(DIAGNOSIS,),
         device_class=BinarySensorDeviceClass.PROBLEM,
-        # "No signal" is not a fault of the display: the video source may be switched off.
-        is_on=lambda codes: any(code != diagnosis.NO_SIGNAL for code in codes),
+        is_on=lambda codes: bool(diagnosis.faults_in(codes)),
         attributes=lambda codes, family: {
             "codes": [f"{code:02X}" for code in codes],
             "problems": [diagnosis.describe(code, family) for code in codes],

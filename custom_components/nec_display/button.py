@@ -8,11 +8,10 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .const import DOMAIN
 from .entity import NecEntity, NecSourceEntityDescription, SourceEntity, async_add_supported
 from .protocol import showing
 from .protocol.sources import CLOCK
-from .storage.entry import NecConfigEntry, entity_unique_id
+from .storage.entry import NecConfigEntry, entity_id_of
 
 PARALLEL_UPDATES = 0
 
@@ -52,10 +51,8 @@ async def async_setup_entry(
         return
     # The Enter PIN button would get anyone past the PIN prompt without knowing the PIN, so it is
     # removed while unlocking requires the PIN.
-    registry = er.async_get(hass)
-    unique_id = entity_unique_id(entry, ENTER_PIN.key)
-    if entity_id := registry.async_get_entity_id(Platform.BUTTON, DOMAIN, unique_id):
-        registry.async_remove(entity_id)
+    if entity_id := entity_id_of(hass, entry, Platform.BUTTON, ENTER_PIN.key):
+        er.async_get(hass).async_remove(entity_id)
 
 
 class IdentifyButton(SourceEntity, ButtonEntity):

@@ -33,3 +33,7 @@ LOCK_KEY = "security_lock"
 PLAYER_KEY = "screen"
 
 EVENT_CHANGED_AT_DISPLAY = f"{DOMAIN}_changed_at_display"
+# The integration fires these two before it locks or unlocks a display by itself. The change shares
+# the event's context, so the logbook can name its cause.
+EVENT_OPENING_HOURS = f"{DOMAIN}_opening_hours"
+EVENT_LOCKING_AGAIN = f"{DOMAIN}_locking_again"

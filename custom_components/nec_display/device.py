@@ -14,16 +14,17 @@ from .const import CONF_FORCE_GAP, DOMAIN
 from .coordinator import NecCoordinator
 from .features.clock import async_keep_clock
 from .features.identify import Identifier
+from .features.remote_keys import RemoteKeySender
 from .hours.reconciler import Reconciler
 from .polling.capabilities import CapabilityProber
 from .polling.controls import Controls
 from .polling.links import UsbAdapterWatcher
 from .polling.values import Every, PolledValues
-from .protocol import Display
+from .protocol import Display, diagnosis
 from .protocol.families import family_of
-from .protocol.families.catalog import POWER_ON_DELAY
+from .protocol.families.catalog import HOURS_ON, POWER_ON_DELAY
 from .protocol.inputs import Inputs, source_of
-from .protocol.sources import FIRMWARE_SOURCES, INPUTS, MAC_SOURCES, first_supported
+from .protocol.sources import DIAGNOSIS, FIRMWARE_SOURCES, INPUTS, MAC_SOURCES, first_supported
 from .security.manager import SecurityManager
 from .security.protection import Protection, protection_of
 from .storage.entry import NecConfigEntry
@@ -52,14 +53,17 @@ class NecDevice:
         # The display's power-on delay setting, in seconds. This copy is kept because the polled
         # value is dropped in standby, and the delay is needed when the display wakes.
         self.power_on_delay = 0
+        # The hours for which the display has been on. This copy also outlasts standby.
+        self.operating_hours: float | str | None = None
         display.peer.insist_on_gap(forced=entry.options.get(CONF_FORCE_GAP, False))
 
         self.values = PolledValues(display)
         self.capabilities = CapabilityProber(self)
-        # No entity shows the firmware version or the power-on delay, so ask here for their polling.
+        # These values are polled whether or not an entity shows them.
         self.capabilities.offer((POWER_ON_DELAY,), early=False)
-        for sources in (FIRMWARE_SOURCES, (POWER_ON_DELAY,)):
+        for sources in (FIRMWARE_SOURCES, (POWER_ON_DELAY,), HOURS_ON):
             self.values.want(sources, Every.HOUR)
+        self.values.want((DIAGNOSIS,), Every.FIVE_MINUTES)
         if store.record.firmware is not None:
             self.capabilities.share_with_model(store.record.firmware)
         self.controls = Controls(self)
@@ -68,6 +72,7 @@ class NecDevice:
         self.check_session = CheckSession(self)
         self.coordinator = NecCoordinator(self)
         self.hours = Reconciler(self)
+        self.remote_keys = RemoteKeySender(self)
 
     @property
     def name(self) -> str:
@@ -77,13 +82,22 @@ class NecDevice:
     @property
     def protection(self) -> Protection:
         """Return how well the display is protected now."""
+        return self.protection_given(has_pin=self.security.access.stored_pin is not None)
+
+    def protection_given(self, *, has_pin: bool) -> Protection:
+        """Return the protection that the display would have with or without a usable PIN."""
         state, coordinator = self.security.state, self.coordinator
         # `answers` is None until the first poll has ended.
         answers = coordinator.last_update_success and (coordinator.in_contact or None)
-        has_pin = self.security.access.stored_pin is not None
         return protection_of(
             state.desired, state.observed, state.options, has_pin=has_pin, answers=answers
         )
+
+    @property
+    def faults(self) -> list[str] | None:
+        """Return the names of the faults that the display reports, or None if that is not known."""
+        codes = self.values.value(DIAGNOSIS)
+        return None if codes is None else diagnosis.faults_in(codes, self.family)
 
     @property
     def inputs(self) -> Inputs:
@@ -113,6 +127,7 @@ class NecDevice:
 
     async def async_stop(self) -> None:
         """Stop all work, and save the record last, so that it holds every change."""
+        self.remote_keys.stop()
         await self.coordinator.async_shutdown()
         await asyncio.gather(self.security.async_stop(), self.hours.async_stop())
         await self.identifier.async_stop()
@@ -134,6 +149,9 @@ class NecDevice:
             self.capabilities.share_with_model(firmware)
         if (delay := value(POWER_ON_DELAY)) is not None:
             self.power_on_delay = delay
+        counter = first_supported(self.display, HOURS_ON)
+        if counter and (count := value(counter)) is not None:
+            self.operating_hours = HOURS_ON[counter](count)
         self.store.async_save_soon(inputs=value(INPUTS) or record.inputs)
 
     @callback

@@ -1,4 +1,4 @@
-"""Tell the logbook about changes made at a display."""
+"""Describe our events to the logbook, which also shows them as the cause of a lock's state."""
 
 from collections.abc import Callable
 
@@ -7,10 +7,10 @@ from homeassistant.components.logbook.const import (
     LOGBOOK_ENTRY_MESSAGE,
     LOGBOOK_ENTRY_NAME,
 )
-from homeassistant.const import ATTR_ENTITY_ID
+from homeassistant.const import ATTR_ENTITY_ID, ATTR_NAME
 from homeassistant.core import Event, HomeAssistant, callback
 
-from .const import DOMAIN, EVENT_CHANGED_AT_DISPLAY
+from .const import DOMAIN, EVENT_CHANGED_AT_DISPLAY, EVENT_LOCKING_AGAIN, EVENT_OPENING_HOURS
 from .texts import translated, without_explanation
 
 
@@ -19,10 +19,10 @@ def async_describe_events(
     hass: HomeAssistant,
     async_describe_event: Callable[[str, str, Callable[[Event], dict[str, str]]], None],
 ) -> None:
-    """Describe the changed-at-display event, which also shows as the cause of the lock's state."""
+    """Register the descriptions."""
 
     @callback
-    def describe(event: Event) -> dict[str, str]:
+    def describe_change(event: Event) -> dict[str, str]:
         language, change = hass.config.language, f"common.changed_to_{event.data['mode']}"
         name = translated(hass, language, "entity.select.security_mode.name")
         return {
@@ -31,4 +31,18 @@ def async_describe_events(
             LOGBOOK_ENTRY_ENTITY_ID: event.data[ATTR_ENTITY_ID],
         }
 
-    async_describe_event(DOMAIN, EVENT_CHANGED_AT_DISPLAY, describe)
+    def by_name(event: Event, key: str) -> dict[str, str]:
+        message = translated(hass, hass.config.language, f"common.{key}")
+        return {LOGBOOK_ENTRY_NAME: event.data[ATTR_NAME], LOGBOOK_ENTRY_MESSAGE: message}
+
+    @callback
+    def describe_hours(event: Event) -> dict[str, str]:
+        return by_name(event, "closed_by_hours" if event.data["closed"] else "opened_by_hours")
+
+    @callback
+    def describe_relock(event: Event) -> dict[str, str]:
+        return by_name(event, "locking_again")
+
+    async_describe_event(DOMAIN, EVENT_CHANGED_AT_DISPLAY, describe_change)
+    async_describe_event(DOMAIN, EVENT_OPENING_HOURS, describe_hours)
+    async_describe_event(DOMAIN, EVENT_LOCKING_AGAIN, describe_relock)

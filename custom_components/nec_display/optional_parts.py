@@ -1,6 +1,6 @@
-"""Load voice and the blueprints in such a way that their failure cannot stop any lock.
+"""Load voice, the blueprints and the dashboard so that their failure cannot stop any lock.
 
-Both use Home Assistant interfaces that can move between releases, which
+They use Home Assistant interfaces that can move between releases, which
 docs/development/interfaces.md lists. Nothing else imports them at the top of a module.
 """
 
@@ -26,6 +26,7 @@ class Part(StrEnum):
     """
 
     BLUEPRINTS = "blueprints"
+    FRONTEND = "frontend"
     VOICE = "voice"
 
 

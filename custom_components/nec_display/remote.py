@@ -19,7 +19,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .device import NecDevice
 from .entity import NecEntity
-from .features.remote_keys import KeyTiming, RemoteKeySender
+from .features.remote_keys import KeyTiming
 from .storage.entry import NecConfigEntry
 
 PARALLEL_UPDATES = 0
@@ -49,12 +49,6 @@ class DisplayRemote(NecEntity, RemoteEntity):
         super().__init__(device, REMOTE)
         self._attr_entity_registry_enabled_default = self.family.has_remote_keys
 
-    async def async_added_to_hass(self) -> None:
-        """Create the key sender, and stop it when the entity is removed."""
-        await super().async_added_to_hass()
-        self._key_sender = RemoteKeySender(self.device)
-        self.async_on_remove(self._key_sender.stop)
-
     @property
     def is_on(self) -> bool | None:
         """Return whether the display is on. Every kind of standby counts as off."""
@@ -63,11 +57,11 @@ class DisplayRemote(NecEntity, RemoteEntity):
 
     async def async_turn_on(self, **kwargs: Any) -> None:
         """Turn the display on."""
-        await self._key_sender.async_set_power(on=True)
+        await self.device.remote_keys.async_set_power(on=True)
 
     async def async_turn_off(self, **kwargs: Any) -> None:
         """Put the display in standby."""
-        await self._key_sender.async_set_power(on=False)
+        await self.device.remote_keys.async_set_power(on=False)
 
     async def async_send_command(self, command: Iterable[str], **kwargs: Any) -> None:
         """Press keys by name."""
@@ -76,4 +70,4 @@ class DisplayRemote(NecEntity, RemoteEntity):
             kwargs.get(ATTR_DELAY_SECS, DEFAULT_DELAY_SECS),
             kwargs.get(ATTR_HOLD_SECS, DEFAULT_HOLD_SECS),
         )
-        await self._key_sender.async_send(command, timing)
+        await self.device.remote_keys.async_send(command, timing)

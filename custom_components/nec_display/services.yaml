@@ -147,7 +147,10 @@ copy_schedule:
       required: true
       selector:
         entity:
-          domain: schedule
+          filter:
+            - domain: schedule
+            - integration: nec_display
+              domain: lock
     invert: *off
     source: *timer_source
     keep_slots: *slots

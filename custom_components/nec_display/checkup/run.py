@@ -45,7 +45,8 @@ _LAST_REPORT_MAX_AGE = 600.0
 
 # The entry is a weak key, so a report survives a reload and is dropped with its entry.
 _REPORTS: HassKey[WeakKeyDictionary[NecConfigEntry, Report]] = HassKey(f"{DOMAIN}_reports")
-_RUNNING: HassKey[set[str]] = HassKey(f"{DOMAIN}_checks")
+# The recorder of each running check, by the display's entry ID.
+_RUNNING: HassKey[dict[str, ExchangeRecorder]] = HassKey(f"{DOMAIN}_checks")
 
 _TRY_MODES = "try_modes"
 _TRY_STANDBY = "try_standby"
@@ -74,21 +75,26 @@ def last_report(hass: HomeAssistant, entry: NecConfigEntry) -> Report | None:
     return hass.data[_REPORTS].get(entry) if _REPORTS in hass.data else None
 
 
+def running_check(hass: HomeAssistant, entry: NecConfigEntry) -> ExchangeRecorder | None:
+    """Return the recorder of the display's check, if one is running."""
+    return hass.data.get(_RUNNING, {}).get(entry.entry_id)
+
+
 async def async_check(
     device: NecDevice, scope: Scope, code: str | None, context: Context
 ) -> Report:
     """Run a check and return its report. The check goes on even if the caller is cancelled."""
     hass, entry = device.hass, device.config_entry
-    running = hass.data.setdefault(_RUNNING, set())
+    running = hass.data.setdefault(_RUNNING, {})
     if entry.entry_id in running:
         raise failure("check_running", name_of(hass, entry))
     may_try = scope is not Scope.READ and not _lacks_security(device)
     if may_try:
         device.check_session.require_permission(code)
-    running.add(entry.entry_id)
-    work = _async_check(device, scope, context, may_try=may_try)
+    recorder = running[entry.entry_id] = ExchangeRecorder(device.display)
+    work = _async_check(device, recorder, scope, context, may_try=may_try)
     task = entry.async_create_background_task(hass, work, "check")
-    task.add_done_callback(lambda _: running.discard(entry.entry_id))
+    task.add_done_callback(lambda _: running.pop(entry.entry_id))
     await asyncio.wait([task])
     if task.cancelled():
         raise failure("not_loaded", name_of(hass, entry))
@@ -106,7 +112,7 @@ def _lacks_security(device: NecDevice) -> bool:
 
 
 async def _async_check(
-    device: NecDevice, scope: Scope, context: Context, *, may_try: bool
+    device: NecDevice, recorder: ExchangeRecorder, scope: Scope, context: Context, *, may_try: bool
 ) -> Report | NecError:
     """Run the check. An error is returned, not raised, because the caller may be gone by then."""
     display, security, hass = device.display, device.security, device.hass
@@ -119,7 +125,6 @@ async def _async_check(
     except NecError as error:
         return error
 
-    recorder = ExchangeRecorder(display)
     record_everyday_exchanges(recorder)
     gap_before_reads = display.link.gap
     result = SessionResult(None, await _async_read(display, recorder))

@@ -4,18 +4,20 @@ import asyncio
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager, nullcontext, suppress
 import re
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 
 from ..const import LOGGER
-from ..device import NecDevice
 from ..errors import failure
 from ..policy import events
 from ..protocol import AsleepError, BusyError, NecError, Parameter, Priority, remote_keys, writing
 from ..protocol.remote_keys import KEYS, LONGEST_HOLD, Key, PowerKey
 from ..texts import tidy, translated
+
+if TYPE_CHECKING:
+    from ..device import NecDevice
 
 # The limits that Home Assistant's action editor has for `remote.send_command`.
 _MOST_REPEATS = 255

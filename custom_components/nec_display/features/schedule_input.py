@@ -1,15 +1,13 @@
-"""Parse the schedule actions' fields and schedule helpers, and describe slots for responses."""
+"""Parse the schedule actions' fields, and describe slots for responses."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date, time, timedelta
-from math import ceil, floor
+from datetime import date, timedelta
 import re
-from typing import Any, cast
+from typing import Any
 
-from homeassistant.const import ATTR_ENTITY_ID, STATE_OFF, STATE_ON, WEEKDAYS
-from homeassistant.core import ServiceCall, split_entity_id
+from homeassistant.const import WEEKDAYS
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
@@ -20,7 +18,7 @@ from ..protocol.families import values
 from ..protocol.inputs import Inputs
 from ..protocol.schedule_forms import EVERY_DAY, Repeat, Timer
 from ..protocol.schedule_slots import MOST_SLOTS
-from ..protocol.schedule_week import DAY, WEEK, Block, blocks_of, time_of
+from ..protocol.schedule_week import DAY, time_of
 
 TURN_ON, TURN_OFF, DAYS, DATE = "turn_on", "turn_off", "days", "date"
 SOURCE, ENABLED, SLOT = "source", "enabled", "slot"
@@ -31,8 +29,6 @@ DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday",
 _DAY_NUMBERS = {name: n for names in (WEEKDAYS, DAY_NAMES) for n, name in enumerate(names)}
 # A display's years end with 2099, and a timer's off time can fall on the day after its date.
 _LAST_YEAR = 2098
-
-_SCHEDULE_DOMAIN = "schedule"
 
 
 def refusal(*, translation_key: str, **placeholders: object) -> ServiceValidationError:
@@ -102,50 +98,6 @@ def describe_slot(slot: int, timer: Timer, inputs: Inputs) -> JsonObjectType:
     return fields
 
 
-async def async_read_helper(
-    call: ServiceCall, helper: str, *, invert: bool
-) -> tuple[list[Block], list[str]]:
-    """Return a schedule helper's blocks of on time, and notes on what a display cannot follow."""
-    hass = call.hass
-    state = hass.states.get(helper)
-    days: Any = None
-    if (
-        split_entity_id(helper)[0] == _SCHEDULE_DOMAIN
-        and state
-        and state.state in (STATE_ON, STATE_OFF)
-    ):
-        response = await hass.services.async_call(
-            _SCHEDULE_DOMAIN,
-            "get_schedule",
-            {ATTR_ENTITY_ID: helper},
-            blocking=True,
-            context=call.context,
-            return_response=True,
-        )
-        days = cast(dict[str, Any], response).get(helper)
-    if days is None:
-        raise refusal(translation_key="not_a_schedule_helper", helper=helper)
-
-    minutes: set[int] = set()
-    notes: set[str] = set()
-    for number, name in enumerate(DAY_NAMES):
-        for block in days.get(name, ()):
-            start, end = _minute_of_day(block["from"]), _minute_of_day(block["to"])
-            # Round outwards, so that 23:59:59 joins the next day and no short block vanishes.
-            minutes.update(range(number * DAY + floor(start), number * DAY + ceil(end)))
-            if start % 1 or end % 1:
-                notes.add("seconds_rounded")
-            if block.get("data"):
-                notes.add("data_ignored")
-    if invert:
-        minutes = set(range(WEEK)) - minutes
-    if not minutes:
-        raise refusal(translation_key="helper_never_on", helper=helper)
-    if len(minutes) == WEEK:
-        notes.add("always_on")
-    return blocks_of(minutes), sorted(notes)
-
-
 def _as_list(given: object) -> list[object]:
     return list(given.split(",") if isinstance(given, str) else cv.ensure_list(given))
 
@@ -178,8 +130,3 @@ def _shifted_by_days(timer: Timer, days: int) -> Timer:
     """Return the timer with its weekdays or its date moved this many days later."""
     mask = (timer.days << days | timer.days >> 7 - days) & EVERY_DAY
     return replace(timer, days=mask, date=timer.date and timer.date + timedelta(days=days))
-
-
-def _minute_of_day(at: time) -> float:
-    # A schedule helper holds 24:00 as `time.max`.
-    return DAY if at == time.max else at.hour * 60 + at.minute + at.second / 60

@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 import voluptuous as vol
 
 from homeassistant.core import (
+    Context,
     HomeAssistant,
     ServiceCall,
     ServiceResponse,
@@ -47,22 +48,23 @@ from .schedule_input import (
     SOURCE,
     TURN_OFF,
     TURN_ON,
-    async_read_helper,
     describe_slot,
     refusal,
     slot_of,
     slots_of,
     timers_of,
 )
+from .schedule_source import async_read_week
 
 # The log text for each note that a response can hold.
 _NOTES = {
-    "always_on": "the helper is always on, so no timer switches it",
+    "always_on": "the hours have no gap, so no timer switches it",
     "clock_set": "its clock was wrong and has been set",
     "clock_wrong": "its clock is wrong",
     "data_ignored": "the additional data of the helper's blocks was left out",
+    "exceptions_ignored": "they do not follow the entities that close the group",
     "never_turns_off": "they turn it on and never off",
-    "seconds_rounded": "the helper's seconds were rounded to minutes",
+    "seconds_rounded": "seconds were rounded to minutes",
 }
 # The displays of one wire are handled one at a time, so that a request to lock a display never
 # queues behind the schedule writes of all of them.
@@ -112,15 +114,17 @@ class ScheduleJob:
     plan: Plan | None = None
     sets_clock: bool = False
     notes: Sequence[str] = ()
+    # The name of the input that the display is to show when a timer turns it on.
+    source: str | None = None
 
-    async def async_do(self, call: ServiceCall, device: NecDevice) -> Outcome:
+    async def async_do(self, context: Context, device: NecDevice) -> Outcome:
         """Run the job on one display. A successful outcome has the slots in its details."""
         entry, display = device.config_entry, device.display
         try:
             # A schedule switches the power, so changing one needs permission for the media player.
-            if self.plan and not await async_may_switch_power(device, call.context):
+            if self.plan and not await async_may_switch_power(device, context):
                 raise failure("power_not_permitted", name_of(device.hass, entry))
-            codes = _input_codes(call, device)
+            codes = _input_codes(self.source, device)
             with translated_errors(name_of(device.hass, entry)):
                 await display.wait_for_command()
                 wire_lock = _wire_locks.setdefault(display.link, asyncio.Lock())
@@ -191,6 +195,19 @@ def async_setup_services(hass: HomeAssistant) -> None:
     register("copy_schedule", _COPY, _async_copy)
 
 
+async def async_copy_job(
+    hass: HomeAssistant,
+    context: Context,
+    entity_id: str,
+    *,
+    invert: bool = False,
+    keep: Collection[int] = (),
+) -> ScheduleJob:
+    """Return the job that copies the hours of a schedule helper or a group into a display."""
+    blocks, notes = await async_read_week(hass, context, entity_id, invert=invert)
+    return ScheduleJob(partial(plan_copy, blocks, keep), sets_clock=True, notes=notes)
+
+
 def plan_set(timers: list[Timer], slot: int | None, context: PlanContext) -> Table:
     """Put an on time, an off time or both in free slots, or in `slot` and the one after it."""
     if context.form.pairs and any(timer.date for timer in timers):
@@ -256,9 +273,9 @@ async def _async_write(
     await device.controls.async_write(slots.source(0), write)
 
 
-def _input_codes(call: ServiceCall, device: NecDevice) -> list[int]:
-    """Return the codes of the input that the call names, or [0], which keeps the last input."""
-    if (source := call.data.get(SOURCE)) is None:
+def _input_codes(source: str | None, device: NecDevice) -> list[int]:
+    """Return the codes of the input with this name, or [0], which keeps the last input."""
+    if source is None:
         return [0]
     inputs, name = device.inputs, device.name
     if not (codes := inputs.codes_of(source)):
@@ -296,9 +313,8 @@ def _too_few(context: PlanContext, needed: int, free: int) -> Exception:
 
 async def _async_run_job(job: ScheduleJob, call: ServiceCall) -> ServiceResponse:
     targets = find_targets(call.hass, call.data, by_player=True)
-    return action_response(
-        call, await async_run_on_targets(call, targets, partial(job.async_do, call))
-    )
+    work = partial(replace(job, source=call.data.get(SOURCE)).async_do, call.context)
+    return action_response(call, await async_run_on_targets(call, targets, work))
 
 
 async def _async_set(call: ServiceCall) -> ServiceResponse:
@@ -319,8 +335,9 @@ async def _async_clear(call: ServiceCall) -> ServiceResponse:
 
 async def _async_copy(call: ServiceCall) -> ServiceResponse:
     keep = slots_of(call.data.get(_KEEP_SLOTS))
-    blocks, notes = await async_read_helper(call, call.data[_HELPER], invert=call.data[_INVERT])
-    job = ScheduleJob(partial(plan_copy, blocks, keep), sets_clock=True, notes=notes)
+    job = await async_copy_job(
+        call.hass, call.context, call.data[_HELPER], invert=call.data[_INVERT], keep=keep
+    )
     return await _async_run_job(job, call)
 
 

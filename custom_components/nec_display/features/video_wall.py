@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
+from hashlib import sha256
 from math import ceil
 from typing import Any
 from weakref import WeakValueDictionary
@@ -23,7 +24,13 @@ from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from ..batch import action_response, async_require_control, async_run_on_each, async_run_on_one
+from ..batch import (
+    Work,
+    action_response,
+    async_require_control,
+    async_run_on_each,
+    async_run_on_one,
+)
 from ..const import DOMAIN
 from ..device import NecDevice
 from ..entity import NecSourceEntityDescription, SourceEntity, async_add_supported
@@ -44,6 +51,7 @@ from ..protocol.families.catalog import COLUMNS, LONGEST_SIDE, POSITION, ROWS, T
 from ..protocol.tiling import Tile
 from ..security import Outcome, Result
 from ..storage.entry import endpoint_of
+from ..storage.walls import WALLS, Place
 from ..targets import Member, find_display
 
 _DISPLAYS = "displays"
@@ -162,7 +170,7 @@ def require_tileable(members: Iterable[Member]) -> None:
                 translation_key="wall_twice", translation_placeholders={"name": _label(member)}
             )
         seen[member.lock_id] = member
-    if lacking := [_label(member) for member in seen.values() if _lacks_tile_matrix(member)]:
+    if lacking := [_label(member) for member in seen.values() if lacks_tile_matrix(member)]:
         raise _validation_error(
             translation_key="wall_unsupported",
             translation_placeholders={"names": ", ".join(lacking)},
@@ -196,8 +204,15 @@ async def _async_set_wall(call: ServiceCall) -> ServiceResponse:
     hass, members = call.hass, displays_in(call.hass, call.data[_DISPLAYS])
     await async_require_control(hass, call.context, [member.lock_id for member in members])
     require_tileable(members)
-    entry_ids = (member.entry.entry_id for member in members)
-    tiles = dict(zip(entry_ids, _tiles(call, len(members)), strict=True))
+    place = placing(members, _tiles(call, len(members)))
+    return action_response(call, await async_run_on_each(hass, members, place, are_named=True))
+
+
+def placing(members: Sequence[Member], tiles: Sequence[Tile | None]) -> Work:
+    """Return the work that gives each display its tile, or takes it out of its wall for None."""
+    tile_of = {member.entry.entry_id: tile for member, tile in zip(members, tiles, strict=True)}
+    # The ID depends only on the displays, so a second try after a failure makes the same wall.
+    wall_id = sha256(" ".join(sorted(tile_of)).encode()).hexdigest()[:16]
 
     async def place(device: NecDevice) -> Outcome:
         # A display can take 100 s to start. Wait for that before acquiring the wire's lock, so that
@@ -207,10 +222,10 @@ async def _async_set_wall(call: ServiceCall) -> ServiceResponse:
         entry = device.config_entry
         async with _wire_locks.setdefault(endpoint_of(entry.data), asyncio.Lock()):
             # The entry may have been reloaded meanwhile, so its device is looked up again.
-            work = partial(_async_try, partial(_async_place, tiles[entry.entry_id]))
-            return await async_run_on_one(hass, entry, work)
+            work = partial(_async_try, partial(_async_place, wall_id, tile_of[entry.entry_id]))
+            return await async_run_on_one(device.hass, entry, work)
 
-    return action_response(call, await async_run_on_each(hass, members, place, are_named=True))
+    return place
 
 
 def _tiles(call: ServiceCall, count: int) -> Sequence[Tile | None]:
@@ -250,7 +265,8 @@ def _row(row: object) -> list[object]:
     return row if isinstance(row, list) else [row]
 
 
-def _lacks_tile_matrix(member: Member) -> bool:
+def lacks_tile_matrix(member: Member) -> bool:
+    """Return whether it is known that the display cannot be part of a wall."""
     entry = member.entry
     if not family_of(entry.data[CONF_MODEL]).may_tile:
         return True
@@ -280,7 +296,7 @@ async def _async_wait_until_on(device: NecDevice) -> None:
         raise AsleepError("The display is in standby")
 
 
-async def _async_place(tile: Tile | None, device: NecDevice) -> None:
+async def _async_place(wall_id: str, tile: Tile | None, device: NecDevice) -> None:
     display, held = device.display, {}
     # All reads come first, so that the writes follow each other closely and the display is told
     # only once to save its settings.
@@ -297,3 +313,5 @@ async def _async_place(tile: Tile | None, device: NecDevice) -> None:
         reading = await device.controls.async_write(setting, write, held[setting].value)
         if reading.value not in accepted:
             raise NotAppliedError("The display kept another value")
+    place = tile and Place(wall_id, tile.columns, tile.rows, tile.position)
+    device.hass.data[WALLS].async_set(device.config_entry.entry_id, place)

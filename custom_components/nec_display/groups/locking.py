@@ -17,7 +17,7 @@ from functools import partial
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import Context, HomeAssistant
 from homeassistant.exceptions import ServiceValidationError
-from homeassistant.helpers.entity_registry import RegistryEntry
+from homeassistant.helpers import entity_registry as er
 
 from ..batch import (
     Outcomes,
@@ -32,7 +32,7 @@ from ..errors import failure
 from ..policy import Goal
 from ..security import Outcome
 from ..security.access import default_code, has_forbidden_default
-from ..storage.entry import NecGroupConfigEntry, options_of, usable_pin
+from ..storage.entry import NecGroupConfigEntry, lock_entity_id, options_of, usable_pin
 from ..targets import Member, members_to_lock
 
 # Makes the request of one display, with a code or with None.
@@ -44,7 +44,7 @@ _CODE_REFUSALS = ("wrong_code", "invalid_code", "codes_paused")
 async def async_request_group(
     hass: HomeAssistant,
     group: NecGroupConfigEntry,
-    group_lock: RegistryEntry | None,
+    group_lock: er.RegistryEntry | None,
     goal: Goal,
     *,
     code: str | None,
@@ -57,18 +57,13 @@ async def async_request_group(
     if not (members := members_to_lock(hass, group)):
         raise ServiceValidationError(translation_domain=DOMAIN, translation_key="no_displays")
     await async_require_control(hass, context, [member.lock_id for member in members])
-    locks = {member.entry.entry_id: member.lock for member in members}
 
     async def request(code: str | None, display: NecDevice) -> Outcome:
-        entry, security = display.config_entry, display.security
-        own_lock = locks[entry.entry_id]
-        for lock, name in ((group_lock, group.title), (own_lock, entry.title)):
-            if goal is Goal.UNLOCK and has_forbidden_default(security.state.options, lock):
-                return Outcome.failed(failure("default_code", name))
-        # With no stored PIN, fall back on the default code, as the display's own lock would.
-        if not security.access.stored_pin:
-            code = code or default_code(own_lock)
-        return await security.async_request(goal, code, context)
+        if goal is Goal.UNLOCK and has_forbidden_default(
+            display.security.state.options, group_lock
+        ):
+            return Outcome.failed(failure("default_code", group.title))
+        return await async_request_like_its_lock(goal, context, code, display)
 
     # Read the default code here, because Home Assistant drops it if the lock had no code format
     # when the entity was added.
@@ -77,6 +72,19 @@ async def async_request_group(
     )
     async_refresh_groups(hass)
     _raise_for_group(hass, outcomes)
+
+
+async def async_request_like_its_lock(
+    goal: Goal, context: Context, code: str | None, display: NecDevice
+) -> Outcome:
+    """Make a request, and treat a default code as the display's own lock entity would."""
+    hass, entry, security = display.hass, display.config_entry, display.security
+    lock = er.async_get(hass).async_get(lock_entity_id(hass, entry) or "")
+    if goal is Goal.UNLOCK and has_forbidden_default(security.state.options, lock):
+        return Outcome.failed(failure("default_code", entry.title))
+    if not security.access.stored_pin:
+        code = code or default_code(lock)
+    return await security.async_request(goal, code, context)
 
 
 async def async_request_members(

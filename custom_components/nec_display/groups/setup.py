@@ -12,6 +12,7 @@ from ..hours.manager import HOURS
 from ..hours.settings import has_hours
 from ..storage.entry import NecGroupConfigEntry
 from ..targets import members_to_lock
+from .faults import async_watch_faults
 from .state import GroupState, GroupTracker, member_state_of
 
 # Only a group with opening hours has entities on these platforms.
@@ -23,6 +24,7 @@ async def async_setup_group(hass: HomeAssistant, entry: NecGroupConfigEntry) -> 
     """Set up a group, whether or not its displays are loaded."""
     group = entry.runtime_data = GroupTracker(hass, entry)
     group.async_start()
+    async_watch_faults(hass, entry)
     if has_hours(entry.options):
         await hass.data[HOURS].async_add_group(entry)
     else:

@@ -78,11 +78,9 @@ def read_hours(
         raise FormError("hours_given_twice", CONF_OPEN_WHEN)
     for key in (CONF_SWITCH_POWER, CONF_UNLOCK_AT_OPENING):
         options[key] = entered.get(key, DEFAULTS[key])
-    # A new group cannot have power switching or notifications without hours. An existing group may
-    # keep those options while its hours are removed for a time.
-    if not (entry_id or has_hours(options)) and (
-        options[CONF_SWITCH_POWER] or CONF_NOTIFY in options
-    ):
+    # A new group cannot have power switching without hours. An existing group may keep that option
+    # while its hours are removed for a time.
+    if options[CONF_SWITCH_POWER] and not (entry_id or has_hours(options)):
         raise FormError("hours_missing", CONF_OPENS_AT)
     # Round up, because half a minute would otherwise become 0, which means "never".
     options[CONF_RELOCK_AFTER] = ceil(entered.get(CONF_RELOCK_AFTER, DEFAULTS[CONF_RELOCK_AFTER]))

@@ -22,6 +22,7 @@ from ..polling.wall_clock import WallClock
 from ..protocol import NecError, PowerState, standby
 from ..security import Outcome, Result
 from . import holds
+from .events import async_context_of
 from .holds import HoldState, LockTask, Period, PowerTask, TurnedOffBy
 
 if TYPE_CHECKING:
@@ -49,8 +50,8 @@ class Progress:
     """The progress of the current lock and power tasks. Each closing or opening gets a new one."""
 
     def __init__(self, context: Context | None = None) -> None:
-        """Use the given context for the tasks' requests, or else a new context."""
-        self.context = context or Context()
+        """Keep the context of the action that has asked for the tasks, if one has."""
+        self.context = context
         # The outcome of the lock or unlock request, and whether that request is still pending.
         self.outcome: Outcome | None = None
         self.is_pending = False
@@ -394,11 +395,19 @@ class Reconciler:
         progress.outcome = await self._security.async_request(
             goal,
             None,
-            progress.context,
+            self._context_of(progress),
             by_hand=False,
             confirm=state.lock_task is LockTask.CLOSE and locks_buttons,
         )
         progress.is_pending = security.desired.satisfies(goal, security.options)
+
+    def _context_of(self, progress: Progress) -> Context:
+        """Return the context of the action, or else of the hold that closes or has just ended."""
+        if progress.context:
+            return progress.context
+        active = self.state.active
+        source = max(active, key=lambda each: active[each].since, default=self.state.unlock_for)
+        return async_context_of(self._hass, source or "", closed=bool(active))
 
     async def _async_turn_on(self, progress: Progress) -> None:
         self._security.async_note_power_set_on_purpose()
@@ -446,7 +455,7 @@ class Reconciler:
 
         The PIN may dismiss the PIN prompt, but turning the display off brings the prompt back.
         """
-        request, context = self._security.async_request, progress.context
+        request, context = self._security.async_request, self._context_of(progress)
         outcome = await request(Goal.LOCK, None, context, by_hand=False, confirm=True)
         if outcome.result is Result.DONE:
             progress.outcome = outcome

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from homeassistant.components import persistent_notification
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.const import ATTR_ENTITY_ID, STATE_ON, STATE_UNAVAILABLE, Platform
+from homeassistant.const import STATE_ON, STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
 
-from ..const import DOMAIN, LOGGER
+from ..const import DOMAIN
 from ..device import NecDevice
+from ..groups.faults import async_notify
 from ..security.protection import Protection
 from ..storage.entry import CONF_SKIP_UNLOCKABLE
 from ..targets import Member, deleted_parts, displays_in
@@ -136,7 +136,7 @@ class Reporter:
         has_new_problem, stored.notified = bool(set(keys) - set(stored.notified)), keys
         if has_new_problem:
             for phone in self._group.settings.notify:
-                send = self._async_send(phone, self._message(due, escape=str))
+                send = async_notify(self._hass, phone, self._title, self._message(due, escape=str))
                 self._group.entry.async_create_background_task(self._hass, send, "notify")
 
     @callback
@@ -223,15 +223,6 @@ class Reporter:
 
     def _text(self, key: str) -> str:
         return translated(self._hass, self._hass.config.language, f"common.hours_{key}")
-
-    async def _async_send(self, phone: str, message: str) -> None:
-        data = {ATTR_ENTITY_ID: phone, "title": self._title, "message": message}
-        try:
-            await self._hass.services.async_call(
-                Platform.NOTIFY, "send_message", data, blocking=True
-            )
-        except HomeAssistantError as error:
-            LOGGER.warning("Could not notify %s about opening hours: %s", phone, error)
 
 
 def is_running_automation(hass: HomeAssistant, source: str) -> bool:

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from enum import StrEnum
 from functools import partial
 
-from homeassistant.const import ATTR_DEVICE_ID, ATTR_ENTITY_ID
+from homeassistant.const import ATTR_DEVICE_ID, ATTR_ENTITY_ID, ATTR_NAME
 from homeassistant.core import Context, CoreState, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.start import async_at_started
 from homeassistant.util.signal_type import SignalType
 
-from ..const import DOMAIN, EVENT_CHANGED_AT_DISPLAY
+from ..const import DOMAIN, EVENT_CHANGED_AT_DISPLAY, EVENT_LOCKING_AGAIN
 from ..storage.entry import NecConfigEntry, lock_entity_id
-from ..storage.registry import registry_entry_of
+from ..storage.registry import name_of, registry_entry_of
 
 # Seconds to wait after start-up before the queued events are fired. Older Home Assistant releases
 # attach automations only just after start-up has finished.
@@ -68,6 +68,16 @@ class EventSender:
         }
         fire = self._hass.bus.async_fire
         self._send(partial(fire, EVENT_CHANGED_AT_DISPLAY, data, context=context))
+
+    @callback
+    def async_fire_locking_again(self) -> Context:
+        """Fire the bus event for a lock that nobody has just asked for, and return its context.
+
+        The event is not queued, because the logbook takes a context's first record as the cause.
+        """
+        data = {ATTR_NAME: name_of(self._hass, self._entry)}
+        self._hass.bus.async_fire(EVENT_LOCKING_AGAIN, data, context=(context := Context()))
+        return context
 
     def _send(self, fire: Callable[[], None]) -> None:
         if self._queued is None:

@@ -115,11 +115,12 @@ class SecurityManager:
             if isinstance(typed, Pin):
                 work = self._async_try_code(request, typed, context, self._last_accepted)
                 return await self._async_run_once(work)
-            outcome = self._accept(request, context)
+            overruling = self._overruling(request, context)
+            outcome = self._accept(request, overruling, context)
         except HomeAssistantError as error:
             return Outcome.failed(error)
         if by_hand:
-            self._tell_opening_hours([request, *self._overruling(request, context)][-1])
+            self._tell_opening_hours(overruling[-1] if overruling else request)
         return await outcome
 
     async def async_enter_pin(self) -> None:
@@ -146,7 +147,9 @@ class SecurityManager:
         await asyncio.gather(*tasks, return_exceptions=True)
         await self.state.async_save_if_changed()
 
-    def _accept(self, request: Request, context: Context) -> asyncio.Future[Outcome]:
+    def _accept(
+        self, request: Request, overruling: list[Request], context: Context
+    ) -> asyncio.Future[Outcome]:
         """Merge a request into the desired state, and return the future for its outcome."""
         state = self.state
         self.access.require_pin_was_given()
@@ -155,7 +158,7 @@ class SecurityManager:
         if desired is None:
             raise failure("code_required", self._device.name)
         self._last_accepted = request
-        for other in self._overruling(request, context):
+        for other in overruling:
             desired = desired.merge(other, state.options)
         is_repeat = _goals_of(desired) == _goals_of(state.desired)
         resume_progress = state.async_pause_progress()
@@ -210,7 +213,7 @@ class SecurityManager:
         desired, observed = policy.after_poll(state.desired, state.observed, state.options, now)
         state.async_set_observed(observed)
         if desired != state.desired:
-            state.async_set_desired(desired, Context())
+            state.async_set_desired(desired, state.event_sender.async_fire_locking_again())
         if desired.latest or observed.woken_by_us:
             await asyncio.wait([self.async_start_attempt()])
 

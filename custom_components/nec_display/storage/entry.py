@@ -122,16 +122,22 @@ def entity_unique_id(entry: AnyNecConfigEntry, key: str) -> str:
     return f"{entry.unique_id}_{key}"
 
 
+def entity_id_of(
+    hass: HomeAssistant, entry: AnyNecConfigEntry, platform: Platform, key: str
+) -> str | None:
+    """Return the ID of one of a display's or a group's entities, if it has been registered."""
+    unique_id = group_unique_id(entry, key) if is_group(entry) else entity_unique_id(entry, key)
+    return er.async_get(hass).async_get_entity_id(platform, DOMAIN, unique_id)
+
+
 def player_entity_id(hass: HomeAssistant, entry: AnyNecConfigEntry) -> str | None:
     """Return the entity ID of the display's media player, if it has been registered."""
-    unique_id = entity_unique_id(entry, PLAYER_KEY)
-    return er.async_get(hass).async_get_entity_id(Platform.MEDIA_PLAYER, DOMAIN, unique_id)
+    return entity_id_of(hass, entry, Platform.MEDIA_PLAYER, PLAYER_KEY)
 
 
 def lock_entity_id(hass: HomeAssistant, entry: NecConfigEntry) -> str | None:
     """Return the entity ID of the display's lock, if it has been registered."""
-    unique_id = entity_unique_id(entry, LOCK_KEY)
-    return er.async_get(hass).async_get_entity_id(Platform.LOCK, DOMAIN, unique_id)
+    return entity_id_of(hass, entry, Platform.LOCK, LOCK_KEY)
 
 
 def is_group(entry: AnyNecConfigEntry) -> TypeIs[NecGroupConfigEntry]:
@@ -151,8 +157,7 @@ def group_unique_id(entry: NecGroupConfigEntry, key: str) -> str:
 
 def group_lock_id(hass: HomeAssistant, entry: NecGroupConfigEntry) -> str | None:
     """Return the entity ID of the group's lock, if it has been registered."""
-    unique_id = group_unique_id(entry, GROUP_LOCK_KEY)
-    return er.async_get(hass).async_get_entity_id(Platform.LOCK, DOMAIN, unique_id)
+    return entity_id_of(hass, entry, Platform.LOCK, GROUP_LOCK_KEY)
 
 
 def candidate_pins(data: Data) -> list[str]:

@@ -37,6 +37,11 @@ _NOTHING = re.compile(
 )
 # The zero-width joiners are kept in names, because emoji and some scripts need them.
 _JOINERS = "\u200c\u200d"
+# A spreadsheet takes a cell that starts with = + - or @ for a formula, also in full-width form, and
+# a row that starts with # or // is read here as a comment. A spreadsheet that expects another
+# separator also starts a new cell after a comma or a semicolon.
+_CELL_START = "(^|[,;])"
+_NEEDS_ESCAPE = r"(?= *+'*+[-=+@#/\uff0d\uff1d\uff0b\uff20])"
 
 
 def row_error(key: str, line: int, item: str, **placeholders: str) -> FormError:
@@ -122,9 +127,17 @@ def number(cell: str, highest: int) -> int | None:
     return value if 0 < value <= highest else None
 
 
+def escaped(text: str) -> str:
+    """Return a cell for a spreadsheet, with an apostrophe before what could start a formula.
+
+    `label` takes those apostrophes out again.
+    """
+    return re.sub(_CELL_START + _NEEDS_ESCAPE, r"\1'", " ".join(text.split()))
+
+
 def label(cell: str) -> str | None:
     """Return a name as it was written, on one line and with nothing invisible in it."""
-    words = " ".join(cell.split())
+    words = re.sub(f"{_CELL_START}'{_NEEDS_ESCAPE}", r"\1", " ".join(cell.split()))
     visible = "".join(
         each for each in words if each in _JOINERS or unicodedata.category(each) not in ("Cc", "Cf")
     ).strip(f" {_JOINERS}")

@@ -1,0 +1,48 @@
+// A keypad for the display's remote control.
+
+/** @import { Card } from "./card.js" */
+/** @import { Details, Display } from "./types.js" */
+import { button, iconButton, notice, panel } from "./controls.js";
+import { h } from "./dom.js";
+
+// Each row of the keypad. A key is its name in `protocol/remote_keys.py` and its icon.
+const MENU_KEYS = [
+  ["menu:menu", "up:chevron-up", "exit:close"],
+  ["left:chevron-left", "set:check", "right:chevron-right"],
+  ["input:import", "down:chevron-down", "display:information-outline"],
+].flat();
+const SOUND_KEYS = ["volume_down:volume-minus", "mute:volume-off", "volume_up:volume-plus"];
+
+export const KEYPAD_STYLES = /* css */ `
+  .keypad { display: grid; grid-template-columns: repeat(3, 72px); gap: 8px; justify-content: center; }
+  .keypad .button { height: 48px; padding: 0; border-radius: 14px; touch-action: manipulation; }
+  .keypad.digits { margin-top: 12px; }
+  .keypad.digits :last-child { grid-column: 2; }
+`;
+
+/** @param {Card} card @param {Display} display @param {Details} details */
+export function keypadPanel(card, display, details) {
+  const { t } = card;
+  if (!details.keypad) return null;
+  const press = (/** @type {string} */ key) =>
+    card.send({ type: "nec_display/press_key", display: display.id, key });
+  const isFull = details.keypad === "full";
+  const keys = [...(isFull ? MENU_KEYS : []), ...SOUND_KEYS].map((each) => {
+    const [key, iconName] = each.split(":");
+    return iconButton(iconName, t(`key_${key}`), () => press(key), { key, class: "button" });
+  });
+  const digits = [..."1234567890"].map((digit) => button(digit, () => press(digit)));
+  return panel(
+    t("remote"),
+    isFull && details.menu_hides_lock && notice("neutral", t("menu_hides_lock")),
+    h("div", { class: "keypad" }, keys),
+    isFull
+      ? h(
+          "details",
+          null,
+          h("summary", null, t("digits")),
+          h("div", { class: "keypad digits" }, digits),
+        )
+      : h("p", { class: "hint" }, t("no_menu_keys")),
+  );
+}
