@@ -13,6 +13,7 @@ from homeassistant.util import slugify
 from .files import ENGLISH, OTHERS, TEXTS
 from custom_components.nec_display.flows.inventory import read_inventory
 from custom_components.nec_display.flows.inventory.headings import Heading, Role, kind_of
+from custom_components.nec_display.frontend.inventory import COLUMNS
 from custom_components.nec_display.protocol.families import series, values
 from custom_components.nec_display.voice.languages import LANGUAGES
 from harness.instance import ROOT
@@ -37,15 +38,17 @@ NAMES = re.compile(
     r"|(HDMI|DisplayPort|SpectraView) \d"
 )
 SAME = {
-    "de": "Balance, Code, Codes, Display, Displays, Gamma, Host, Name, Normal, Option, PIN, Port, "
-    "Problem, Signal, Standard, Standby, Surround, Zoom",
-    "es": "Balance, Error, Gamma, Host, No, Normal, PIN, Variable, Zoom",
-    "fr": "Balance, Code, Codes, Date, Gamma, Mode 1, Mode 2, Normal, Option, Port, "
+    "de": "Balance, Code, Codes, Details, Display, Displays, Firmware, Gamma, Host, Name, Normal, "
+    "Option, PIN, Port, Problem, Signal, Standard, Standby, Surround, Zoom",
+    "es": "Balance, Error, Firmware, Gamma, Host, No, Normal, PIN, Variable, Zoom",
+    "fr": "Balance, Code, Codes, Date, Gamma, Menu, Mode 1, Mode 2, Normal, Option, Port, "
     "Programmable 1, Programmable 2, Programmable 3, Protection, Signal, Source, Standard, "
-    "Surround, Variable, Zoom",
-    "it": "Cinema, Gamma, HDR video, Host, No, PIN, Standard, Standby, Surround, Zoom",
+    "Surround, Variable, Volume, Zoom",
+    "it": "Area, Cinema, Firmware, Gamma, HDR video, Host, in standby, Menu, No, PIN, Standard, "
+    "Standby, Surround, Volume, Zoom",
     "ja": "",
-    "nl": "Code, Codes, Contrast, Gamma, Host, Model, Surround, Zoom",
+    "nl": "Code, Codes, Contrast, Details, Firmware, Gamma, Host, Menu, Model, Surround, Volume, "
+    "Zoom",
 }
 ENGLISH_WORDS = re.compile(
     r"\b(the|and|with|that|this|cannot|locked|your|from|which)\b", re.IGNORECASE
@@ -194,6 +197,23 @@ def test_headings_that_the_texts_suggest_are_understood(language):
 
 
 @pytest.mark.parametrize("language", TEXTS)
+def test_headings_of_the_inventory_file_are_read_back_or_ignored(language):
+    roles = {
+        column: role
+        for column in COLUMNS
+        for role in Heading(1, ",", [TEXTS[language][f"common.column_{column}"]]).roles
+        if role is not Role.FOREIGN
+    }
+    assert roles == {
+        "name": Role.NAME,
+        "area": Role.AREA,
+        "host": Role.ADDRESS,
+        "port": Role.PORT,
+        "monitor_id": Role.MONITOR_ID,
+    }
+
+
+@pytest.mark.parametrize("language", TEXTS)
 def test_words_for_the_lock_are_home_assistants(language):
     path = Path(lock.__file__).with_name("translations") / f"{language}.json"
     if not path.exists():
@@ -222,6 +242,7 @@ def test_every_end_of_adding_points_to_the_dashboard(language):
     texts = TEXTS[language]
     endings = {text.splitlines()[-1] for key, text in texts.items() if ".create_entry." in key}
     assert endings == {texts["common.report_dashboard"]}
+    assert quoted_in(texts["common.report_dashboard"]) == [texts["common.ui_name"]]
 
 
 @pytest.mark.parametrize("language", TEXTS)
