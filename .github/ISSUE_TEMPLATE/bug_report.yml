@@ -19,9 +19,10 @@ body:
     attributes:
       label: Diagnostics file
       description: >-
-        With the display on, run the action "NEC Display: Check display" (nec_display.check_display),
-        which only reads. Then make the problem happen, choose "Download diagnostics" on the
-        display's device page, and drop the file here. It holds no PIN, serial number or address.
+        Turn the display on, and select its name on the NEC displays dashboard. Select "Check
+        display", and start it with "Only read". Then make the problem happen, select "Download
+        report", and drop the file here. "Download diagnostics" on the display's device page gives
+        the same file. It holds no PIN, serial number or address.
         If the display cannot be added, attach the integration's debug log instead.
     validations:
       required: true

@@ -6,9 +6,9 @@ body:
     attributes:
       label: Diagnostics file
       description: >-
-        With the display on, run the action "NEC Display: Check display" (nec_display.check_display).
-        If you can stand by the display, read the warning on "Try the modes and standby" and turn
-        that on. Then choose "Download diagnostics" on the display's device page, and drop the file
+        Turn the display on, select its name on the NEC displays dashboard, and select "Check
+        display". If you can stand by the display, read the warning under "Also try the modes and
+        standby" and choose that. When the check is over, select "Download report" and drop the file
         here. It holds no PIN, serial number or address.
     validations:
       required: true

@@ -108,8 +108,8 @@ _P401 = Family(
     may_name_any_input=False,
     may_name_showing_input=False,
 )
-# Only single pages of the P402, G2, G4 and G5 manuals are known. docs/displays.md says which of
-# their facts are unsure.
+# Only single pages of the P402, G2, G4 and G5 manuals are known. docs/reference/displays.md says
+# which of their facts are unsure.
 _G4 = Family(
     "G4",
     _any_of("UN462A UN462VA UN492S UN492VS UN552 UN552V UN552S UN552VS"),
