@@ -3,7 +3,9 @@
 from contextlib import suppress
 import csv
 import io
+import re
 import sys
+import unicodedata
 
 from hypothesis import given, settings, strategies as st
 import pytest
@@ -11,6 +13,7 @@ import pytest
 from custom_components.nec_display.flows import FormError, forms
 from custom_components.nec_display.flows.addresses import parse_endpoint
 from custom_components.nec_display.flows.inventory import read_inventory
+from custom_components.nec_display.flows.inventory.cells import escaped
 from custom_components.nec_display.texts import parse_pin, tidy
 
 A, B, C = "192.0.2.10", "192.0.2.11", "192.0.2.12"
@@ -178,7 +181,9 @@ def test_spellings_of_the_monitor_id(title):
     assert [(each.monitor_id, each.id_is_sure) for each in rows] == [(1, True), (2, True)]
 
 
-@pytest.mark.parametrize("cell", ["n/a", "N.A.", "#N/A", "?", "???", "-", "\u2014", "tbc", "(TBD)"])
+@pytest.mark.parametrize(
+    "cell", ["'", "n/a", "N.A.", "#N/A", "?", "???", "-", "\u2014", "tbc", "(TBD)"]
+)
 def test_no_value_is_no_name_and_no_area(cell):
     assert read(f"IP,Name,Room\n{A},{cell},{cell}") == [row(A)]
 
@@ -270,3 +275,49 @@ def test_unfinished_address_is_left_out(text, unfinished):
 @pytest.mark.parametrize("host", ["192.0.2.10.example.org", "1.2.example", "3f.east.example.org"])
 def test_host_name_may_begin_with_numbers(host):
     assert read(host) == [row(host)]
+
+
+def exported(name, delimiter):
+    """Return a file like the dashboard's, in which the second display and its area have a name."""
+    file = io.StringIO()
+    rows = [("Name", "Area", "IP address"), ("Bar", "Hall", A), (name, name, B)]
+    csv.writer(file, delimiter=delimiter).writerows(map(escaped, each) for each in rows)
+    return file.getvalue()
+
+
+def assert_name_survives(name, expected):
+    for delimiter in ",;":
+        text = exported(name, delimiter)
+        assert read(text) == [row(A, name="Bar", area="Hall"), row(B, name=expected, area=expected)]
+        # No cell starts a formula, whichever separator a spreadsheet expects.
+        assert not re.search(r'(^|[,;\t])[ "]*[-=+@\uff1d]', text, re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["=1+1", "a;=b", 'a,"=b', "a;'=b", "'=1", "'t Hoekje", "#1", "# 1", '"#', "//", "-", "n/a",
+     "'n/a", "TBD", "?", '"', "idem", ";a;", ",a,", "\uff1d1", "@home", "+49"],
+)  # fmt: skip
+def test_exported_name_is_text_and_is_read_back(name):
+    assert_name_survives(name, name)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("a\r\n=b\u2028c", "a =b c"), ("\ufeff#a", "#a"), ("\t\0=1", "=1"), ("''", None), ("'", None)],
+)
+def test_exported_name_loses_what_cannot_be_seen(name, expected):
+    assert_name_survives(name, expected)
+
+
+@settings(max_examples=200)
+@given(
+    st.lists(
+        st.sampled_from([*"\n ,;\"'=+-@#/|?.\uff1d\u3003", "n/a", "ditto", "1", "a", A])
+        | st.characters(categories="LMNPS"),
+        max_size=6,
+    ).map("".join)
+)
+def test_any_exported_name_is_read_back(name):
+    expected = unicodedata.normalize("NFC", " ".join(name.split()))
+    assert_name_survives(name, expected if name.strip("' \n") else None)

@@ -37,11 +37,14 @@ _NOTHING = re.compile(
 )
 # The zero-width joiners are kept in names, because emoji and some scripts need them.
 _JOINERS = "\u200c\u200d"
-# A spreadsheet takes a cell that starts with = + - or @ for a formula, also in full-width form, and
-# a row that starts with # or // is read here as a comment. A spreadsheet that expects another
-# separator also starts a new cell after a comma or a semicolon.
-_CELL_START = "(^|[,;])"
-_NEEDS_ESCAPE = r"(?= *+'*+[-=+@#/\uff0d\uff1d\uff0b\uff20])"
+# Ditto marks, which mean "the same as in the row above".
+_DITTOS = {*'"\u201c\u201d\u201e\u2033\u3003', "''", '-"-', "ditto", "idem", "同上"}
+# A spreadsheet takes a cell that starts with = + - or @ for a formula, also in full-width form.
+_FORMULA = r"""[ '"]*+[-=+@\uff0d\uff1d\uff0b\uff20]"""
+# A spreadsheet that expects another separator starts a new cell after a comma or a semicolon.
+_AFTER_SEPARATOR = "(?<=[,;])"
+# The start of a formula, of a comment, or of what looks like cells that a stray quote has merged.
+_MISLEADING_START = re.compile(rf"""{_FORMULA}|[ '"]*+(#|//|[,;])""")
 
 
 def row_error(key: str, line: int, item: str, **placeholders: str) -> FormError:
@@ -70,6 +73,11 @@ def is_numbered(line: str) -> bool:
 def is_nothing(cell: str) -> bool:
     """Return whether a cell is empty, or has a placeholder such as "n/a", "TBD" or a dash."""
     return bool(_NOTHING.fullmatch(tidy(cell)))
+
+
+def is_ditto(cell: str) -> bool:
+    """Return whether a cell has only a ditto mark."""
+    return cell.strip().lower() in _DITTOS
 
 
 def is_surely_address(item: str) -> bool:
@@ -128,17 +136,36 @@ def number(cell: str, highest: int) -> int | None:
 
 
 def escaped(text: str) -> str:
-    """Return a cell for a spreadsheet, with an apostrophe before what could start a formula.
+    """Return a cell that a spreadsheet takes for text, and that `label` reads back as this text.
 
-    `label` takes those apostrophes out again.
+    An apostrophe goes before whatever could be misread. A text of only apostrophes is left out.
     """
-    return re.sub(_CELL_START + _NEEDS_ESCAPE, r"\1'", " ".join(text.split()))
+    if not (text := _visible(text)).strip("' "):
+        return ""
+    return "'" * _could_be_misread(text) + re.sub(f"{_AFTER_SEPARATOR}(?={_FORMULA})", "'", text)
 
 
 def label(cell: str) -> str | None:
     """Return a name as it was written, on one line and with nothing invisible in it."""
-    words = re.sub(f"{_CELL_START}'{_NEEDS_ESCAPE}", r"\1", " ".join(cell.split()))
-    visible = "".join(
-        each for each in words if each in _JOINERS or unicodedata.category(each) not in ("Cc", "Cf")
-    ).strip(f" {_JOINERS}")
-    return None if is_blank(visible) or is_nothing(visible) else visible
+    text = re.sub(f"{_AFTER_SEPARATOR}'(?={_FORMULA})", "", _visible(cell))
+    if text.startswith("'") and _could_be_misread(text):
+        return text[1:].lstrip()
+    return None if is_blank(text) or is_nothing(text) else text
+
+
+def _visible(text: str) -> str:
+    kept = (
+        each
+        for each in " ".join(text.split())
+        if each in _JOINERS or unicodedata.category(each) not in ("Cc", "Cf")
+    )
+    return " ".join("".join(kept).split()).strip(f" {_JOINERS}")
+
+
+def _could_be_misread(text: str) -> bool:
+    """Return whether a name needs an apostrophe. Those that it already starts with do not count."""
+    if not (text := text.lstrip("' ")):
+        return False
+    return (
+        is_blank(text) or is_nothing(text) or is_ditto(text) or bool(_MISLEADING_START.match(text))
+    )

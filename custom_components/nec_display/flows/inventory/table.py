@@ -17,8 +17,6 @@ _SEPARATORS = "\t;,|\uff1b\uff0c、"
 WIDE_GAP, GAP = "  ", " "
 # The CSV reader gets this after the last line. If it ends up in a cell, a quote was never closed.
 _END = "\0"
-# Ditto marks, which mean "the same as in the row above".
-_DITTOS = {*'"\u201c\u201d\u201e\u2033\u3003', "''", '-"-', "ditto", "idem", "同上"}
 
 _HIGHEST_PORT = 0xFFFF
 # The telnet port is the one number below 100 that is taken for a TCP port.
@@ -212,7 +210,7 @@ def without_dittos(records: list[TableRow]) -> list[TableRow]:
     above: list[str] = []
     for number, row in records:
         values = [
-            cell_of(above, column) if cell.strip().lower() in _DITTOS else cell
+            cell_of(above, column) if cells.is_ditto(cell) else cell
             for column, cell in enumerate(row)
         ]
         filled.append((number, values))
