@@ -49,6 +49,11 @@ class DisplayRemote(NecEntity, RemoteEntity):
         super().__init__(device, REMOTE)
         self._attr_entity_registry_enabled_default = self.family.has_remote_keys
 
+    async def async_added_to_hass(self) -> None:
+        """Stop a running list of keys when the entity is removed, as it is when it is disabled."""
+        await super().async_added_to_hass()
+        self.async_on_remove(self.device.remote_keys.stop)
+
     @property
     def is_on(self) -> bool | None:
         """Return whether the display is on. Every kind of standby counts as off."""

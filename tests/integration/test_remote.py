@@ -8,13 +8,13 @@ import re
 import pytest
 
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import area_registry as ar, device_registry as dr
+from homeassistant.helpers import area_registry as ar, device_registry as dr, entity_registry as er
 from homeassistant.helpers.json import json_dumps
 from homeassistant.setup import async_setup_component
 
 from custom_components.nec_display.diagnostics import async_get_config_entry_diagnostics
 from custom_components.nec_display.protocol.remote_keys import KEYS
-from simulator import FAMILIES, Fault, SimulatedDisplay
+from simulator import FAMILIES, ON, Fault, SimulatedDisplay
 from tests.building import LEARNING, POLL, fails_with
 
 MENU, UP, DOWN, SET = 0x20, 0x15, 0x14, 0x23
@@ -152,6 +152,17 @@ async def test_a_reload_ends_a_list(site):
     with fails_with("key_not_sent"):
         await sending
     assert pressed(screen) == [UP]
+
+
+async def test_disabling_the_entity_ends_a_list(site, hass):
+    screen = await add(site)
+    sending = asyncio.create_task(send(screen, "up", "standby", delay_secs=10))
+    await asyncio.sleep(3)
+    registry, disabler = er.async_get(hass), er.RegistryEntryDisabler.USER
+    registry.async_update_entity(screen.entity_id("remote"), disabled_by=disabler)
+    with fails_with("key_not_sent"):
+        await sending
+    assert (pressed(screen), screen.panel.power) == ([UP], ON)
 
 
 async def test_power_and_input_keys_keep_their_waits_and_show_at_once(site):

@@ -46,21 +46,22 @@ class RemoteKeySender:
         self._menu = MenuKeyTracker(device)
         self._send_lock = asyncio.Lock()
         self._changed: set[Parameter] = set()
-        self._stopped = False
+        self._times_stopped = 0
 
     def stop(self) -> None:
-        """Press no further key."""
-        self._stopped = True
+        """Press no further key of the lists that are being sent or wait for their turn."""
+        self._times_stopped += 1
 
     async def async_send(self, names: Iterable[str], timing: KeyTiming) -> None:
         """Press the keys, or none of them if anything is wrong with the list."""
         keys = [self._key(name, position) for position, name in enumerate(names, 1)]
         self._check(keys, timing)
         device, times_forgotten = self._device, self._menu.times_forgotten
+        times_stopped = self._times_stopped
         stopped_by: HomeAssistantError | None = None
         try:
             async with self._send_lock:
-                await self._async_press_all(keys * timing.repeats, timing)
+                await self._async_press_all(keys * timing.repeats, timing, times_stopped)
         except HomeAssistantError as error:
             stopped_by = error
         finally:
@@ -113,16 +114,21 @@ class RemoteKeySender:
         if timing.hold and any(isinstance(key, PowerKey) for key in keys):
             raise failure("power_key_held", self._title)
 
-    async def _async_press_all(self, keys: list[Key | PowerKey], timing: KeyTiming) -> None:
+    async def _async_press_all(
+        self, keys: list[Key | PowerKey], timing: KeyTiming, times_stopped: int
+    ) -> None:
         for done, key in enumerate(keys):
             if done:
                 await asyncio.sleep(max(timing.delay, _SHORTEST_DELAY))
             progress = {"position": str(done + 1), "total": str(len(keys))}
+            if isinstance(key, Key):
+                is_known_awake = bool(done) and isinstance(keys[done - 1], Key)
+                await self._async_wait_until_awake(progress, is_known_awake=is_known_awake)
+            if self._times_stopped != times_stopped:
+                raise failure("key_not_sent", self._title, **progress)
             if isinstance(key, PowerKey):
                 await self._async_switch(key, progress)
             else:
-                is_known_awake = bool(done) and isinstance(keys[done - 1], Key)
-                await self._async_wait_until_awake(progress, is_known_awake=is_known_awake)
                 await self._async_press(key, timing.hold, progress)
 
     async def _async_switch(self, key: PowerKey, progress: dict[str, str]) -> None:
@@ -154,8 +160,6 @@ class RemoteKeySender:
             raise failure("key_asleep", self._title, **progress) from error
         except NecError as error:
             raise failure("key_not_sent", self._title, **progress) from error
-        if self._stopped:
-            raise failure("key_not_sent", self._title, **progress)
 
     async def _async_press(self, key: Key, hold: float, progress: dict[str, str]) -> None:
         self._changed.update(key.changes)
