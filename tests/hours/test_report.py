@@ -82,7 +82,7 @@ async def test_missing_phone_is_reported(home, caplog):
     await home.group(notify=[PHONE])
     await asyncio.sleep(SETTLE)
     assert home.report.startswith(r"- notify\.phone: This phone cannot be notified")
-    assert "Could not notify notify.phone" in caplog.text
+    assert "Could not send notify.phone the notification 'Opening hours of Office'" in caplog.text
 
 
 async def test_group_with_no_displays_is_reported(home):

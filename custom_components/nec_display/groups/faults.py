@@ -67,7 +67,7 @@ def _check(hass: HomeAssistant, group: NecGroupConfigEntry, _now: datetime) -> N
         if member.entry.state is ConfigEntryState.LOADED
         and (faults := member.entry.runtime_data.faults) is not None
     ]
-    for phone in group.options[CONF_NOTIFY]:
+    for phone in group.options.get(CONF_NOTIFY, ()):
         # Home Assistant would skip such an entity without an error, and the message would be lost.
         if (state := hass.states.get(phone)) is None or state.state == STATE_UNAVAILABLE:
             continue
@@ -87,7 +87,11 @@ async def _async_send(
     language = hass.config.language
     lines = (f"- {each.name}: {describe_faults(hass, language, faults)}" for each, faults in news)
     title = translated(hass, language, "common.faults_title")
-    if not await async_notify(hass, phone, title, "\n".join(lines)):
-        # Forgetting the faults makes the next check send them again.
-        for member, _ in news:
+    is_sent = False
+    try:
+        is_sent = await async_notify(hass, phone, title, "\n".join(lines))
+    finally:
+        # Forgetting the faults makes the next check send them again. That is also needed when a
+        # reload of the group cancels this task.
+        for member, _ in () if is_sent else news:
             hass.data[_TOLD].pop((phone, member.entry.entry_id), None)
