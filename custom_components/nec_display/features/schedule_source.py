@@ -4,10 +4,13 @@ from datetime import time
 from math import ceil, floor
 from typing import Any, cast
 
+from homeassistant.auth.permissions.const import POLICY_READ
 from homeassistant.const import ATTR_ENTITY_ID, STATE_OFF, STATE_ON
 from homeassistant.core import Context, HomeAssistant, split_entity_id
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import entity_registry as er
 
+from ..batch import async_permitted
 from ..hours.settings import HoursSettings, settings_of
 from ..protocol.schedule_week import DAY, WEEK, Block, blocks_of
 from ..storage.entry import NecGroupConfigEntry, group_entries
@@ -32,6 +35,8 @@ async def async_read_week(
     """
     if (group := _group_of(hass, entity_id)) is None:
         spans, notes = await _async_read_helper(hass, context, entity_id)
+    elif not await async_permitted(hass, context, [entity_id], POLICY_READ):
+        raise Unauthorized(context=context, entity_id=entity_id, permission=POLICY_READ)
     elif invert:
         raise refusal(translation_key="group_not_inverted", name=group.title)
     else:
