@@ -35,6 +35,7 @@ async def test_files_are_replaced_whole_and_only_the_hours_are_readable_by_other
         key_of(screen): (True, True),
         f"{DOMAIN}.journal": (True, True),
         REMOVED_KEYS_KEY: (True, True),
+        f"{DOMAIN}.walls": (True, True),
         f"{DOMAIN}.hours.{group.entry.entry_id}": (False, True),
     }
 

@@ -40,7 +40,9 @@ class WallStore:
     def __init__(self, hass: HomeAssistant) -> None:
         """Start with no walls."""
         self._hass = hass
-        self._file = Store[dict[str, Any]](hass, VERSION, f"{DOMAIN}.walls", atomic_writes=True)
+        self._file = Store[dict[str, Any]](
+            hass, VERSION, f"{DOMAIN}.walls", private=True, atomic_writes=True
+        )
         self._places: dict[str, Place] = {}
 
     @property
