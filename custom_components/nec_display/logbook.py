@@ -1,6 +1,7 @@
 """Describe our events to the logbook, which also shows them as the cause of a lock's state."""
 
 from collections.abc import Callable
+from typing import Any
 
 from homeassistant.components.logbook.const import (
     LOGBOOK_ENTRY_ENTITY_ID,
@@ -17,18 +18,21 @@ from .texts import translated, without_explanation
 @callback
 def async_describe_events(
     hass: HomeAssistant,
-    async_describe_event: Callable[[str, str, Callable[[Event], dict[str, str]]], None],
+    async_describe_event: Callable[[str, str, Callable[[Event], dict[str, Any]]], None],
 ) -> None:
     """Register the descriptions."""
 
     @callback
-    def describe_change(event: Event) -> dict[str, str]:
+    def describe_change(event: Event) -> dict[str, Any]:
         language, change = hass.config.language, f"common.changed_to_{event.data['mode']}"
         name = translated(hass, language, "entity.select.security_mode.name")
+        locked = event.data.get("locked")
         return {
             LOGBOOK_ENTRY_NAME: without_explanation(name),
             LOGBOOK_ENTRY_MESSAGE: translated(hass, language, change),
             LOGBOOK_ENTRY_ENTITY_ID: event.data[ATTR_ENTITY_ID],
+            # The dashboard's history reads this. It is None if the lock's state stayed the same.
+            "is_locked": None if locked == event.data.get("previously_locked") else locked,
         }
 
     def by_name(event: Event, key: str) -> dict[str, str]:

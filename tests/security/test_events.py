@@ -50,6 +50,7 @@ async def test_change_at_the_display(site, hass, before, after, modes, events):
     [change] = changes
     assert (change.data["previous_mode"], change.data["mode"], seen) == (*modes, events)
     assert change.data["device_id"] == screen.device.id
+    assert (change.data["previously_locked"], change.data["locked"]) == (before >= 2, after >= 2)
     assert hass.states.get(screen.entity_id("security_mode")).context is change.context
     # Only a change that locks the display counts as a lock by hand.
     await screen.action("close_up", tag="x")

@@ -1,6 +1,6 @@
 """Turn the logbook's records into one line for each time that displays were locked or unlocked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Any, NamedTuple
@@ -34,14 +34,13 @@ class Cause(NamedTuple):
     name: str | None = None
 
 
-@dataclass
-class Change:
+class Change(NamedTuple):
     """One display's change from unlocked to locked, or the other way."""
 
     time: float
     lock: str
     is_locked: bool
-    cause: Cause | None
+    cause: Cause
 
 
 @dataclass
@@ -83,50 +82,56 @@ async def async_describe_history(hass: HomeAssistant, user: User, days: int) -> 
     ]
 
 
-def changes_in(records: Iterable[Mapping[str, Any]]) -> list[Change]:
-    """Return the real changes. A lock that returns from an outage in the same state has none."""
-    changes: list[Change] = []
-    latest: dict[str, Change] = {}
-    # Each lock's last state, and its last state that was either locked or unlocked.
+def changes_in(records: Iterable[Mapping[str, Any]]) -> Iterator[Change]:
+    """Yield the real changes. A lock that returns from an outage in the same state has none."""
+    # Each lock's last state, and whether it was locked when that was last known.
     previous: dict[str, str] = {}
-    settled: dict[str, str] = {}
+    was_locked: dict[str, bool] = {}
     for record in records:
         lock, state = record["entity_id"], record.get("state")
         if state is None:
-            # While Home Assistant starts, the event for a change at the display is held back, and
-            # is then recorded after the state.
-            if (change := latest.get(lock)) and change.cause is None:
-                change.cause = Cause("display")
+            # A change at the display is taken from its event. The lock's state may never show it,
+            # because a display can be locked again by the poll that ends an outage or a restart.
+            if (is_locked := record["is_locked"]) is not None:
+                was_locked[lock] = is_locked
+                yield Change(record["when"], lock, is_locked, Cause("display"))
             continue
-        was_requested = previous.get(lock) in (LockState.LOCKING, LockState.UNLOCKING)
-        previous[lock] = state
+        before, previous[lock] = previous.get(lock), state
         if state not in (LockState.LOCKED, LockState.UNLOCKED):
             continue
-        cause = _cause_of(record) or (Cause("home_assistant") if was_requested else None)
-        before, settled[lock] = settled.get(lock), state
+        is_locked = state == LockState.LOCKED
+        cause = _cause_of(record)
+        if before == (LockState.LOCKING if is_locked else LockState.UNLOCKING):
+            cause = cause or Cause("home_assistant")
+        elif before in (LockState.LOCKING, LockState.UNLOCKING):
+            # The request has failed, and the context is that of someone who wanted the opposite.
+            cause = None
         # The state before a lock's first record is not known, so only a cause shows a change.
-        if state != before and (before or cause):
-            latest[lock] = Change(record["when"], lock, state == LockState.LOCKED, cause)
-            changes.append(latest[lock])
-    return changes
+        is_change = was_locked[lock] != is_locked if lock in was_locked else bool(cause)
+        was_locked[lock] = is_locked
+        if is_change:
+            yield Change(record["when"], lock, is_locked, cause or Cause("unknown"))
 
 
 def lines_of(changes: Iterable[Change]) -> list[Line]:
     """Return the changes as lines, oldest first."""
     lines: list[Line] = []
-    # The newest line of each kind and cause, with the time of its last change.
-    newest: dict[tuple[bool, Cause], tuple[Line, float]] = {}
-    for change in changes:
-        cause = change.cause or Cause("unknown")
-        line, last_time = newest.get((change.is_locked, cause), (None, 0.0))
+    # The index of the newest line of each kind and cause, with the time of its last change.
+    newest: dict[tuple[bool, Cause], tuple[int, float]] = {}
+    # The index of each display's newest line. A change joins only a later line, so that a display's
+    # lines stay in order and its newest line has its present state.
+    line_of: dict[str, int] = {}
+    for time, lock, is_locked, cause in changes:
+        index, last_time = newest.get((is_locked, cause), (-1, 0.0))
         # Changes at two displays' panels are two things that happened.
-        continues = cause.kind != "display" and change.time - last_time <= _LONGEST_GAP
-        if line is None or not continues or change.lock in line.times:
-            lines.append(line := Line(change.is_locked, cause))
-        line.times[change.lock] = change.time
-        newest[change.is_locked, cause] = (line, change.time)
+        continues = cause.kind != "display" and time - last_time <= _LONGEST_GAP
+        if not continues or index <= line_of.get(lock, -1):
+            index = len(lines)
+            lines.append(Line(is_locked, cause))
+        lines[index].times[lock] = time
+        line_of[lock], newest[is_locked, cause] = index, (index, time)
         # After a change the other way, the same cause starts a new line.
-        newest.pop((not change.is_locked, cause), None)
+        newest.pop((not is_locked, cause), None)
     return lines
 
 
@@ -134,7 +139,8 @@ def _cause_of(record: Mapping[str, Any]) -> Cause | None:
     name = record.get("context_name")
     if kind := _OUR_CAUSES.get(record.get("context_event_type", "")):
         return Cause(kind, name if kind == "hours" else None)
-    # An automation, a script or a voice assistant has a name. It goes before the user who ran it.
+    # An automation or a voice assistant has a name. A scene or a script that a user runs has none,
+    # because the logbook takes that user's action for the cause.
     if name:
         return Cause("named", name)
     if user_id := record.get("context_user_id"):

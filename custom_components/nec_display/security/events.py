@@ -1,9 +1,10 @@
 """Fire a display's security events, but not before automations are listening."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import StrEnum
 from functools import partial
+import time
 
 from homeassistant.const import ATTR_DEVICE_ID, ATTR_ENTITY_ID, ATTR_NAME
 from homeassistant.core import Context, CoreState, HomeAssistant, callback
@@ -58,16 +59,19 @@ class EventSender:
         self._send(partial(async_dispatcher_send, self._hass, *to_groups))
 
     @callback
-    def async_fire_changed_at_display(self, modes: dict[str, str], context: Context) -> None:
-        """Fire the bus event, shown in the logbook, for a mode that was changed at the display."""
+    def async_fire_changed_at_display(self, change: Mapping[str, object], context: Context) -> None:
+        """Fire the bus event, shown in the logbook, for a mode that was changed at the display.
+
+        A queued event keeps its time, so that the logbook has it before the states that follow.
+        """
         device = registry_entry_of(self._hass, self._entry)
         data = {
             ATTR_DEVICE_ID: device and device.id,
             ATTR_ENTITY_ID: lock_entity_id(self._hass, self._entry),
-            **modes,
+            **change,
         }
-        fire = self._hass.bus.async_fire
-        self._send(partial(fire, EVENT_CHANGED_AT_DISPLAY, data, context=context))
+        fire = partial(self._hass.bus.async_fire, context=context, time_fired=time.time())
+        self._send(partial(fire, EVENT_CHANGED_AT_DISPLAY, data))
 
     @callback
     def async_fire_locking_again(self) -> Context:

@@ -111,7 +111,7 @@ class SecurityState:
             async_offer_lock_keys(self._hass, self._entry, observed, self.options)
         context = self.context if self.desired.latest or self.trial else None
         if observed.last_reported_mode not in (None, before.last_reported_mode):
-            context = self._handle_new_mode(before)
+            context = self._handle_new_mode(before) or context
         self._store_observed()
         self._publish(context)
         if observed.attempt.may_have_lifted and not before.attempt.may_have_lifted:
@@ -189,11 +189,14 @@ class SecurityState:
         )
 
     def _handle_new_mode(self, before: ObservedState) -> Context | None:
-        """Announce a mode that was changed at the display. Return the context of the change."""
+        """Announce a mode that was changed at the display. Return its context, if that is known."""
         observed = self.observed
         if self._store.record.preset_due:
             self._store.async_save_soon(preset_due=False)
-        if before.last_reported_mode is None or observed.changed_by is not ChangedBy.DISPLAY:
+        # A mode that is read after it was unknown need not be the work of the last request.
+        if before.last_reported_mode is None:
+            return None
+        if observed.changed_by is not ChangedBy.DISPLAY:
             return self.context
         was_locked, is_locked = (
             self.options.is_locked(each.last_reported_mode or 0, each.two_mode)
@@ -203,7 +206,8 @@ class SecurityState:
             "mode": mode_name(observed.last_reported_mode),
             "previous_mode": mode_name(before.last_reported_mode),
         }
-        self.event_sender.async_fire_changed_at_display(modes, context := Context())
+        change = {**modes, "locked": is_locked, "previously_locked": was_locked}
+        self.event_sender.async_fire_changed_at_display(change, context := Context())
         if was_locked and not is_locked:
             self.event_sender.async_fire(SecurityEvent.UNLOCKED_AT_DISPLAY, **modes)
         elif is_locked and not was_locked:
