@@ -11,7 +11,7 @@ from typing import Any
 from homeassistant.auth.models import User
 from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.const import ATTR_CODE_FORMAT, CONF_MODEL, CONF_PIN, Platform
+from homeassistant.const import ATTR_CODE_FORMAT, CONF_MODEL, CONF_PIN, STATE_UNAVAILABLE, Platform
 from homeassistant.core import HomeAssistant
 
 from ..button import IDENTIFY
@@ -207,7 +207,5 @@ def _code_needed(hass: HomeAssistant, member: Member) -> dict[str, str]:
         return {"lock": reason, "unlock": reason}
     state = hass.states.get(member.lock_id)
     # An unavailable lock keeps no attributes, so its option decides.
-    asks = state and state.attributes.get(ATTR_CODE_FORMAT)
-    is_unknown = not member.entry.runtime_data.coordinator.last_update_success
-    needs_code = security.state.options.unlock_requires_pin and (asks or is_unknown)
-    return {"unlock": "option"} if needs_code else {}
+    asks = not state or state.state == STATE_UNAVAILABLE or state.attributes.get(ATTR_CODE_FORMAT)
+    return {"unlock": "option"} if asks and security.state.options.unlock_requires_pin else {}

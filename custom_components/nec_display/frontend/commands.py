@@ -13,6 +13,7 @@ from homeassistant.const import CONF_PIN
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.helpers.importlib import async_import_module
 from homeassistant.helpers.typing import VolDictType
@@ -27,7 +28,7 @@ from ..features.remote_keys import KeyTiming
 from ..features.schedules import ScheduleJob
 from ..flows.forms import CONF_APPLY_TO_OTHERS
 from ..targets import Member, displays_in
-from .building import may_see
+from .building import may, may_see
 from .display import describe_details, describe_timers, may_press_keys
 from .inventory import describe_inventory
 from .walls import async_read_places
@@ -92,7 +93,7 @@ async def _timers(hass: HomeAssistant, connection: ActiveConnection, msg: Messag
         {
             **_DISPLAY,
             vol.Required("scope"): vol.In([scope.name.lower() for scope in Scope]),
-            vol.Optional("code"): str,
+            vol.Optional("code"): cv.string,
         },
     )
 )
@@ -108,7 +109,7 @@ async def _check(hass: HomeAssistant, connection: ActiveConnection, msg: Message
 @websocket_api.websocket_command(
     _schema(
         "store_pin",
-        {**_DISPLAY, vol.Required(CONF_PIN): str, vol.Required(CONF_APPLY_TO_OTHERS): bool},
+        {**_DISPLAY, vol.Required(CONF_PIN): cv.string, vol.Required(CONF_APPLY_TO_OTHERS): bool},
     )
 )
 @websocket_api.async_response
@@ -150,8 +151,11 @@ async def _history(hass: HomeAssistant, connection: ActiveConnection, msg: Messa
 @websocket_api.websocket_command(_schema("read_walls"))
 @websocket_api.async_response
 async def _read_walls(hass: HomeAssistant, connection: ActiveConnection, msg: Message) -> None:
-    """Read the displays' places. `subscribe` sends the walls as they are found."""
-    members = (each for each in displays_in(hass, {}) if may_see(connection.user, each))
+    """Read the displays' places. `subscribe` sends the walls as they are found.
+
+    As with the actions, only a user who may control a display can have it asked.
+    """
+    members = (each for each in displays_in(hass, {}) if may(connection.user, each.lock_id))
     await async_read_places(hass, members)
     connection.send_result(msg["id"])
 

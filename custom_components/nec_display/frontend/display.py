@@ -39,11 +39,12 @@ def describe_details(user: User, device: NecDevice) -> Json:
     """Return what a display's card needs besides the display's row."""
     entry, inputs = device.config_entry, device.inputs
     player = player_entity_id(device.hass, entry)
+    may_read_player = may(user, player, POLICY_READ)
     asks_for_pin = device.security.state.options.unlock_requires_pin
     keypad = ("plain" if asks_for_pin else "full") if may_press_keys(user, device) else None
     details: Json = {
-        "player": player if may(user, player, POLICY_READ) else None,
-        "inputs": inputs.names,
+        "player": player if may_read_player else None,
+        "inputs": inputs.names if may_read_player else [],
         "may_rename": may(user, player)
         and bool(input_names.forms_of(device.display, device.family)),
         "keypad": keypad,
@@ -61,13 +62,14 @@ def describe_details(user: User, device: NecDevice) -> Json:
 def may_press_keys(user: User, device: NecDevice) -> bool:
     """Return whether the user may control the remote entity.
 
-    That entity is disabled by default on most models, and the keypad works all the same. An owner
-    who has disabled it on purpose gets no keypad.
+    That entity is disabled by default on most models. The keypad then works only for
+    administrators, who could enable it. If it was disabled on purpose, nobody gets a keypad.
     """
     entity_id = entity_id_of(device.hass, device.config_entry, Platform.REMOTE, REMOTE.key)
     remote = er.async_get(device.hass).async_get(entity_id or "")
-    is_unwanted = remote and remote.disabled_by is er.RegistryEntryDisabler.USER
-    return may(user, entity_id) and not is_unwanted
+    if remote and remote.disabled:
+        return user.is_admin and remote.disabled_by is er.RegistryEntryDisabler.INTEGRATION
+    return may(user, entity_id)
 
 
 def describe_timers(response: Json) -> Json:

@@ -14,7 +14,7 @@ import voluptuous as vol
 from homeassistant.components import websocket_api
 from homeassistant.components.websocket_api import ActiveConnection
 from homeassistant.core import Context, HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError, Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import VolDictType
 
@@ -97,7 +97,7 @@ def _job(name: str, fields: VolDictType) -> Callable[[Handler], Any]:
     return decorate
 
 
-@_job("lock", {vol.Required("lock"): bool, vol.Optional("code"): str})
+@_job("lock", {vol.Required("lock"): bool, vol.Optional("code"): cv.string})
 async def _lock(job: Job, msg: dict[str, Any]) -> Outcomes:
     goal = Goal.LOCK if msg["lock"] else Goal.UNLOCK
 
@@ -146,7 +146,9 @@ def _members(hass: HomeAssistant, entry_ids: list[str]) -> list[Member]:
 def _describe(outcome: Outcome) -> Json:
     """Return a result. An error has the fields of Home Assistant's own WebSocket errors."""
     result: Json = {"result": outcome.result, "reason": outcome.reason}
-    if error := outcome.error:
+    if isinstance(error := outcome.error, Unauthorized):
+        result["error"] = {"code": websocket_api.ERR_UNAUTHORIZED}
+    elif error:
         result["error"] = {
             "translation_domain": error.translation_domain,
             "translation_key": error.translation_key,
