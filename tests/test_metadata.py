@@ -88,7 +88,7 @@ def test_client_policy_and_simulator_stand_alone():
 
 
 LAYERS = (
-    "services batch targets flows voice llm features checkup groups hours "
+    "services batch targets flows frontend voice llm features checkup groups hours "
     "entity device coordinator",
     "security",
     "polling",

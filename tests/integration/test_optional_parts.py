@@ -1,4 +1,4 @@
-"""Locks work when voice or the blueprints fail, and an assistant gains no way to unlock."""
+"""Locks work when an optional part fails, and an assistant gains no way to unlock."""
 
 import asyncio
 import sys
@@ -31,11 +31,15 @@ def fail(*_):
     raise AttributeError("This has moved")
 
 
-@pytest.mark.parametrize("part", ["voice", "blueprints"])
+@pytest.mark.parametrize("part", ["voice", "blueprints", "frontend"])
 async def test_part_whose_import_has_moved(site, hass, monkeypatch, caplog, part):
     for name in [name for name in sys.modules if name.startswith(f"{PACKAGE}.{part}")]:
         monkeypatch.delitem(sys.modules, name)
-    moved = {"voice": "helpers.chat_session", "blueprints": "components.automation"}[part]
+    moved = {
+        "voice": "helpers.chat_session",
+        "blueprints": "components.automation",
+        "frontend": "components.websocket_api",
+    }[part]
     monkeypatch.setitem(sys.modules, f"homeassistant.{moved}", None)
     screen = await site.add()
     await screen.lock()
@@ -82,6 +86,15 @@ async def test_blueprints_that_fail_while_installing(site, hass, monkeypatch, ca
     assert await async_setup_component(hass, "automation", {})
     await site.add()
     assert failed_parts(hass, caplog) == {"blueprints_failed"}
+
+
+async def test_dashboard_that_cannot_add_its_module(site, hass, monkeypatch, caplog):
+    assert await async_setup_component(hass, "http", {})
+    hass.config.components.add("frontend")
+    monkeypatch.setattr("homeassistant.components.frontend.add_extra_js_url", fail)
+    screen = await site.add()
+    await screen.lock()
+    assert (screen.panel.mode, failed_parts(hass, caplog)) == (2, {"frontend_failed"})
 
 
 async def test_group_helper_finds_no_platform_of_ours(site, hass):
