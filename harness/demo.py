@@ -108,6 +108,8 @@ async def _plug_in(instance: Instance, stack: AsyncExitStack) -> dict[str, Scree
         port = SerialPort(chain, device) if wire is _WIRES[-1] else LanPort(chain)
         await stack.enter_async_context(port)
         for (name, (area, _)), panel in zip(wire.items(), panels, strict=True):
+            # Only one family's manual lists the remote's keys. Here all take them, for the keypad.
+            panel.remote_keys.reply = "new"
             screens[name] = Screen(area, panel, port)
     return screens
 

@@ -39,6 +39,7 @@ class Plan:
     single_calls: int = 15
     many_calls: int = 11
     closings: int = 11
+    page_loads: int = 5
 
 
 QUICK = Plan(
@@ -53,6 +54,7 @@ QUICK = Plan(
     single_calls=3,
     many_calls=2,
     closings=2,
+    page_loads=1,
 )
 
 

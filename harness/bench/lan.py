@@ -7,13 +7,13 @@ from pathlib import Path
 from statistics import median
 from time import monotonic
 
-from . import hours, locking
+from . import dashboard, hours, locking
 from .common import REPLY, Plan, Table
 from .owner import fresh_home
 from .site import Site
 from .traffic import Window
 
-PARTS = ("locks", "hours", "polling", "memory", "starts", "loop")
+PARTS = ("locks", "hours", "polling", "memory", "starts", "dashboard", "loop")
 
 # The least seconds between a start and a measurement of memory or of the event loop.
 _WARM_UP = 20
@@ -45,6 +45,7 @@ class _Growth:
             (hundred, {"starts"}, self._half_dead),
             (large, {"memory", "starts"}, self._restarts),
             (large, {"loop"}, self._lock_all),
+            (large, {"dashboard"}, self._dashboard),
             (large, {"loop"}, self._event_loop),
         ):
             if parts & self._parts:
@@ -98,6 +99,9 @@ class _Growth:
 
     async def _opening_hours(self) -> None:
         await hours.close_and_open(self._site, self._table, self._plan)
+
+    async def _dashboard(self) -> None:
+        await dashboard.measure(self._site, self._table, self._plan)
 
     async def _lock_all(self) -> None:
         count = len(self._site.ports)

@@ -2,35 +2,34 @@
 
 import asyncio
 from contextlib import asynccontextmanager
-import os
 import re
-import shutil
 
 import pytest
 
-from harness.instance import PASSWORD, ROOT, USERNAME
+expect = pytest.importorskip("playwright.async_api").expect
+# A change reaches the page in milliseconds, but some have to wait for a chain or a start.
+expect.set_options(timeout=20_000)
 
-playwright = pytest.importorskip("playwright.async_api")
-expect = playwright.expect
+from harness.browser import chromium, log_in  # noqa: E402
+from harness.demo import DASHBOARD  # noqa: E402
+from harness.instance import ROOT, USERNAME  # noqa: E402
 
 SCREENSHOTS = ROOT / "build" / "screenshots"
-CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
+CARDS = "nec-displays-card, nec-display-card, nec-wall-card, nec-history-card, nec-inventory-card"
 # A missing translation shows as its key, and broken Markdown as its marks.
 BADLY_RENDERED = re.compile(r"component\.nec_display|Translation error|\*\*|\| --- \||\\[.,-]")
 
 
 class User:
-    def __init__(self, page, url):
-        self.page, self.url = page, url
+    def __init__(self, page, url, pictures):
+        self.page, self.url, self.pictures = page, url, pictures
 
     async def go(self, path):
         await self.page.goto(f"{self.url}/{path}")
 
     def text(self, text):
         return self.page.get_by_text(text).filter(visible=True).last
-
-    def tile(self, name):
-        return self.page.locator("hui-tile-card").filter(has_text=name)
 
     def entry(self, title):
         return self.page.locator("ha-config-entry-row").filter(has_text=title)
@@ -63,9 +62,12 @@ class User:
         """Wait for the text, check the page's rendering, and save a screenshot as `picture`."""
         await expect(self.text(text)).to_be_visible(timeout=60_000)
         await expect(self.page.get_by_text(BADLY_RENDERED)).to_have_count(0)
-        if picture:
+        await self.picture(picture)
+
+    async def picture(self, name):
+        if name:
             await asyncio.sleep(1)
-            await self.page.screenshot(path=SCREENSHOTS / f"{picture}.png")
+            await self.page.screenshot(path=self.pictures / f"{name}.png")
 
     async def start_adding(self, choice):
         await self.go("config/integrations/dashboard/add?domain=nec_display")
@@ -74,20 +76,78 @@ class User:
         await self.text(choice).click()
 
 
+class Dashboard(User):
+    """A user of our dashboard, whose controls are found as a screen reader would find them."""
+
+    def __init__(self, page, url, pictures):
+        super().__init__(page, url, pictures)
+        self.errors = []
+        page.on("pageerror", lambda error: self._note(f"{error} {error.stack}"))
+        page.on("console", lambda m: m.type == "error" and self._note(f"{m.text} {m.location}"))
+
+    def _note(self, error):
+        if re.search("nec_display/|nec-displays?-card|NEC Display|strategy", error):
+            self.errors.append(error)
+
+    @property
+    def dialog(self):
+        return self.page.locator("dialog[open]").last
+
+    @property
+    def sentence(self):
+        return self.page.locator("nec-displays-card .summary h2")
+
+    def row(self, name):
+        return self.page.locator("nec-displays-card .area li").filter(has_text=name)
+
+    def part(self, name):
+        """Return an area, a reason for attention, or a wall."""
+        return self.page.get_by_role("group", name=name, exact=True)
+
+    def result(self, name):
+        return self.dialog.get_by_role("listitem").filter(has_text=name)
+
+    async def tab(self, name):
+        await self.page.get_by_role("tab", name=name).click()
+
+    async def open(self, name):
+        await self.go(DASHBOARD)
+        await self.row(name).get_by_role("link").click()
+        await expect(self.page.locator("nec-display-card h2").first).to_have_text(name)
+
+    async def finish(self, summary, picture=None):
+        """Wait for a job's summary, and close its dialog."""
+        await expect(self.dialog.locator(".notice")).to_have_text(summary, timeout=90_000)
+        await self.picture(picture)
+        await self.press("Close", self.dialog)
+
+    async def download(self, label):
+        async with self.page.expect_download() as started:
+            await self.press(label)
+        return (await (await started.value).path()).read_bytes()
+
+    async def check_accessibility(self):
+        """Run axe on our card and any open dialog. Contrast is left to the theme."""
+        await self.page.evaluate(AXE.read_text())
+        found = await self.page.locator(f"{CARDS}, dialog[open]").evaluate_all(
+            """async elements => {
+              const rules = { "color-contrast": { enabled: false } };
+              const { violations, passes } = await axe.run(elements, { rules });
+              if (!passes.length) throw new Error("axe has checked nothing");
+              return violations.map((each) => `${each.id}: ${each.nodes[0].html}`);
+            }"""
+        )
+        assert found == []
+
+
 @asynccontextmanager
-async def logged_in(instance, path):
-    async with playwright.async_playwright() as driver:
-        chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
-        browser = await driver.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
-        async with browser:
-            page = await browser.new_page(viewport={"width": 1200, "height": 900}, locale="en-GB")
-            page.set_default_timeout(20_000)
-            user = User(page, instance.url)
-            await user.go(path)
-            await user.fill(username=USERNAME, password=PASSWORD)
-            await user.press("Log in")
-            await expect(page.locator("ha-sidebar")).to_be_visible(timeout=60_000)
-            try:
-                yield user
-            finally:
-                await page.screenshot(path=SCREENSHOTS / "last.png")
+async def logged_in(instance, path, *, username=USERNAME, host="127.0.0.1", **settings):
+    url = instance.url.replace("127.0.0.1", host)
+    async with chromium() as browser:
+        page = await log_in(browser, f"{url}/{path}", username, **settings)
+        user = Dashboard(page, url, SCREENSHOTS / instance.python.parents[1].name)
+        try:
+            yield user
+        finally:
+            await page.screenshot(path=user.pictures / "last.png")
+        assert user.errors == []

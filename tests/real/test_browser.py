@@ -1,6 +1,5 @@
-"""What a new user does, in Chromium, on the demo's Home Assistant."""
+"""What a new user does, in Chromium, on Home Assistant's own pages."""
 
-from contextlib import AsyncExitStack
 import re
 
 import pytest
@@ -13,52 +12,21 @@ from simulator import SimulatedDisplay
 pytestmark = pytest.mark.browser
 
 
-@pytest.fixture
-async def scene(instance):
-    async with AsyncExitStack() as stack:
-        displays = await demo.furnish(instance, stack)
-        async with logged_in(instance, demo.DASHBOARD) as user:
-            yield user, displays
-        await instance.stop()
-
-
-async def test_new_user(instance, scene, wires):
-    user, displays = scene
-    await lock_and_unlock(user, displays)
-    await add_a_display(user, wires)
-    await add_one_on_a_serial_port(user, wires)
-    await scan_a_chain(user, wires)
-    await paste_a_list(user, wires)
-    await change_options(user, instance, displays["Lobby display"])
-    await enter_a_new_pin(user, instance, displays["Lobby display"])
+async def test_new_user(instance, wires):
+    instance.link()
+    await instance.start()
+    port = await wires.lan(lobby := SimulatedDisplay())
+    table = f"Name,IP address,Port\nLobby display,{port.host},{port.port}"
+    await instance.api.flow("network_list", {"hosts": table, "pin": demo.PIN}, {})
+    async with logged_in(instance, "config/integrations/dashboard") as user:
+        await add_a_display(user, wires)
+        await add_one_on_a_serial_port(user, wires)
+        await scan_a_chain(user, wires)
+        await paste_a_list(user, wires)
+        await change_options(user, instance, lobby)
+        await enter_a_new_pin(user, instance, lobby)
+    await instance.stop()
     assert our_warnings(instance) == []
-
-
-async def lock_and_unlock(user, displays):
-    tile = user.tile
-    await user.go(demo.DASHBOARD)
-    await user.press("Lock", tile("Lobby display"))
-    await expect(tile("Lobby display")).to_contain_text("Locked")
-    assert displays["Lobby display"].mode == 2
-    await user.see("Backlight", "dashboard")
-
-    for code, mode in (("1111", 2), (demo.PIN, 0)):
-        await user.press("Unlock", tile("Reception display"))
-        await user.page.locator("dialog-enter-code input").fill(code)
-        await user.see("Code", "code-dialog")
-        await user.page.locator("dialog-enter-code").get_by_role("button", name="Unlock").click()
-        if mode:
-            await user.see("Wrong code for Reception display", "wrong-code")
-        else:
-            await expect(tile("Reception display")).to_contain_text("Unlocked")
-        assert displays["Reception display"].mode == mode
-
-    # Wait for the group to update. Until then it asks for a code, as the locked display did.
-    await user.see("Reception display: unlocked")
-    await user.press("Lock", tile("All displays"))
-    for name in (*displays, "All displays"):
-        await expect(tile(name)).to_contain_text("Locked", timeout=30_000)
-    assert all(display.mode for display in displays.values())
 
 
 async def add_a_display(user, wires):

@@ -1,8 +1,10 @@
-"""From a pasted table to a locked building, in Chromium."""
+"""From a pasted table of 30 displays to locked opening hours and the dashboard, in Chromium."""
 
 import asyncio
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from itertools import pairwise
+import re
 import time
 
 import pytest
@@ -24,7 +26,7 @@ WIRES = [
     ("Corridor", {"Corridor display": "M551", "Lifts": "P401"}),
     ("Atrium", {f"Wall {letter}": "X-UHD" for letter in "ABCD"}),
     ("Café", {"Tea & *cake* | <b>2</b>": "MExx2"}),
-    *((f"Room 1.{n}", {f"Meeting {n}": "M751"}) for n in range(1, 8)),
+    *((f"Room 1.{n}", {f"Meeting {n}": "M751"}) for n in range(1, 18)),
 ]
 NOT_LOCKED = "sensor.all_displays_not_locked"
 # A script that records every state that the page receives, however briefly it lasts.
@@ -51,6 +53,11 @@ class Row:
         return [self.name, self.room, *map(str, where)]
 
 
+@pytest.fixture(params=["newest", "oldest"])
+def release(request):
+    return request.param
+
+
 @pytest.fixture
 async def rows(wires):
     rows = []
@@ -58,7 +65,7 @@ async def rows(wires):
         panels = [SimulatedDisplay(family, n) for n, family in enumerate(families.values(), 1)]
         port = await wires.lan(*panels, host=f"127.0.0.{number}")
         rows += [Row(name, room, port, panel) for name, panel in zip(families, panels, strict=True)]
-    assert len(rows) == 20
+    assert len(rows) == 30
     return rows
 
 
@@ -67,26 +74,25 @@ async def user(instance, rows):
     instance.link()
     await instance.start()
     await instance.api.command("config/area_registry/create", name="Lobby")
-    await demo.add_dashboard(instance.api)
-    async with logged_in(instance, demo.DASHBOARD) as user:
+    async with logged_in(instance, "config/integrations/dashboard") as user:
         yield user
     await instance.stop()
 
 
-async def test_from_a_table_to_a_locked_group(instance, user, rows):
-    await user.start_adding("from a list or a spreadsheet")
+async def test_from_a_table_to_locked_opening_hours(instance, user, rows, release):
     began = time.monotonic()
+    await user.start_adding("from a list or a spreadsheet")
     await paste_and_review(user, rows)
     await read_the_report(user)
-    added = time.monotonic() - began
-    await make_a_group(user)
-    await lock_the_group(user, instance.api, rows)
-    print(f"From the paste: added in {added:.0f} s, locked in {time.monotonic() - began:.0f} s")
+    await set_opening_hours(user)
+    await add_the_dashboard(user, rows)
+    print(f"From Add integration to a locked building: {time.monotonic() - began:.0f} s")
 
     await check_names_and_areas(instance.api, rows)
-    await reload_and_change_options(user, instance.api, rows)
-    await narrow_the_group(user, "Atrium")
-    await open_one_of_four(user, instance.api, rows)
+    # These steps work Home Assistant's own pickers, which differ between releases.
+    if release == "newest":
+        await reload_and_change_options(user, instance.api, rows)
+        await narrow_the_group(user, instance.api, "Atrium")
     assert our_warnings(instance) == []
 
 
@@ -97,46 +103,53 @@ async def paste_and_review(user, rows):
     await user.page.locator("textarea").fill("\n".join(lines))
     await user.fill(pin=demo.PIN)
     await user.press("Submit")
-    await user.see("Displays: 20", "review")
+    await user.see("Displays: 30", "review")
     await expect(user.page.locator("ha-markdown tbody td")).to_have_text(
         [cell for line, row in enumerate(rows, 3) for cell in (str(line), *row.cells)]
     )
     await user.text("Go back and change the table").scroll_into_view_if_needed()
-    await user.see("23: Spare, Store", "review-end")
+    await user.see("33: Spare, Store", "review-end")
     assert not any(row.panel.pins_received for row in rows)
     await user.press("Submit")
 
 
 async def read_the_report(user):
-    await user.see("Added and ready: 18", "report")
-    await user.see("and 13 more")
+    await user.see("Added and ready: 28", "report")
+    await user.see("and 23 more")
     await expect(user.page.get_by_text("not added")).to_have_count(0)
     # The M551 and the P401 cannot report their mode.
     await user.see("lock once to check the PIN: 2")
 
 
-async def make_a_group(user):
-    """Accept the offer to set up opening hours, and submit the group form unchanged."""
+async def set_opening_hours(user):
+    """Accept the offer to set up opening hours, with hours that are closed now."""
     await user.text("Set up opening hours").click()
     await expect(user.page.locator('input[name="name"]')).to_have_value("All displays")
-    await user.see("Leave it empty for all displays", "group")
+    hour = datetime.now(UTC).hour
+    for field, (later, minute) in zip(
+        await user.page.locator("ha-selector-time").all(), ((7, 30), (18, 0)), strict=True
+    ):
+        for name, value in (("hours", (hour + later) % 24), ("minutes", minute)):
+            await field.locator(f'input[name="{name}"]').fill(str(value))
+            await user.page.keyboard.press("Tab")
+    await user.see("Closes at", "group")
     await user.press("Submit")
-    await user.see("Name and assign")
+    await user.see("Add dashboard")
     await user.press("Skip and finish")
 
 
-async def lock_the_group(user, api, rows):
-    await user.go(demo.DASHBOARD)
-    await expect(user.tile("All displays")).to_contain_text("Unlocked", timeout=20_000)
-    await expect(user.tile("Not locked")).to_have_text("Not locked 20")
-    await expect(user.page.locator("hui-markdown-card li")).to_have_count(20)
-    await user.see("Tea & *cake* | <b>2</b>: unlocked", "group-open")
-    assert not any(row.panel.mode for row in rows)
-    await user.press("Lock", user.tile("All displays"))
-    await expect(user.tile("All displays")).to_contain_text("Locked", timeout=90_000)
+async def add_the_dashboard(user, rows):
+    await user.go("config/lovelace/dashboards")
+    await user.press("Add dashboard")
+    await user.text("Every display at a glance").scroll_into_view_if_needed()
+    await user.picture("add-dashboard")
+    await user.text("NEC displays").click()
+    await user.press("Create")
+    await user.page.locator("#sidebar-panel-nec-displays").click()
+    await expect(user.sentence).to_have_text(re.compile(r"30 of 30 locked; opens at \d\d:30"))
     assert [row.panel.mode for row in rows] == [min(2, r.panel.family.highest_mode) for r in rows]
-    await expect(user.tile("Not locked")).to_have_text("Not locked 0")
-    assert (await api.attributes(NOT_LOCKED))["total"] == 20
+    await expect(user.row("Tea & *cake* | <b>2</b>")).to_be_attached()
+    await expect(user.page.get_by_text("Needs attention")).to_have_count(0)
 
 
 async def check_names_and_areas(api, rows):
@@ -190,7 +203,7 @@ async def reload_and_change_options(user, api, rows):
     await asyncio.sleep(15)
     seen = await user.page.evaluate("seen")
     locks = {entity: states for entity, states in seen.items() if entity.startswith("lock.")}
-    assert len(locks) == 21
+    assert len(locks) == 31
     # Home Assistant itself shows every entity as unavailable while its entry is unloaded.
     assert {e: set(states) for e, states in locks.items()} == {
         e: {"locked", "unavailable"} for e in locks
@@ -199,7 +212,7 @@ async def reload_and_change_options(user, api, rows):
     print(f"Entities watched through the reloads: {len(seen)}")
 
 
-async def narrow_the_group(user, area):
+async def narrow_the_group(user, api, area):
     await user.press("Configure", user.entry("All displays"))
     await user.press("Add target")
     await user.pick(area)
@@ -207,26 +220,10 @@ async def narrow_the_group(user, area):
     await user.press("Submit")
     await user.press("Finish")
 
+    async def has_four():
+        return (await api.attributes(NOT_LOCKED)).get("total") == 4
 
-async def open_one_of_four(user, api, rows):
-    """Unlock one of the group's four displays, and lock the group again.
-
-    All four report their mode, so the group's tile offers both buttons only while they differ.
-    """
-    await user.go(demo.DASHBOARD)
-    group = user.tile("All displays")
-    await user.see("Not locked", "group-locked")
-    assert (await api.attributes(NOT_LOCKED))["total"] == 4
-    await expect(user.button("Lock", group)).to_be_disabled(timeout=30_000)
-    await api.call("nec_display.unlock", entity_id=await lock_of(api, "Wall B"))
-    await expect(group).to_contain_text("Unlocked")
-    await expect(user.tile("Not locked")).to_have_text("Not locked 1")
-    await expect(user.page.locator("hui-markdown-card li")).to_have_text(["Wall B: unlocked"])
-    await user.see("Not locked", "group-mixed")
-    await expect(user.button("Unlock", group)).to_be_enabled()
-    await user.press("Lock", group)
-    await expect(group).to_contain_text("Locked", timeout=30_000)
-    assert all(row.panel.mode for row in rows)
+    await until(has_four)
 
 
 def lost_its_value(states):
@@ -237,10 +234,6 @@ def lost_its_value(states):
 async def entry_ids(api):
     entries = await api.command("config_entries/get", domain="nec_display")
     return {entry["title"]: entry["entry_id"] for entry in entries}
-
-
-async def lock_of(api, name):
-    return (await api.entities((await entry_ids(api))[name]))["security_lock"]["entity_id"]
 
 
 async def kept_locked(api):

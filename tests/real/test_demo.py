@@ -7,11 +7,12 @@ import aiohttp
 
 from .home import eventually
 from harness.api import Api
-from harness.demo import DASHBOARD
+from harness.demo import DASHBOARD, WALL
 from harness.instance import PASSWORD, ROOT, USERNAME, python_of
 
 CLOSES_IN = 15
-MEMBERS = ("Lobby display", "Canteen display", "Corridor display")
+# The members that can be reached and locked.
+MEMBERS = ("Lobby display", "Canteen display", "Corridor display", "Studio display", *WALL)
 OPEN = "binary_sensor.public_displays_open"
 
 
@@ -42,23 +43,22 @@ async def see_panels_change(demo, api, state):
 
 
 async def close_and_open(demo, api, printed):
-    view = (await api.command("lovelace/config", url_path=DASHBOARD))["views"][0]
-    assert OPEN in [card.get("entity") for card in view["sections"][-1]["cards"]]
+    config = await api.command("lovelace/config", url_path=DASHBOARD)
+    assert config == {"strategy": {"type": "custom:nec-displays"}}
 
     async def shown():
-        entities = (OPEN, "sensor.public_displays_protection", "lock.reception_display")
+        entities = (OPEN, "sensor.public_displays_protection", "lock.lobby_reception_display")
         return [await api.state(entity) for entity in entities]
 
     assert await shown() == ["on", "unlocked", "locked"]
     closing = await see_panels_change(demo, api, "locked")
-    # The group shows its worst member, and the Canteen display has only a start-up lock.
-    await eventually(shown, ["off", "startup_only", "locked"], CLOSES_IN)
+    # The group shows its worst member, and the Boardroom display has refused its PIN.
+    await eventually(shown, ["off", "needs_pin", "locked"], CLOSES_IN)
     opening = await see_panels_change(demo, api, "unlocked")
     await eventually(shown, ["on", "unlocked", "locked"], CLOSES_IN)
     assert f"at {closing:%H:%M:%S} UTC, and opens again at {opening:%H:%M:%S} UTC" in printed
 
-    # The demo is now back in its starting state, and the next closing is a day after the first.
-    assert await api.command("persistent_notification/get") == []
+    # The next closing is a day after the first.
     next_closing = datetime.fromisoformat((await api.attributes(OPEN))["next_change"])
     assert next_closing == closing + timedelta(days=1)
 

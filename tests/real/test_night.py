@@ -1,7 +1,6 @@
 """Lock every family overnight and unlock it in the morning, and check the displays themselves."""
 
 import asyncio
-from contextlib import AsyncExitStack
 
 import pytest
 
@@ -15,8 +14,7 @@ from .home import (
     eventually,
     families_with_security,
 )
-from harness import demo
-from simulator import FAMILIES, Chain, SimulatedDisplay
+from simulator import FAMILIES, SimulatedDisplay
 from simulator.display import now
 
 pytestmark = [pytest.mark.night, pytest.mark.timeout(2400)]
@@ -153,30 +151,24 @@ async def live_through_two_nights(home):
     assert our_warnings(home.instance) == []
 
 
-async def test_nights_in_the_demo(instance, wires, monkeypatch):
-    chains = []
-
-    def kept_chain(*displays):
-        chains.append(Chain(*displays))
-        return chains[-1]
-
-    monkeypatch.setattr(demo, "Chain", kept_chain)
+async def test_nights_in_a_new_home(instance, wires):
     home = Home(instance)
-    async with AsyncExitStack() as stack:
-        panels = await demo.furnish(instance, stack)
-        entries = await home.api.command("config_entries/get", domain="nec_display")
-        for entry in entries:
-            if panel := panels.get(entry["title"]):
-                (chain,) = (chain for chain in chains if panel in chain.displays)
-                guarded = entry["title"] == "Reception display"
-                await home.take_in(panel, chain, entry["entry_id"], unlock_requires_pin=guarded)
-        for family in families_with_security():
-            if all(panel.family is not FAMILIES[family] for panel in panels.values()):
-                panel = SimulatedDisplay(family, pin=demo.PIN)
-                # The form of a display with only the start-up lock has no `lock_mode`.
-                options = {"lock_mode": "both"} if panel.family.highest_mode > 1 else {}
-                await home.add(panel, await wires.lan(panel), **options)
-        await live_through_two_nights(home)
+    instance.link()
+    (instance.folder / "automations.yaml").write_text("[]")
+    instance.configure("automation: !include automations.yaml")
+    await instance.start()
+    chained = [SimulatedDisplay("C431"), SimulatedDisplay("M551", monitor_id=2)]
+    port = await wires.serial(*chained)
+    for panel in chained:
+        await home.add(panel, port)
+    for family in families_with_security():
+        if family not in ("C431", "M551"):
+            panel = SimulatedDisplay(family)
+            # The form of a display with only the start-up lock has no `lock_mode`.
+            others = {"lock_mode": "both"} if panel.family.highest_mode > STARTUP else {}
+            options = {"X-UHD": {}, "M751": {"unlock_requires_pin": True}}.get(family, others)
+            await home.add(panel, await wires.lan(panel), **options)
+    await live_through_two_nights(home)
 
 
 async def test_nights_in_an_upgraded_home(released_home):

@@ -47,8 +47,9 @@ async def test_upgrade_keeps_everything(released_home, instance):
     await home.until_polled()
 
     # The first release stored no closing, so the blueprint locks again. That lock stays pending on
-    # the displays in standby.
-    asleep = dict.fromkeys((home.pending, *home.scheduled), "locking")
+    # the displays in standby, unless they cannot report their mode and are assumed to be locked.
+    reporting = (screen for screen in home.scheduled if "CA0C02" in screen.panel.family.commands)
+    asleep = dict.fromkeys((home.pending, *reporting), "locking")
     shown = asleep | {home.half_locked: "unlocked"}
     await home.until_shown(dict.fromkeys(home.screens, "locked") | shown)
     assert home.panels() == panels

@@ -1,4 +1,4 @@
-"""What Google Assistant and Alexa get when set up in YAML, and the remedies in docs/voice.md."""
+"""What Google Assistant and Alexa get when set up in YAML, and the remedies in the docs."""
 
 import asyncio
 from pathlib import Path
@@ -16,7 +16,7 @@ from homeassistant.helpers import entity_registry as er
 from .conftest import LOCKED, UNLOCKED
 from tests.groups.groups import add_group
 
-MANUAL = Path(__file__).parents[2] / "docs" / "voice.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "reference" / "voice.md"
 LOCK, GROUP = "lock.lobby_display", "lock.all_displays"
 PLAYER, SWITCH, SELECT = "media_player.lobby", "switch.lobby_security", "select.lobby_security_mode"
 WATCHED = {LOCK, GROUP, PLAYER, SWITCH, SELECT}

@@ -126,7 +126,9 @@ async def test_trigger_is_valid_and_has_no_wildcard(assist, hass, hass_ws_client
 def test_every_reply_and_documented_reason_has_its_text(code):
     language, english = LANGUAGES[code], LANGUAGES["en"]
     # Voice calls only `lock` and `unlock`, whose reasons come first on the page.
-    page = (ROOT / "docs/entities.md").read_text().partition("### `nec_display.close_up`")[0]
+    page = (
+        (ROOT / "docs/reference/actions.md").read_text().partition("### `nec_display.close_up`")[0]
+    )
     rows = re.findall(r"\| `(?:pending|failed)` \|(.*)", page)
     documented = set(re.findall(r"`(\w+)`", "".join(rows)))
     assert {"asleep", "no_pin"} <= documented <= language.reasons.keys() == english.reasons.keys()

@@ -40,7 +40,8 @@ def describe_details(user: User, device: NecDevice) -> Json:
     entry, inputs = device.config_entry, device.inputs
     player = player_entity_id(device.hass, entry)
     may_read_player = may(user, player, POLICY_READ)
-    asks_for_pin = device.security.state.options.unlock_requires_pin
+    security = device.security.state
+    asks_for_pin = security.options.unlock_requires_pin
     keypad = ("plain" if asks_for_pin else "full") if may_press_keys(user, device) else None
     details: Json = {
         "player": player if may_read_player else None,
@@ -48,7 +49,7 @@ def describe_details(user: User, device: NecDevice) -> Json:
         "may_rename": may(user, player)
         and bool(input_names.forms_of(device.display, device.family)),
         "keypad": keypad,
-        "menu_hides_lock": device.security.state.view.assumed,
+        "menu_hides_lock": security.observed.is_mode_unreadable(security.options),
     }
     if user.is_admin:
         details |= {

@@ -38,8 +38,9 @@ from homeassistant.helpers.selector import (
 
 from ..const import DOMAIN
 from ..flows import FormError
+from ..flows.many import REPORT
 from ..hours.form import FIELDS, read_hours
-from ..hours.settings import DEFAULTS
+from ..hours.settings import DEFAULTS, has_hours
 from ..storage.entry import (
     CONF_DISPLAYS,
     CONF_EXCLUDE,
@@ -159,6 +160,9 @@ class GroupFlow(_GroupForm, ConfigFlow):
             title, options = self._read_group(user_input, entry)
         except FormError as error:
             return self._show_group(user_input, error)
+        # The owner has chosen "Set up opening hours", and the times are below the first screen.
+        if self.init_data and REPORT in self.init_data and not has_hours(options):
+            return self._show_group(user_input, FormError("hours_not_given"))
         if entry:
             return self.async_update_reload_and_abort(entry, title=title, options=options)
         return self.async_create_entry(

@@ -1,15 +1,15 @@
 // The base class of all cards: it holds the texts and the feed, draws, and shows dialogs.
 
+/** @import { DialogContent } from "./dialog.js" */
 /** @import { Child } from "./dom.js" */
 /** @import { Texts } from "./texts.js" */
 /** @import { CardConfig, Display, Hass } from "./types.js" */
 import { button, notice } from "./controls.js";
+import { Dialog } from "./dialog.js";
 import { h, render } from "./dom.js";
 import { feedOf } from "./feed.js";
 import { STYLES } from "./styles.js";
 import { latestText, loadTexts } from "./texts.js";
-
-/** @typedef {{ title: string, body: Child, actions?: Child, onSubmit?: () => void }} DialogContent */
 
 export const AREAS_FIELD = { name: "areas", selector: { area: { multiple: true } } };
 export const DEVICE_FIELD = {
@@ -34,8 +34,9 @@ export class Card extends HTMLElement {
   #hass = /** @type {Hass} */ (/** @type {unknown} */ (undefined));
 
   #root = document.createElement("div");
-  /** @type {Map<HTMLDialogElement, () => DialogContent>} */
-  #dialogs = new Map();
+  #styles;
+  /** @type {Set<Dialog>} */
+  #dialogs = new Set();
   /** @type {unknown[]} */
   #watched = [];
   /** @type {(() => void) | undefined} */
@@ -46,7 +47,7 @@ export class Card extends HTMLElement {
   constructor(styles) {
     super();
     const style = document.createElement("style");
-    style.textContent = STYLES + styles;
+    style.textContent = this.#styles = STYLES + styles;
     this.attachShadow({ mode: "open" }).append(style, this.#root);
   }
 
@@ -79,7 +80,6 @@ export class Card extends HTMLElement {
   disconnectedCallback() {
     this.#stopListening?.();
     this.#stopListening = undefined;
-    for (const dialog of this.#dialogs.keys()) dialog.close();
   }
 
   getCardSize() {
@@ -151,6 +151,7 @@ export class Card extends HTMLElement {
     this.texts = await loadTexts(this.hass).catch(() => this.texts);
     this.#isScheduled = false;
     if (this.texts && this.isConnected) this.#draw();
+    for (const dialog of this.#dialogs) dialog.draw();
   }
 
   /**
@@ -158,22 +159,19 @@ export class Card extends HTMLElement {
    * @param {(close: () => void) => DialogContent} content
    */
   openDialog(content) {
-    const dialog = document.createElement("dialog");
-    const describe = () => content(() => dialog.close());
-    this.#dialogs.set(dialog, describe);
-    dialog.setAttribute("aria-labelledby", `title-${++dialogCount}`);
-    dialog.onclose = () => {
+    // A dialog follows the feed by itself, because it may outlast the card.
+    const stopListening = this.feed.listen(() => this.update());
+    const dialog = new Dialog(this.#styles, content, () => {
+      stopListening();
       this.#dialogs.delete(dialog);
-      dialog.remove();
-    };
-    this.shadowRoot?.append(dialog);
-    drawDialog(dialog, describe());
-    dialog.showModal();
+    });
+    this.#dialogs.add(dialog);
   }
 
   /** @param {string} message */
   toast(message) {
-    this.#fire("hass-notification", { message });
+    // With an ID, a message replaces the one before it.
+    this.#fire("hass-notification", { message, id: "nec-display" });
   }
 
   /**
@@ -212,12 +210,14 @@ export class Card extends HTMLElement {
 
   /** @param {string} type @param {object} detail */
   #fire(type, detail) {
-    this.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, composed: true }));
+    // A command's result may come after the card has been replaced.
+    const target = this.isConnected ? this : document.querySelector("home-assistant");
+    target?.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, composed: true }));
   }
 
   #draw() {
     const { feed, t } = this;
-    const reload = button(t("reload"), () => location.reload());
+    const reload = button(t("reload"), reloadPage);
     render(
       this.#root,
       feed.state === "lost" && notice("alarm", t("connection_lost")),
@@ -226,7 +226,6 @@ export class Card extends HTMLElement {
         ? h("ha-card", { class: "padded" }, h("progress", { "aria-label": t("loading") }))
         : h("fieldset", { class: "stack", disabled: feed.state === "lost" }, this.view()),
     );
-    for (const [dialog, describe] of this.#dialogs) drawDialog(dialog, describe());
   }
 }
 
@@ -236,22 +235,12 @@ export function actionCommand(action, data) {
   return { type: "call_service", domain, service, service_data: data };
 }
 
-let dialogCount = 0;
-
-/** @param {HTMLDialogElement} dialog @param {DialogContent} content */
-function drawDialog(dialog, { title, body, actions, onSubmit }) {
-  const onsubmit = (/** @type {Event} */ event) => {
-    event.preventDefault();
-    onSubmit?.();
-  };
-  render(
-    dialog,
-    h(
-      "form",
-      { onsubmit },
-      h("h2", { id: dialog.getAttribute("aria-labelledby") }, title),
-      h("div", { class: "body stack" }, body),
-      h("div", { class: "actions" }, actions),
-    ),
-  );
+/** Home Assistant's service worker would answer with its copy of the page, which has the old code. */
+async function reloadPage() {
+  // The caches exist only on secure origins, and so does the service worker.
+  for (const name of (await window.caches?.keys()) ?? []) {
+    const cache = await caches.open(name);
+    for (const path of ["/", location.pathname]) await cache.delete(path, { ignoreSearch: true });
+  }
+  location.reload();
 }

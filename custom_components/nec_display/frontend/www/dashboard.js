@@ -12,6 +12,9 @@ if (!customElements.get(STRATEGY)) {
     STRATEGY,
     class extends HTMLElement {
       static noEditor = true;
+      // The cards follow the registries, so Home Assistant need not make the dashboard again.
+      /** @type {string[]} */
+      static registryDependencies = [];
 
       /** @param {import("./types.js").Hass} hass */
       static async getCreateSuggestions(hass) {

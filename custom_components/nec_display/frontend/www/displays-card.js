@@ -25,17 +25,20 @@ import { controllable, requestLock } from "./locking.js";
 import { formatDate, formatTime } from "./texts.js";
 
 const DAY = 24 * 3600 * 1000;
+// An area with more displays than this takes the whole width.
+const LARGE_AREA = 8;
 // The statuses that the first sentence does not tell from "locked", or does not count.
 const QUALIFIED = ["startup_only", "assumed", "no_security"];
 
 const STYLES = /* css */ `
   .summary { gap: 12px 16px; }
   .summary > .row { flex: 1 1 300px; }
+  .remarks { display: flex; flex-wrap: wrap; column-gap: 12px; }
   .summary .badge { width: 48px; height: 48px; }
-  .grid {
-    display: grid; gap: 8px; align-items: start;
-    grid-template-columns: repeat(auto-fill, minmax(min(100%, 340px), 1fr));
-  }
+  .grid { columns: 340px; column-gap: 8px; margin-bottom: -8px; }
+  .grid > * { break-inside: avoid; margin-bottom: 8px; }
+  .area.large { column-span: all; }
+  .area.large ul { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 330px), 1fr)); }
   .reason { padding-top: 8px; padding-bottom: 4px; }
   .indented { min-height: 48px; padding-block: 0; padding-inline-start: 60px; }
   .indented .primary { font-weight: var(--ha-font-weight-normal, 400); }
@@ -118,7 +121,11 @@ export class DisplaysCard extends Card {
           "div",
           { class: "lines", role: "status" },
           h("h2", { class: "title" }, sentence),
-          h("span", { class: "hint" }, remarks.join(" · ")),
+          h(
+            "span",
+            { class: "hint remarks" },
+            remarks.map((remark) => h("span", null, remark)),
+          ),
         ),
       ),
       h(
@@ -235,7 +242,12 @@ export class DisplaysCard extends Card {
       );
     return h(
       "ha-card",
-      { key: `area ${id}`, class: "area", role: "group", "aria-label": name },
+      {
+        key: `area ${id}`,
+        class: displays.length > LARGE_AREA ? "area large" : "area",
+        role: "group",
+        "aria-label": name,
+      },
       h(
         "div",
         { class: "row" },

@@ -76,7 +76,7 @@ export async function runJob(card, job) {
     error = card.texts.error(rejection);
   }
   isOver = true;
-  if (job.isQuiet && card.isConnected && inState("done").length < job.displays.length) open();
+  if (job.isQuiet && inState("done").length < job.displays.length) open();
   card.update();
 }
 

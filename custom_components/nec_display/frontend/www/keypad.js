@@ -5,16 +5,16 @@
 import { button, iconButton, notice, panel } from "./controls.js";
 import { h } from "./dom.js";
 
-// Each row of the keypad. A key is its name in `protocol/remote_keys.py` and its icon.
+// Each row of the keypad. A key is its name in `protocol/remote_keys.py`, and its icon if it has one.
 const MENU_KEYS = [
-  ["menu:menu", "up:chevron-up", "exit:close"],
-  ["left:chevron-left", "set:check", "right:chevron-right"],
+  ["menu", "up:chevron-up", "exit"],
+  ["left:chevron-left", "set", "right:chevron-right"],
   ["input:import", "down:chevron-down", "display:information-outline"],
 ].flat();
 const SOUND_KEYS = ["volume_down:volume-minus", "mute:volume-off", "volume_up:volume-plus"];
 
 export const KEYPAD_STYLES = /* css */ `
-  .keypad { display: grid; grid-template-columns: repeat(3, 72px); gap: 8px; justify-content: center; }
+  .keypad { display: grid; grid-template-columns: repeat(3, 84px); gap: 8px; justify-content: center; }
   .keypad .button { height: 48px; padding: 0; border-radius: 14px; touch-action: manipulation; }
   .keypad.digits { margin-top: 12px; }
   .keypad.digits :last-child { grid-column: 2; }
@@ -29,7 +29,9 @@ export function keypadPanel(card, display, details) {
   const isFull = details.keypad === "full";
   const keys = [...(isFull ? MENU_KEYS : []), ...SOUND_KEYS].map((each) => {
     const [key, iconName] = each.split(":");
-    return iconButton(iconName, t(`key_${key}`), () => press(key), { key, class: "button" });
+    const [label, onclick] = [t(`key_${key}`), () => press(key)];
+    const props = { key, class: "button" };
+    return iconName ? iconButton(iconName, label, onclick, props) : button(label, onclick, props);
   });
   const digits = [..."1234567890"].map((digit) => button(digit, () => press(digit)));
   return panel(

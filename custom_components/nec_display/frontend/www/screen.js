@@ -24,7 +24,16 @@ const [VOLUME_SET, VOLUME_MUTE, SELECT_SOURCE] = [4, 8, 2048];
 export const SCREEN_STYLES = /* css */ `
   .on { --tone: var(--state-media_player-active-color, var(--primary-color)); }
   .bottom { align-items: end; gap: 4px; }
-  .volume { flex: 1; min-width: 0; height: 44px; }
+  .volume {
+    flex: 1; min-width: 0; height: 44px; appearance: none; cursor: pointer;
+    background: linear-gradient(var(--track) 0 0) center / 100% 6px no-repeat;
+  }
+  .volume::-webkit-slider-thumb {
+    appearance: none; width: 22px; height: 22px; border-radius: 50%; background: var(--primary-color);
+  }
+  .volume::-moz-range-thumb {
+    width: 22px; height: 22px; border: 0; border-radius: 50%; background: var(--primary-color);
+  }
   .percent { min-width: 3em; text-align: end; }
 `;
 

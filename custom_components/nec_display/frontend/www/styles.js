@@ -1,7 +1,10 @@
 // The styles that all cards share. Every colour comes from Home Assistant's theme.
 
 export const STYLES = /* css */ `
-  :host { display: block; color: var(--primary-text-color); container-type: inline-size; }
+  :host {
+    display: block; color: var(--primary-text-color); container-type: inline-size;
+    --track: color-mix(in srgb, var(--secondary-text-color) 16%, transparent);
+  }
   * { box-sizing: border-box; }
   h2, h3, p, ul, dl, dd { margin: 0; padding: 0; }
   h2, h3 { font-size: var(--ha-font-size-l, 16px); font-weight: var(--ha-font-weight-medium, 500); }
@@ -10,7 +13,20 @@ export const STYLES = /* css */ `
   fieldset:disabled { filter: grayscale(1); opacity: 0.5; }
   button, input, select { font: inherit; color: inherit; accent-color: var(--primary-color); }
   :focus-visible { outline: 2px solid var(--primary-color); outline-offset: -2px; }
-  progress { display: block; width: 100%; accent-color: var(--primary-color); }
+  progress {
+    display: block; width: 100%; height: 6px; margin-block: 6px; appearance: none; border: 0;
+    border-radius: 3px; overflow: hidden; background: var(--track);
+  }
+  progress::-webkit-progress-bar { background: none; }
+  progress::-webkit-progress-value { background: var(--primary-color); transition: width 0.3s; }
+  progress::-moz-progress-bar { background: var(--primary-color); }
+  progress:indeterminate::-moz-progress-bar { background: none; }
+  progress:indeterminate {
+    background: linear-gradient(var(--primary-color) 0 0) 50% / 30% no-repeat var(--track);
+    animation: slide 1.2s ease-in-out infinite alternate;
+  }
+  @keyframes slide { from { background-position: 0; } to { background-position: 100%; } }
+  @media (prefers-reduced-motion) { progress:indeterminate { animation: none; } }
   summary { cursor: pointer; }
 
   .safe { --tone: var(--state-lock-locked-color, var(--success-color)); }
@@ -98,6 +114,7 @@ export const STYLES = /* css */ `
   dialog form { display: flex; flex-direction: column; max-height: calc(100dvh - 48px); }
   dialog h2 { padding: 20px 24px 12px; font-size: var(--ha-font-size-xl, 20px); overflow-wrap: anywhere; }
   dialog .body { padding: 4px 24px; overflow-y: auto; }
+  dialog .body:focus-visible { outline-color: var(--divider-color); }
   dialog .body > * { flex: none; }
   dialog .item { padding-inline: 0; }
   dialog .actions { display: flex; flex-wrap: wrap; justify-content: end; gap: 8px; padding: 16px; }

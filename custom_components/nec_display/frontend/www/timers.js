@@ -17,7 +17,7 @@ export const TIMER_STYLES = /* css */ `
   .week li > :first-child { grid-row: span 2; align-self: start; line-height: 14px; }
   .bar {
     position: relative; height: 14px; border-radius: 4px; overflow: hidden;
-    background: color-mix(in srgb, var(--secondary-text-color) 16%, transparent);
+    background: var(--track);
   }
   .bar span { position: absolute; inset-block: 0; min-width: 2px; background: var(--primary-color); }
 `;

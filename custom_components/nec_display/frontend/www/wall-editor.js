@@ -66,8 +66,8 @@ class WallEditor {
     /** @type {[string, string][]} */
     const bezels = [
       ["", t("bezel_keep")],
-      ["on", t("on")],
-      ["off", t("off")],
+      ["on", t("bezel_on")],
+      ["off", t("bezel_off")],
     ];
     return {
       title: t("make_wall"),
