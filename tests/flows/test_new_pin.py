@@ -40,16 +40,6 @@ async def test_new_pin_closes_the_other_flows_and_their_locks_are_applied(site):
     assert (set(apart.panel.pins_received), "pin" in without.entry.data) == ({"5555"}, False)
 
 
-@pytest.mark.parametrize(("pin", "result"), [("1234", "done"), ("9999", "failed")])
-async def test_old_pin_as_a_code_unlocks_only_a_display_that_still_has_it(site, pin, result):
-    first, other = await site.add(), await site.add(unlock_requires_pin=True)
-    await other.lock()
-    other.panel.pin = pin
-    await change_pin(site, first)
-    assert (await other.action("unlock", code="1234"))[0] == result
-    assert other.panel.mode == (0 if result == "done" else 2)
-
-
 async def test_new_pin_can_be_kept_to_one_display(site):
     first, other = await site.add(), await site.add()
     await change_pin(site, first, apply_to_others=False)

@@ -107,6 +107,9 @@ async def test_adding_displays_ends_by_offering_opening_hours(home, hass):
     form = await site.submit(offer, next_step_id="group")
     assert suggested(form)["name"] == "All displays"
 
+    refused = await site.submit(form, **suggested(form))
+    assert refused["errors"] == {"base": "hours_not_given"}
+
     signage.mode = 2
     left_out = hass.states.async_entity_ids("lock")[1:]
     result = await site.submit(form, **suggested(form), **HOURS, leave_out=left_out)

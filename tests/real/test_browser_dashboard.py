@@ -207,7 +207,7 @@ async def work_one_display(user, screen):
 async def rename_an_input_and_copy_the_hours(user, screens):
     await user.open("Wall top left")
     await user.press("Rename input")
-    await user.dialog.get_by_role("combobox").select_option("HDMI 2")
+    await user.dialog.get_by_role("combobox").select_option("HDMI 1")
     for name in ("Café", "Laptop"):
         await user.dialog.get_by_label("New name").fill(name)
         await user.press("Save")

@@ -73,8 +73,7 @@ class Access:
         if a usable PIN is stored, and either `unlock_requires_pin` is on or codes are paused.
 
         Return the code itself, for the display to check, if no usable PIN is stored, or if the code
-        differs from the stored PIN and `unlock_requires_pin` is off. A fallback PIN is returned in
-        any case, because only the display knows whether it still has that PIN.
+        differs from the stored PIN and `unlock_requires_pin` is off.
         """
         stored = self.stored_pin
         requires_pin = self._state.options.unlock_requires_pin
@@ -89,8 +88,7 @@ class Access:
         if stored and typed.matches(stored):
             self.async_note_right_code()
             return True
-        fallbacks = map(Pin, self._entry.data.get(CONF_FORMER_PINS, ()))
-        if stored and requires_pin and not any(map(typed.matches, fallbacks)):
+        if stored and requires_pin:
             raise self.async_note_wrong_code()
         return typed
 

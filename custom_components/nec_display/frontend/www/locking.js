@@ -63,7 +63,9 @@ export function requestLock(card, candidates, goal) {
 export function askForNewPin(card, display) {
   const { t } = card;
   const hadPin = display.code?.lock !== "no_pin";
-  let [pin, error, forOthers, isBusy] = ["", "", hadPin, false];
+  // One refusal may be one display's own change. The others would then ask for the wrong code.
+  const refusals = card.displays.filter((each) => each.code?.lock === "pin_refused").length;
+  let [pin, error, forOthers, isBusy] = ["", "", hadPin && refusals > 1, false];
 
   const save = async (/** @type {() => void} */ close) => {
     [error, isBusy] = ["", true];
