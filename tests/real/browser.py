@@ -137,7 +137,7 @@ class Dashboard(User):
               return violations.map((each) => `${each.id}: ${each.nodes[0].html}`);
             }"""
         )
-        assert found == []
+        assert found == [], found
 
 
 @asynccontextmanager
@@ -150,4 +150,4 @@ async def logged_in(instance, path, *, username=USERNAME, host="127.0.0.1", **se
             yield user
         finally:
             await page.screenshot(path=user.pictures / "last.png")
-        assert user.errors == []
+        assert user.errors == [], user.errors

@@ -292,7 +292,9 @@ async def close_the_building_and_read_the_history(user, api, screens):
     hours = hours_closed_between(now - timedelta(minutes=1), now + timedelta(hours=9))
     await api.add_group("Night", leave_out=[screens["Reception display"].lock], **hours)
     newest = user.page.locator("nec-history-card ha-card > ul > li").first
-    await expect(newest).to_contain_text("10 displays lockedBy the opening hours of Night")
+    await expect(newest).to_contain_text(
+        re.compile("10 displays locked.*opening hours of Night", re.DOTALL)
+    )
     await newest.locator("summary").click()
     await expect(newest.get_by_role("link")).to_have_count(10)
 

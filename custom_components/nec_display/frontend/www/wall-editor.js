@@ -156,7 +156,7 @@ class WallEditor {
     };
     const [row, column] = cell.split(" ");
     return [
-      h("h3", { role: "status" }, t("cell", { row, column })),
+      h("h3", { "aria-live": "polite" }, t("cell", { row, column })),
       h("div", null, searchField(t("search"), this.#query, search)),
       rows.length
         ? h("ul", { class: "candidates" }, rows)
