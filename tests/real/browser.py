@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import asynccontextmanager
+from datetime import UTC, datetime
 import re
 
 import pytest
@@ -140,11 +141,18 @@ class Dashboard(User):
         assert found == [], found
 
 
+async def move_home_to_hour(api, hour):
+    """Give the home a time zone in which it is now this hour, so tests can use everyday hours."""
+    hours_west = (datetime.now(UTC).hour - hour + 12) % 24 - 12
+    await api.command("config/core/update", time_zone=f"Etc/GMT{hours_west:+}")
+
+
 @asynccontextmanager
 async def logged_in(instance, path, *, username=USERNAME, host="127.0.0.1", **settings):
     url = instance.url.replace("127.0.0.1", host)
+    zone = (await instance.api.command("get_config"))["time_zone"]
     async with chromium() as browser:
-        page = await log_in(browser, f"{url}/{path}", username, **settings)
+        page = await log_in(browser, f"{url}/{path}", username, timezone_id=zone, **settings)
         user = Dashboard(page, url, SCREENSHOTS / instance.python.parents[1].name)
         try:
             yield user

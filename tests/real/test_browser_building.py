@@ -2,14 +2,12 @@
 
 import asyncio
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from itertools import pairwise
-import re
 import time
 
 import pytest
 
-from .browser import expect, logged_in
+from .browser import expect, logged_in, move_home_to_hour
 from .conftest import our_warnings
 from harness import demo
 from harness.api import until
@@ -74,6 +72,7 @@ async def user(instance, rows):
     instance.link()
     await instance.start()
     await instance.api.command("config/area_registry/create", name="Lobby")
+    await move_home_to_hour(instance.api, 20)
     async with logged_in(instance, "config/integrations/dashboard") as user:
         yield user
     await instance.stop()
@@ -125,11 +124,10 @@ async def set_opening_hours(user):
     """Accept the offer to set up opening hours, with hours that are closed now."""
     await user.text("Set up opening hours").click()
     await expect(user.page.locator('input[name="name"]')).to_have_value("All displays")
-    hour = datetime.now(UTC).hour
-    for field, (later, minute) in zip(
+    for field, (hour, minute) in zip(
         await user.page.locator("ha-selector-time").all(), ((7, 30), (18, 0)), strict=True
     ):
-        for name, value in (("hours", (hour + later) % 24), ("minutes", minute)):
+        for name, value in (("hours", hour), ("minutes", minute)):
             await field.locator(f'input[name="{name}"]').fill(str(value))
             await user.page.keyboard.press("Tab")
     await user.see("Closes at", "group")
@@ -146,7 +144,7 @@ async def add_the_dashboard(user, rows):
     await user.text("NEC displays").click()
     await user.press("Create")
     await user.page.locator("#sidebar-panel-nec-displays").click()
-    await expect(user.sentence).to_have_text(re.compile(r"30 of 30 locked; opens at \d\d:30"))
+    await expect(user.sentence).to_have_text("30 of 30 locked; opens at 07:30")
     assert [row.panel.mode for row in rows] == [min(2, r.panel.family.highest_mode) for r in rows]
     await expect(user.row("Tea & *cake* | <b>2</b>")).to_be_attached()
     await expect(user.page.get_by_text("Needs attention")).to_have_count(0)

@@ -2,17 +2,16 @@
 
 import asyncio
 from contextlib import AsyncExitStack
-from datetime import UTC, datetime, timedelta
 import json
 import re
 
 import pytest
 
-from .browser import CARDS, expect, logged_in
+from .browser import CARDS, expect, logged_in, move_home_to_hour
 from .conftest import our_warnings
 from custom_components.nec_display.flows.inventory import read_inventory
 from harness import demo
-from harness.api import hours_closed_between, until
+from harness.api import until
 from harness.browser import WATCH_ROWS
 from harness.instance import PASSWORD
 from simulator import OFF, ON, LanPort
@@ -34,11 +33,11 @@ def release(request):
 
 @pytest.fixture
 async def screens(instance):
-    """Return the demo's displays. Their group is open for the next four hours."""
+    """Return the demo's displays. It is about noon, and their group is open."""
     async with AsyncExitStack() as stack:
         screens = await demo.furnish(instance, stack)
-        hour = datetime.now(UTC).replace(minute=30, second=0) + timedelta(hours=5)
-        hours = hours_closed_between(hour, hour + timedelta(hours=13))
+        await move_home_to_hour(instance.api, 12)
+        hours = {"opens_at": "07:30:00", "closes_at": "18:00:00"}
         leave_out = [screens["Reception display"].lock]
         await instance.api.add_group(demo.HOURS_GROUP, leave_out=leave_out, **hours)
         yield screens
@@ -75,7 +74,7 @@ async def test_every_job(instance, screens):
 
 
 async def see_the_building(user):
-    await expect(user.sentence).to_have_text(re.compile(r"^1 of 11 locked; closes at \d\d:30$"))
+    await expect(user.sentence).to_have_text("1 of 11 locked; closes at 18:00")
     reasons = user.page.locator(".reason")
     await expect(reasons).to_have_text(
         [
@@ -214,7 +213,7 @@ async def rename_an_input_and_copy_the_hours(user, screens):
         if name == "Café":
             await user.see("ASCII characters")
     await expect(user.dialog).to_have_count(0)
-    await expect(user.page.get_by_role("combobox", name="Input")).to_contain_text("Laptop")
+    await expect(user.page.get_by_role("combobox", name="Input")).to_have_value("Laptop")
     assert b"Laptop" in screens["Wall top left"].panel.input_names.given.values()
 
     await user.see("It has no enabled schedule")
@@ -228,7 +227,7 @@ async def rename_an_input_and_copy_the_hours(user, screens):
     assert any("Studio display is in standby" in text for text in listed[:2]), listed
     await user.press("Close", user.dialog)
     days = user.page.locator(".week li")
-    await expect(days).to_have_text([re.compile(r"(?=.*On \d\d:30)(?=.*Off \d\d:35)")] * 7)
+    await expect(days).to_have_text([re.compile(r"(?=.*On 07:30)(?=.*Off 18:05)")] * 7)
     await user.picture("display")
 
     studio = screens["Studio display"].panel
@@ -249,6 +248,7 @@ async def check_a_display(user):
     await user.press("Start")
     await user.see("Reading its settings")
     await user.see("took the control lock")
+    await user.button("Download report").scroll_into_view_if_needed()
     await user.see("It reports its security mode", "check")
     report = json.loads(await user.download("Download report"))["data"]["check"]
     assert (report["scope"], report["mode_put_back"]) == ("modes", True)
@@ -288,12 +288,11 @@ async def undo_and_make_a_wall(user, screens):
 async def close_the_building_and_read_the_history(user, api, screens):
     await api.call("nec_display.unlock", entity_id=screens["Wall bottom right"].lock)
     await user.tab("History")
-    now = datetime.now(UTC)
-    hours = hours_closed_between(now - timedelta(minutes=1), now + timedelta(hours=9))
-    await api.add_group("Night", leave_out=[screens["Reception display"].lock], **hours)
+    hours = {"opens_at": "07:30:00", "closes_at": "12:00:00"}
+    await api.add_group("Half day", leave_out=[screens["Reception display"].lock], **hours)
     newest = user.page.locator("nec-history-card ha-card > ul > li").first
     await expect(newest).to_contain_text(
-        re.compile("10 displays locked.*opening hours of Night", re.DOTALL)
+        re.compile("10 displays locked.*opening hours of Half day", re.DOTALL)
     )
     await newest.locator("summary").click()
     await expect(newest.get_by_role("link")).to_have_count(10)
@@ -328,10 +327,10 @@ async def follow_changes(user, api, screens):
     await asyncio.sleep(2)
     await user.press("Cancel", user.dialog)
 
-    await api.call("switch.turn_off", entity_id="switch.night_follow_opening_hours")
-    await user.see("The opening hours of Night are paused")
+    await api.call("switch.turn_off", entity_id="switch.half_day_follow_opening_hours")
+    await user.see("The opening hours of Half day are paused")
     await user.press("Resume")
-    await api.until_state("switch.night_follow_opening_hours", "on")
+    await api.until_state("switch.half_day_follow_opening_hours", "on")
 
 
 async def download_the_inventory(user, screens):
@@ -340,6 +339,7 @@ async def download_the_inventory(user, screens):
     row = user.page.get_by_role("row").filter(has_text="Lobby display")
     await expect(row).to_contain_text(f"{lobby.model}{lobby.serial_number}d4:92:34")
     await expect(row.get_by_role("cell").last).to_have_text("2500")
+    await user.picture("inventory")
     await user.check_accessibility()
     text = (await user.download("Download CSV")).decode()
     assert f"'{ODD_NAME}" in text

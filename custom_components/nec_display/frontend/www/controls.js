@@ -106,11 +106,12 @@ export function withValue(onValue) {
 
 /**
  * @param {[value: string, label: string][]} options @param {string} value
- * @param {(value: string) => unknown} onValue @param {Record<string, unknown>} [props]
+ * @param {(value: string) => unknown} onValue
  */
-export function select(options, value, onValue, props) {
-  const items = options.map(([each, label]) => h("option", { key: each, value: each }, label));
-  return h("select", { value, onchange: withValue(onValue), ...props }, items);
+export function select(options, value, onValue) {
+  const items = options.map(([each, label]) => h("option", { value: each }, label));
+  // The key makes the element anew when its options change, since a browser then selects the first.
+  return h("select", { key: options.join(), value, onchange: withValue(onValue) }, items);
 }
 
 /**

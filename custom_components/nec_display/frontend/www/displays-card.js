@@ -40,7 +40,7 @@ const STYLES = /* css */ `
   .area.large { column-span: all; }
   .area.large ul { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 330px), 1fr)); }
   .reason { padding-top: 8px; padding-bottom: 4px; }
-  .indented { min-height: 48px; padding-block: 0; padding-inline-start: 60px; }
+  .indented { min-height: 48px; padding-block: 2px; padding-inline-start: 60px; }
   .indented .primary { font-weight: var(--ha-font-weight-normal, 400); }
   .footer { justify-content: end; padding: 4px 8px; }
   .area { padding-bottom: 4px; }

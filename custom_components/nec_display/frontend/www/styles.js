@@ -97,6 +97,14 @@ export const STYLES = /* css */ `
     /* Below 16 px, an iPhone zooms in on the field. */
     font-size: max(16px, 1em);
   }
+  .field select {
+    --chevron: transparent 50%, var(--secondary-text-color) 50%;
+    appearance: none; padding-right: 36px; cursor: pointer;
+    background:
+      linear-gradient(45deg, var(--chevron)) right 19px center / 5px 5px no-repeat,
+      linear-gradient(-45deg, var(--chevron)) right 14px center / 5px 5px no-repeat,
+      var(--card-background-color);
+  }
   .search { position: relative; }
   .search ha-icon {
     position: absolute; inset-inline-start: 10px; top: 10px; color: var(--secondary-text-color);
@@ -113,7 +121,7 @@ export const STYLES = /* css */ `
   dialog::backdrop { background: rgb(0 0 0 / 0.45); }
   dialog form { display: flex; flex-direction: column; max-height: calc(100dvh - 48px); }
   dialog h2 { padding: 20px 24px 12px; font-size: var(--ha-font-size-xl, 20px); overflow-wrap: anywhere; }
-  dialog .body { padding: 4px 24px; overflow-y: auto; }
+  dialog .body { padding: 4px 24px; line-height: 1.5; overflow-y: auto; }
   dialog .body:focus-visible { outline-color: var(--divider-color); }
   dialog .body > * { flex: none; }
   dialog .item { padding-inline: 0; }
