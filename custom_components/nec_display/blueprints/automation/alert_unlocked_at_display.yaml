@@ -1,5 +1,5 @@
 blueprint:
-  name: Alert when an NEC display is unlocked at the panel
+  name: Alert when somebody unlocks an NEC display in its own menu
   description: >-
     Notifies you when someone unlocks a display from its own menu. It works for displays that
     report their security mode, or have the option "Read the mode with a wrong PIN".
@@ -42,7 +42,7 @@ conditions:
 
 actions:
   - variables:
-      title: Display unlocked at the panel
+      title: Unlocked at the display
       message: >-
         {{ (trigger.to_state.attributes.get('display') or device_name(trigger.entity_id))
         | regex_replace('([^\\w ]|_)', '\\\\\\1') }}

@@ -149,7 +149,7 @@ actions:
         {%- elif outcome.reason -%}
         {{ outcome.result }} ({{ outcome.reason | replace('_', ' ') }})
         {%- else -%}
-        only assumed to be locked. Check it at the panel, or let this automation turn it off.
+        only assumed to be locked. Check it at the display, or let this automation turn it off.
         {%- endif %}{{ '\n' }}
         {%- endfor %}
         {%- if not response.displays %}The automation holds no display. Choose its displays again.
