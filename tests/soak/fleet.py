@@ -29,6 +29,8 @@ class Spec:
         )
         panel.model = self.model or panel.model
         panel.parameters |= self.parameters
+        # An input's name is stored in the same record as the security state.
+        panel.input_names.given[0x11] = b"Laptop"
         return panel
 
 

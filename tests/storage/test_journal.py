@@ -12,7 +12,7 @@ from homeassistant.const import EVENT_HOMEASSISTANT_FINAL_WRITE
 from homeassistant.core import CoreState
 
 from .disk import Disk
-from custom_components.nec_display.const import DOMAIN
+from custom_components.nec_display.const import DOMAIN, PLAYER_KEY
 from custom_components.nec_display.storage import journal
 from tests.building import LEARNING, POLL
 
@@ -77,6 +77,15 @@ async def test_unlock_of_many_waits_for_one_write_and_a_lock_for_none(hass, buil
         await asyncio.sleep(5)
         assert disk.steps.count("record") == 12
     assert disk.most_at_once == 1
+
+
+async def test_display_with_a_named_input_shares_the_write(hass, build):
+    screens, disk = await build(family="M551")
+    player = screens[0].entity_id(PLAYER_KEY)
+    data = {"entity_id": player, "source": "HDMI 1", "name": "Laptop"}
+    await hass.services.async_call(DOMAIN, "rename_input", data, True)
+    assert await ask(hass, "unlock") == {"done"}
+    assert ("journal" in disk.steps, modes(screens)) == (True, {0})
 
 
 async def test_lone_display_needs_no_journal_and_polls_write_nothing(hass, build):

@@ -1,6 +1,9 @@
 """How single fields of a record and of a config entry are read."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+import json
+from pathlib import Path
 
 import pytest
 
@@ -8,7 +11,7 @@ from custom_components.nec_display.hours.holds import HoldState
 from custom_components.nec_display.policy import Keys
 from custom_components.nec_display.protocol import Pin
 from custom_components.nec_display.storage import entry, record
-from custom_components.nec_display.storage.record import Record, Throttle
+from custom_components.nec_display.storage.record import Record, StoredInputName, Throttle
 
 NOW = datetime(2026, 12, 21, 20, tzinfo=UTC)
 EMPTY = record.dump(Record())
@@ -18,6 +21,24 @@ PENDING_LOCK = {"goal": "lock", "since": NOW.isoformat(), "authorised": False}
 def test_empty_record_stores_no_hours_and_no_note():
     assert (EMPTY["hours"], record.dump_note(Record())) == (None, {})
     assert record.dump(Record(hours=HoldState(locked_by_hand=True)))["hours"] is None
+
+
+def test_every_field_outlasts_the_file_and_the_journal():
+    sample = json.loads((Path(__file__).parents[1] / "fixtures" / "storage_v1_3.json").read_text())
+    full = replace(
+        record.load(sample["data"])[0],
+        preset_due=True,
+        put_to_sleep_at=NOW,
+        restore_marker="1 2",
+        input_names={0x11: StoredInputName("Laptop", is_custom=True)},
+    )
+    # A field that is added to the record has to be given a value above.
+    assert [name for name, value in vars(Record()).items() if value == vars(full)[name]] == []
+    assert record.load(record.dump(full)) == (full, True)
+
+    empty = Record(full.support, full.firmware, full.inputs)
+    assert record.load_note(empty, record.dump_note(full)) == (full, True)
+    assert record.load_note(full, record.dump_note(empty)) == (empty, True)
 
 
 def test_record_with_no_readable_field_is_an_empty_one():
