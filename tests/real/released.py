@@ -38,8 +38,7 @@ class ReleasedHome(Home):
 
     async def start_on(self, commit):
         instance = self.instance
-        extract_released(commit, code := instance.folder.with_name("released"))
-        instance.link(code / COMPONENT)
+        code = self.install_release(commit)
         if commit == FIRST_RELEASE:
             shutil.copytree(code / "blueprints", instance.folder / "blueprints")
         (instance.folder / "automations.yaml").write_text("[]")
@@ -52,6 +51,14 @@ class ReleasedHome(Home):
             panel = SimulatedDisplay(family, pin=f"{42 + 101 * number:04d}")
             plug_in = wires.serial if panel.family.needs_gap else wires.lan
             await self.add(panel, await plug_in(panel), **options.get(family, {}))
+
+    def install_release(self, commit):
+        """Install a release in place of any other code, and return the folder of its files."""
+        folder = self.instance.folder
+        extract_released(commit, code := folder.with_name("released"))
+        (folder / COMPONENT).unlink(missing_ok=True)
+        self.instance.link(code / COMPONENT)
+        return code
 
     def install_working_tree(self):
         """Replace the release with the working tree, which updates the blueprints at its start."""
