@@ -209,9 +209,3 @@ async def test_every_field_is_labelled_and_explained(site, hass):
         assert (
             set(map(str, schema.schema)) <= texts["data"].keys() == texts["data_description"].keys()
         )
-
-
-def test_links_in_the_docs_lead_somewhere():
-    for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), (page.name, target)

@@ -65,10 +65,15 @@ class User:
         await expect(self.page.get_by_text(BADLY_RENDERED)).to_have_count(0)
         await self.picture(picture)
 
-    async def picture(self, name):
-        if name:
-            await asyncio.sleep(1)
-            await self.page.screenshot(path=self.pictures / f"{name}.png")
+    async def picture(self, name, of=None):
+        """Save a screenshot of this element, or else of the open dialog, or else of the page."""
+        if not name:
+            return
+        await self.page.mouse.move(0, 0)
+        await asyncio.sleep(1)
+        dialog = self.page.locator("dialog[open]").filter(visible=True).last
+        subject = of or (dialog if await dialog.count() else self.page)
+        await subject.screenshot(path=self.pictures / f"{name}.png")
 
     async def start_adding(self, choice):
         await self.go("config/integrations/dashboard/add?domain=nec_display")
