@@ -226,3 +226,25 @@ async def test_something_that_is_no_display_may_be_a_projector(site, hass, reply
     assert "NEC projectors" in ENGLISH[f"config.error.{form['errors']['base']}"]
     server.close()
     server.abort_clients()
+
+
+async def test_new_areas_are_in_the_order_of_the_table(site, hass):
+    for name in ("Roof", "Cellar"):
+        ar.async_get(hass).async_create(name)
+    # The displays of a chain are added one by one, so the lone display is ready before the second.
+    chain = await site.wires.lan(*(SimulatedDisplay(monitor_id=n) for n in (1, 2, 3)))
+    lone = await site.wires.lan(SimulatedDisplay())
+    rows = (("Cellar", chain, 1), ("Lobby", chain, 2), ("lobby", chain, 3), ("Gym", lone, 1))
+    table = (f"{room},127.0.0.1,{port.port},{monitor_id}" for room, port, monitor_id in rows)
+    await paste(site, "\n".join(("Room,IP,Port,Monitor ID", *table)))
+    names = [area.name for area in ar.async_get(hass).async_list_areas()]
+    assert names == ["Roof", "Cellar", "Lobby", "Gym"]
+
+
+async def test_known_display_is_not_given_the_same_name_twice(site):
+    port = await site.wires.lan(SimulatedDisplay())
+    row = f"127.0.0.1,{port.port},1"
+    await paste(site, f"Name,IP,Port,Monitor ID\nBar,{row}")
+    reports = [await paste(site, f"Name,IP,Port,Monitor ID\n{n},{row}") for n in ("Bar", "Pub")]
+    place = f"(127.0.0.1:{port.port} ID 1)"
+    assert reports == [{"known": f"Bar {place}"}, {"known": f"Pub {place} = Bar"}]

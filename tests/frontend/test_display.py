@@ -27,10 +27,11 @@ async def test_details_follow_the_display_and_addresses_are_for_administrators(
         "inputs": screen.attributes("screen")["source_list"],
         "menu_hides_lock": False,
     }
-    assert plain == [for_all | {"may_rename": False, "keypad": None}]
+    assert plain == [for_all | {"may_rename": False, "keypad": None, "enter_pin": None}]
     assert full == [
         for_all
         | {"may_rename": True, "keypad": "full", "check": {"needs_code": False}}
+        | {"enter_pin": screen.entity_id("enter_pin")}
         | {"address": f"127.0.0.1:{screen.port.port}", "monitor_id": 1}
     ]
     permit(guest.user, read=[screen.lock_id])
@@ -86,6 +87,7 @@ async def test_display_that_asks_for_the_pin_asks_for_it_here_too(site, admin, c
     display = {"display": id_of(screen)}
     details = await admin.subscribe("subscribe_display", **display)
     assert (details[0]["keypad"], details[0]["check"]) == ("plain", {"needs_code": True})
+    assert details[0]["enter_pin"] is None
     for key in ("menu", "7"):
         assert await admin.refusal("press_key", **display, key=key) == "menu_keys_refused"
     assert await admin.refusal("check", **display, scope="modes") == "check_needs_code"

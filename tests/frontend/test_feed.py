@@ -5,7 +5,7 @@ import asyncio
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.core import CoreState
 from homeassistant.exceptions import ConfigEntryNotReady
-from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import entity_registry as er, issue_registry as ir
 
 from .tabs import AT_ONCE, FULL_UPDATE, id_of, permit
 from custom_components.nec_display.storage.store import RecordStore
@@ -84,11 +84,20 @@ async def test_what_a_lock_is_worth(site, admin):
     for screen in (full, startup, old, assumed):
         await screen.lock()
     assert await feed.look(full) == LOCKED
-    assert await feed.look(startup) == ("startup_only", "caution", [], [])
-    assert await feed.look(old) == ("startup_only", "caution", ["assumed"], [])
+    assert await feed.look(startup) == ("startup_only", "caution", [], ["buttons_free"])
+    assert await feed.look(old) == ("startup_only", "caution", ["assumed"], ["buttons_free"])
     assert await feed.look(assumed) == ("assumed", "caution", [], [])
     await assumed.unlock()
     assert await feed.look(assumed) == ("unlocked", "alarm", ["assumed"], ["unlocked"])
+
+
+async def test_free_buttons_need_attention_until_the_owner_ignores_the_repair(site, hass, admin):
+    screen, feed = await site.add("C431"), await admin.feed()
+    assert await feed.look(screen) == UNLOCKED
+    await screen.lock()
+    assert await feed.look(screen) == ("startup_only", "caution", [], ["buttons_free"])
+    ir.async_ignore_issue(hass, "nec_display", "buttons_free", ignore=True)
+    assert await feed.look(screen) == ("startup_only", "caution", [], [])
 
 
 async def test_lock_that_has_not_landed_is_never_shown_as_locked(site, admin):

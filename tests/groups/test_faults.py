@@ -5,6 +5,7 @@ import asyncio
 import pytest
 from pytest_homeassistant_custom_component.common import async_mock_service
 
+from homeassistant.components.notify import NotifyEntityFeature
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.entity_component import async_update_entity
 
@@ -18,7 +19,7 @@ CHECK = 31
 
 @pytest.fixture
 def sent(hass):
-    hass.states.async_set(PHONE, "unknown")
+    hass.states.async_set(PHONE, "unknown", {"supported_features": NotifyEntityFeature.TITLE})
     return async_mock_service(hass, "notify", "send_message")
 
 
@@ -51,6 +52,15 @@ async def test_each_fault_is_told_once_and_again_after_it_has_cleared(site, sent
     await report(cafe, codes=[FAN])
     messages = [call.data["message"] for call in sent[1:]]
     assert messages == ["- Bar: Fan 1, Unknown fault 5A", "- Cafe: Fan 1"]
+
+
+async def test_phone_that_shows_no_title_gets_it_as_the_first_line(site, hass, sent):
+    hass.states.async_set(PHONE, "unknown", {"supported_features": 0})
+    bar = await site.add(name="Bar")
+    await add_group(site, form={"notify": [PHONE]})
+    await report(bar, codes=[FAN])
+    message = "NEC displays report a fault\n- Bar: Fan 1"
+    assert [call.data for call in sent] == [{"entity_id": PHONE, "message": message}]
 
 
 async def test_paused_group_tells_of_its_own_displays(home, sent):

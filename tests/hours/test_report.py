@@ -6,6 +6,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_mock_service
 
 from homeassistant.components import persistent_notification
+from homeassistant.components.notify import NotifyEntityFeature
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.translation import async_get_translations
 
@@ -22,7 +23,7 @@ PHONE = "notify.phone"
 
 @pytest.fixture
 def sent(hass):
-    hass.states.async_set(PHONE, "unknown")
+    hass.states.async_set(PHONE, "unknown", {"supported_features": NotifyEntityFeature.TITLE})
     return async_mock_service(hass, "notify", "send_message")
 
 

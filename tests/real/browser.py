@@ -75,6 +75,13 @@ class User:
         subject = of or (dialog if await dialog.count() else self.page)
         await subject.screenshot(path=self.pictures / f"{name}.png")
 
+    async def tall_picture(self, name, height):
+        """Save a screenshot of a page that is longer than the window."""
+        usual = self.page.viewport_size
+        await self.page.set_viewport_size(usual | {"height": height})
+        await self.picture(name)
+        await self.page.set_viewport_size(usual)
+
     async def start_adding(self, choice):
         await self.go("config/integrations/dashboard/add?domain=nec_display")
         await self.press("OK")

@@ -90,7 +90,8 @@ async def paste_a_list(user, wires):
 async def change_options(user, instance, panel):
     lock = await instance.api.command("config/entity_registry/get", entity_id="lock.lobby_display")
     await user.go(f"config/devices/device/{lock['device_id']}")
-    await user.see("MAC address", "device")
+    await user.see("MAC address")
+    await user.tall_picture("device", 1300)
     await user.go("config/integrations/integration/nec_display")
     await user.press("Configure", user.entry("Lobby display"))
     await user.text("Start-up and control lock").click()

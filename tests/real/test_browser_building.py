@@ -3,6 +3,7 @@
 import asyncio
 from dataclasses import dataclass
 from itertools import pairwise
+import re
 import time
 
 import pytest
@@ -147,7 +148,9 @@ async def add_the_dashboard(user, rows):
     await expect(user.sentence).to_have_text("30 of 30 locked; opens at 07:30")
     assert [row.panel.mode for row in rows] == [min(2, r.panel.family.highest_mode) for r in rows]
     await expect(user.row("Tea & *cake* | <b>2</b>")).to_be_attached()
-    await expect(user.page.get_by_text("Needs attention")).to_have_count(0)
+    await expect(user.page.locator(".reason")).to_have_text([re.compile("Buttons still work")])
+    # The P401 counts twice: its buttons stay free, and it cannot report its mode.
+    await user.see("2 only assumed")
 
 
 async def check_names_and_areas(api, rows):

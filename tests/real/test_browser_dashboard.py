@@ -69,8 +69,10 @@ async def test_every_job(instance, screens):
         await use_the_cards_alone(user, api)
     await look_as_a_read_only_user(instance)
     await look_on_a_phone_in_every_language(instance)
-    # Only the unplugged display and the refused PIN are logged.
-    assert [w for w in our_warnings(instance) if not re.search("Workshop|Boardroom", w)] == []
+    # Only the unplugged display and the refused PIN are logged, and that copying the hours has set
+    # the clocks, which the change of time zone has made wrong.
+    expected = "Workshop|Boardroom|its clock was wrong and has been set"
+    assert [w for w in our_warnings(instance) if not re.search(expected, w)] == []
 
 
 async def see_the_building(user):
@@ -96,6 +98,9 @@ async def lock_all_and_fix_what_fails(user, screens):
     await expect(user.dialog.get_by_role("listitem").first).to_contain_text(
         "refused the stored PIN"
     )
+    await user.press("Store PIN: Boardroom display", user.dialog)
+    await user.see("PIN of Boardroom display")
+    await user.press("Cancel", user.dialog)
     await expect(user.result("Canteen display")).to_contain_text("buttons free")
     await expect(user.result("Corridor display")).to_contain_text("Assumed locked")
     await user.check_accessibility()
@@ -104,6 +109,9 @@ async def lock_all_and_fix_what_fails(user, screens):
     assert unlocked == {"Boardroom display", "Workshop display", "Kitchen display"}
     await expect(user.sentence).to_contain_text("9 of 11 locked")
     await user.see("1 with buttons free", "building")
+    await expect(user.part("Buttons still work").get_by_role("link")).to_have_text(
+        ["Canteen displayCanteen", "Repairs"]
+    )
 
     await user.press("Store PIN: Boardroom display")
     for pin in ("9999", demo.CHANGED_PIN):
@@ -114,7 +122,9 @@ async def lock_all_and_fix_what_fails(user, screens):
     await user.press("Try again: Workshop display")
     await expect(user.sentence).to_contain_text("11 of 11 locked", timeout=60_000)
     assert screens["Boardroom display"].panel.mode == screens["Workshop display"].panel.mode == 2
-    await expect(user.page.locator(".reason")).to_have_count(1)
+    await expect(user.page.locator(".reason")).to_have_text(
+        [re.compile("Overheating"), re.compile("Buttons still work")]
+    )
 
 
 async def unlock_all_with_a_code(user, screens):
@@ -124,7 +134,7 @@ async def unlock_all_with_a_code(user, screens):
     await user.press("Unlock all")
     await user.dialog.get_by_label("PIN", exact=True).fill("1111")
     await user.press("Unlock", user.dialog)
-    await expect(user.result("Reception display").first).to_contain_text("Wrong code")
+    await expect(user.dialog.get_by_text("Wrong code for Reception display")).to_have_count(1)
     await expect(user.dialog.locator(".notice")).to_contain_text("Failed: 11")
     assert sum(bool(screen.panel.mode) for screen in screens.values()) == 11
     await user.press("Try again", user.dialog)
@@ -155,6 +165,7 @@ async def lock_an_area_and_a_selection(user, screens):
     await user.page.get_by_role("checkbox", name="Wall bottom left").check()
     await user.press("Unlock", user.page.locator(".selection"))
     await user.see("Anybody can then use these 3 displays")
+    await user.see("Wall bottom left, Wall top left, Wall top right")
     await expect(user.dialog.get_by_label("PIN")).to_have_count(0)
     await user.press("Unlock", user.dialog)
     await user.finish("Done: 3 of 3")
@@ -197,10 +208,25 @@ async def work_one_display(user, screen):
     await becomes(lambda: panel.parameters[0x0060], 0x12)
     await user.check_accessibility()
 
+    await user.press("Lock")
+    await user.see("a key may put its PIN prompt on the screen")
+    await user.press("Volume up")
+    await becomes(lambda: panel.prompt, True)
+    await user.press("Enter PIN")
+    await becomes(lambda: (panel.prompt, panel.mode), (False, 2))
+    await user.press("Unlock")
+    await becomes(lambda: panel.mode, 0)
+
     await user.open("Studio display")
     await user.see("Overheated and dimmed")
     await user.press("Turn off: Studio display")
     await user.see("in standby")
+    await user.press("Lock")
+    await user.finish("Pending: 1 · Done: 0 of 1")
+    await user.see("Lock pending in standby")
+    await expect(user.button("Turn on: Studio display")).to_have_count(0)
+    await user.press("Unlock")
+    await user.finish("Pending: 1 · Done: 0 of 1")
 
 
 async def rename_an_input_and_copy_the_hours(user, screens):
@@ -228,7 +254,7 @@ async def rename_an_input_and_copy_the_hours(user, screens):
     await user.press("Close", user.dialog)
     days = user.page.locator(".week li")
     await expect(days).to_have_text([re.compile(r"(?=.*On 07:30)(?=.*Off 18:05)")] * 7)
-    await user.picture("display")
+    await user.tall_picture("display", 1100)
 
     studio = screens["Studio display"].panel
     assert studio.power == OFF
@@ -248,8 +274,8 @@ async def check_a_display(user):
     await user.press("Start")
     await user.see("Reading its settings")
     await user.see("took the control lock")
-    await user.button("Download report").scroll_into_view_if_needed()
-    await user.see("It reports its security mode", "check")
+    await user.see("It reports its security mode")
+    await user.picture("check", of=user.page.locator("ha-card", has=user.button("Download report")))
     report = json.loads(await user.download("Download report"))["data"]["check"]
     assert (report["scope"], report["mode_put_back"]) == ("modes", True)
 
@@ -274,6 +300,7 @@ async def undo_and_make_a_wall(user, screens):
     await user.press(f"Identify: {order[0]}")
     await user.see(f"Look at {order[0]} now")
     await expect(user.button("Create")).to_be_disabled()
+    await expect(user.dialog).to_contain_text("cannot be part of a wall are not listed")
     for name in order:
         if name == order[-1]:
             await user.picture("wall-editor")
@@ -339,7 +366,6 @@ async def download_the_inventory(user, screens):
     row = user.page.get_by_role("row").filter(has_text="Lobby display")
     await expect(row).to_contain_text(f"{lobby.model}{lobby.serial_number}d4:92:34")
     await expect(row.get_by_role("cell").last).to_have_text("2500")
-    await user.picture("inventory")
     await user.check_accessibility()
     text = (await user.download("Download CSV")).decode()
     assert f"'{ODD_NAME}" in text
@@ -351,6 +377,8 @@ async def download_the_inventory(user, screens):
     }
     await user.page.get_by_role("searchbox").fill("127.0.0.1 M751")
     await expect(user.page.locator("tbody tr")).to_have_count(6)
+    await user.page.get_by_role("searchbox").fill("M751")
+    await user.picture("inventory", of=user.page.locator("nec-inventory-card"))
 
 
 async def use_the_cards_alone(user, api):

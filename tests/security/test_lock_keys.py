@@ -162,6 +162,19 @@ async def test_one_repair_offers_the_key_lock(site, hass):
     assert offer(hass) is None
 
 
+async def test_repair_locks_the_keys_of_displays_that_are_locked_now(site, hass):
+    assert await async_setup_component(hass, "repairs", {})
+    locked, unlocked = await site.add("C431"), await site.add("C431")
+    await locked.lock()
+    flows = repairs_flow_manager(hass)
+    form = await flows.async_init("nec_display", data={"issue_id": "buttons_free"})
+    chosen = [screen.entry.entry_id for screen in (locked, unlocked)]
+    await flows.async_configure(form["flow_id"], {"displays": chosen})
+    await asyncio.sleep(POLL)
+    assert (locked.state("protection"), Person(locked.panel).can_use_buttons) == ("locked", False)
+    assert (unlocked.panel.mode, locks_of(unlocked.panel)) == (0, [1, 1])
+
+
 async def test_backup_does_not_show_the_keys_as_locked(site, hass, hass_storage):
     screen = await site.add("C431", settle=LEARNING, lock_keys=True)
     await screen.lock()

@@ -86,7 +86,8 @@ class ChainFlow(AddManyDisplaysFlow):
             for monitor_id in sorted(map(int, user_input[CONF_DISPLAYS]))
         }
         labels = {key: key for key in searches}
-        return await self._async_add_all({endpoint_of(self._wire): searches}, labels)
+        self._start(self._async_add_all({endpoint_of(self._wire): searches}, labels))
+        return await self.async_step_add()
 
     async def async_step_report(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
         """Report the result for each display.

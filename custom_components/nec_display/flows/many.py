@@ -96,18 +96,12 @@ class AddManyDisplaysFlow(BaseFlow):
 
     async def _async_add_all(
         self, wires: Mapping[Endpoint, Searches], labels: Mapping[str, str]
-    ) -> ConfigFlowResult:
-        """Start adding the displays: wires in parallel, and the displays on a wire one by one.
+    ) -> None:
+        """Add the displays: wires in parallel, and the displays on a wire one by one.
 
         `labels` gives the order of the report. Its texts are read only when all displays are done,
         so a search may still change them.
         """
-        self._start(self._async_add_in_parallel(wires, labels))
-        return await self.async_step_add()
-
-    async def _async_add_in_parallel(
-        self, wires: Mapping[Endpoint, Searches], labels: Mapping[str, str]
-    ) -> None:
         outcomes: dict[str, AddOutcome] = {}
         waiting = iter(wires.items())
 

@@ -1,11 +1,13 @@
 """The steps that add displays from a pasted list or table."""
 
 from collections import Counter
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.const import CONF_HOST, CONF_PORT
+from homeassistant.helpers import area_registry as ar
 
 from ..const import CONF_MONITOR_ID
 from ..protocol import Endpoint, Pin
@@ -81,7 +83,20 @@ class PastedFlow(AddManyDisplaysFlow):
             )
             search = partial(self._async_find_row, known_hosts, row, any_id=any_id)
             wires.setdefault(row.endpoint, {})[key] = search
-        return await self._async_add_all(wires, self._labels)
+        self._start(self._async_add_rows(wires))
+        return await self.async_step_add()
+
+    async def _async_add_rows(self, wires: Mapping[Endpoint, Searches]) -> None:
+        """Add the displays, and put the areas that this has made in the order of the table.
+
+        They are made in the order in which the displays happen to answer.
+        """
+        areas = ar.async_get(self.hass)
+        old_ids = set(areas.areas)
+        await self._async_add_all(wires, self._labels)
+        named = (areas.async_get_area_by_name(row.area or "") for row in self._inventory.rows)
+        if new_ids := dict.fromkeys(area.id for area in named if area and area.id not in old_ids):
+            areas.async_reorder([*(each for each in areas.areas if each not in new_ids), *new_ids])
 
     def _note_label(self, row: Row, monitor_id: int | None) -> str:
         """Set the row's label in the report to show this monitor ID, and return the row's key."""

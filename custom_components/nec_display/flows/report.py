@@ -60,8 +60,10 @@ async def async_report_placeholders(
     text = await _async_load_texts(hass)
     labels: dict[AddResult, list[str]] = {result: [] for result in AddResult}
     for label, (results, known_as) in outcomes.items():
+        has_other_name = known_as and not label.startswith(f"{known_as} (")
+        text_of_display = escape_markdown(f"{label} = {known_as}" if has_other_name else label)
         for result in results:
-            labels[result].append(escape_markdown(f"{label} = {known_as}" if known_as else label))
+            labels[result].append(text_of_display)
 
     def names(result: AddResult) -> str:
         listed = labels[result]

@@ -24,6 +24,7 @@ from ..hours.entities import FOLLOW_HOURS
 from ..hours.manager import HOURS
 from ..protocol.diagnosis import OVERHEATING
 from ..security.access import default_code
+from ..security.offers import is_offer_open
 from ..security.protection import Protection
 from ..storage.entry import AnyNecConfigEntry, entity_id_of, group_lock_id
 from ..storage.issues import Issue, entries_with
@@ -46,6 +47,8 @@ class Attention(StrEnum):
     ASLEEP = "asleep"
     PENDING = "pending"
     UNCONFIRMED = "unconfirmed"
+    # The display counts as locked but its buttons work, and a repair offers to lock them.
+    BUTTONS_FREE = "buttons_free"
     FAULT = "fault"
     # The display is unlocked, and no opening hours say that it should be.
     UNLOCKED = "unlocked"
@@ -177,6 +180,9 @@ def _attention(
     elif status is Protection.PENDING:
         if not needs_pin:
             yield Attention.ASLEEP if device.display.asleep else Attention.PENDING
+    elif status is Protection.STARTUP_ONLY:
+        if is_offer_open(device.hass, entry):
+            yield Attention.BUTTONS_FREE
     elif is_closed is not False and not device.security.state.view.target_locked:
         if status is Protection.UNLOCKED:
             yield Attention.OPEN if is_closed else Attention.UNLOCKED

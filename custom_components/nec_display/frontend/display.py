@@ -9,6 +9,7 @@ from homeassistant.auth.permissions.const import POLICY_READ
 from homeassistant.const import WEEKDAYS, Platform
 from homeassistant.helpers import entity_registry as er
 
+from ..button import ENTER_PIN
 from ..checkup.recorder import WHEN_ON, Phase
 from ..checkup.run import Report, last_report, running_check
 from ..const import CONF_MONITOR_ID
@@ -19,7 +20,7 @@ from ..protocol.schedule_forms import Repeat
 from ..protocol.schedule_week import DAY, WEEK
 from ..remote import REMOTE
 from ..storage.entry import entity_id_of, player_entity_id
-from .building import Json, may
+from .building import Json, may, usable_entity
 from .inventory import address_of
 
 # The reasons for which a check ends early that have a text of their own. With any other, contact
@@ -49,6 +50,7 @@ def describe_details(user: User, device: NecDevice) -> Json:
         "may_rename": may(user, player)
         and bool(input_names.forms_of(device.display, device.family)),
         "keypad": keypad,
+        "enter_pin": usable_entity(device.hass, user, entry, Platform.BUTTON, ENTER_PIN.key),
         "menu_hides_lock": security.observed.is_mode_unreadable(security.options),
     }
     if user.is_admin:

@@ -10,7 +10,7 @@ from homeassistant.components.websocket_api import ActiveConnection
 from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntryState
 from homeassistant.const import EVENT_STATE_CHANGED
 from homeassistant.core import CALLBACK_TYPE, Event, EventStateChangedData, HomeAssistant, callback
-from homeassistant.helpers import device_registry as dr, entity_registry as er
+from homeassistant.helpers import device_registry as dr, entity_registry as er, issue_registry as ir
 from homeassistant.helpers.debounce import Debouncer
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.event import async_track_time_interval
@@ -75,6 +75,7 @@ class Feed:
             hass.bus.async_listen(EVENT_STATE_CHANGED, self._on_state),
             hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, self._on_anything),
             hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._on_anything),
+            hass.bus.async_listen(ir.EVENT_REPAIRS_ISSUE_REGISTRY_UPDATED, self._on_anything),
             async_dispatcher_connect(hass, ANY_PROTECTION, self._on_protection),
             async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._on_anything),
             async_dispatcher_connect(hass, WALLS_CHANGED, self._on_anything),

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import partial
 
+from homeassistant.components.notify import NotifyEntityFeature
 from homeassistant.config_entries import ConfigEntryState
-from homeassistant.const import ATTR_ENTITY_ID, STATE_UNAVAILABLE, Platform
+from homeassistant.const import ATTR_ENTITY_ID, ATTR_SUPPORTED_FEATURES, STATE_UNAVAILABLE, Platform
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.event import async_track_time_interval
@@ -48,7 +49,13 @@ def describe_faults(hass: HomeAssistant, language: str, faults: Iterable[str]) -
 
 async def async_notify(hass: HomeAssistant, phone: str, title: str, message: str) -> bool:
     """Send a message to a notify entity, and return whether that worked."""
-    data = {ATTR_ENTITY_ID: phone, "title": title, "message": message}
+    state = hass.states.get(phone)
+    features = state.attributes.get(ATTR_SUPPORTED_FEATURES, 0) if state else 0
+    # Some notify entities drop the title, and the message alone does not say what it is about.
+    if features & NotifyEntityFeature.TITLE:
+        data = {ATTR_ENTITY_ID: phone, "title": title, "message": message}
+    else:
+        data = {ATTR_ENTITY_ID: phone, "message": f"{title}\n{message}"}
     try:
         await hass.services.async_call(Platform.NOTIFY, "send_message", data, blocking=True)
     except HomeAssistantError as error:

@@ -100,9 +100,8 @@ class SecurityManager:
     ) -> Outcome:
         """Make a request, and return once it is done, pending or has failed.
 
-        `by_hand` is False only for the requests of opening hours. Opening hours treat every other
-        request as a manual change. `confirm` sends the PIN even to a display that is assumed to be
-        locked already.
+        Opening hours treat a request as a manual change, unless `by_hand` is False. `confirm` sends
+        the PIN even to a display that is assumed to be locked already.
         """
         context = context or Context()
         if goal is not Goal.UNLOCK:

@@ -38,6 +38,13 @@ def async_offer_lock_keys(
     )
 
 
+def is_offer_open(hass: HomeAssistant, entry: NecConfigEntry) -> bool:
+    """Return whether `lock_keys` is offered for the display, and the owner has not ignored that."""
+    issue = ir.async_get(hass).async_get_issue(DOMAIN, BUTTONS_FREE)
+    is_offered = entry.entry_id in hass.data.get(OFFERED, ())
+    return is_offered and issue is not None and issue.dismissed_version is None
+
+
 @callback
 def async_withdraw_offer(hass: HomeAssistant, entry: NecConfigEntry) -> None:
     """Remove the display from the issue that offers `lock_keys`.

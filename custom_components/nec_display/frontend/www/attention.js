@@ -29,12 +29,19 @@ const LOCK = {
   run: (card, displays) => requestLock(card, displays, "lock"),
 };
 
+/** @type {Fix} */
+const REPAIRS = { label: "repairs", isOffered: isAdmin, path: () => "/config/repairs" };
+
 /** @param {"turn_on" | "turn_off"} action @returns {Fix} */
 const power = (action) => ({
   label: action,
   labelForAll: `${action}_these`,
-  isOffered: (_card, { player, marks }) =>
-    player && marks.includes("standby") === (action === "turn_on"),
+  // A display that was turned off to cool down is not offered for turning on.
+  isOffered: (_card, { player, marks, attention }) =>
+    player &&
+    (marks.includes("standby")
+      ? action === "turn_on" && !attention.includes("overheating")
+      : action === "turn_off"),
   run: (card, displays) =>
     card.callAction(`media_player.${action}`, { entity_id: displays.map((each) => each.player) }),
 });
@@ -62,11 +69,7 @@ const REASONS = {
     icon: "form-textbox-password",
     fix: { label: "enter_pin", isOffered: isAdmin, run: (c, [each]) => askForNewPin(c, each) },
   },
-  wrong_display: {
-    tone: "alarm",
-    icon: "swap-horizontal",
-    fix: { label: "repairs", isOffered: isAdmin, path: () => "/config/repairs" },
-  },
+  wrong_display: { tone: "alarm", icon: "swap-horizontal", fix: REPAIRS },
   unreachable: { tone: "alarm", icon: "lan-disconnect", fix: TRY_AGAIN },
   not_loaded: {
     tone: "alarm",
@@ -76,6 +79,7 @@ const REASONS = {
   asleep: { tone: "caution", icon: "lock-clock", fix: power("turn_on") },
   pending: { tone: "caution", icon: "lock-clock", fix: LOCK },
   unconfirmed: { tone: "caution", icon: "help", fix: LOCK },
+  buttons_free: { tone: "caution", icon: "lock-alert", fix: REPAIRS },
   fault: {
     tone: "caution",
     icon: "wrench",

@@ -102,7 +102,10 @@ export class DisplaysCard extends Card {
     const total = displays.filter((each) => each.is_lockable).length;
     const locked = displays.filter((each) => each.is_locked).length;
     const remarks = QUALIFIED.flatMap((status) => {
-      const count = displays.filter((each) => each.status === status).length;
+      // A display whose buttons stay free can be only assumed to be locked as well.
+      const count = displays
+        .filter((each) => each.is_locked || !each.is_lockable)
+        .filter((each) => each.status === status || each.marks.includes(status)).length;
       return count ? [t(`remark_${status}`, { count })] : [];
     });
     const tones = new Set(displays.map((each) => each.tone));

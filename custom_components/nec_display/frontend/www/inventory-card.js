@@ -30,6 +30,8 @@ const STYLES = /* css */ `
   ha-card { overflow-x: auto; }
   table { width: 100%; border-collapse: collapse; }
   th, td { padding: 4px 12px; text-align: start; overflow-wrap: break-word; }
+  /* A serial port's path can be long enough to push the last columns out of sight. */
+  td.address { min-width: 15ch; overflow-wrap: anywhere; }
   th { font-weight: var(--ha-font-weight-medium, 500); }
   thead th { height: 48px; color: var(--secondary-text-color); }
   tbody tr { border-top: 1px solid var(--divider-color); }
@@ -130,7 +132,9 @@ export class InventoryCard extends Card {
       "tr",
       { key: row.id },
       h("th", { scope: "row" }, display ? this.linkTo(display, name) : name),
-      COLUMNS.map((key) => h("td", { "data-label": this.#label(key) }, row[key] ?? "–")),
+      COLUMNS.map((key) =>
+        h("td", { class: key, "data-label": this.#label(key) }, row[key] ?? "–"),
+      ),
     );
   }
 }

@@ -1,6 +1,7 @@
 // Run a command on many displays, with its progress and a result for each display.
 
 /** @import { Card } from "./card.js" */
+/** @import { Child } from "./dom.js" */
 /** @import { Display, Result } from "./types.js" */
 import { badge, button, lines, notice, statusBadge } from "./controls.js";
 import { h } from "./dom.js";
@@ -12,6 +13,7 @@ import { CONNECTION_LOST } from "./texts.js";
  * @property {Display[]} displays
  * @property {object} command The WebSocket command, without its displays.
  * @property {(failed: Display[]) => void} retry
+ * @property {(display: Display) => Child} [fixFor] The button, if any, for a display that has failed.
  * @property {boolean} [showsStatus] Whether a display that is done is shown with its new status.
  * @property {boolean} [isQuiet] Whether the dialog opens only if a display is not done.
  */
@@ -56,9 +58,12 @@ export async function runJob(card, job) {
         job.retry(failed.map((each) => card.feed.displays.get(each.id) ?? each));
       };
       const rows = ORDER.flatMap(inState).map((each) => row(card, job, each, results[each.id]));
+      // One cause that has stopped the whole job, such as a wrong code, is said only once.
+      const causes = new Set(failed.map((each) => card.texts.error(results[each.id]?.error)));
+      const isStopped = failed.length > 1 && failed.length === rows.length && causes.size === 1;
       return {
         title: job.title,
-        body: [summary(), h("ul", null, rows)],
+        body: [summary(), isStopped ? h("p", null, [...causes]) : h("ul", null, rows)],
         actions: [
           isOver && failed.length > 0 && button(t("try_again"), retry),
           button(t("close"), close, { class: "button filled", autofocus: true }),
@@ -114,7 +119,10 @@ function row(card, job, display, result) {
   const now = card.feed.displays.get(display.id) ?? display;
   let [mark, text] = [badge("neutral", "timer-sand"), t("result_waiting")];
   if (result?.result === "failed") {
-    [mark, text] = [badge("alarm"), texts.error(result.error)];
+    // The error's own text sends the user to the settings, but here a button stores the PIN.
+    const isPinRefused = result.error?.translation_key === "pin_refused";
+    mark = badge("alarm");
+    text = isPinRefused ? t("result_pin_refused") : texts.error(result.error);
   } else if (result?.result === "pending") {
     const key = result.reason === "asleep" ? "result_asleep" : "result_pending";
     [mark, text] = [badge("caution", "clock-outline"), t(key)];
@@ -124,5 +132,6 @@ function row(card, job, display, result) {
     const notes = result.notes.map((note) => t(`note_${note}`));
     [mark, text] = [badge("safe", "check"), [t("result_done"), ...notes].join(" ")];
   }
-  return h("li", { key: display.id, class: "row item" }, mark, lines(display.name, text));
+  const fix = result?.result === "failed" && job.fixFor?.(now);
+  return h("li", { key: display.id, class: "row item" }, mark, lines(display.name, text), fix);
 }

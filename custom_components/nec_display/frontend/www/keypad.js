@@ -34,8 +34,15 @@ export function keypadPanel(card, display, details) {
     return iconName ? iconButton(iconName, label, onclick, props) : button(label, onclick, props);
   });
   const digits = [..."1234567890"].map((digit) => button(digit, () => press(digit)));
+  const enterPin =
+    details.enter_pin &&
+    button(card.texts.find("entity.button.enter_pin.name"), () =>
+      card.callAction("button.press", { entity_id: details.enter_pin }),
+    );
+  const mayPrompt = display.is_locked && display.status !== "startup_only";
   return panel(
     t("remote"),
+    mayPrompt && notice("caution", t("key_prompts"), enterPin),
     isFull && details.menu_hides_lock && notice("neutral", t("menu_hides_lock")),
     h("div", { class: "keypad" }, keys),
     isFull

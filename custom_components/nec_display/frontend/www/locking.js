@@ -25,6 +25,7 @@ export function requestLock(card, candidates, goal) {
       displays,
       command: { type: "nec_display/lock", lock: goal === "lock", code: code || undefined },
       retry: (failed) => requestLock(card, failed, goal),
+      fixFor: (display) => storePinButton(card, display),
       showsStatus: true,
       isQuiet: displays.length === 1,
     });
@@ -47,6 +48,7 @@ export function requestLock(card, candidates, goal) {
     title,
     body: [
       mustConfirm && h("p", null, t("unlock_warning", values)),
+      mustConfirm && h("p", { class: "hint" }, listNames(displays)),
       reasons,
       withCode.length > 0 && pinField(t("pin"), (typed) => (code = typed), allNeedCode),
       withCode.length > 0 && !allNeedCode && h("p", { class: "hint" }, t("code_optional")),
@@ -57,6 +59,15 @@ export function requestLock(card, candidates, goal) {
       run(code);
     },
   }));
+}
+
+/** @param {Card} card @param {Display} display */
+function storePinButton(card, display) {
+  if (!card.hass.user.is_admin || !display.attention.includes("needs_pin")) return null;
+  const label = card.t("enter_pin");
+  return button(label, () => askForNewPin(card, display), {
+    "aria-label": `${label}: ${display.name}`,
+  });
 }
 
 /** Ask an administrator for the PIN to store for a display. @param {Card} card @param {Display} display */

@@ -117,5 +117,6 @@ export function formatDate(hass, date, options) {
 
 /** @param {Hass} hass @param {Date} date */
 export function formatTime(hass, date) {
-  return formatDate(hass, date, { timeStyle: "short" });
+  // A line must not break between the time and its AM or PM.
+  return formatDate(hass, date, { timeStyle: "short" }).replace(/\s/g, "\u00a0");
 }

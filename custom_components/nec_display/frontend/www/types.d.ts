@@ -127,6 +127,7 @@ export interface Details {
   inputs: string[];
   may_rename: boolean;
   keypad: "full" | "plain" | null;
+  enter_pin: string | null;
   menu_hides_lock: boolean;
   address?: string;
   monitor_id?: number;

@@ -161,6 +161,8 @@ class WallEditor {
       rows.length
         ? h("ul", { class: "candidates" }, rows)
         : h("p", { class: "hint" }, t("nothing_found")),
+      card.displays.some((each) => each.can_tile === false) &&
+        h("p", { class: "hint" }, t("cannot_tile")),
     ];
   }
 
