@@ -51,4 +51,6 @@ def our_warnings(instance):
     records = re.split(r"\n(?=\d{4}-\d\d-\d\d )", instance.log)
     ours = [record for record in records if "nec_display" in record]
     assert any(NOTICE in record for record in ours)
-    return [record for record in ours if NOTICE not in record]
+    # Home Assistant blames an entity if a busy machine stalls the process while it writes a state.
+    is_stall = re.compile(r"Updating state for .* took [\d.]+ seconds").search
+    return [record for record in ours if NOTICE not in record and not is_stall(record)]

@@ -9,6 +9,7 @@ import shutil
 import pytest
 
 from homeassistant.components.repairs import repairs_flow_manager
+from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 
@@ -164,15 +165,22 @@ async def test_one_repair_offers_the_key_lock(site, hass):
 
 async def test_repair_locks_the_keys_of_displays_that_are_locked_now(site, hass):
     assert await async_setup_component(hass, "repairs", {})
-    locked, unlocked = await site.add("C431"), await site.add("C431")
-    await locked.lock()
+    screens = locked, _unlocked, unlocking, disabled = [await site.add("C431") for _ in range(4)]
+    for screen in (locked, unlocking, disabled):
+        await screen.lock()
+    await unlocking.unplug()
+    await unlocking.action("unlock")
     flows = repairs_flow_manager(hass)
     form = await flows.async_init("nec_display", data={"issue_id": "buttons_free"})
-    chosen = [screen.entry.entry_id for screen in (locked, unlocked)]
+    chosen = [screen.entry.entry_id for screen in screens]
+    await hass.config_entries.async_set_disabled_by(chosen[-1], ConfigEntryDisabler.USER)
     await flows.async_configure(form["flow_id"], {"displays": chosen})
-    await asyncio.sleep(POLL)
+    await asyncio.sleep(10)
+    await unlocking.port.start()
+    await asyncio.sleep(2 * POLL)
     assert (locked.state("protection"), Person(locked.panel).can_use_buttons) == ("locked", False)
-    assert (unlocked.panel.mode, locks_of(unlocked.panel)) == (0, [1, 1])
+    others = [(screen.panel.mode, locks_of(screen.panel)) for screen in screens[1:]]
+    assert others == [(0, [1, 1]), (0, [1, 1]), (1, [1, 1])]
 
 
 async def test_backup_does_not_show_the_keys_as_locked(site, hass, hass_storage):

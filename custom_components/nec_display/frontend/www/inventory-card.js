@@ -25,13 +25,16 @@ const COLUMNS = [
   "hours",
 ];
 
+// A value with more characters than this may break anywhere. An IPv4 address with a port has fewer.
+const LONG = 24;
+
 const STYLES = /* css */ `
   .search { min-width: min(100%, 240px); }
   ha-card { overflow-x: auto; }
   table { width: 100%; border-collapse: collapse; }
   th, td { padding: 4px 12px; text-align: start; overflow-wrap: break-word; }
   /* A serial port's path can be long enough to push the last columns out of sight. */
-  td.address { min-width: 15ch; overflow-wrap: anywhere; }
+  td.long { min-width: 15ch; overflow-wrap: anywhere; }
   th { font-weight: var(--ha-font-weight-medium, 500); }
   thead th { height: 48px; color: var(--secondary-text-color); }
   tbody tr { border-top: 1px solid var(--divider-color); }
@@ -132,9 +135,11 @@ export class InventoryCard extends Card {
       "tr",
       { key: row.id },
       h("th", { scope: "row" }, display ? this.linkTo(display, name) : name),
-      COLUMNS.map((key) =>
-        h("td", { class: key, "data-label": this.#label(key) }, row[key] ?? "–"),
-      ),
+      COLUMNS.map((key) => {
+        const text = String(row[key] ?? "–");
+        const props = { class: text.length > LONG ? "long" : "", "data-label": this.#label(key) };
+        return h("td", props, text);
+      }),
     );
   }
 }

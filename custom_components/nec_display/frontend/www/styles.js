@@ -86,6 +86,9 @@ export const STYLES = /* css */ `
     display: flex; align-items: center; gap: 12px; padding: 10px 12px; border-radius: 8px;
     background: color-mix(in srgb, var(--tone) 14%, transparent); overflow-wrap: anywhere;
   }
+  /* On a phone, a notice's button goes below its text. */
+  .notice:has(> .button) { flex-wrap: wrap; justify-content: end; }
+  .notice:has(> .button) > .grow { flex-basis: 200px; }
   .notice > ha-icon { flex: none; color: var(--tone); }
   .notice:has(~ fieldset) { margin-bottom: 12px; }
 
