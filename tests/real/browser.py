@@ -99,7 +99,9 @@ class Dashboard(User):
         page.on("console", lambda m: m.type == "error" and self._note(f"{m.text} {m.location}"))
 
     def _note(self, error):
-        if re.search("nec_display/|nec-displays?-card|NEC Display|strategy", error):
+        # Other paths also have our domain in them, such as those of the Marketplace's pictures.
+        our_paths = r":\d+(/api)?/nec_display/"
+        if re.search(f"{our_paths}|nec-displays?-card|NEC Display|strategy", error):
             self.errors.append(error)
 
     @property

@@ -398,7 +398,9 @@ async def use_the_cards_alone(user, api):
         await picker.locator("input").fill("NEC")
         entry = picker.locator(".card").filter(has=user.page.get_by_text(name, exact=True))
         await entry.first.click()
-        await expect(user.page.locator("hui-form-editor")).to_contain_text(label)
+        # The oldest release draws no label on a device picker that is empty.
+        field = user.page.locator("hui-form-editor ha-selector")
+        await expect(field).to_have_js_property("label", label)
         await expect(user.page.locator(f"hui-dialog-edit-card {tag} ha-card").first).to_be_visible()
         await user.press("Save")
         await expect(user.page.locator("hui-form-editor")).to_have_count(0)
