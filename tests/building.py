@@ -19,6 +19,8 @@ from simulator import LanPort, SimulatedDisplay
 
 # Seconds in which a display is polled once: the 30 s interval, and one to spare.
 POLL = 31
+# The notify entity of the `sent` fixture.
+PHONE = "notify.phone"
 # Seconds that the integration needs to find out everything that a display supports.
 LEARNING = 150
 

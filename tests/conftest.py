@@ -10,10 +10,13 @@ import socket
 
 from hypothesis import settings
 import pytest
+from pytest_homeassistant_custom_component.common import async_mock_service
 import pytest_socket
 import time_machine
 
-from .building import Site
+from homeassistant.components.notify import NotifyEntityFeature
+
+from .building import PHONE, Site
 from .clock import FastClock
 from .hours.home import Home
 from custom_components.nec_display import coordinator
@@ -122,3 +125,10 @@ async def home(site, clock):
     # fixture would undo them too late.
     with pytest.MonkeyPatch.context() as patch:
         yield Home(site, clock, patch)
+
+
+@pytest.fixture
+def sent(hass):
+    """Add a phone, and return the calls that send it a message."""
+    hass.states.async_set(PHONE, "unknown", {"supported_features": NotifyEntityFeature.TITLE})
+    return async_mock_service(hass, "notify", "send_message")

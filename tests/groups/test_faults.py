@@ -2,25 +2,15 @@
 
 import asyncio
 
-import pytest
-from pytest_homeassistant_custom_component.common import async_mock_service
-
-from homeassistant.components.notify import NotifyEntityFeature
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.entity_component import async_update_entity
 
 from .groups import add_group
+from tests.building import PHONE
 
-PHONE = "notify.phone"
 FAN, HOT, NO_SIGNAL, UNLISTED = 0x80, 0xA1, 0xB0, 0x5A
 # Seconds in which a group looks for faults once.
 CHECK = 31
-
-
-@pytest.fixture
-def sent(hass):
-    hass.states.async_set(PHONE, "unknown", {"supported_features": NotifyEntityFeature.TITLE})
-    return async_mock_service(hass, "notify", "send_message")
 
 
 async def report(*screens, codes):

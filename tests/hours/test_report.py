@@ -3,10 +3,8 @@
 import asyncio
 
 import pytest
-from pytest_homeassistant_custom_component.common import async_mock_service
 
 from homeassistant.components import persistent_notification
-from homeassistant.components.notify import NotifyEntityFeature
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.translation import async_get_translations
 
@@ -14,17 +12,9 @@ from .home import SETTLE, notices
 from custom_components.nec_display.hours import report
 from custom_components.nec_display.hours.report import Problem
 from simulator import Fault
-from tests.building import LEARNING, POLL
+from tests.building import LEARNING, PHONE, POLL
 from tests.groups.groups import change_lock
 from tests.languages.files import ENGLISH
-
-PHONE = "notify.phone"
-
-
-@pytest.fixture
-def sent(hass):
-    hass.states.async_set(PHONE, "unknown", {"supported_features": NotifyEntityFeature.TITLE})
-    return async_mock_service(hass, "notify", "send_message")
 
 
 def test_every_problem_has_its_text():

@@ -177,7 +177,8 @@ async def _async_import(hass: HomeAssistant, found: FoundDisplay) -> AddOutcome:
     entry = result.get("result") or await async_entry_of(hass, found)
     async_set_name_and_area(hass, entry, found.name, found.area)
     if result["type"] is not FlowResultType.CREATE_ENTRY:
-        return AddOutcome({AddResult.KNOWN}, name_of(hass, entry) if entry else None)
+        name = name_of(hass, entry) if entry else None
+        return AddOutcome({AddResult.KNOWN}, None if name == found.name else name)
     if found.lacks_security:
         return AddOutcome({AddResult.ADDED, AddResult.NO_SECURITY})
     added = AddResult.UNCHECKED if found.pin_unchecked else AddResult.ADDED

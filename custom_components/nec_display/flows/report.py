@@ -46,7 +46,7 @@ class AddOutcome(NamedTuple):
     """What came of adding one display."""
 
     results: set[AddResult]
-    # The display's name, if it had been added before.
+    # The display's name, if it had been added before and its label does not have that name.
     known_as: str | None = None
 
 
@@ -60,10 +60,8 @@ async def async_report_placeholders(
     text = await _async_load_texts(hass)
     labels: dict[AddResult, list[str]] = {result: [] for result in AddResult}
     for label, (results, known_as) in outcomes.items():
-        has_other_name = known_as and not label.startswith(f"{known_as} (")
-        text_of_display = escape_markdown(f"{label} = {known_as}" if has_other_name else label)
         for result in results:
-            labels[result].append(text_of_display)
+            labels[result].append(escape_markdown(f"{label} = {known_as}" if known_as else label))
 
     def names(result: AddResult) -> str:
         listed = labels[result]

@@ -75,7 +75,7 @@ class Feed:
             hass.bus.async_listen(EVENT_STATE_CHANGED, self._on_state),
             hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, self._on_anything),
             hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._on_anything),
-            hass.bus.async_listen(ir.EVENT_REPAIRS_ISSUE_REGISTRY_UPDATED, self._on_anything),
+            hass.bus.async_listen(ir.EVENT_REPAIRS_ISSUE_REGISTRY_UPDATED, self._on_issue),
             async_dispatcher_connect(hass, ANY_PROTECTION, self._on_protection),
             async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, self._on_anything),
             async_dispatcher_connect(hass, WALLS_CHANGED, self._on_anything),
@@ -99,6 +99,11 @@ class Feed:
             self._note_change(entity.config_entry_id)
         # A group's other entities only repeat what its displays' rows already say.
         elif entity.domain in ("binary_sensor", "switch"):
+            self._on_anything()
+
+    @callback
+    def _on_issue(self, event: Event[ir.EventIssueRegistryUpdatedData]) -> None:
+        if event.data["domain"] == DOMAIN:
             self._on_anything()
 
     @callback

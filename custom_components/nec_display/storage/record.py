@@ -319,5 +319,5 @@ _READERS: dict[str, Callable[[Any], object]] = {
     "revision": lambda count: require_type(int, count),
 }
 
-# The default values, which a journal note leaves out. An empty record has no field for input names.
-_DEFAULTS = {"input_names": None} | _dump_state(Record())
+# The default values, which a journal note leaves out. An empty record lacks some optional fields.
+_DEFAULTS = _OPTIONAL | _dump_state(Record())

@@ -2,7 +2,7 @@
 
 /** @import { Card } from "./card.js" */
 /** @import { Display } from "./types.js" */
-import { badge, button, lines, linkButton, settingsPath } from "./controls.js";
+import { badge, button, lines, linkButton, rowButton, settingsPath } from "./controls.js";
 import { h } from "./dom.js";
 import { askForNewPin, requestLock } from "./locking.js";
 
@@ -32,19 +32,21 @@ const LOCK = {
 /** @type {Fix} */
 const REPAIRS = { label: "repairs", isOffered: isAdmin, path: () => "/config/repairs" };
 
-/** @param {"turn_on" | "turn_off"} action @returns {Fix} */
-const power = (action) => ({
+/** @param {"turn_on" | "turn_off"} action @param {(display: Display) => boolean} helps @returns {Fix} */
+const power = (action, helps) => ({
   label: action,
   labelForAll: `${action}_these`,
-  // A display that was turned off to cool down is not offered for turning on.
-  isOffered: (_card, { player, marks, attention }) =>
-    player &&
-    (marks.includes("standby")
-      ? action === "turn_on" && !attention.includes("overheating")
-      : action === "turn_off"),
+  isOffered: (_card, display) => display.player && helps(display),
   run: (card, displays) =>
     card.callAction(`media_player.${action}`, { entity_id: displays.map((each) => each.player) }),
 });
+
+const TURN_OFF = power("turn_off", ({ marks }) => !marks.includes("standby"));
+// A display that was turned off to cool down is not offered for turning on.
+const TURN_ON = power(
+  "turn_on",
+  ({ marks, attention }) => marks.includes("standby") && !attention.includes("overheating"),
+);
 
 /** @type {Fix} */
 const TRY_AGAIN = {
@@ -63,7 +65,7 @@ const TRY_AGAIN = {
 /** @type {Record<string, { tone: string, icon: string, fix: Fix }>} */
 const REASONS = {
   open: { tone: "alarm", icon: "lock-open-alert", fix: LOCK },
-  overheating: { tone: "alarm", icon: "thermometer-alert", fix: power("turn_off") },
+  overheating: { tone: "alarm", icon: "thermometer-alert", fix: TURN_OFF },
   needs_pin: {
     tone: "alarm",
     icon: "form-textbox-password",
@@ -76,7 +78,7 @@ const REASONS = {
     icon: "cancel",
     fix: { label: "settings", isOffered: isAdmin, path: (display) => settingsPath(display.id) },
   },
-  asleep: { tone: "caution", icon: "lock-clock", fix: power("turn_on") },
+  asleep: { tone: "caution", icon: "lock-clock", fix: TURN_ON },
   pending: { tone: "caution", icon: "lock-clock", fix: LOCK },
   unconfirmed: { tone: "caution", icon: "help", fix: LOCK },
   buttons_free: { tone: "caution", icon: "lock-alert", fix: REPAIRS },
@@ -167,6 +169,5 @@ function fixButton(card, reason, display) {
   if (!fix.isOffered(card, display)) return null;
   const label = card.t(fix.label);
   if (fix.path) return linkButton(label, fix.path(display));
-  const props = { "aria-label": `${label}: ${display.name}` };
-  return button(label, () => fix.run?.(card, [display]), props);
+  return rowButton(label, display, () => fix.run?.(card, [display]));
 }

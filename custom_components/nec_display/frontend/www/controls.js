@@ -54,6 +54,14 @@ export function button(label, onclick, props) {
   return h("button", { type: "button", class: "button", onclick, ...props }, label);
 }
 
+/**
+ * A button that each row of a list has, so a screen reader also says the display's name.
+ * @param {string} label @param {{ name: string }} display @param {() => unknown} onclick
+ */
+export function rowButton(label, display, onclick) {
+  return button(label, onclick, { "aria-label": `${label}: ${display.name}` });
+}
+
 /** @param {string} label @param {Record<string, unknown>} [props] */
 export function submitButton(label, props) {
   return h("button", { type: "submit", class: "button filled", ...props }, label);

@@ -2,7 +2,7 @@
 
 /** @import { Card } from "./card.js" */
 /** @import { Display } from "./types.js" */
-import { button, choice, notice, pinField, submitButton } from "./controls.js";
+import { button, choice, notice, pinField, rowButton, submitButton } from "./controls.js";
 import { h } from "./dom.js";
 import { runJob } from "./jobs.js";
 
@@ -64,10 +64,7 @@ export function requestLock(card, candidates, goal) {
 /** @param {Card} card @param {Display} display */
 function storePinButton(card, display) {
   if (!card.hass.user.is_admin || !display.attention.includes("needs_pin")) return null;
-  const label = card.t("enter_pin");
-  return button(label, () => askForNewPin(card, display), {
-    "aria-label": `${label}: ${display.name}`,
-  });
+  return rowButton(card.t("enter_pin"), display, () => askForNewPin(card, display));
 }
 
 /** Ask an administrator for the PIN to store for a display. @param {Card} card @param {Display} display */
